@@ -14,9 +14,9 @@ Array = NDArray[Any]
 BLOCK_ENTRIES = 1 << 17
 
 
-def time_blocks(count: int, points: int) -> Iterator[slice]:
+def time_blocks(count: int, points: int, least: int = 1) -> Iterator[slice]:
     """Cut `count` snapshots of `points` entries each into cache-sized runs."""
-    length = max(1, BLOCK_ENTRIES // max(points, 1))
+    length = max(least, BLOCK_ENTRIES // max(points, 1))
     return (slice(start, min(start + length, count)) for start in range(0, count, length))
 
 

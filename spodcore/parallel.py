@@ -1,0 +1,83 @@
+"""Threads for large problems.
+
+BLAS keeps its threads spinning between calls, and they would fight the kernels for the cores. So
+inside `own_threads` BLAS is held to one thread, and products and kernels alike are cut into pieces
+for one pool of ours. The pool is as wide as BLAS was, so OMP_NUM_THREADS and threadpoolctl hold.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Piece = TypeVar("Piece")
+Value = TypeVar("Value")
+
+# With fewer cache-sized pieces than this, waking a thread costs more than it saves.
+_FEWEST_PIECES = 6
+
+_lock = threading.Lock()
+_users = 0
+_width = 1
+_blas_limit = ExitStack()
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded to be seen
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="spod")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+@contextmanager
+def own_threads() -> Iterator[int]:
+    """Take the cores over from BLAS, and give their number. May be nested, from any thread."""
+    global _users, _width
+    with _lock:
+        if _users == 0:
+            widths = (library.num_threads for library in _blas().lib_controllers)
+            _width = min(widths, default=os.cpu_count() or 1)
+            if _width > 1:
+                _blas_limit.enter_context(_blas().limit(limits=1))
+        _users += 1
+    try:
+        yield _width
+    finally:
+        with _lock:
+            _users -= 1
+            if _users == 0:
+                _blas_limit.close()
+                _width = 1
+
+
+def shares(pieces: Iterable[Piece]) -> list[list[Piece]]:
+    """Deal the pieces into one run of neighbours for each thread."""
+    listed = list(pieces)
+    count = max(1, min(_width, 2 * len(listed) // _FEWEST_PIECES))
+    return [listed[i * len(listed) // count : (i + 1) * len(listed) // count] for i in range(count)]
+
+
+def side_by_side(work: Callable[[Piece], Value], pieces: list[Piece]) -> list[Value]:
+    """`work` on each piece, all at once; the calling thread takes the first."""
+    others = [_pool().submit(work, piece) for piece in pieces[1:]]
+    return [work(pieces[0]), *(future.result() for future in others)]
+
+
+def each(work: Callable[[Piece], Value], pieces: Iterable[Piece]) -> list[Value]:
+    """`work` on each piece, in order, spread over the threads."""
+    done = side_by_side(lambda share: [work(piece) for piece in share], shares(pieces))
+    return [value for share in done for value in share]

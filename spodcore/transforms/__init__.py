@@ -1,0 +1,17 @@
+"""The motions that a frame can follow."""
+
+from spodcore.transforms.radial import RadialShift
+from spodcore.transforms.rotation import Rotation
+from spodcore.transforms.shift import Shift
+from spodcore.transforms.transform import Transform
+from spodcore.transforms.warp import Warp
+
+__all__ = ["RadialShift", "Rotation", "Shift", "Transform", "Warp"]
+
+# The names under which transforms are saved.
+TRANSFORMS: dict[str, type[Transform]] = {
+    "shift": Shift,
+    "radial": RadialShift,
+    "rotation": Rotation,
+    "warp": Warp,
+}

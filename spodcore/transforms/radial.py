@@ -1,0 +1,76 @@
+"""A front that spreads from a point."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.arrays import Array
+from spodcore.checks import whole_number
+from spodcore.errors import InputError
+from spodcore.grid import Axis
+from spodcore.snapshots import Snapshots
+from spodcore.transforms.layout import Layout, Travel
+from spodcore.transforms.operator import Operator
+from spodcore.transforms.polar import PolarLayout
+from spodcore.transforms.shift import Move, Shift, ShiftOperator
+from spodcore.transforms.transform import Transform, as_centre, check_shape
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class RadialShift(Transform):
+    """(Tq)(r, θ, t) = q(r − Δ(θ, t), θ, t) in polar coordinates about a centre.
+
+    The whole decomposition is then computed on a polar grid and brought back to the data's.
+
+    Attributes:
+        r: Δ, positive outward: (nt,), or (n, nt) at n evenly spaced angles from 0 to below 2π.
+        centre: the point (x, y).
+        angles: the polar grid's number of angles; by default four for each radial cell.
+    """
+
+    r: Array
+    centre: tuple[float, float]
+    angles: int | None
+
+    def __init__(
+        self, r: ArrayLike, centre: ArrayLike, *, angles: int | None = None, degree: int = 5
+    ) -> None:
+        super().__init__(degree=degree)
+        self._store(r=r)
+        object.__setattr__(self, "centre", as_centre(centre))
+        count = None if angles is None else whole_number(angles, "The number of angles", least=8)
+        object.__setattr__(self, "angles", count)
+
+    def _check(self, data: Snapshots) -> None:
+        if data.y is None:
+            raise InputError("A radial shift needs 2-D data.")
+        by_angle = (len(self.r) if self.r.ndim == 2 else 1, len(data.t))
+        check_shape(self.r, "The radial shift", len(data.t), by_angle)
+
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        return {"r": (float(self.r.min()), float(self.r.max()))}
+
+    def _own_layout(self, data: Snapshots, frames: Sequence[Transform]) -> Layout:
+        for frame in frames:
+            still = isinstance(frame, Shift) and frame.stands_still
+            if not (still or (isinstance(frame, RadialShift) and frame.centre == self.centre)):
+                raise InputError(
+                    "A radial shift goes only with frames that stand still, "
+                    "or that shift radially about the same centre."
+                )
+        travels = [frame._travel(data.axes) for frame in frames]
+        return PolarLayout.fitting(data.axes, travels, self.centre, self.angles)
+
+    def _operator(self, layout: Layout, count: int) -> Operator:
+        angle, radius = layout.axes
+        if self.r.ndim == 2:
+            given = np.linspace(0, 2 * math.pi, len(self.r), endpoint=False)
+            path = np.array(
+                [np.interp(angle.points, given, r, period=2 * math.pi) for r in self.r.T]
+            )
+        else:
+            path = np.broadcast_to(self.r, count)[:, None]
+        return ShiftOperator(layout.shape, [Move(1, path / radius.step)], self.degree, count)

@@ -1,0 +1,60 @@
+"""Rotation about a point."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.arrays import Array
+from spodcore.errors import InputError
+from spodcore.grid import Axis
+from spodcore.snapshots import Snapshots
+from spodcore.transforms.lagrange import ZERO
+from spodcore.transforms.layout import Layout, Travel
+from spodcore.transforms.operator import Operator
+from spodcore.transforms.polar import farthest
+from spodcore.transforms.resampling import ResamplingOperator, grid_points
+from spodcore.transforms.transform import Transform, as_centre, check_shape
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Rotation(Transform):
+    """A frame that turns counter-clockwise. What turns in from outside the grid is 0.
+
+    Attributes:
+        angle: in radians, one value for each snapshot.
+        centre: the point (x, y) that stays in place.
+    """
+
+    angle: Array
+    centre: tuple[float, float]
+
+    def __init__(self, angle: ArrayLike, centre: ArrayLike, *, degree: int = 5) -> None:
+        super().__init__(degree=degree)
+        self._store(angle=angle)
+        object.__setattr__(self, "centre", as_centre(centre))
+
+    def _check(self, data: Snapshots) -> None:
+        if data.y is None:
+            raise InputError("A rotation needs 2-D data.")
+        check_shape(self.angle, "The angle", len(data.t))
+
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        radius = farthest(axes, self.centre)
+        return {
+            axis.name: (axis.end - (middle + radius), axis.start - (middle - radius))
+            for axis, middle in zip(axes, self.centre, strict=True)
+        }
+
+    def _operator(self, layout: Layout, count: int) -> Operator:
+        angles, points = np.broadcast_to(self.angle, count), grid_points(layout)
+        (cx, cy), x, y = self.centre, points["x"] - self.centre[0], points["y"] - self.centre[1]
+
+        def turned(sign: float, index: int) -> dict[str, Array]:
+            cos, sin = math.cos(angles[index]), sign * math.sin(angles[index])
+            return {"x": cx + cos * x - sin * y, "y": cy + sin * x + cos * y}
+
+        forth, back = partial(turned, -1.0), partial(turned, 1.0)
+        return ResamplingOperator(layout, count, forth, back, self.degree, ZERO)

@@ -1,0 +1,153 @@
+"""Translation along the grid lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.arrays import Array
+from spodcore.errors import InputError
+from spodcore.grid import Axis
+from spodcore.snapshots import Snapshots
+from spodcore.transforms.lagrange import shift_lines
+from spodcore.transforms.layout import Layout, Travel
+from spodcore.transforms.operator import Operator, Times
+from spodcore.transforms.transform import Transform, check_shape
+
+# A shift this close to whole cells is off by rounding only, and needs no interpolation.
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Shift(Transform):
+    """(Tq)(x, t) = q(x − Δ(t), t): a positive Δ moves toward +x. `Shift()` stands still.
+
+    Attributes:
+        x: Δ along x, in the units of x: one value for each snapshot, or (ny, nt) if it
+            varies with y.
+        y: Δ along y in 2-D: (nt,), or (nx, nt) if it varies with x.
+    """
+
+    x: Array
+    y: Array
+
+    def __init__(
+        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
+    ) -> None:
+        super().__init__(degree=degree)
+        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
+
+    @property
+    def stands_still(self) -> bool:
+        return not (self.x.any() or self.y.any())
+
+    def _check(self, data: Snapshots) -> None:
+        count = len(data.t)
+        if data.y is None:
+            if self.y.any():
+                raise InputError("The frame shifts along y, but the data has only x.")
+            check_shape(self.x, "The shift", count)
+            return
+        check_shape(self.x, "The shift along x", count, (len(data.y), count))
+        check_shape(self.y, "The shift along y", count, (len(data.x), count))
+        if self.x.ndim == self.y.ndim == 2:
+            raise InputError("Only one component of a Shift may vary in space. Use a Warp.")
+
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        paths = {"x": self.x, "y": self.y}
+        return {name: (float(path.min()), float(path.max())) for name, path in paths.items()}
+
+    def _line_cost(self, axis: str) -> int:
+        path = getattr(self, axis)
+        return int(path.any()) * (10 if path.ndim == 2 else 1)
+
+    def _operator(self, layout: Layout, count: int) -> Operator:
+        moves = []
+        for position, axis in enumerate(layout.axes):
+            path = getattr(self, axis.name, np.zeros(()))
+            if not path.any():
+                continue
+            if path.ndim == 2:
+                across = layout.axes[1 - position]
+                known = next(a for a in layout.data_axes if a.name == across.name)
+                lines = np.rint((across.points - known.start) / known.step).astype(int)
+                path = path[np.clip(lines, 0, known.size - 1)].T
+            else:
+                path = np.broadcast_to(path, count)[:, None]
+            moves.append(Move(position, path / axis.step))
+        return ShiftOperator(layout.shape, moves, self.degree, count)
+
+
+class Move:
+    """A shift along one axis of the working grid, in cells: (nt, 1), or (nt, lines) by line."""
+
+    def __init__(self, position: int, cells: Array) -> None:
+        whole = np.rint(cells)
+        self.position = position
+        self.cells = np.ascontiguousarray(np.where(abs(cells - whole) < _ROUNDING, whole, cells))
+        self.is_whole = bool((self.cells == whole).all())
+        self.varies = cells.shape[1] > 1
+
+
+class ShiftOperator(Operator):
+    """Moves in turn. With a centred stencil the opposite moves are the exact transpose."""
+
+    is_shift = True
+
+    def __init__(
+        self, shape: tuple[int, ...], moves: Sequence[Move], degree: int, count: int
+    ) -> None:
+        self._shape, self._degree = shape, degree
+        # A move that varies is given at laboratory positions, so it comes last.
+        self._moves = sorted(moves, key=lambda move: move.varies)
+        self._moves = self._moves or [Move(len(shape) - 1, np.zeros((count, 1)))]
+        self.is_permutation = all(move.is_whole for move in moves)
+
+    def apply(
+        self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
+    ) -> None:
+        self._chain(self._moves, 1.0, source, target, times, gain, keep)
+
+    def adjoint(
+        self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
+    ) -> None:
+        self._chain(self._moves[::-1], -1.0, source, target, times, gain, keep)
+
+    def inverse(self, source: Array, target: Array, times: Times) -> None:
+        self.adjoint(source, target, times)
+
+    def _chain(
+        self,
+        moves: list[Move],
+        sign: float,
+        source: Array,
+        target: Array,
+        times: Times,
+        gain: float,
+        keep: bool,
+    ) -> None:
+        *first, last = moves
+        for move in first:
+            between = np.empty_like(source) if keep else target
+            self._shift(move, sign * move.cells[times], source, between, 1.0, False)
+            source = between
+        self._shift(last, sign * last.cells[times], source, target, gain, keep)
+
+    def _shift(
+        self, move: Move, cells: Array, source: Array, target: Array, gain: float, keep: bool
+    ) -> None:
+        width = self._shape[-1]
+        if move.position == len(self._shape) - 1:
+            by_line = np.repeat(cells, source.shape[1] // width // cells.shape[1])
+            lines = source.reshape(-1, width), target.reshape(-1, width)
+            shift_lines(*lines, by_line, self._degree, 1, gain, keep)
+        elif not move.varies:
+            # Whole rows move together, so the snapshot is one line whose cells are rows.
+            shift_lines(source, target, cells.ravel(), self._degree, width, gain, keep)
+        else:
+            turned = source.reshape(-1, *self._shape).swapaxes(1, 2).copy()
+            flat = turned.reshape(-1, self._shape[0])
+            shift_lines(flat, flat, cells.ravel(), self._degree, 1, gain, False)
+            moved = turned.swapaxes(1, 2).reshape(target.shape)
+            target[...] = target + moved if keep else moved

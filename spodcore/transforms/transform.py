@@ -1,0 +1,140 @@
+"""What every kind of moving frame has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.arrays import Array, finite_floats
+from spodcore.errors import InputError
+from spodcore.grid import Axis
+from spodcore.snapshots import Snapshots
+from spodcore.transforms.lagrange import DEGREES
+from spodcore.transforms.layout import CartesianLayout, Layout, Travel
+from spodcore.transforms.operator import Operator
+
+# Beyond this many cells a displacement has no digits left for its place inside a cell.
+_MOST_CELLS = 1e12
+_ALL = slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Transform(ABC):
+    """The motion T of one frame, in the data's own units.
+
+    Attributes:
+        degree: of the Lagrange interpolation: 1, 3 or 5.
+    """
+
+    degree: int = field(default=5, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.degree not in DEGREES:
+            raise InputError(f"The interpolation degree must be 1, 3 or 5, not {self.degree!r}.")
+        object.__setattr__(self, "degree", int(self.degree))
+
+    def apply(self, data: Snapshots) -> Array:
+        """Tq: the field carried along with the frame, shaped like `data.values`."""
+        layout, operator = self._bound(data)
+        rows = layout.embed(_filled(data), fill=0.0)
+        operator.apply(rows, rows, _ALL)
+        return np.moveaxis(layout.extract(rows), 0, -1)
+
+    def adjoint(self, data: Snapshots) -> Array:
+        """Tᵀq, the exact transpose of `apply`."""
+        layout, operator = self._bound(data)
+        rows = layout.extract_adjoint(_filled(data))
+        operator.adjoint(rows, rows, _ALL)
+        return np.moveaxis(layout.embed_adjoint(rows), 0, -1)
+
+    def inverse(self, data: Snapshots) -> Array:
+        """T⁻¹q: the field as seen from the frame, where what moves with it stands still."""
+        layout, operator = self._bound(data)
+        rows = layout.embed(_filled(data), fill=0.0)
+        operator.inverse(rows, rows, _ALL)
+        return np.moveaxis(layout.extract(rows), 0, -1)
+
+    def round_trip_error(self, data: Snapshots) -> float:
+        """‖T T⁻¹ Q − Q‖ / ‖Q‖: how much interpolation alone changes this data."""
+        layout, operator = self._bound(data)
+        rows = layout.embed(_filled(data), fill=0.0)
+        operator.inverse(rows, rows, _ALL)
+        operator.apply(rows, rows, _ALL)
+        change = np.sqrt(np.nansum((layout.extract(rows) - data.stack) ** 2))
+        return float(change / data.norm) if data.norm else 0.0
+
+    @abstractmethod
+    def _check(self, data: Snapshots) -> None:
+        """Raise an InputError if this transform does not suit the data."""
+
+    @abstractmethod
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        """How far the frame moves, which decides the padding."""
+
+    @abstractmethod
+    def _operator(self, layout: Layout, count: int) -> Operator:
+        """This transform on a working grid, for `count` snapshots."""
+
+    def _line_cost(self, axis: str) -> int:
+        """How much slower this transform gets if the axis is not contiguous in memory."""
+        return 0
+
+    def _own_layout(self, data: Snapshots, frames: Sequence["Transform"]) -> Layout | None:
+        """The working grid for all frames, if this one cannot do with a Cartesian grid."""
+        return None
+
+    def _bound(self, data: Snapshots) -> tuple[Layout, Operator]:
+        layout = choose_layout(data, [self])
+        return layout, self._operator(layout, len(data.t))
+
+    def _store(self, **arrays: ArrayLike) -> None:
+        for name, values in arrays.items():
+            array = finite_floats(values, f"{type(self).__name__}: {name}")
+            object.__setattr__(self, name, array)
+
+
+def choose_layout(data: Snapshots, frames: Sequence[Transform]) -> Layout:
+    """Check the frames against the data, and find the working grid that suits them all."""
+    for number, frame in enumerate(frames, 1):
+        try:
+            frame._check(data)
+            _check_travel(frame, data)
+        except InputError as error:
+            raise InputError(f"Frame {number}: {error}" if len(frames) > 1 else error) from None
+    for frame in frames:
+        if layout := frame._own_layout(data, frames):
+            return layout
+    names = [axis.name for axis in reversed(data.axes)]
+    contiguous = max(names, key=lambda name: sum(frame._line_cost(name) for frame in frames))
+    travels = [frame._travel(data.axes) for frame in frames]
+    return CartesianLayout.fitting(data.axes, travels, contiguous)
+
+
+def check_shape(values: Array, what: str, count: int, *others: tuple[int, ...]) -> None:
+    """Accept a constant, one value for each of `count` snapshots, or one of the other shapes."""
+    if values.shape in ((), (count,), *others):
+        return
+    if values.ndim == 1:
+        raise InputError(f"{what} has {len(values)} values, but the data has {count} snapshots.")
+    allowed = " or ".join(str(shape) for shape in ((count,), *others))
+    raise InputError(f"{what} has shape {values.shape}, but this data needs {allowed}.")
+
+
+def as_centre(centre: ArrayLike) -> tuple[float, float]:
+    point = finite_floats(centre, "The centre")
+    if point.shape != (2,):
+        raise InputError(f"The centre must be two numbers (x, y), not {point.size}.")
+    return float(point[0]), float(point[1])
+
+
+def _check_travel(frame: Transform, data: Snapshots) -> None:
+    step = min(axis.step for axis in data.axes)
+    for name, ends in frame._travel(data.axes).items():
+        if (cells := max(map(abs, ends)) / step) > _MOST_CELLS:
+            raise InputError(f"The frame moves {cells:.2g} cells along {name}. Check its units.")
+
+
+def _filled(data: Snapshots) -> Array:
+    return np.nan_to_num(data.stack.astype(np.float64), copy=False)

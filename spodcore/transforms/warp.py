@@ -1,0 +1,85 @@
+"""A general displacement field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.arrays import Array
+from spodcore.errors import InputError
+from spodcore.grid import Axis
+from spodcore.snapshots import Snapshots
+from spodcore.transforms import lagrange
+from spodcore.transforms.layout import Layout, Travel
+from spodcore.transforms.operator import Operator
+from spodcore.transforms.resampling import ResamplingOperator, cells_of, grid_points
+from spodcore.transforms.transform import Transform, check_shape
+
+_INVERSION_STEPS = 60
+_INVERSION_CELLS = 1e-7
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Warp(Transform):
+    """(Tq)(p, t) = q(p − d(p, t), t), with the displacement d given at each laboratory point p.
+
+    The inverse exists where d changes by less than one cell for each cell.
+
+    Attributes:
+        x: d along x, shaped like the data's values.
+        y: d along y, in 2-D.
+    """
+
+    x: Array
+    y: Array
+
+    def __init__(
+        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
+    ) -> None:
+        super().__init__(degree=degree)
+        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
+
+    def _check(self, data: Snapshots) -> None:
+        if data.y is None and self.y.any():
+            raise InputError("The frame moves along y, but the data has only x.")
+        check_shape(self.x, "The displacement along x", len(data.t), data.shape)
+        check_shape(self.y, "The displacement along y", len(data.t), data.shape)
+
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        fields = {axis.name: getattr(self, axis.name) for axis in axes}
+        return {name: (float(field.min()), float(field.max())) for name, field in fields.items()}
+
+    def _operator(self, layout: Layout, count: int) -> Operator:
+        points = grid_points(layout)
+        steps = {axis.name: axis.step for axis in layout.axes}
+        # On the padding, the displacement is that of the nearest point of the data.
+        nearest = tuple(
+            np.rint((points[a.name] - a.start) / a.step).astype(int).clip(0, a.size - 1)
+            for a in layout.data_axes
+        )
+        shape = (*layout.data_shape, count)
+
+        def displacement(index: int) -> dict[str, Array]:
+            return {n: np.broadcast_to(getattr(self, n), shape)[*nearest, index] for n in points}
+
+        def forth(index: int) -> dict[str, Array]:
+            return {name: points[name] - moved for name, moved in displacement(index).items()}
+
+        def back(index: int) -> dict[str, Array]:
+            """Solve p = ξ + d(p) for each co-moving point ξ, by fixed-point iteration."""
+            fields = np.array(list(displacement(index).values()))
+            grids = fields.reshape(len(fields), -1, layout.shape[-1])
+            edge = lagrange.WRAP if layout.points == np.prod(shape[:-1]) else lagrange.CLAMP
+            found = dict(points)
+            for _ in range(_INVERSION_STEPS):
+                moved = np.zeros_like(fields)
+                lagrange.sample(grids, moved, *cells_of(layout, found), 3, edge, 1.0, False)
+                before = found
+                found = {name: points[name] + d for name, d in zip(points, moved, strict=True)}
+                if all(
+                    abs(found[n] - before[n]).max() < _INVERSION_CELLS * steps[n] for n in steps
+                ):
+                    break
+            return found
+
+        return ResamplingOperator(layout, count, forth, back, self.degree, lagrange.WRAP)
