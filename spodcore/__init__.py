@@ -4,22 +4,45 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spodcore.errors import DivergenceError, InputError, SpodError, TooLargeError
-    from spodcore.snapshots import Snapshots
-
-__all__ = [
-    "DivergenceError",
-    "InputError",
-    "Snapshots",
-    "SpodError",
-    "TooLargeError",
-]
+    from spodcore import datasets as datasets
+    from spodcore.errors import (
+        DivergenceError as DivergenceError,
+        InputError as InputError,
+        SpodError as SpodError,
+        TooLargeError as TooLargeError,
+    )
+    from spodcore.problem import Problem as Problem
+    from spodcore.result import Result as Result
+    from spodcore.snapshots import Snapshots as Snapshots
+    from spodcore.solvers import ALM as ALM, BFB as BFB, J2 as J2, J3 as J3, JFB as JFB, POD as POD
+    from spodcore.solvers.driver import (
+        Progress as Progress,
+        decompose as decompose,
+        iterate as iterate,
+    )
+    from spodcore.solvers.memory import estimate_memory as estimate_memory
+    from spodcore.transforms import (
+        RadialShift as RadialShift,
+        Rotation as Rotation,
+        Shift as Shift,
+        Warp as Warp,
+    )
+    from spodcore.yardstick import pod_error as pod_error
 
 # Names are imported on first use, so that `import spodcore` and `spod --help` stay quick.
 _HOMES = {
     "errors": ("DivergenceError", "InputError", "SpodError", "TooLargeError"),
+    "problem": ("Problem",),
+    "result": ("Result",),
     "snapshots": ("Snapshots",),
+    "solvers": ("ALM", "BFB", "J2", "J3", "JFB", "POD"),
+    "solvers.driver": ("Progress", "decompose", "iterate"),
+    "solvers.memory": ("estimate_memory",),
+    "transforms": ("RadialShift", "Rotation", "Shift", "Warp"),
+    "yardstick": ("pod_error",),
 }
+
+__all__ = ["datasets", *(name for names in _HOMES.values() for name in names)]
 
 
 def __getattr__(name: str) -> Any:

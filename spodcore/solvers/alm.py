@@ -1,0 +1,77 @@
+"""The augmented Lagrangian method: the smallest frames that fit the data exactly."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spodcore.checks import number
+from spodcore.errors import InputError
+from spodcore.solvers.method import Proximal, Step, has_stalled, optional
+from spodcore.solvers.multiplier import Multiplier
+from spodcore.solvers.split import Split
+
+_GROWTH = 1.02
+# Without an end to its growth, μ would turn interpolation error into modes.
+_MOST_GROWTH = 10.0
+
+
+@dataclass(frozen=True)
+class ALM(Proximal):
+    """Minimise Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁ subject to R = 0.
+
+        Qᵏ ← SVT((Tᵏ)ᵀ(Q − Σ_{l≠k} Tˡ Qˡ − E + Y/μ), λₖ/μ)   for each k in turn
+        E  ← Soft(Q − Σₖ Tᵏ Qᵏ + Y/μ, λ_{K+1}/μ)
+        Y  ← Y + μR
+
+    Attributes:
+        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
+        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
+        mu_factor: μ as a multiple of μ₀ = MN / (4‖Q‖₁).
+        tol: stop when three iterations change the error by less than this share. 0 never stops.
+        accelerate: let μ grow by 2 % an iteration, up to ten times its first value.
+        mu: μ itself, in place of `mu_factor`.
+    """
+
+    name = "alm"
+    _extra_arrays = 1
+
+    lam: float | Sequence[float] = 1.0
+    lam_noise: float = 0.0
+    mu_factor: float = 1.0
+    tol: float = 1e-5
+    max_iter: int = 500
+    accelerate: bool = False
+    mu: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._tidy("mu_factor", lambda factor: number(factor, "mu_factor", positive=True))
+        self._tidy("mu", optional(lambda mu: number(mu, "μ (mu)", positive=True)))
+        if self.mu is not None and self.mu_factor != 1:
+            raise InputError("Give either mu or mu_factor, not both.")
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        lams = self._lams(len(split.frames))
+        mu = self.mu or self.mu_factor / (4 * split.mean_magnitude)
+        highest_mu = _MOST_GROWTH * mu if self.accelerate else mu
+        # From here on the split's residual is R + Y/μ.
+        multiplier = Multiplier(split, mu)
+        errors: list[float] = []
+        while True:
+            for frame, lam in zip(split.frames, lams, strict=True):
+                if frame.operator.is_shift:
+                    frame.replace(frame.svt(frame.unexplained(), lam / mu))
+                else:
+                    step = 1 / frame.operator.squared_norm
+                    frame.replace(frame.svt(frame.gradient_step(step), step * lam / mu))
+            split.soft_step(1.0, self.lam_noise / mu)
+            mu = min(_GROWTH * mu, highest_mu)
+            multiplier.ascend(next_mu=mu)
+
+            # While all blocks are 0 the error stands at 1, but Y is still building up.
+            if any(split.ranks) or split.noise_size:
+                errors.append(split.error)
+            exact = self.tol > 0 and split.error < 10 * np.finfo(self.dtype).eps
+            done = exact or has_stalled(errors, self.tol)
+            yield Step(split.penalty(lams, self.lam_noise), "converged" if done else None)

@@ -1,0 +1,170 @@
+"""Runs any method: set-up, one step at a time, the history and the general stopping rules."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from spodcore.errors import DivergenceError, InputError
+from spodcore.geometry import Geometry
+from spodcore.history import History, Record
+from spodcore.parallel import own_threads
+from spodcore.result import Result, Solution
+from spodcore.snapshots import Snapshots
+from spodcore.solvers.alm import ALM
+from spodcore.solvers.lowrank import LowRank
+from spodcore.solvers.memory import require_room
+from spodcore.solvers.method import Method
+from spodcore.solvers.split import Split
+from spodcore.transforms import Transform
+
+# Magnitudes that leave float32 room for sums above them and for small residuals below.
+_FLOAT32_RANGE = (1e-25, 1e25)
+
+
+@dataclass(frozen=True)
+class Progress(Record):
+    """The state of a run after one iteration. `stop_reason` is None until the last."""
+
+    iteration: int
+    stop_reason: str | None
+    _result: Callable[[], Result] = field(repr=False, compare=False)
+
+    def result(self) -> Result:
+        """The decomposition as it stands. Ask before taking the next step; it then stays valid."""
+        return self._result()
+
+
+def decompose(
+    data: Snapshots,
+    frames: Iterable[Transform],
+    method: Method | None = None,
+    *,
+    start: Result | None = None,
+) -> Result:
+    """Split the data into one low-rank field for each frame, and sparse noise.
+
+    Args:
+        method: the algorithm and its settings; `ALM()` by default.
+        start: an earlier result on the same grid, to go on from instead of from 0.
+    """
+    for progress in iterate(data, frames, method, start=start):
+        last = progress
+    return last.result()
+
+
+def iterate(
+    data: Snapshots,
+    frames: Iterable[Transform],
+    method: Method | None = None,
+    *,
+    start: Result | None = None,
+) -> Iterator[Progress]:
+    """Like `decompose`, but giving a `Progress` after each iteration. Leave the loop to stop."""
+    method = ALM() if method is None else method
+    geometry = checked_geometry(data, frames, method)
+    if start is not None:
+        _check_start(start, geometry)
+    require_room(geometry, method)
+    return _Run(geometry, method).steps(start)
+
+
+def checked_geometry(data: Snapshots, frames: Iterable[Transform], method: Method) -> Geometry:
+    """Everything that can be found wrong with a run before it starts, except its size."""
+    if not isinstance(method, Method):
+        raise InputError(f"The method must be one such as spod.ALM(), not {method!r}.")
+    geometry = Geometry.of(data, method._frames(frames))
+    method._check(len(geometry.transforms))
+    if data.norm == 0:
+        raise InputError("Every value is 0, so there is nothing to decompose.")
+    typical = data.norm / math.sqrt(data.stack.size)
+    if method.dtype == "float32" and not _FLOAT32_RANGE[0] < typical < _FLOAT32_RANGE[1]:
+        raise InputError(f"Values of about {typical:.0e} are out of float32's range. Use float64.")
+    return geometry
+
+
+class _Run:
+    def __init__(self, geometry: Geometry, method: Method) -> None:
+        self._geometry, self._method = geometry, method
+        self._records: list[Record] = []
+
+    def steps(self, start: Result | None) -> Iterator[Progress]:
+        method, seconds = self._method, 0.0
+        began = time.perf_counter()
+        with own_threads():
+            split = Split(self._geometry, method.dtype, method.svd == "full", method._noisy)
+            if split.data_norm == 0:
+                raise InputError("No value is left on the working grid: too many are missing.")
+            if start is not None:
+                _resume(split, start._solution)
+        steps = method._steps(split)
+        for iteration in range(1, method.max_iter + 1):
+            try:
+                with own_threads():
+                    objective, reason = next(steps)
+            except np.linalg.LinAlgError:
+                objective = math.nan
+            if not math.isfinite(objective + split.error):
+                raise DivergenceError(
+                    f"The values overflowed in iteration {iteration}. "
+                    "Choose a smaller step, or parameters nearer the scale of the data."
+                )
+            if method.target_error is not None and split.error <= method.target_error:
+                reason = "target_error"
+            elif reason is None and iteration == method.max_iter:
+                reason = "max_iter"
+            # Only the time spent here counts, not the caller's between steps.
+            seconds += time.perf_counter() - began
+            record = Record(split.error, objective, split.ranks, seconds)
+            self._records.append(record)
+            result = partial(self._result, split, iteration, reason)
+            yield Progress(**vars(record), iteration=iteration, stop_reason=reason, _result=result)
+            if reason:
+                return
+            began = time.perf_counter()
+
+    def _result(self, split: Split, iteration: int, reason: str | None) -> Result:
+        if iteration != len(self._records):
+            raise InputError(
+                f"The run has moved on from iteration {iteration}. Call result() inside the loop."
+            )
+        with own_threads():
+            gap = self._method._gap(split)
+        # A finished run hands its arrays over; a running one still needs them.
+        noise = split.noise if reason or split.noise is None else split.noise.copy()
+        solution = Solution(
+            fields=tuple(frame.field for frame in split.frames),
+            noise=noise,
+            history=History.of(self._records),
+            stop_reason=reason or "stopped",
+            gap=gap,
+            multiplier=split.multiplier if reason else None,
+        )
+        return Result(self._geometry, self._method, solution)
+
+
+def _check_start(start: Result, geometry: Geometry) -> None:
+    if not isinstance(start, Result):
+        raise InputError(f"start must be an earlier Result, not {type(start).__name__}.")
+    if len(start.frames) != len(geometry.transforms):
+        raise InputError(
+            f"The start has {len(start.frames)} frames, but this run has "
+            f"{len(geometry.transforms)}."
+        )
+    earlier = start._geometry
+    if (earlier.layout.axes, earlier.shape) != (geometry.layout.axes, geometry.shape):
+        raise InputError(
+            "The start was computed on another grid, or at other times, than this run."
+        )
+
+
+def _resume(split: Split, solution: Solution) -> None:
+    if solution.noise is not None:
+        split.set_noise(solution.noise)
+    for frame, earlier in zip(split.frames, solution.fields, strict=True):
+        space = earlier.space.astype(split.residual.dtype, copy=False)
+        frame.replace(LowRank(earlier.time, earlier.values, space))
+    split.multiplier = solution.multiplier

@@ -1,0 +1,97 @@
+"""What JFB and BFB share: the objective, the step, the stopping rules and the momentum.
+
+Both minimise F = ½‖R‖²_F + Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁, and differ only in when R is refreshed.
+"""
+
+import itertools
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from spodcore.checks import number
+from spodcore.errors import DivergenceError
+from spodcore.solvers.gap import relative_gap
+from spodcore.solvers.method import Proximal, Step, optional
+from spodcore.solvers.momentum import Momentum
+from spodcore.solvers.split import Split
+
+# The gap costs as much as an exact iteration, so it is not computed at every one.
+_GAP_EVERY = 10
+# F is only known to about this share of itself in float32.
+_ROUNDING = 1e-5
+
+
+@dataclass(frozen=True)
+class ForwardBackward(Proximal):
+    """Settings of a proximal gradient method.
+
+    Attributes:
+        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
+        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
+        step: α. By default 1/K, or with `accelerate` the largest that is safe.
+        tol: stop when F falls by no more than this share of itself. 0 never stops.
+        accelerate: add momentum, restarted whenever F would rise.
+        target_gap: stop when F is proved to be within this share of the optimum, and ignore `tol`.
+    """
+
+    lam: float | Sequence[float] = 0.3
+    lam_noise: float = 0.0
+    step: float | None = None
+    tol: float = 1e-5
+    max_iter: int = 5000
+    accelerate: bool = False
+    target_gap: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._tidy("step", optional(lambda step: number(step, "step", positive=True)))
+        self._tidy("target_gap", optional(lambda gap: number(gap, "target_gap", positive=True)))
+
+    @abstractmethod
+    def _iterate(self, split: Split, alpha: float, lams: tuple[float, ...]) -> None:
+        """Update every block once."""
+
+    @abstractmethod
+    def _lipschitz(self, blocks: int) -> int:
+        """β, for this many blocks. F falls as long as α < 2/β."""
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        lams = self._lams(len(split.frames))
+        beta = self._lipschitz(len(split.frames) + self._noisy)
+        alpha = self.step or self._default_step(len(split.frames), beta)
+        momentum = Momentum(split) if self.accelerate else None
+
+        def objective() -> float:
+            return split.misfit / 2 + split.penalty(lams, self.lam_noise)
+
+        after = objective()
+        for iteration in itertools.count(1):
+            before = after
+            pushed = momentum is not None and momentum.push()
+            self._iterate(split, alpha, lams)
+            if momentum and pushed and not objective() <= before:
+                momentum.restart()
+                self._iterate(split, alpha, lams)
+            after = objective()
+            if alpha >= 2 / beta and not after <= before * (1 + _ROUNDING):
+                raise DivergenceError(
+                    f"The step {alpha:g} diverges: the objective rose from {before:.4g} to "
+                    f"{after:.4g} in iteration {iteration}. Choose a step below {2 / beta:.3g}."
+                )
+            yield Step(after, self._stop_reason(split, iteration, before, after))
+
+    def _default_step(self, frames: int, beta: int) -> float:
+        # 1/K is not safe for JFB with one frame and noise.
+        return 1 / beta if self.accelerate or 1 / frames >= 2 / beta else 1 / frames
+
+    def _stop_reason(self, split: Split, iteration: int, before: float, after: float) -> str | None:
+        if self.target_gap is not None:
+            proved = iteration % _GAP_EVERY == 0 and self._gap(split) <= self.target_gap
+            return "target_gap" if proved else None
+        return "converged" if self.tol and before - after <= self.tol * after else None
+
+    def _gap(self, split: Split) -> float:
+        return relative_gap(split, self._lams(len(split.frames)), self.lam_noise)
+
+    def _arrays(self) -> int:
+        return super()._arrays() + self.accelerate * (1 + self._noisy)

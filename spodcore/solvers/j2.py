@@ -1,0 +1,53 @@
+"""J2: gradient steps at fixed ranks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from spodcore.checks import whole_number
+from spodcore.solvers.method import Method, Step, for_each_frame, one_or_each
+from spodcore.solvers.split import Split
+
+
+@dataclass(frozen=True)
+class FixedRanks(Method):
+    """A baseline that is told the ranks, and minimises ½‖R‖²_F with no noise term."""
+
+    ranks: int | Sequence[int]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._tidy("ranks", one_or_each(lambda rank: whole_number(rank, "A rank")))
+
+    def _check(self, frames: int) -> None:
+        self._ranks(frames)
+
+    def _ranks(self, frames: int) -> tuple[int, ...]:
+        return for_each_frame(self.ranks, "ranks", frames)
+
+
+@dataclass(frozen=True)
+class J2(FixedRanks):
+    """The JFB step with truncation in place of SVT: Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / K] cut to rank Rₖ.
+
+    Attributes:
+        ranks: Rₖ, one for all frames or one for each.
+        tol: stop when ½‖R‖² falls by no more than this share of itself. 0 never stops.
+    """
+
+    name = "j2"
+
+    tol: float = 1e-5
+    max_iter: int = 500
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        ranks = self._ranks(len(split.frames))
+        while True:
+            before = split.misfit
+            updates = []
+            for frame, rank in zip(split.frames, ranks, strict=True):
+                step = 1 / (len(split.frames) * frame.operator.squared_norm)
+                updates.append(frame.truncated(frame.gradient_step(step), rank))
+            for frame, update in zip(split.frames, updates, strict=True):
+                frame.replace(update)
+            done = self.tol > 0 and before - split.misfit <= self.tol * split.misfit
+            yield Step(split.misfit / 2, "converged" if done else None)

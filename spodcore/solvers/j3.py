@@ -1,0 +1,70 @@
+"""J3: multi-shift and reduce."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.arrays import Array
+from spodcore.parallel import each
+from spodcore.solvers.j2 import FixedRanks
+from spodcore.solvers.lowrank import LowRank
+from spodcore.solvers.method import Step, has_stalled
+from spodcore.solvers.split import Split
+
+# Shifted modes of different frames can coincide. A slight ridge keeps their amplitudes bounded.
+_RIDGE = 1e-10
+
+
+@dataclass(frozen=True)
+class J3(FixedRanks):
+    """Join each frame's modes with the leading Rₖ modes of (Tᵏ)ᵀR, fit the amplitudes of all
+    shifted modes by least squares, snapshot by snapshot, and cut each frame back to rank Rₖ.
+
+    Attributes:
+        ranks: Rₖ, one for all frames or one for each.
+        tol: stop when three iterations change the error by less than this share. 0 never stops.
+    """
+
+    name = "j3"
+
+    tol: float = 1e-5
+    max_iter: int = 100
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        ranks = self._ranks(len(split.frames))
+        errors = []
+        while True:
+            bases = []
+            for frame, rank in zip(split.frames, ranks, strict=True):
+                fresh = frame.truncated(frame.back_projection(), rank)
+                joined = np.vstack([frame.field.space, fresh.space])
+                bases.append(np.ascontiguousarray(np.linalg.qr(joined.T)[0].T))
+            fitted = _fit_amplitudes(split, bases)
+            for frame, basis, amplitudes, rank in zip(
+                split.frames, bases, fitted, ranks, strict=True
+            ):
+                time, values, turn = np.linalg.svd(amplitudes, full_matrices=False)
+                space = turn[:rank].astype(basis.dtype) @ basis
+                frame.replace(LowRank(time[:, :rank], values[:rank], space))
+            errors.append(split.error)
+            yield Step(split.misfit / 2, "converged" if has_stalled(errors, self.tol) else None)
+
+
+def _fit_amplitudes(split: Split, bases: list[Array]) -> list[Array]:
+    """For each frame, the (nt, modes) amplitudes that together fit the data best."""
+    ends = np.cumsum([len(basis) for basis in bases])[:-1]
+    joined = np.vstack(bases)
+
+    def of_snapshot(index: int) -> Array:
+        shifted = joined.copy()
+        for frame, modes in zip(split.frames, np.split(shifted, ends), strict=True):
+            frame.operator.apply(modes, modes, np.full(len(modes), index))
+        shifted = shifted.astype(np.float64, copy=False)
+        if split.observed is not None:
+            shifted *= split.observed[index]
+        snapshot = np.nan_to_num(split.data_rows(slice(index, index + 1))[0])
+        normal = shifted @ shifted.T + _RIDGE * np.eye(len(shifted))
+        return np.linalg.solve(normal, shifted @ snapshot)
+
+    return np.split(np.array(each(of_snapshot, range(len(split.residual)))), ends, axis=1)

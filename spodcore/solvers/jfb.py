@@ -1,0 +1,28 @@
+"""Joint forward–backward: every block steps from the same residual."""
+
+from dataclasses import dataclass
+
+from spodcore.solvers.forward_backward import ForwardBackward
+from spodcore.solvers.split import Split
+
+
+@dataclass(frozen=True)
+class JFB(ForwardBackward):
+    """Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ) and E ← Soft(E + αR, αλ_{K+1}), all with one R.
+
+    The settings are those of `ForwardBackward`.
+    """
+
+    name = "jfb"
+
+    def _iterate(self, split: Split, alpha: float, lams: tuple[float, ...]) -> None:
+        updates = []
+        for frame, lam in zip(split.frames, lams, strict=True):
+            step = alpha / frame.operator.squared_norm
+            updates.append(frame.svt(frame.gradient_step(step), step * lam))
+        split.soft_step(alpha, alpha * self.lam_noise)
+        for frame, update in zip(split.frames, updates, strict=True):
+            frame.replace(update)
+
+    def _lipschitz(self, blocks: int) -> int:
+        return blocks

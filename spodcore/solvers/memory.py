@@ -1,0 +1,62 @@
+"""How much memory a run needs, and whether the machine has it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from spodcore.arrays import describe_bytes
+from spodcore.errors import TooLargeError
+from spodcore.geometry import Geometry
+from spodcore.snapshots import Snapshots
+from spodcore.solvers.method import Method
+from spodcore.transforms import Transform
+
+# Runs this small are never refused, which spares them the look at the machine.
+_ALWAYS_FITS = 50_000_000
+_CONTAINER = Path("/sys/fs/cgroup")
+
+
+def estimate_memory(data: Snapshots, frames: Iterable[Transform], method: Method) -> int:
+    """The bytes that a run needs besides the data.
+
+    The ranks are not known beforehand, so the factors are allowed one array of the data's size.
+    """
+    return needed_bytes(Geometry.of(data, method._frames(frames)), method)
+
+
+def needed_bytes(geometry: Geometry, method: Method) -> int:
+    count, points = geometry.shape
+    entry = np.dtype(method.dtype).itemsize * (method._arrays() + 1) + 1
+    gram_matrices = 4 * 8 * min(count, points) ** 2
+    return count * points * entry + gram_matrices
+
+
+def require_room(geometry: Geometry, method: Method, limit: int | None = None) -> None:
+    """Refuse a run that needs more than `limit` bytes, or by default more than is free."""
+    needed = needed_bytes(geometry, method)
+    if limit is None and needed < _ALWAYS_FITS:
+        return
+    room = available_bytes() if limit is None else limit
+    if needed <= room:
+        return
+    ways = "use float32, " if method.dtype == "float64" else ""
+    message = (
+        f"This run needs about {describe_bytes(needed)} of memory, and {describe_bytes(room)} is "
+        f"available. To make it fit, {ways}stride the points or the snapshots, or crop the domain."
+    )
+    if (growth := geometry.layout.points / geometry.data.stack[0].size) > 2:
+        message += f" Room for the frames' travel makes the grid {growth:.3g} times larger."
+    raise TooLargeError(message)
+
+
+def available_bytes() -> int:
+    """Free memory, within the container's limit if there is one."""
+    free = int(psutil.virtual_memory().available)
+    try:
+        limit = int((_CONTAINER / "memory.max").read_text())
+        used = dict(line.split() for line in (_CONTAINER / "memory.stat").read_text().splitlines())
+        return min(free, limit - int(used["anon"]))
+    except (OSError, ValueError, KeyError):
+        return free

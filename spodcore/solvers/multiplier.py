@@ -1,0 +1,37 @@
+"""ALM's Lagrange multiplier Y."""
+
+import numpy as np
+
+from spodcore.solvers.entrywise import multiplier_step
+from spodcore.solvers.split import Split
+
+
+class Multiplier:
+    """Keeps Y/μ, and adds it to the split's residual, since every step of ALM wants R + Y/μ.
+
+    Where w = 0 the noise is free and takes up all of R, so Y stays 0 there.
+    """
+
+    def __init__(self, split: Split, mu: float) -> None:
+        self._split, self._mu = split, mu
+        self._scaled = np.zeros(split.residual.shape, split.residual.dtype)
+        if split.multiplier is not None:
+            earlier, earlier_mu = split.multiplier
+            np.multiply(earlier, earlier_mu / mu, out=self._scaled)
+            if split.observed is not None:
+                self._scaled *= split.observed
+            split.residual += self._scaled
+        split.multiplier = self._scaled, mu
+
+    def ascend(self, next_mu: float) -> None:
+        """Y ← Y + μR, and then μ ← next_mu."""
+        split, growth = self._split, next_mu / self._mu
+        split.misfit = sum(
+            split.sweep(
+                lambda rows: multiplier_step(
+                    split.residual[rows].ravel(), self._scaled[rows].ravel(), growth
+                )
+            )
+        )
+        self._mu = next_mu
+        split.multiplier = self._scaled, next_mu

@@ -1,0 +1,39 @@
+"""Ordinary POD, the baseline that ignores all transport."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from spodcore.checks import whole_number
+from spodcore.solvers.method import Method, Step
+from spodcore.solvers.split import Split
+from spodcore.transforms import Shift, Transform
+
+
+@dataclass(frozen=True)
+class POD(Method):
+    """The truncated SVD of Q, as one frame that stands still, whatever frames are given.
+
+    Missing values are filled from the approximation itself until that settles, as `tol` and
+    `max_iter` say. Complete data takes one iteration.
+    """
+
+    name = "pod"
+
+    rank: int
+    tol: float = 1e-5
+    max_iter: int = 200
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._tidy("rank", lambda rank: whole_number(rank, "The rank"))
+
+    def _frames(self, frames: Iterable[Transform]) -> Iterable[Transform]:
+        return [Shift()]
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        (frame,) = split.frames
+        while True:
+            before = split.misfit
+            frame.replace(frame.truncated(frame.gradient_step(1.0), self.rank))
+            done = split.observed is None or before - split.misfit <= self.tol * split.misfit
+            yield Step(split.misfit / 2, "converged" if done else None)

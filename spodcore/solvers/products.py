@@ -1,0 +1,62 @@
+"""Matrix products with one long side, cut along that side so that threads can share them."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from spodcore.arrays import BLOCK_ENTRIES, Array
+from spodcore.parallel import each, shares, side_by_side
+
+# Narrower tiles would keep BLAS from reaching its rate.
+_NARROWEST_TILE = 512
+
+
+def tiles(matrix: Array) -> Iterator[slice]:
+    """Runs of columns that fit in the cache."""
+    rows, columns = matrix.shape
+    width = max(_NARROWEST_TILE, 2 * BLOCK_ENTRIES // max(rows, 1))
+    return (slice(start, start + width) for start in range(0, columns, width))
+
+
+def times(small: Array, wide: Array, out: Array | None = None) -> Array:
+    """small @ wide, in the precision of `wide`. `out` may be `wide` itself."""
+    small = small.astype(wide.dtype, copy=False)
+    product = np.empty((len(small), wide.shape[1]), wide.dtype) if out is None else out
+    each(lambda tile: np.matmul(small, wide[:, tile], out=product[:, tile]), tiles(wide))
+    return product
+
+
+def cross(wide: Array, other: Array) -> Array:
+    """wide @ other.T, summed in float64."""
+    return _sum_over(wide, lambda tile: wide[:, tile] @ other[:, tile].T)
+
+
+def gram(wide: Array) -> Array:
+    """wide @ wide.T in float64: in float32 it would lose all values below 3e-4 of the largest."""
+
+    def of_tile(tile: slice) -> Array:
+        part = wide[:, tile].astype(np.float64, copy=False)
+        return part @ part.T
+
+    return _sum_over(wide, of_tile)
+
+
+def triangle(wide: Array) -> Array:
+    """The R of wide.T = QR: it has the Gram matrix of `wide`, with no digits lost to squaring."""
+    width = max(8 * len(wide), _NARROWEST_TILE)
+    upper = np.empty((0, len(wide)))
+    for start in range(0, wide.shape[1], width):
+        stacked = np.vstack([upper, wide[:, start : start + width].T])
+        upper = np.asarray(np.linalg.qr(stacked, mode="r"))
+    return upper
+
+
+def _sum_over(wide: Array, term: Callable[[slice], Array]) -> Array:
+    def of_share(share: list[slice]) -> Array:
+        total = term(share[0]).astype(np.float64, copy=False)
+        for tile in share[1:]:
+            total += term(tile)
+        return total
+
+    first, *others = side_by_side(of_share, shares(tiles(wide)))
+    return sum(others, start=first)

@@ -1,0 +1,170 @@
+"""The unknowns of Q = Σₖ Tᵏ Qᵏ + E + R while a solver works on them.
+
+R is kept up to date block by block, and is 0 wherever the weight w is. Large arrays are passed over
+a cache-sized run of snapshots at a time, with all that a step does to that run done at once.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from spodcore.arrays import Array
+from spodcore.geometry import Geometry
+from spodcore.parallel import each
+from spodcore.solvers import entrywise
+from spodcore.solvers.lowrank import LowRank, expand
+from spodcore.solvers.svt import Thresholder
+from spodcore.transforms.operator import Operator
+
+Value = TypeVar("Value")
+
+
+class Split:
+    """Frames, noise and residual on the working grid, all starting from Qᵏ = E = 0.
+
+    Attributes:
+        residual: R. ALM keeps R + Y/μ here instead.
+        noise: E, or None without a noise term.
+        observed: the weight w, or None where it is 1 everywhere.
+        scratch: the matrix that each frame's steps write their answer to.
+        multiplier: Y/μ and μ, once ALM has them.
+        misfit: ‖R‖², as of the latest change.
+        noise_size: ‖E‖₁.
+    """
+
+    def __init__(self, geometry: Geometry, dtype: str, full_svd: bool, noisy: bool) -> None:
+        self.geometry = geometry
+        self._blocks = list(geometry.blocks())
+        self.residual = np.empty(geometry.shape, dtype)
+        self.scratch = np.empty(geometry.shape, dtype)
+        self.noise = np.zeros(geometry.shape, dtype) if noisy else None
+        self.multiplier: tuple[Array, float] | None = None
+        observed = np.empty(geometry.shape, np.uint8)
+
+        def load(rows: slice) -> tuple[float, float, int]:
+            block = self.data_rows(rows)
+            present = ~np.isnan(block)
+            observed[rows], block[~present] = present, 0.0
+            self.residual[rows] = block
+            squares = entrywise.sum_of_squares(block.ravel())
+            return squares, np.abs(block).sum(dtype=np.float64), int(present.sum())
+
+        self.misfit, absolutes, count = np.sum(self.sweep(load), axis=0).tolist()
+        self.observed = observed if count < observed.size else None
+        self.data_norm = float(np.sqrt(self.misfit))
+        self.mean_magnitude = absolutes / max(count, 1)
+        self.noise_size = 0.0
+        self.frames = [MovingFrame(self, operator, full_svd) for operator in geometry.operators]
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        return tuple(frame.field.rank for frame in self.frames)
+
+    @property
+    def error(self) -> float:
+        return float(np.sqrt(self.misfit)) / self.data_norm
+
+    def data_rows(self, rows: slice) -> Array:
+        """A copy of some snapshots of Q, with NaN where w = 0."""
+        return self.geometry.layout.embed(self.geometry.data.stack[rows])
+
+    def sweep(self, work: Callable[[slice], Value]) -> list[Value]:
+        return each(work, self._blocks)
+
+    def penalty(self, lams: tuple[float, ...], lam_noise: float) -> float:
+        """Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁."""
+        norms = (frame.field.nuclear_norm for frame in self.frames)
+        frames = sum(lam * norm for lam, norm in zip(lams, norms, strict=True))
+        return frames + lam_noise * self.noise_size
+
+    def soft_step(self, alpha: float, tau: float) -> None:
+        """E ← Soft(E + αR, τ), if there is a noise term."""
+        if (noise := self.noise) is None:
+            return
+        sums = self.sweep(
+            lambda rows: entrywise.soft_step(
+                noise[rows].ravel(), self.residual[rows].ravel(), alpha, tau
+            )
+        )
+        self.misfit, self.noise_size = np.sum(sums, axis=0).tolist()
+
+    def set_noise(self, noise: Array) -> None:
+        """Start from a given E. It must come before any step."""
+        if self.noise is not None:
+            self.noise[...] = noise if self.observed is None else noise * self.observed
+            self.residual -= self.noise
+            self.soft_step(0.0, 0.0)
+
+    def settle(self, rows: slice) -> float:
+        """Apply the weight to freshly changed rows of R. Gives their ‖R‖²."""
+        block = self.residual[rows].ravel()
+        if self.observed is None:
+            return entrywise.sum_of_squares(block)
+        return entrywise.keep_observed(block, self.observed[rows].ravel())
+
+
+class MovingFrame:
+    """One co-moving field Qᵏ with its transform Tᵏ.
+
+    Attributes:
+        field: the latest Qᵏ.
+        terms: where the next step starts from: `field`, or with momentum a point beyond it.
+    """
+
+    def __init__(self, split: Split, operator: Operator, full_svd: bool) -> None:
+        self._split, self.operator = split, operator
+        self.thresholder = Thresholder(full_svd)
+        self.field = LowRank.zero(split.geometry.shape, split.residual.dtype)
+        self.terms = [self.field]
+
+    def back_projection(self) -> Array:
+        """(Tᵏ)ᵀR."""
+        residual, out = self._split.residual, self._split.scratch
+        self._split.sweep(lambda rows: self.operator.adjoint(residual[rows], out[rows], rows))
+        return out
+
+    def gradient_step(self, alpha: float) -> Array:
+        """Qᵏ + α (Tᵏ)ᵀR."""
+        residual, out = self._split.residual, self._split.scratch
+        expand(self.terms, out)
+        self._split.sweep(
+            lambda rows: self.operator.adjoint(residual[rows], out[rows], rows, alpha, keep=True)
+        )
+        return out
+
+    def unexplained(self) -> Array:
+        """(Tᵏ)ᵀ(R + Tᵏ Qᵏ): what the other blocks leave of the data, seen from this frame."""
+        if self.operator.is_permutation:
+            return self.gradient_step(1.0)
+        residual, out = self._split.residual, self._split.scratch
+
+        def of_rows(rows: slice) -> None:
+            block = out[rows]
+            self.operator.apply(block, block, rows)
+            block += residual[rows]
+            self.operator.adjoint(block, block, rows)
+
+        expand(self.terms, out)
+        self._split.sweep(of_rows)
+        return out
+
+    def svt(self, matrix: Array, tau: float) -> LowRank:
+        return self.thresholder.shrink(matrix, tau)
+
+    def truncated(self, matrix: Array, rank: int) -> LowRank:
+        return self.thresholder.truncate(matrix, rank)
+
+    def replace(self, field: LowRank) -> None:
+        """Qᵏ ← field, and R follows."""
+        split, terms = self._split, [field.scaled(-1.0), *self.terms]
+        self.field, self.terms = field, [field]
+        if not any(term.rank for term in terms):
+            return
+
+        def of_rows(rows: slice) -> float:
+            self.operator.apply(split.scratch[rows], split.residual[rows], rows, keep=True)
+            return split.settle(rows)
+
+        expand(terms, split.scratch)
+        split.misfit = sum(split.sweep(of_rows))
