@@ -1,0 +1,30 @@
+"""The `spod` command. Each subcommand imports the numerics only once it runs."""
+
+import sys
+
+import typer
+
+from spodcore.cli.run import run
+from spodcore.errors import SpodError
+
+app = typer.Typer(
+    help="The robust shifted POD: split snapshots into co-moving low-rank fields and sparse noise.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+
+
+@app.callback()
+def _commands() -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app()
+    except SpodError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

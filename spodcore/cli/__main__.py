@@ -1,0 +1,3 @@
+from spodcore.cli import main
+
+main()

@@ -1,0 +1,103 @@
+"""`spod run`: one decomposition."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from spodcore.cli import settings as options
+from spodcore.cli.display import note, progress_bar, show
+from spodcore.errors import InputError
+
+if TYPE_CHECKING:
+    from spodcore.problem import Problem
+    from spodcore.result import Result
+    from spodcore.solvers import Method
+
+
+def run(
+    source: Annotated[str, Argument(help="A built-in case, a data file or a problem file.")],
+    shifts: options.Shifts = None,
+    method: Annotated[str, Option(help="alm, bfb, jfb, j2, j3 or pod.")] = "alm",
+    lam: options.Lam = None,
+    lam_noise: options.LamNoise = None,
+    mu_factor: options.MuFactor = None,
+    step: options.StepSize = None,
+    ranks: options.Ranks = None,
+    max_iter: options.MaxIter = None,
+    tol: options.Tol = None,
+    target_error: options.TargetError = None,
+    target_gap: options.TargetGap = None,
+    accelerate: options.Accelerate = None,
+    float32: options.Float32 = None,
+    full_svd: options.FullSvd = False,
+    variable: Annotated[str | None, Option(metavar="NAME", help="The field to use.")] = None,
+    size: Annotated[str | None, Option(help="Of a simulated case: classroom or paper.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result here.")] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Decompose a built-in case or your own data."""
+    from spodcore import datasets
+
+    given: dict[str, Any] = {"variable": variable, "size": size}
+    with progress_bar("Simulating") as report:
+        problem = datasets.load(source, progress=report, **{k: v for k, v in given.items() if v})
+    for text in problem.data.notes:
+        note(text)
+    if shifts:
+        problem = replace(problem, formulas=tuple(shifts))
+    name = method.lower()
+    chosen = options.method_from(
+        name,
+        problem.presets.get(name),
+        lam=lam,
+        lam_noise=lam_noise,
+        mu_factor=mu_factor,
+        step=step,
+        ranks=ranks,
+        max_iter=max_iter,
+        tol=tol,
+        target_error=target_error,
+        target_gap=target_gap,
+        accelerate=accelerate,
+        float32=float32,
+        full_svd=full_svd,
+    )
+    if not problem.formulas and name != "pod":
+        raise InputError("Give each frame's shift, as in --shift t --shift 0.")
+    result = _solve(problem, chosen)
+    if out is not None:
+        result.save(out)
+    show(_findings(problem, result), as_json)
+
+
+def _solve(problem: "Problem", method: "Method") -> "Result":
+    from spodcore.solvers.driver import iterate
+
+    with progress_bar(method.name.upper()) as report:
+        for progress in iterate(problem.data, problem.frames, method):
+            share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
+            state = f"error {progress.error:.2e}, ranks {progress.ranks}"
+            report(share, f"iteration {progress.iteration}: {state}")
+    return progress.result()
+
+
+def _findings(problem: "Problem", result: "Result") -> dict[str, Any]:
+    from spodcore.solvers import changed_settings
+    from spodcore.yardstick import pod_error
+
+    return {
+        "method": result.method.name,
+        "settings": changed_settings(result.method),
+        "frames": list(problem.formulas),
+        "ranks": list(result.ranks),
+        "error": result.error,
+        "pod_error": pod_error(problem.data, sum(result.ranks)),
+        "noise_share": result.noise_share,
+        "clean_error": None if problem.clean is None else result.error_against(problem.clean),
+        "gap": result.gap,
+        "iterations": result.iterations,
+        "seconds": result.seconds,
+        "stop_reason": result.stop_reason,
+    }

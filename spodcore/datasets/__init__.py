@@ -1,0 +1,59 @@
+"""The built-in cases. `load` gives a `Problem`: the data with its frames and presets."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from spodcore.checks import one_of
+from spodcore.errors import InputError
+
+if TYPE_CHECKING:
+    from spodcore.problem import Problem
+
+__all__ = ["load", "names"]
+
+
+@dataclass(frozen=True)
+class Case:
+    """Where a case's loader lives; it is imported only when the case is wanted."""
+
+    title: str
+    module: str
+    function: str
+
+    @property
+    def loader(self) -> Callable[..., "Problem"]:
+        return getattr(importlib.import_module(f"{__name__}.{self.module}"), self.function)
+
+
+CASES = {
+    "multilinear": Case("Multilinear transport", "synthetic", "multilinear"),
+    "sine-noise": Case("Sine waves with noise", "synthetic", "sine_noise"),
+    "crossing-waves": Case("Crossing waves", "synthetic", "crossing_waves"),
+}
+
+
+def names() -> list[str]:
+    return list(CASES)
+
+
+def load(
+    name: str, *, progress: Callable[[float], None] | None = None, **options: Any
+) -> "Problem":
+    """A built-in case by name.
+
+    Args:
+        progress: called with the share done, while a case is simulated on its first use.
+        options: the case's own, such as `seed` for "sine-noise".
+    """
+    loader = CASES[one_of(name, "The case", CASES)].loader
+    known = list(inspect.signature(loader).parameters)
+    for option in options:
+        if option not in known:
+            offered = ", ".join(other for other in known if other != "progress") or "none"
+            raise InputError(f"{name} has no option {option!r}. Its options: {offered}.")
+    if "progress" in known:
+        options["progress"] = progress
+    return loader(**options)

@@ -1,0 +1,81 @@
+"""The cases that are given by a formula."""
+
+import numpy as np
+
+from spodcore.arrays import Array
+from spodcore.checks import number, whole_number
+from spodcore.errors import InputError
+from spodcore.problem import Problem
+from spodcore.snapshots import Snapshots
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
+
+_X = np.arange(400) / 400
+_T = np.arange(200) / 400
+
+
+def multilinear(spurious_frame: bool = False) -> Problem:
+    """Two groups of pulses that cross at constant speeds, of ranks 4 and 2."""
+    x, t = _X[:, None], _T
+    q = _train(np.sin, 4, x + t - 0.5) + _train(np.cos, 2, x - t - 0.2)
+    formulas = ("-t", "t", "t^2") if spurious_frame else ("-t", "t")
+    alm = ALM(max_iter=200) if spurious_frame else ALM(max_iter=104)
+    return Problem(
+        title="Multilinear transport",
+        description="Four pulses travel left and two travel right, each with its own beat.",
+        data=Snapshots(q, x=_X, t=_T),
+        formulas=formulas,
+        presets=_presets((4, 2, 0)[: len(formulas)], alm, BFB(), JFB()),
+        clean=q,
+    )
+
+
+def sine_noise(seed: int = 0, noise_share: float = 0.125) -> Problem:
+    """A swaying group of rank 4 and one steady pulse, with a share of all entries set to 1."""
+    if number(noise_share, "noise_share") > 1:
+        raise InputError(f"noise_share must lie between 0 and 1, but is {noise_share}.")
+    x, t = _X[:, None], _T
+    clean = _train(np.sin, 4, x - 0.25 * np.cos(7 * np.pi * t) - 0.25) + _pulse(x - t - 0.2)
+    random = np.random.default_rng(whole_number(seed, "seed"))
+    q = clean.copy()
+    q.flat[random.choice(q.size, round(noise_share * q.size), replace=False)] = 1.0
+    alm = ALM(lam_noise=0.05, mu_factor=0.1, max_iter=145)
+    return Problem(
+        title="Sine waves with noise",
+        description=f"Swaying pulses and a steady one, with {noise_share:.1%} set to 1.",
+        data=Snapshots(q, x=_X, t=_T),
+        formulas=("0.25*cos(7*pi*t)", "t"),
+        presets=_presets((4, 1), alm, BFB(lam_noise=0.0135), JFB(lam_noise=0.0135)),
+        clean=clean,
+    )
+
+
+def crossing_waves() -> Problem:
+    """Two pulses on a cubic and a straight path, which fade and change sign (Zorawski et al.)."""
+    x, t = np.arange(400.0), np.linspace(-10, 10, 200)
+    waves = (
+        (np.sin(np.pi * t / 10), 0.15 * t**3 + 0.8 * t + 1.5),
+        (np.cos(np.pi * t / 10), 2 - 18 * t),
+    )
+    q = np.sum([size * np.exp(-((x[:, None] - 200 - at) ** 2) / 32) for size, at in waves], axis=0)
+    return Problem(
+        title="Crossing waves",
+        description="Two pulses cross, one on a curve, while they fade and change sign.",
+        data=Snapshots(q, x=x, t=t),
+        formulas=("0.15*t^3 + 0.8*t + 1.5", "2 - 18*t"),
+        presets=_presets((1, 1), ALM(mu_factor=0.1, max_iter=100), BFB(), JFB()),
+        clean=q,
+    )
+
+
+def _pulse(z: Array) -> Array:
+    return np.exp(-((((z + 0.5) % 1 - 0.5) / 0.0125) ** 2))
+
+
+def _train(beat: np.ufunc, count: int, z: Array) -> Array:
+    """Pulses 0.1 apart, the r-th with the amplitude beat(4πrt)."""
+    pulses = [beat(4 * np.pi * r * _T) * _pulse(z - 0.1 * r) for r in range(1, count + 1)]
+    return np.sum(pulses, axis=0)
+
+
+def _presets(ranks: tuple[int, ...], *proximal: Method) -> dict[str, Method]:
+    return {method.name: method for method in (*proximal, J2(ranks), J3(ranks), POD(sum(ranks)))}
