@@ -6,16 +6,22 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array, finite_floats, read_only, time_blocks
-from spodcore.errors import InputError
+from spodcore.arrays import Array, read_only, time_blocks
 from spodcore.grid import Axis
+from spodcore.mending import mend
+from spodcore.mending.labels import is_data_array, unpack_data_array
 
 
 class Snapshots:
     """A field of shape (nx, nt) or (nx, ny, nt). NaN marks a missing value.
 
-    Coordinates that are left out count 0, 1, 2, … `periodic` is one flag, or one for each axis
-    in space. The values are copied and cannot be changed afterwards.
+    `values` may also be a masked array, or an xarray DataArray, which brings its coordinates.
+    Coordinates that are left out count 0, 1, 2, … `periodic` is one flag, one for each axis in
+    space, or None to guess from the data. Truly complex values need `complex_part`: "real",
+    "imaginary" or "magnitude". The values are copied and cannot be changed afterwards.
+
+    The grid is made uniform and rising, the times rising, and a periodic end point that is stored
+    twice is dropped, so `shape` and the order can differ from the input's. `notes` tells.
 
     Attributes:
         stack: the values with time first, (nt, nx) or (nt, nx, ny), contiguous in memory.
@@ -36,27 +42,21 @@ class Snapshots:
         t: ArrayLike | None = None,
         *,
         y: ArrayLike | None = None,
-        periodic: bool | Sequence[bool] = True,
-        name: str = "q",
+        periodic: bool | Sequence[bool] | None = True,
+        complex_part: str | None = None,
+        name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        array = np.asarray(values)
-        if array.ndim not in (2, 3):
-            raise InputError(
-                f"The values must have shape (nx, nt) or (nx, ny, nt), not {array.shape}."
-            )
-        if np.isinf(array).any():
-            raise InputError("The values hold infinity. Mark missing values with NaN.")
-        flags = np.broadcast_to(periodic, array.ndim - 1)
-        self.axes = tuple(
-            _axis(label, points, size, bool(flag))
-            for label, points, size, flag in zip("xy", (x, y), array.shape, flags, strict=False)
-        )
-        self.t = finite_floats(np.arange(array.shape[-1]) if t is None else t, "t")
-        dtype = np.float32 if array.dtype == np.float32 else np.float64
-        self.stack = read_only(np.array(np.moveaxis(array, -1, 0), dtype=dtype, order="C"))
-        self.name = name
-        self.notes = tuple(notes)
+        found = list(notes)
+        if is_data_array(values):
+            name = name or getattr(values, "name", None)
+            values, own = unpack_data_array(values, found)
+            given = {"x": x, "y": y, "t": t}
+            x, y, t = (own.get(key) if given[key] is None else given[key] for key in "xyt")
+        mended = mend(values, x, y, t, periodic, complex_part)
+        self.stack, self.axes, self.t = read_only(mended.stack), mended.axes, mended.t
+        self.name = str(name or "q")
+        self.notes = (*found, *mended.notes)
 
     @classmethod
     def _adopt(
@@ -106,12 +106,3 @@ class Snapshots:
 
     def __repr__(self) -> str:
         return f"Snapshots({self.name!r}, shape={self.shape}, periodic={self.periodic})"
-
-
-def _axis(name: str, points: ArrayLike | None, size: int, periodic: bool) -> Axis:
-    if points is None:
-        return Axis(name, 0.0, 1.0, size, periodic)
-    array = finite_floats(points, name)
-    if array.shape != (size,):
-        raise InputError(f"{name} has {array.size} points, but the values have {size}.")
-    return Axis(name, float(array[0]), float(array[-1] - array[0]) / (size - 1), size, periodic)
