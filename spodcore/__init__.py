@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spodcore import datasets as datasets
+    from spodcore.ambiguity import AmbiguousError as AmbiguousError
     from spodcore.errors import (
         DivergenceError as DivergenceError,
         InputError as InputError,
         SpodError as SpodError,
         TooLargeError as TooLargeError,
     )
+    from spodcore.io import read as read, read_problem as read_problem
     from spodcore.problem import Problem as Problem
     from spodcore.result import Result as Result
     from spodcore.snapshots import Snapshots as Snapshots
@@ -31,7 +33,9 @@ if TYPE_CHECKING:
 
 # Names are imported on first use, so that `import spodcore` and `spod --help` stay quick.
 _HOMES = {
+    "ambiguity": ("AmbiguousError",),
     "errors": ("DivergenceError", "InputError", "SpodError", "TooLargeError"),
+    "io": ("read", "read_problem"),
     "problem": ("Problem",),
     "result": ("Result",),
     "snapshots": ("Snapshots",),

@@ -7,10 +7,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from simpleeval import InvalidExpression, SimpleEval
 
+from spodcore import limits
 from spodcore.arrays import Array
 from spodcore.errors import InputError
-
-MAX_LENGTH = 500
 
 CONSTANTS = {"pi": np.pi, "e": np.e}
 _UNARY: dict[str, Callable[..., Array]] = {
@@ -78,8 +77,8 @@ def evaluate(formula: str, variables: Mapping[str, Array | float]) -> Array:
 
 
 def _tokens(formula: str) -> list[tuple[str, str]]:
-    if len(formula) > MAX_LENGTH:
-        raise InputError(f"A formula may have {MAX_LENGTH} characters; this has {len(formula)}.")
+    if len(formula) > (longest := limits.FORMULA.value):
+        raise InputError(f"A formula may have {longest} characters; this has {len(formula)}.")
     plain = " ".join(formula.translate(_SPELLINGS).split())
     return [(str(match.lastgroup), match.group()) for match in _TOKEN.finditer(plain)]
 

@@ -1,0 +1,69 @@
+"""NumPy's .npz, and any zip of .npy files. Arrays are unpacked in blocks and cut as they pass."""
+
+import math
+import zipfile
+from functools import partial
+from typing import IO
+
+import numpy as np
+
+from spodcore import limits
+from spodcore.arrays import Array
+from spodcore.io.formats.npy import Header, read_header
+from spodcore.io.formats.zips import member_name, members, zip_kind
+from spodcore.io.options import ReadOptions
+from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
+
+TITLE = ".npz"
+BLOCK_BYTES = 1 << 23
+
+
+def recognises(head: bytes, file: SourceFile) -> bool:
+    return zip_kind(head, file.path) == "npz"
+
+
+def read(file: SourceFile, options: ReadOptions) -> Contents:
+    contents = Contents()
+    with zipfile.ZipFile(file.path) as archive:
+        for entry in members(archive, file.name):
+            name = member_name(entry).removesuffix(".npy")
+            with archive.open(entry) as stream:
+                header = read_header(stream, entry.file_size, f"{name} in {file.name}")
+            fetch = partial(_fetch, file, entry, header)
+            contents.arrays.append(
+                StoredArray.refused(name, header.refusal)
+                if header.refusal
+                else StoredArray(name, header.shape, header.dtype, fetch)
+            )
+    return contents
+
+
+def _fetch(file: SourceFile, entry: zipfile.ZipInfo, header: Header, region: Region) -> Array:
+    with zipfile.ZipFile(file.path) as archive, archive.open(entry) as stream:
+        stream.read(header.offset)
+        if not header.shape:
+            return np.frombuffer(stream.read(header.dtype.itemsize), header.dtype).reshape(())
+        if header.fortran:
+            return _cut(stream, header.shape[::-1], header.dtype, region[::-1], file.name).T
+        return _cut(stream, header.shape, header.dtype, region, file.name)
+
+
+def _cut(
+    stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, region: Region, name: str
+) -> Array:
+    row_bytes = math.prod(shape[1:]) * dtype.itemsize
+    limits.UNPACKED.check(row_bytes, f"One row of the array in {name}", "Save it as .npy.")
+    values = np.empty(region_shape(region), dtype)
+    wanted, filled = indices(region[0]), 0
+    rows = max(1, BLOCK_BYTES // row_bytes)
+    # To the very end, because only there does the zip file compare its checksum.
+    for start in range(0, shape[0], rows):
+        count = min(rows, shape[0] - start)
+        block = np.frombuffer(stream.read(count * row_bytes), dtype).reshape(count, *shape[1:])
+        if filled < len(wanted):
+            kept = block[
+                (slice(wanted[filled] - start, wanted.stop - start, wanted.step), *region[1:])
+            ]
+            values[filled : filled + len(kept)] = kept
+            filled += len(kept)
+    return values

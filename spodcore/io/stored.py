@@ -1,0 +1,158 @@
+"""What every reader gives: arrays known from their headers, loaded only when asked."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from spodcore.arrays import Array
+from spodcore.errors import InputError, SpodError, TooLargeError
+from spodcore.mending.labels import role_of
+
+# One slice for each axis, with start, stop and a positive step all given.
+Region = tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file on disk. Messages and array names use `name` alone, never `path`.
+
+    Attributes:
+        bundled: it came in a folder or an archive, where it may be mere clutter.
+        main: it is the largest file, or numbered like it, so a table in it is likely the field.
+    """
+
+    path: Path
+    name: str
+    bundled: bool = False
+    main: bool = True
+
+    @property
+    def stem(self) -> str:
+        ending = PurePosixPath(self.name).suffix
+        # In `snap_0.25` and `out.0001` the ending is the snapshot's number.
+        return self.name.removesuffix(ending) if ending[1:2].isalpha() else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class StoredArray:
+    """A numeric array in a file.
+
+    Attributes:
+        name: its path in the file; empty for the one array of a file that has no names.
+        fetch: reads a region of it, and no more where the format allows.
+        dims: for each axis the name of its dimension or coordinate array, where the file says.
+        declared_role: "x", "y" or "t" where the file says that it is that coordinate.
+        rank: 0 if it may be the field, 1 only for want of another, 2 never unasked (bounds).
+        refusal: why it cannot be read. Such an array is listed, so that the user learns why.
+        notes: to be shown if the array is used.
+        members: the names of the numbered arrays that it joins along its last axis.
+    """
+
+    name: str
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    fetch: Callable[[Region], Array]
+    dims: tuple[str | None, ...] = ()
+    declared_role: str | None = None
+    rank: int = 0
+    refusal: str | None = None
+    notes: tuple[str, ...] = ()
+    members: tuple[str, ...] = ()
+    file: SourceFile | None = None
+
+    @classmethod
+    def in_memory(cls, name: str, values: Array, **traits: Any) -> "StoredArray":
+        return cls(name, values.shape, values.dtype, values.__getitem__, **traits)
+
+    @classmethod
+    def refused(cls, name: str, reason: str) -> "StoredArray":
+        return cls.in_memory(name, np.empty(0, object), refusal=reason)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def long_axes(self) -> list[int]:
+        """The axes that count: MATLAB and NetCDF add others of length 1."""
+        return [axis for axis, length in enumerate(self.shape) if length != 1]
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        return tuple(self.shape[axis] for axis in self.long_axes)
+
+    @property
+    def role(self) -> str | None:
+        return self.declared_role or ("t" if self.dtype.kind in "Mm" else role_of(self.name))
+
+    def within(self, group: str) -> "StoredArray":
+        """This array under the name of the file or sheet that holds it."""
+        dims = tuple(dim and f"{group}/{dim}" for dim in self.dims)
+        return replace(self, name=f"{group}/{self.name}" if self.name else group, dims=dims)
+
+    def load(self, region: Region | None = None) -> Array:
+        """The values in `region`, by default all. The caller has checked their size."""
+        if self.refusal:
+            raise InputError(f"{self.name} {self.refusal}")
+        with reading(self.file.name if self.file else self.name):
+            return self.fetch(whole(self.shape) if region is None else region)
+
+
+@dataclass
+class Contents:
+    """What a reader found in one file.
+
+    Attributes:
+        guesses: the reading options that it had to guess, with their values.
+        held: the bytes of memory that it has already taken.
+    """
+
+    arrays: list[StoredArray] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
+    held: int = 0
+
+
+def is_shift_name(name: str) -> bool:
+    return re.search(r"shift|delta|offset|displacement|path|angle", name.lower()) is not None
+
+
+def whole(shape: tuple[int, ...]) -> Region:
+    return tuple(slice(0, length, 1) for length in shape)
+
+
+def indices(part: slice) -> range:
+    return range(part.start, part.stop, part.step)
+
+
+def region_shape(region: Region) -> tuple[int, ...]:
+    return tuple(len(indices(part)) for part in region)
+
+
+def describe_shape(shape: tuple[int, ...]) -> str:
+    return " × ".join(map(str, shape)) or "1"
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on a bad file into a message without paths."""
+    try:
+        yield
+    except SpodError:
+        raise
+    except PermissionError:
+        raise InputError(f"{name} cannot be opened: permission is denied.") from None
+    except MemoryError:
+        raise TooLargeError(
+            f"{name} needs more memory than is free. Use stride or crop, if it is not damaged."
+        ) from None
+    except Exception as error:  # the libraries raise a dozen kinds, few of them documented
+        raise InputError(
+            f"{name} cannot be read: it is damaged or cut off. Save or copy it again."
+        ) from error

@@ -1,0 +1,226 @@
+"""From rows of cells to a block of numbers and the header above it."""
+
+import array
+import math
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from spodcore import limits
+from spodcore.arrays import Array
+from spodcore.errors import InputError
+from spodcore.io.tabular.cells import guess_decimal, is_missing, is_value, parse_date, parse_number
+from spodcore.mending.labels import role_of
+
+SAMPLE_CELLS = 50_000
+
+
+class NoNumbersError(InputError):
+    """The rows hold words only."""
+
+
+class Row(NamedTuple):
+    """`open_ended` rows, as spreadsheets give them, leave out the empty cells at their end."""
+
+    number: int
+    cells: list[str]
+    is_comment: bool = False
+    open_ended: bool = False
+
+    @property
+    def filled(self) -> int:
+        """The number of cells up to the last that is not empty."""
+        count = len(self.cells)
+        while count and not self.cells[count - 1].strip():
+            count -= 1
+        return count
+
+
+@dataclass
+class Block:
+    """`header` has a cell for each column of `values`. `dated` columns hold seconds since 1970."""
+
+    values: Array
+    header: list[str] | None
+    decimal: str
+    dated: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_block(
+    rows: Iterator[Row], name: str, decimal: str | None, decimal_comma_is_usual: bool
+) -> Block:
+    above, sample = _find_body(rows, name)
+    body = [row for row in sample if not row.is_comment and row.filled]
+    if len(body) > 2 and _is_header_of(body[0], body[1:]):
+        above.append(body.pop(0))
+        sample = sample[1:]
+    cells = chain.from_iterable(row.cells for row in body)
+    decimal = decimal or guess_decimal(cells, decimal_comma_is_usual, name)
+    width = max(row.filled for row in body)
+    # Sheets often start some columns in; a column with a heading is not such a margin.
+    headed = body + [row for row in above[-1:] if row.filled == width]
+    margin = min(next(i for i, cell in enumerate(row.cells) if cell.strip()) for row in headed)
+    if above and not above[-1].is_comment and width < above[-1].filled <= len(body[0].cells):
+        width = above[-1].filled
+    block = Block(np.empty(0), _header(above, width, margin), decimal)
+    titles = sum(not row.is_comment for row in above) - (block.header is not None)
+    if titles > 0:
+        block.notes.append(f"Lines of text above the table were skipped: {titles}.")
+    block.values = _numbers(chain(sample, rows), block, margin, width, name)
+    return block
+
+
+def _is_numeric(row: Row) -> bool:
+    cells = row.cells[:200]
+    return all(map(is_value, cells)) and not all(map(is_missing, cells))
+
+
+def _find_body(rows: Iterator[Row], name: str) -> tuple[list[Row], list[Row]]:
+    """The rows above the first row of numbers, and a sample from that row on."""
+    above: list[Row] = []
+    sample: list[Row] = []
+    cells = 0
+    for row in rows:
+        # A row of nothing but NaN is data; a row of dashes underlines a header.
+        all_nan = row.filled > 1 and row.cells[0].strip().lower() in ("nan", "na", "#n/a")
+        if sample or (
+            not row.is_comment and (_is_numeric(row) or (all_nan and all(map(is_value, row.cells))))
+        ):
+            sample.append(row)
+            cells += len(row.cells)
+            if cells > SAMPLE_CELLS and len(sample) > 3:
+                break
+        elif row.filled:
+            above.append(row)
+            limits.ENTRIES.check(len(above), f"The text above the numbers in {name}", "")
+    worded = [row for row in above if not row.is_comment]
+    width = max((row.filled for row in sample), default=0)
+    # A row of the table with one bad cell must not pass for a title.
+    for row in worded[1:] if not sample else worded[:-1]:
+        numbers = sum(map(is_value, row.cells[: row.filled]))
+        if (
+            row.filled >= max(width, 3)
+            and 2 * numbers > row.filled
+            and (not sample or _is_word(row))
+        ):
+            raise _not_a_number(row, next(c for c in row.cells if not is_value(c)), name)
+    if not sample:
+        raise NoNumbersError(f"{name} holds no table of numbers.")
+    return above, sample
+
+
+def _is_word(row: Row) -> bool:
+    return all(role_of(cell) is None for cell in row.cells[:1])
+
+
+def _is_header_of(first: Row, others: list[Row]) -> bool:
+    """Whether a first row of values lacks its corner cell, or has dates above numbers."""
+    if parse_date(first.cells[first.filled - 1]) is not None:
+        return parse_date(others[0].cells[others[0].filled - 1]) is None
+    return (
+        first.filled > 1
+        and not first.open_ended
+        and all(row.filled == len(first.cells) + 1 for row in others[:2])
+    )
+
+
+def _header(above: list[Row], width: int, margin: int) -> list[str] | None:
+    """The row that names the columns. A row of units may lie under it, a title over it."""
+    fitting = []
+    for row in above[-3:]:
+        cells = [cell.strip() for cell in row.cells[: row.filled]]
+        if len(cells) == width - 1 and len(cells) > 1 and all(map(is_value, cells)):
+            cells.insert(0, "")
+        named = any(role_of(cell) for cell in cells) or bool(re.match(r"\w+[\\/]\w+$", cells[0]))
+        if len(cells) == width and (named or not row.is_comment) and any(map(_has_text, cells)):
+            fitting.append((named, -row.number if named else row.number, cells[margin:]))
+    return max(fitting)[2] if fitting else None
+
+
+def _has_text(cell: str) -> bool:
+    return any(character.isalnum() for character in cell)
+
+
+def _numbers(rows: Iterable[Row], block: Block, margin: int, width: int, name: str) -> Array:
+    values = array.array("d")
+    most = limits.UNPACKED.value // values.itemsize
+    footer: Row | None = None
+    empty = gaps = 0
+    for row in rows:
+        if row.is_comment:
+            continue
+        if not (filled := row.filled):
+            empty += 1
+            continue
+        if (
+            not _is_plain_number(row.cells[filled - 1])
+            and not any(is_value(cell) and not is_missing(cell) for cell in row.cells)
+            and not all(map(is_missing, row.cells))
+        ):
+            footer = footer or row
+            continue
+        if footer:
+            raise _not_a_number(footer, footer.cells[footer.filled - 1], name)
+        cells = row.cells + [""] * (width - len(row.cells)) if row.open_ended else row.cells
+        if filled > width or len(cells) < width or any(cell.strip() for cell in cells[:margin]):
+            raise InputError(
+                f"Line {row.number} of {name} has {filled} cells, but other lines have {width}. "
+                "If the file is not cut off, set delimiter, decimal or skip_rows."
+            )
+        values.extend(_parse(row, cells[margin:width], block, name))
+        gaps, empty = gaps + empty, 0
+        if len(values) > most:
+            limits.UNPACKED.check(
+                values.itemsize * len(values),
+                f"The first {row.number} lines of {name}",
+                "Save it as .npy or HDF5 and use stride or crop.",
+            )
+    if gaps:
+        block.notes.append(f"Empty rows inside the table were skipped: {gaps}.")
+    if footer:
+        block.notes.append(f"The text from line {footer.number} on was skipped.")
+    if not values:
+        raise NoNumbersError(f"{name} holds no table of numbers.")
+    return np.frombuffer(values).reshape(-1, width - margin)
+
+
+def _is_plain_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return True
+
+
+def _parse(row: Row, cells: list[str], block: Block, name: str) -> list[float]:
+    joined = "".join(cells)
+    if not block.dated and "_" not in joined and (block.decimal == "." or "." not in joined):
+        try:
+            return [float(cell.replace(block.decimal, ".")) for cell in cells]
+        except ValueError:
+            pass  # some cell has a rarer spelling
+    numbers = []
+    for column, cell in enumerate(cells):
+        number = parse_number(cell, block.decimal)
+        if number is None and (number := parse_date(cell)) is not None:
+            block.dated.add(column)
+        elif number is None or (column in block.dated and not math.isnan(number)):
+            raise _not_a_number(row, cell, name)
+        numbers.append(number)
+    return numbers
+
+
+def _not_a_number(row: Row, cell: str, name: str) -> InputError:
+    cell = cell.strip()
+    if re.match(r"\d{1,2}[-/]\d{1,2}[-/]\d{2,4}", cell):
+        way_out = "Day and month could be swapped in such a date: write it as 2024-03-01."
+    elif is_value(cell):
+        way_out = "It is spelled unlike the others: correct it, or set decimal."
+    else:
+        way_out = "Correct it, leave it empty if it is missing, or set delimiter or skip_rows."
+    return InputError(f"Line {row.number} of {name}: {cell[:40]!r} is not a number. {way_out}")
