@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from spodcore.cli.inspect import inspect
 from spodcore.cli.run import run
 from spodcore.errors import SpodError
 
@@ -15,6 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(inspect)
 
 
 @app.callback()

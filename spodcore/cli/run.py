@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from spodcore.cli import settings as options
 from spodcore.cli.display import note, progress_bar, show
+from spodcore.cli.reading import with_reading_options
 from spodcore.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,8 +17,12 @@ if TYPE_CHECKING:
     from spodcore.solvers import Method
 
 
+@with_reading_options
 def run(
-    source: Annotated[str, Argument(help="A built-in case, a data file or a problem file.")],
+    source: Annotated[
+        list[str],
+        Argument(metavar="SOURCE", help="A built-in case, data files or a problem file."),
+    ],
     shifts: options.Shifts = None,
     method: Annotated[str, Option(help="alm, bfb, jfb, j2, j3 or pod.")] = "alm",
     lam: options.Lam = None,
@@ -32,17 +37,18 @@ def run(
     accelerate: options.Accelerate = None,
     float32: options.Float32 = None,
     full_svd: options.FullSvd = False,
-    variable: Annotated[str | None, Option(metavar="NAME", help="The field to use.")] = None,
     size: Annotated[str | None, Option(help="Of a simulated case: classroom or paper.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the result here.")] = None,
     as_json: options.AsJson = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Decompose a built-in case or your own data."""
-    from spodcore import datasets
+    from spodcore.io import open_source
 
-    given: dict[str, Any] = {"variable": variable, "size": size}
+    given = reading | ({"size": size} if size else {})
     with progress_bar("Simulating") as report:
-        problem = datasets.load(source, progress=report, **{k: v for k, v in given.items() if v})
+        problem = open_source(source[0] if len(source) == 1 else source, progress=report, **given)
     for text in problem.data.notes:
         note(text)
     if shifts:
