@@ -12,16 +12,22 @@ from spodcore.errors import InputError
 if TYPE_CHECKING:
     from spodcore.problem import Problem
 
-__all__ = ["load", "names"]
+__all__ = ["is_cached", "load", "names"]
+
+SIZES = ("preview", "classroom", "paper")
 
 
 @dataclass(frozen=True)
 class Case:
-    """Where a case's loader lives; it is imported only when the case is wanted."""
+    """Where a case's loader lives; it is imported only when the case is wanted.
+
+    A simulated case has `variables`, the default first, and comes in all `SIZES`.
+    """
 
     title: str
     module: str
     function: str
+    variables: tuple[str, ...] = ()
 
     @property
     def loader(self) -> Callable[..., "Problem"]:
@@ -32,11 +38,22 @@ CASES = {
     "multilinear": Case("Multilinear transport", "synthetic", "multilinear"),
     "sine-noise": Case("Sine waves with noise", "synthetic", "sine_noise"),
     "crossing-waves": Case("Crossing waves", "synthetic", "crossing_waves"),
+    "wildland-fire": Case("Wildland fire", "simulated", "wildland_fire", ("temperature", "fuel")),
+    "two-cylinders": Case("Two cylinders", "simulated", "two_cylinders", ("u1", "u2")),
 }
 
 
 def names() -> list[str]:
     return list(CASES)
+
+
+def is_cached(name: str, size: str = "classroom") -> bool:
+    """Whether `load` can give the case without simulating it. Formula cases always can."""
+    if not CASES[one_of(name, "The case", CASES)].variables:
+        return True
+    from spodcore.datasets.recordings import RUNS
+
+    return RUNS[name][one_of(size, "The size", SIZES)].recording.is_cached()
 
 
 def load(
@@ -46,7 +63,8 @@ def load(
 
     Args:
         progress: called with the share done, while a case is simulated on its first use.
-        options: the case's own, such as `seed` for "sine-noise".
+        options: the case's own, such as `seed` for "sine-noise", or `variable` and `size` for
+            "wildland-fire" and "two-cylinders".
     """
     loader = CASES[one_of(name, "The case", CASES)].loader
     known = list(inspect.signature(loader).parameters)

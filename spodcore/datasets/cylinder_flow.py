@@ -56,7 +56,6 @@ def flow(cells: int, start: int) -> Iterator[tuple[Array, Array]]:
     # A puff across the leader's wake, which would otherwise stay symmetric for a long time.
     puff = 0.5 * np.exp(-((x[:, None] - LEADER_X - 3) ** 2 + (y - LENGTH / 2) ** 2) / 4)
     lattice = lattice_boltzmann.equilibrium(np.full_like(puff, stream), stream * puff)
-    spare = lattice.copy()
 
     t = start
     while True:
@@ -64,7 +63,5 @@ def flow(cells: int, start: int) -> Iterator[tuple[Array, Array]]:
         yield u / stream, v / stream
         bodies = np.moveaxis(cylinders(t + np.arange(1, steps + 1) / steps), -1, 0)
         bodies = bodies * (per_unit, per_unit, per_unit, stream) - (0.5, 0.5, 0, 0)
-        lattice_boltzmann.advance(
-            lattice, spare, cells, viscosity, stream, sponge, np.ascontiguousarray(bodies)
-        )
+        lattice = lattice_boltzmann.advance(lattice, cells, viscosity, stream, sponge, bodies)
         t += 1

@@ -5,23 +5,21 @@ from scipy.ndimage import map_coordinates
 
 from spodcore.arrays import Array
 
-_SAMPLES_PER_CELL = 4
+_SAMPLES_PER_CELL = 2
 
 
-def front_radius(temperature: Array, spacing: float, angles: int) -> Array:
+def front_radius(fuel: Array, spacing: float, angles: int) -> Array:
     """How far the front lies from the middle of the square, along `angles` rays on [0, 2π).
 
-    The front is the outermost point of a ray where the temperature is half the ray's highest.
+    This is the burnt length of each ray, ∫ (1 − S) dr. Unlike the place of the steepest or highest
+    temperature it never jumps, and it stays put upwind, where the fire has gone out.
     """
-    middle = len(temperature) / 2
-    radii = np.arange(0, middle - 1, 1 / _SAMPLES_PER_CELL)
+    middle = len(fuel) / 2
+    radii = np.arange(0.5, (middle - 1) * _SAMPLES_PER_CELL) / _SAMPLES_PER_CELL
     theta = 2 * np.pi * np.arange(angles)[:, None] / angles
     points = middle + radii * np.array([np.cos(theta), np.sin(theta)])
-    rays = map_coordinates(temperature, points, order=1, output=np.float64)
-    excess = rays - rays.max(axis=1, keepdims=True) / 2
-    last = len(radii) - 2 - np.argmax(excess[:, -2::-1] >= 0, axis=1)
-    inside, outside = (excess[np.arange(angles), last + k] for k in (0, 1))
-    return (radii[last] + inside / (inside - outside) / _SAMPLES_PER_CELL) * spacing
+    burnt = map_coordinates(1 - fuel, points, order=1, output=np.float64)
+    return burnt.sum(axis=1) * spacing / _SAMPLES_PER_CELL
 
 
 def radial_shift(radius: Array, rank: int) -> Array:

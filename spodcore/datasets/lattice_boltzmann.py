@@ -7,16 +7,23 @@ velocity. The lattice is periodic, and a sponge in its last rows restores the fr
 Everything here is in lattice units: cells and steps.
 """
 
+from functools import partial
+
 import numpy as np
 from numba import njit
 
 from spodcore.arrays import Array
+from spodcore.parallel import own_threads, side_by_side
 
 # Each row of the lattice holds its nine populations at this fixed distance from each other. As a
-# constant it lets the compiler see that they do not overlap, and vectorise the collision.
+# constant it lets the compiler see that they do not overlap, and vectorise the collision. It leaves
+# room for 512 cells, with a periodic copy at each end.
 _PITCH = 528
-MAX_WIDTH = _PITCH - 2
 _REST, _E, _W, _N, _S, _NE, _NW, _SE, _SW = (1 + k * _PITCH for k in range(9))
+
+# Slabs overlap by this many rows, and so can take as many steps without hearing from each other.
+_OVERLAP = 10
+_FEWEST_SLAB_ROWS = 128
 
 f32 = np.float32
 
@@ -44,30 +51,57 @@ def velocity(lattice: Array, width: int) -> tuple[Array, Array]:
     return (e - w + ne - nw + se - sw) / density, (n - s + ne + nw - se - sw) / density
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def advance(
-    lattice: Array,
+    lattice: Array, width: int, viscosity: float, stream: float, sponge: Array, cylinders: Array
+) -> Array:
+    """The lattice after one step for each entry of `cylinders`, which must be an even number.
+
+    Each thread takes a slab of rows. The result does not depend on how many there are.
+
+    Args:
+        stream: the speed of the free stream, which runs from row to row.
+        sponge: for each row, the share by which a step moves it toward the free stream.
+        cylinders: (steps, count, 4): centre x, centre y, radius and velocity along y. No two of
+            them may touch the same row.
+    """
+    with own_threads() as threads:
+        count = max(1, min(threads, len(lattice) // _FEWEST_SLAB_ROWS))
+        owned = np.array_split(np.arange(len(lattice)), count)
+        rows = [
+            np.arange(own[0] - _OVERLAP, own[-1] + 1 + _OVERLAP) % len(lattice) for own in owned
+        ]
+        slabs = [lattice[held] for held in rows]
+        spares = [np.empty_like(slab) for slab in slabs]
+
+        def advance_slab(bodies: Array, k: int) -> None:
+            _take_steps(slabs[k], spares[k], rows[k], width, viscosity, stream, sponge, bodies)
+
+        for first in range(0, len(cylinders), _OVERLAP):
+            bodies = np.ascontiguousarray(cylinders[first : first + _OVERLAP])
+            side_by_side(partial(advance_slab, bodies), list(range(count)))
+            for k in range(count):
+                slabs[k][:_OVERLAP] = slabs[k - 1][-2 * _OVERLAP : -_OVERLAP]
+                slabs[k - 1][-_OVERLAP:] = slabs[k][_OVERLAP : 2 * _OVERLAP]
+    return np.concatenate([slab[_OVERLAP:-_OVERLAP] for slab in slabs])
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _take_steps(
+    slab: Array,
     spare: Array,
+    rows: Array,
     width: int,
     viscosity: float,
     stream: float,
     sponge: Array,
     cylinders: Array,
 ) -> None:
-    """Take one step for each entry of `cylinders`, an even number, in place.
-
-    Args:
-        spare: working space shaped like `lattice`.
-        stream: the speed of the free stream, which runs from row to row.
-        sponge: for each row, the share by which a step moves it toward the free stream.
-        cylinders: (steps, count, 4): centre x, centre y, radius and velocity along y. No two of
-            them may touch the same row.
-    """
-    rows = len(lattice)
+    """Advance the lattice's `rows` in place. Each step leaves one more stale at either end."""
     memory = f32(1 - 1 / (3 * viscosity + 0.5))
     solid = np.empty(width, f32)
     for step in range(len(cylinders)):
-        for i in range(rows):
+        for held in range(step + 1, len(slab) - step - 1):
+            i = rows[held]
             goal_u, goal_v = stream, 0.0
             solid[:] = sponge[i]
             for body in range(cylinders.shape[1]):
@@ -80,17 +114,17 @@ def advance(
                         # half would be all but solid, and the cylinder too thick.
                         solid[j] = min(max(depth + 0.5, 0.0), 1.0) ** 3
             _stream_and_collide(
-                lattice[i - 1],
-                lattice[i],
-                lattice[(i + 1) % rows],
-                spare[i],
+                slab[held - 1],
+                slab[held],
+                slab[held + 1],
+                spare[held],
                 memory,
                 solid,
                 f32(goal_u),
                 f32(goal_v),
                 sponge[i],
             )
-        lattice, spare = spare, lattice
+        slab, spare = spare, slab
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

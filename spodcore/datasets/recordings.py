@@ -1,6 +1,6 @@
 """The two simulations at each size: their grids, their times and their entries in the cache."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,7 +50,7 @@ class FireRun:
         states = fire_model.burn(start, spacing, self.t[1])
         for index, (temperature, fuel) in zip(range(self.count), states, strict=False):
             report(index / self.count)
-            front = front_radius(temperature, spacing, _FRONT_ANGLES)
+            front = front_radius(fuel, spacing, _FRONT_ANGLES)
             yield {"temperature": temperature, "fuel": fuel, "front": front}
 
 
@@ -107,4 +107,8 @@ CYLINDER_RUNS = {
         CylinderRun("classroom", cells=256, points=128),
         CylinderRun("paper", cells=512, points=512),
     )
+}
+RUNS: Mapping[str, Mapping[str, FireRun | CylinderRun]] = {
+    "wildland-fire": FIRE_RUNS,
+    "two-cylinders": CYLINDER_RUNS,
 }

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from itertools import islice
 
 import numpy as np
@@ -54,6 +55,14 @@ def test_a_shear_wave_is_carried_by_the_stream_and_decays_at_the_set_viscosity()
     k, x = 2 * np.pi / rows, np.tile(np.arange(rows)[:, None], 8)
     lattice = lattice_boltzmann.equilibrium(np.full(x.shape, stream), 0.01 * np.sin(k * x))
     no_sponge, no_bodies = np.zeros(rows, np.float32), np.zeros((steps, 0, 4))
-    lattice_boltzmann.advance(lattice, lattice.copy(), 8, viscosity, stream, no_sponge, no_bodies)
+    lattice = lattice_boltzmann.advance(lattice, 8, viscosity, stream, no_sponge, no_bodies)
     exact = 0.01 * np.exp(-viscosity * k**2 * steps) * np.sin(k * (x - stream * steps))
     np.testing.assert_allclose(lattice_boltzmann.velocity(lattice, 8)[1], exact, atol=3e-5)
+
+
+def test_the_flow_is_the_same_on_any_number_of_threads(monkeypatch):
+    def on(threads):
+        monkeypatch.setattr(lattice_boltzmann, "own_threads", lambda: nullcontext(threads))
+        return next(islice(cylinder_flow.flow(384, 0), 2, None))
+
+    np.testing.assert_array_equal(on(1), on(3))

@@ -24,10 +24,10 @@ def test_fuel_never_grows_and_never_turns_negative(fire):
 
 
 def test_the_fire_is_symmetric_about_the_wind_and_runs_with_it(fire):
-    temperature, _ = fire
+    temperature, fuel = fire
     last = temperature[-1]
     np.testing.assert_allclose(last[:, 1:], last[:, :0:-1], atol=0.5)
-    downwind, across, upwind, _ = front_radius(last, spacing=2, angles=4)
+    downwind, across, upwind, _ = front_radius(fuel[-1], spacing=2, angles=4)
     assert downwind > across > upwind
 
 
@@ -70,14 +70,14 @@ def test_a_spot_too_cool_to_burn_drifts_spreads_and_cools():
 
 def test_the_front_of_an_ellipse_is_found_between_grid_points():
     x = 2 * np.arange(100.0) - 100
-    field = 1 - np.tanh(8 * (np.hypot(x[:, None] / 61, x / 33) - 1))
+    fuel = (1 + np.tanh(8 * (np.hypot(x[:, None] / 61, x / 33) - 1))) / 2
     theta = 2 * np.pi * np.arange(24) / 24
     exact = 1 / np.hypot(np.cos(theta) / 61, np.sin(theta) / 33)
-    np.testing.assert_allclose(front_radius(field, spacing=2, angles=24), exact, atol=0.1)
+    np.testing.assert_allclose(front_radius(fuel, spacing=2, angles=24), exact, atol=0.1)
 
 
 def test_four_modes_follow_the_front_to_within_a_cell(fire):
-    radius = np.transpose([front_radius(snapshot, 2, angles=90) for snapshot in fire[0]])
+    radius = np.transpose([front_radius(snapshot, 2, angles=90) for snapshot in fire[1]])
     shift = radial_shift(radius, rank=4)
     assert np.linalg.matrix_rank(shift) == 4
     np.testing.assert_allclose(radius[:, -1:] + shift, radius, atol=2)

@@ -1,0 +1,63 @@
+"""The cases that come from our own simulations, with their frames."""
+
+from spodcore.arrays import read_only
+from spodcore.checks import one_of
+from spodcore.datasets import CASES, SIZES, cylinder_flow
+from spodcore.datasets.cache import Report
+from spodcore.datasets.fire_front import radial_shift
+from spodcore.datasets.presets import presets_for
+from spodcore.datasets.recordings import CYLINDER_RUNS, FIRE_RUNS
+from spodcore.problem import Problem
+from spodcore.snapshots import Snapshots
+
+_FRONT_RANK = 4
+# A third of what would resolve the corners of the square, which the fire never reaches.
+_POLAR_ANGLES = {"preview": 128, "classroom": 256, "paper": 512}
+_CHASER_SHIFTS = {
+    # The stream carries the wake along, so at x it lies where the chaser was x − 32 earlier.
+    "wake": "y=16*sin(2*pi*(t - max(x - 32, 0))/500)",
+    "rigid": "y=16*sin(2*pi*t/500)",
+}
+
+
+def wildland_fire(
+    variable: str = "temperature", size: str = "classroom", progress: Report | None = None
+) -> Problem:
+    """A fire in the wind. The first frame follows its front, and the second stands still."""
+    case = CASES["wildland-fire"]
+    one_of(variable, "The variable", case.variables)
+    run = FIRE_RUNS[one_of(size, "The size", SIZES)]
+    stack, radius = run.recording.open([variable, "front"], progress)
+    return Problem(
+        title=case.title,
+        description="Our simulation of a fire that spreads from one spot, driven by the wind.",
+        data=Snapshots._adopt(stack, run.axes, run.t, variable),
+        formulas=(f"r=front; centre=250, 250; angles={_POLAR_ANGLES[size]}", "0"),
+        tables={"front": read_only(radial_shift(radius.T, _FRONT_RANK))},
+        presets=presets_for(variable, size),
+    )
+
+
+def two_cylinders(
+    variable: str = "u1",
+    size: str = "classroom",
+    shift: str = "wake",
+    progress: Report | None = None,
+) -> Problem:
+    """Two vortex streets. The first frame stands with the leader, the second follows the chaser.
+
+    `shift` is "rigid" to move that frame as a whole, or "wake" to bend it along the chaser's wake.
+    """
+    case = CASES["two-cylinders"]
+    one_of(variable, "The variable", case.variables)
+    one_of(shift, "The shift", _CHASER_SHIFTS)
+    run = CYLINDER_RUNS[one_of(size, "The size", SIZES)]
+    (stack,) = run.recording.open([variable], progress)
+    return Problem(
+        title=case.title,
+        description="Our simulation of a fixed cylinder in a stream, and one that crosses its wake.",
+        data=Snapshots._adopt(stack, run.axes, run.t, variable),
+        formulas=("0", _CHASER_SHIFTS[shift]),
+        presets=presets_for(variable, size),
+        bodies=read_only(cylinder_flow.cylinders(run.t)[:, :3]),
+    )
