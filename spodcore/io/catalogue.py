@@ -79,7 +79,7 @@ class Catalogue:
             for role in "xyt"
             if isinstance(name := getattr(options, role), str) and name != INDEX
         ]
-        fields = [array for array in self.fields() if array not in taken]
+        fields = [array for array in self.fields() if array not in taken] or self.fields()
         refused = [array for array in self.arrays.values() if array.refusal]
         broken = [array for array in refused if self._is_surely_series(array)]
         if broken or (refused and not fields):

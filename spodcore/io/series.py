@@ -30,7 +30,8 @@ def find_series(arrays: list[StoredArray]) -> Iterator[StoredArray]:
         groups[template_of(array.name), len(_numbers(array))].append(array)
     for (_, count), group in groups.items():
         for members in _separate(sorted(group, key=_numbers)) if count else ():
-            if len(members) > 1:
+            one_table = members[0].is_column and members[0].file == members[-1].file
+            if len(members) > 1 and not one_table:
                 yield from _join(members)
 
 

@@ -49,6 +49,7 @@ class StoredArray:
         dims: for each axis the name of its dimension or coordinate array, where the file says.
         declared_role: "x", "y" or "t" where the file says that it is that coordinate.
         rank: 0 if it may be the field, 1 only for want of another, 2 never unasked (bounds).
+        is_column: it is one column of a table that is also listed whole.
         refusal: why it cannot be read. Such an array is listed, so that the user learns why.
         notes: to be shown if the array is used.
         members: the names of the numbered arrays that it joins along its last axis.
@@ -61,6 +62,7 @@ class StoredArray:
     dims: tuple[str | None, ...] = ()
     declared_role: str | None = None
     rank: int = 0
+    is_column: bool = False
     refusal: str | None = None
     notes: tuple[str, ...] = ()
     members: tuple[str, ...] = ()

@@ -69,13 +69,11 @@ def find_tables(
 
 
 def _is_grid_or_field(array: StoredArray, field: StoredArray, tracks: Sequence[Track]) -> bool:
-    if array.role == "t" or array.name.endswith(("first_row", "first_column")):
-        return True
-    if array.role or array.lengths == (tracks[0].length,):
-        return array.lengths != (tracks[-1].length,) or (
-            array.lengths == (tracks[0].length,) and bool(array.role)
-        )
-    return 2 * array.size > field.size
+    *space, time = ((track.length,) for track in tracks)
+    if array.role in ("x", "y"):  # unless it is the path of something, such as a body
+        return array.lengths != time or array.lengths in space
+    along_space = array.lengths in space and array.lengths != time
+    return array.role == "t" or along_space or 2 * array.size > field.size
 
 
 def _load(array: StoredArray, region: list[slice], notes: list[str]) -> Array | None:

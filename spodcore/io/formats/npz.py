@@ -12,7 +12,15 @@ from spodcore.arrays import Array
 from spodcore.io.formats.npy import Header, read_header
 from spodcore.io.formats.zips import member_name, members, zip_kind
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
+from spodcore.io.stored import (
+    Contents,
+    Region,
+    SourceFile,
+    StoredArray,
+    indices,
+    reading,
+    region_shape,
+)
 
 TITLE = ".npz"
 BLOCK_BYTES = 1 << 23
@@ -27,8 +35,9 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     with zipfile.ZipFile(file.path) as archive:
         for entry in members(archive, file.name):
             name = member_name(entry).removesuffix(".npy")
-            with archive.open(entry) as stream:
-                header = read_header(stream, entry.file_size, f"{name} in {file.name}")
+            title = f"{name} in {file.name}"
+            with reading(title), archive.open(entry) as stream:
+                header = read_header(stream, entry.file_size, title)
             fetch = partial(_fetch, file, entry, header)
             contents.arrays.append(
                 StoredArray.refused(name, header.refusal)

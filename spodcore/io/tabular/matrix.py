@@ -7,7 +7,7 @@ import numpy as np
 from spodcore.arrays import Array
 from spodcore.errors import InputError
 from spodcore.io.stored import Contents, SourceFile, StoredArray
-from spodcore.io.tabular.cells import is_value, parse_date, parse_number
+from spodcore.io.tabular.cells import parse_date, parse_number
 from spodcore.io.tabular.rows import Block
 from spodcore.mending.labels import role_of
 
@@ -34,98 +34,93 @@ def column_names(block: Block) -> list[str]:
 def read_matrix(
     block: Block, file: SourceFile, header_row: bool | None, label_column: bool | None
 ) -> Contents:
-    values, header = block.values, block.header
-    corner = header[0] if header else ""
-    row_role, column_role = _corner_roles(corner)
+    header, values = block.header, block.values
     top = None if header is None else _header_values(header, block.decimal)
-    if header and top is None and sum(map(_is_number, header)) > len(header) / 2 > 1:
-        word = next(cell for cell in header[1:] if not _is_number(cell))
-        raise InputError(
-            f"The first row of {file.name} has {word[:40]!r} among its numbers. Correct it, or "
-            "set skip_rows."
-        )
-
+    row_role, column_role = _roles(block)
     if label_column is None:
-        if 0 in block.dated or row_role:
-            label_column = values.shape[1] > 1
-        elif header is not None:
-            label_column = (
-                values.shape[1] > 1
-                and (not corner or (top is not None and top[0] is None) or _is_label(values))
-                and _is_monotonic(values[:, 0])
-                and (file.main or not corner)
-            )
-        elif _has_empty_corner(values) and header_row is not False:
-            label_column = header_row = True
-        elif file.main:
-            label_column = _is_label(values) or _is_label(values[1:])
-    start = int(bool(label_column))
-    if header is None and header_row is None:
-        header_row = file.main and min(values.shape) > 2 and _is_label(values[:, start:].T)
-        # Beside a header of numbers the corner is a filler, whatever it holds.
-        header_row = header_row or (
-            bool(start)
-            and _is_monotonic(values[0, 1:])
-            and not _is_monotonic(values[:, 0])
-            and _is_monotonic(values[1:, 0])
+        label_column = values.shape[1] > 1 and (
+            bool(row_role) or _has_label_column(block, top, file)
         )
-
-    along_top = None
-    if header is None and header_row:
-        along_top, values = values[0, start:], values[1:]
-    elif top is not None and None not in top[start:]:
-        along_top = np.array(top[start:], dtype=np.float64)
-        if header and parse_date(header[-1]) is not None:
-            along_top, column_role = as_dates(along_top), "t"
-        elif header and "=" in header[-1]:
-            column_role = role_of(header[-1].partition("=")[0].split("@")[-1]) or column_role
-        if header_row is False:
-            along_top = None
+    start = int(label_column)
     if block.dated - {0} or (block.dated and not start and values.shape[1] > 1):
         raise InputError(f"{file.name} has dates among its values; only times may be dates.")
-    if 0 in block.dated:
-        row_role = "t"
+    if header_row is None:
+        header_row = header is not None or _has_header_row(values, start, file)
     row_role = row_role or _OTHER_ROLE[column_role]
     column_role = column_role or _OTHER_ROLE[row_role]
 
+    along_top = None
+    if header_row and header is None:
+        along_top, values = values[0, start:], values[1:]
+    elif header_row and header and top and None not in top[start:]:
+        along_top = np.array(top[start:], dtype=np.float64)
+        along_top = along_top if parse_date(header[-1]) is None else as_dates(along_top)
+    first_column = as_dates(values[:, 0]) if 0 in block.dated else values[:, 0]
+    if values.shape[1] == 1:
+        return Contents([StoredArray.in_memory("", first_column, declared_role=row_role)])
+
     contents = Contents()
     if file.main:
-        contents.guesses = {"header_row": bool(header or header_row), "label_column": bool(start)}
-    dims: list[str | None] = [None, None]
-    first_column = as_dates(values[:, 0]) if 0 in block.dated else values[:, 0]
-    if start:
-        dims[0] = row_role or "first_column"
-        contents.arrays.append(StoredArray.in_memory(str(dims[0]), first_column))
+        contents.guesses = {"header_row": header_row, "label_column": label_column}
+    down = across = None
+    if label_column:
+        down = row_role or "first_column"
+        contents.arrays.append(StoredArray.in_memory(down, first_column, rank=2))
         contents.notes.append("The first column holds coordinates, not data (label_column).")
-    if along_top is not None and values.shape[1] - start > 1:
-        dims[1] = column_role if column_role and column_role != row_role else "first_row"
-        contents.arrays.append(StoredArray.in_memory(str(dims[1]), along_top))
+    if along_top is not None:
+        across = column_role if column_role and column_role != row_role else "first_row"
+        contents.arrays.append(StoredArray.in_memory(across, along_top, rank=2))
         contents.notes.append("The first row holds coordinates, not data (header_row).")
     named = header is not None and along_top is None and len(header) <= MOST_NAMED_COLUMNS
-    if named and values.shape[1] > 1:
+    if named:
         contents.arrays += [
-            StoredArray.in_memory(name, values[:, column], dims=(dims[0],))
+            StoredArray.in_memory(name, values[:, column], dims=(down,), is_column=True)
             for column, name in enumerate(column_names(block))
             if column >= start
         ]
-    if values.shape[1] == 1:
-        contents.arrays.append(StoredArray.in_memory("", first_column, declared_role=row_role))
-    elif not named or values.shape[1] - start > 1:
+    if not named or values.shape[1] - start > 1:
         matrix = values[:, start:]
-        contents.arrays.append(StoredArray.in_memory("", matrix, dims=tuple(dims), rank=int(named)))
+        contents.arrays.append(
+            StoredArray.in_memory("", matrix, dims=(down, across), rank=int(named))
+        )
     return contents
 
 
-def _is_number(cell: str) -> bool:
-    return bool(cell) and is_value(cell)
+def _has_label_column(block: Block, top: list[float | None] | None, file: SourceFile) -> bool:
+    values, header = block.values, block.header
+    if header is None:
+        # The corner above unmarked labels is a filler, such as 0, that breaks their run.
+        return _has_empty_corner(values) or (
+            file.main and (_is_label(values) or _is_label(values[1:]))
+        )
+    if top is not None and top[0] is None:
+        if not (_is_monotonic(np.array(top[1:])) or _is_monotonic(values[:, 0])):
+            raise InputError(
+                f"The first row of {file.name} starts with {header[0][:40]!r}, but neither it nor "
+                "the first column runs like a coordinate. Correct it, or set label_column."
+            )
+        return True
+    return _is_monotonic(values[:, 0]) if not header[0] else file.main and _is_label(values)
 
 
-def _corner_roles(corner: str) -> tuple[str | None, str | None]:
-    r"""What the rows and the columns are, from a corner cell such as `x` or `t\x`."""
+def _has_header_row(values: Array, start: int, file: SourceFile) -> bool:
+    if start and _is_monotonic(values[1:, 0]) and _is_monotonic(values[0, 1:]):
+        column = values[:, 0]
+        if not _is_monotonic(column) or (_is_even(column[1:]) and not _is_even(column)):
+            return True
+    return file.main and min(values.shape) > 2 and _is_label(values[:, start:].T)
+
+
+def _roles(block: Block) -> tuple[str | None, str | None]:
+    r"""What the rows and the columns are, from dates, a corner such as `t\x`, or `t=0.5`."""
+    corner, last = (block.header[0], block.header[-1]) if block.header else ("", "")
     pair = [role_of(word.strip()) for word in re.split(r"[\\/|]", corner)]
-    if len(pair) == 2 and all(pair):
-        return pair[0], pair[1]
-    return pair[0] or role_of(corner), None
+    rows, columns = pair if len(pair) == 2 and all(pair) else (pair[0], None)
+    if parse_date(last) is not None:
+        columns = "t"
+    elif "=" in last:
+        columns = role_of(last.partition("=")[0].split("@")[-1])
+    return "t" if 0 in block.dated else rows, columns
 
 
 def _header_values(header: list[str], decimal: str) -> list[float | None] | None:
@@ -146,11 +141,10 @@ def _is_monotonic(vector: Array) -> bool:
     )
 
 
-def _is_even(vector: Array) -> bool:
-    if not _is_monotonic(vector) or not np.isfinite(vector).all():
-        return False
-    steps = np.diff(vector / np.abs(vector).max())
-    return bool(np.ptp(steps) <= 0.1 * np.abs(steps).mean())
+@np.errstate(all="ignore")
+def _is_even(vector: Array, tolerance: float = 0.1) -> bool:
+    steps = np.diff(vector)
+    return _is_monotonic(vector) and bool(np.ptp(steps) <= tolerance * np.abs(steps).mean())
 
 
 def _has_empty_corner(values: Array) -> bool:
@@ -166,12 +160,14 @@ def _is_label(values: Array) -> bool:
     """Whether an unnamed first column is a coordinate: steady, and unlike the columns after it."""
     if values.shape[0] < 4 or values.shape[1] < 2 or not _is_monotonic(values[:, 0]):
         return False
-    even = _is_even(values[:, 0])
+    first, second = values[:, 0], values[:, 1]
     if values.shape[1] == 2:
-        return even
-    if _is_even(values[:, 1]) or (not even and (len(values) < 8 or _is_monotonic(values[:, 1]))):
-        return False
-    # A field that starts as a ramp goes on much like one; a coordinate does not.
+        return _is_even(first)
+    # A field that starts as a ramp goes on much like one; a coordinate has no such neighbour.
     jump, step = (np.nansum(np.abs(values[:, i + 1] - values[:, i])) for i in (0, 1))
-    smooth = step < 0.5 * np.nansum(np.abs(values[:, 1] - np.nansum(values[:, 1]) / len(values)))
-    return bool(jump > 3 * step or (even and not smooth))
+    if jump <= 0.3 * np.abs(first - first.mean()).sum() or _is_even(second, 1e-3):
+        return False
+    if _is_even(first, 1e-3):
+        return bool(jump > 5 * step) or not _is_even(second, 0.5)
+    factor = 3 if _is_even(first) else 10
+    return len(values) >= 8 and not _is_monotonic(second) and bool(jump > factor * step)

@@ -98,24 +98,23 @@ def _find_body(rows: Iterator[Row], name: str) -> tuple[list[Row], list[Row]]:
         elif row.filled:
             above.append(row)
             limits.ENTRIES.check(len(above), f"The text above the numbers in {name}", "")
-    worded = [row for row in above if not row.is_comment]
-    width = max((row.filled for row in sample), default=0)
-    # A row of the table with one bad cell must not pass for a title.
-    for row in worded[1:] if not sample else worded[:-1]:
-        numbers = sum(map(is_value, row.cells[: row.filled]))
-        if (
-            row.filled >= max(width, 3)
-            and 2 * numbers > row.filled
-            and (not sample or _is_word(row))
-        ):
-            raise _not_a_number(row, next(c for c in row.cells if not is_value(c)), name)
+    _check_titles([row for row in above if not row.is_comment], sample, name)
     if not sample:
         raise NoNumbersError(f"{name} holds no table of numbers.")
     return above, sample
 
 
-def _is_word(row: Row) -> bool:
-    return all(role_of(cell) is None for cell in row.cells[:1])
+def _check_titles(titles: list[Row], sample: list[Row], name: str) -> None:
+    """A row of the table with one bad cell must not pass for a title or a header."""
+    width = max((row.filled for row in sample or titles), default=0)
+    full = [row for row in titles if row.filled >= max(width, 2)]
+    for row in full:
+        words = [index for index, cell in enumerate(row.cells) if not is_value(cell)]
+        numbers = sum(not is_missing(cell) for cell in row.cells) - len(words)
+        # A word in the corner, then coordinates, is a header, if it is the only one.
+        may_be_header = words == [0] and (row is full[0] or role_of(row.cells[0]) or width == 2)
+        if words and numbers >= len(words) and not may_be_header:
+            raise _not_a_number(row, row.cells[words[0]], name)
 
 
 def _is_header_of(first: Row, others: list[Row]) -> bool:

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+import spodcore as spod
+from spodcore.frames import parse_frame
+from tests.io.samples import noted
+
+DATA = Path(__file__).parents[3] / "shared" / "data"
+pytestmark = pytest.mark.skipif(
+    not DATA.is_dir(), reason="the public data files are not in ../shared/data"
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "shape", "periodic", "note", "frames"),
+    [
+        ("kdv_two_solitons.mat", {}, (512, 201), True, "4.5e-06", ["t", "0.5t"]),
+        ("kuramoto_sivashinsky.mat", {}, (512, 201), True, "stored twice", ["0"]),
+        (
+            "schroedinger_complex.mat",
+            {"complex_part": "magnitude"},
+            (256, 201),
+            True,
+            "magnitude",
+            ["0"],
+        ),
+        ("burgers_pulse.mat", {}, (256, 201), True, "periodic", ["0.2t", "0"]),
+        ("traffic_speed.npy", {}, (200, 500), False, "1015 of", ["-t", "0"]),
+    ],
+)
+def test_each_opens_and_decomposes(name, options, shape, periodic, note, frames):
+    data = spod.read(DATA / name, **options)
+    assert (data.shape, data.periodic) == (shape, periodic) and noted(data, note)
+    transforms = [parse_frame(text, data) for text in frames]
+    result = spod.decompose(data, transforms, spod.ALM(mu_factor=0.1, max_iter=15))
+    assert result.error < 0.1 and sum(result.ranks) > 0
+
+
+def test_the_truly_complex_file_asks_for_a_part():
+    with pytest.raises(spod.AmbiguousError, match="real, imaginary or magnitude"):
+        spod.read(DATA / "schroedinger_complex.mat")
