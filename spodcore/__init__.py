@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from spodcore.errors import (
         DivergenceError as DivergenceError,
         InputError as InputError,
+        NoTransportWarning as NoTransportWarning,
         SpodError as SpodError,
         TooLargeError as TooLargeError,
     )
@@ -29,12 +30,15 @@ if TYPE_CHECKING:
         Shift as Shift,
         Warp as Warp,
     )
+    from spodcore.tuning.refit import refit as refit
+    from spodcore.tuning.shifts import find_shifts as find_shifts
+    from spodcore.tuning.suggest import suggest as suggest
     from spodcore.yardstick import pod_error as pod_error
 
 # Names are imported on first use, so that `import spodcore` and `spod --help` stay quick.
 _HOMES = {
     "ambiguity": ("AmbiguousError",),
-    "errors": ("DivergenceError", "InputError", "SpodError", "TooLargeError"),
+    "errors": ("DivergenceError", "InputError", "NoTransportWarning", "SpodError", "TooLargeError"),
     "io": ("read", "read_problem"),
     "problem": ("Problem",),
     "result": ("Result",),
@@ -43,6 +47,9 @@ _HOMES = {
     "solvers.driver": ("Progress", "decompose", "iterate"),
     "solvers.memory": ("estimate_memory",),
     "transforms": ("RadialShift", "Rotation", "Shift", "Warp"),
+    "tuning.refit": ("refit",),
+    "tuning.shifts": ("find_shifts",),
+    "tuning.suggest": ("suggest",),
     "yardstick": ("pod_error",),
 }
 

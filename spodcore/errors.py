@@ -15,3 +15,7 @@ class DivergenceError(SpodError, ArithmeticError):
 
 class TooLargeError(SpodError, MemoryError):
     """The work would not fit in memory, or passes a stated limit."""
+
+
+class NoTransportWarning(UserWarning):
+    """`find_shifts` found nothing that moves."""

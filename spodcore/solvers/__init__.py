@@ -13,10 +13,13 @@ from spodcore.solvers.j3 import J3
 from spodcore.solvers.jfb import JFB
 from spodcore.solvers.method import Method
 from spodcore.solvers.pod import POD
+from spodcore.solvers.refit import Refit
 
 __all__ = ["ALM", "BFB", "J2", "J3", "JFB", "POD", "Method"]
 
-METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (ALM, BFB, JFB, J2, J3, POD)}
+METHODS: dict[str, type[Method]] = {
+    kind.name: kind for kind in (ALM, BFB, JFB, J2, J3, POD, Refit)
+}
 
 
 def setting_names(name: str) -> list[str]:

@@ -1,0 +1,69 @@
+"""Tells outliers from the misfit of the frames, by comparing each entry with its neighbours."""
+
+import math
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from spodcore.solvers.entrywise import sum_of_squares
+from spodcore.solvers.split import Split
+
+# An outlier is this many times the usual misfit around it: four deviations of Gaussian noise.
+_OUTLYING = 6.0
+# Snapshots and points.
+_NEIGHBOURHOOD = (3, 7)
+_FIRST_ALLOWANCE = 0.5
+_DECAY = 0.75
+# A misfit below this share of the mean value is interpolation error at worst.
+_NEGLIGIBLE = 1e-3
+
+
+class OutlierMask:
+    """Keeps E = D on the outliers and E = 0 elsewhere, where D = Q − Σₖ Tᵏ Qᵏ.
+
+    One threshold for all entries would call every steep front an outlier, since that is where the
+    frames fit worst. So each entry has a scale s: the local mean of √|D|, in which an outlier
+    counts as its own previous s. A smooth bump in D raises s; a few spikes hardly do.
+
+    Shrinkage leaves whole structures too low, and once masked they would never be corrected. So a
+    misfit below an allowance is no outlier, and that allowance falls as the shrinkage goes.
+
+    Attributes:
+        settled: whether the allowance has ceased to matter.
+    """
+
+    def __init__(self, split: Split) -> None:
+        assert split.noise is not None
+        self._split, self._noise = split, split.noise
+        self._count = self._noise.size if split.observed is None else int(split.observed.sum())
+
+        def highest(rows: slice) -> float:
+            frames = split.data_rows(rows) - split.residual[rows] - self._noise[rows]
+            return float(np.abs(np.nan_to_num(frames)).max())
+
+        self._allowance = _FIRST_ALLOWANCE * max(*split.sweep(highest), split.mean_magnitude)
+        self._scale = np.zeros_like(self._noise)
+        self._outlying = np.abs(split.residual + self._noise) > self._allowance
+        self.settled = False
+        self.absorb()
+
+    def revise(self) -> None:
+        """Decide anew which entries are outliers."""
+        root = np.sqrt(np.abs(self._split.residual + self._noise))
+        counted = np.where(self._outlying, self._scale, root)
+        uniform_filter(counted, _NEIGHBOURHOOD, output=self._scale, mode="reflect")
+        usual = max((counted.sum() / self._count) ** 2, _NEGLIGIBLE * self._split.mean_magnitude)
+        self._allowance *= _DECAY
+        self.settled = self._allowance <= _OUTLYING * usual
+        least = math.sqrt(max(usual, self._allowance / _OUTLYING))
+        limit = math.sqrt(_OUTLYING) * np.maximum(self._scale, least)
+        np.greater(root, limit, out=self._outlying)
+        self.absorb()
+
+    def absorb(self) -> None:
+        """Move the misfit of the outliers into E, and all other misfit into R."""
+        residual = self._split.residual
+        residual += self._noise
+        np.multiply(residual, self._outlying, out=self._noise)
+        residual -= self._noise
+        self._split.misfit = sum_of_squares(residual.ravel())

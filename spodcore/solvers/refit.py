@@ -1,0 +1,76 @@
+"""Least squares at fixed ranks, which undoes the shrinkage of a proximal method."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.errors import InputError
+from spodcore.solvers.j2 import FixedRanks
+from spodcore.solvers.method import Step, has_stalled
+from spodcore.solvers.momentum import Momentum
+from spodcore.solvers.outliers import OutlierMask
+from spodcore.solvers.split import Split
+
+
+@dataclass(frozen=True)
+class Refit(FixedRanks):
+    """Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / ‖Tᵏ‖²] cut to rank Rₖ, for each k in turn, with momentum.
+
+    The problem is not convex, so this is meant to start from an earlier result: see `spod.refit`.
+
+    Attributes:
+        ranks: Rₖ, one for all frames or one for each.
+        robust: leave outliers out of the fit. E holds their whole misfit, and is 0 elsewhere.
+        tol: stop when three iterations change the error by less than this share. 0 never stops.
+    """
+
+    name = "refit"
+
+    robust: bool = False
+    tol: float = 1e-3
+    max_iter: int = 200
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.robust, bool | np.bool_):
+            raise InputError(f"robust must be true or false, not {self.robust!r}.")
+        self._tidy("robust", bool)
+
+    def _steps(self, split: Split) -> Iterator[Step]:
+        ranks = self._ranks(len(split.frames))
+        # An earlier ALM run's multiplier says nothing about the refitted frames.
+        split.multiplier = None
+        mask = OutlierMask(split) if self.robust else None
+        momentum = Momentum(split)
+
+        def sweep() -> None:
+            for frame, rank in zip(split.frames, ranks, strict=True):
+                step = 1 / frame.operator.squared_norm
+                frame.replace(frame.truncated(frame.gradient_step(step), rank))
+            if mask:
+                mask.absorb()
+
+        errors = []
+        while True:
+            before = split.misfit
+            pushed = momentum.push()
+            if mask:
+                mask.absorb()
+            sweep()
+            if pushed and not split.misfit <= before:
+                momentum.restart()
+                sweep()
+            if mask:
+                mask.revise()
+            errors.append(split.error)
+            exact = self.tol > 0 and split.error < 100 * np.finfo(self.dtype).eps
+            done = exact or (has_stalled(errors, self.tol) and (mask is None or mask.settled))
+            yield Step(split.misfit / 2, "converged" if done else None)
+
+    @property
+    def _noisy(self) -> bool:
+        return self.robust
+
+    def _arrays(self) -> int:
+        return super()._arrays() + 1 + 5 * self.robust

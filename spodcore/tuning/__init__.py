@@ -1,0 +1,1 @@
+"""Finding the shifts, choosing the parameters, and sweeping over them."""

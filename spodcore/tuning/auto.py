@@ -1,0 +1,103 @@
+"""The whole automatic run: find the shifts, choose the parameters, solve, and refit."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from spodcore.result import Result
+from spodcore.snapshots import Snapshots
+from spodcore.solvers import BFB, Method
+from spodcore.solvers.driver import Progress, checked_geometry, iterate
+from spodcore.transforms import Shift, Transform
+from spodcore.tuning.refit import refit_method, refit_steps
+from spodcore.tuning.shifts import find_shifts_steps
+from spodcore.tuning.steps import Steps, Update, within
+from spodcore.tuning.suggest import checked_goals, suggest_steps
+
+_USUAL_ITERATIONS = 40
+_RETRIES = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What an automatic run ends with.
+
+    Attributes:
+        result: the refitted decomposition.
+        frames: those that were given, or found.
+        suggested: the method that chose the ranks.
+        notes: what the user should be told.
+    """
+
+    result: Result
+    frames: tuple[Transform, ...]
+    suggested: Method
+    notes: tuple[str, ...]
+
+
+def auto_steps(
+    data: Snapshots,
+    frames: Iterable[Transform] | None = None,
+    *,
+    count: int | None = None,
+    target_error: float | None = None,
+    max_modes: int | None = None,
+) -> Steps[Outcome]:
+    """Find `count` shifts unless frames are given, then suggest, solve and refit.
+
+    `suggest` only estimates what meets `target_error` and `max_modes`. Here both are checked on the
+    whole data: the budget always holds, and a note says so if the target is missed.
+    """
+    target, budget = checked_goals(target_error, max_modes)
+    shifts: tuple[Shift, ...] = ()
+    notes: tuple[str, ...] = ()
+    begun = 0.0
+    if frames is None:
+        begun = 0.6
+        found = yield from within(find_shifts_steps(data, count), 0.0, begun)
+        frames = shifts = tuple(found.shifts)
+        notes = found.notes
+    listed = checked_geometry(data, frames, BFB()).transforms
+    outcome = yield from within(_decompose(data, listed, target, budget), begun, 1.0, shifts)
+    return replace(outcome, notes=notes + outcome.notes)
+
+
+def _decompose(
+    data: Snapshots, frames: tuple[Transform, ...], target: float | None, budget: int | None
+) -> Steps[Outcome]:
+    steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
+    method = yield from within(steps, 0.0, 0.4)
+    assert isinstance(method, BFB) and isinstance(method.lam, float)
+    shrunk, share = None, 0.4
+    for attempt in range(_RETRIES + 1):
+        # A further attempt takes its share from what is left.
+        middle, end = share + 0.4 * (1 - share), share + 0.8 * (1 - share)
+        run = iterate(data, frames, method, start=shrunk)
+        shrunk = yield from within(_watched(run, method, "Solving"), share, middle)
+        ranks = _strongest(shrunk, budget)
+        refitting = refit_steps(shrunk, ranks=ranks), refit_method(shrunk, ranks=ranks)
+        result = yield from within(_watched(*refitting, "Refitting"), middle, end)
+        share, spent = end, budget is not None and sum(shrunk.ranks) >= budget
+        if target is None or result.error <= target or spent or attempt == _RETRIES:
+            break
+        factor = max(0.25, 0.8 * target / result.error)
+        method = replace(method, lam=factor * method.lam, lam_noise=factor * method.lam_noise)
+    notes = []
+    if target is not None and result.error > target:
+        limit = f"with {sum(result.ranks)} modes the error is {result.error:.3g}"
+        notes.append(f"The target error of {target:g} was not reached: {limit}.")
+    return Outcome(result, frames, method, tuple(notes))
+
+
+def _strongest(result: Result, budget: int | None) -> tuple[int, ...]:
+    """The ranks that keep the largest singular values of all frames, `budget` at most."""
+    modes = [(value, k) for k, frame in enumerate(result.frames) for value in frame.singular_values]
+    owners = [k for _, k in sorted(modes, reverse=True)[:budget]]
+    return tuple(owners.count(k) for k in range(len(result.frames)))
+
+
+def _watched(run: Iterator[Progress], method: Method, message: str) -> Steps[Result]:
+    for progress in run:
+        share = 1 - math.exp(-progress.iteration / _USUAL_ITERATIONS)
+        yield Update(1.0 if progress.stop_reason else share, message, (), method, progress)
+    return progress.result()

@@ -1,0 +1,140 @@
+"""Trial runs of BFB down a ladder of λ, each judged by its error once the shrinkage is undone."""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
+
+from spodcore.geometry import Geometry
+from spodcore.parallel import own_threads
+from spodcore.result import Result
+from spodcore.snapshots import Snapshots
+from spodcore.solvers import BFB
+from spodcore.solvers.driver import Progress, iterate
+from spodcore.solvers.split import Split
+from spodcore.transforms import Transform
+from spodcore.tuning.refit import refit_steps
+
+Trial = Generator[None, None, "Rung"]
+
+_STEP = 2.0
+_MOST_RUNGS = 24
+_HALVINGS = 3
+# Unless the user asks for less, a relative error of this size counts as exact.
+_GOOD_ENOUGH = 1e-2
+# A mode must take at least this share off the squared error.
+_LEAST_GAIN = 0.03
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One trial: its λ, its result, and the relative errors with and without the shrinkage."""
+
+    lam: float
+    result: Result
+    error: float
+    refitted_error: float
+
+    @property
+    def modes(self) -> int:
+        return sum(self.result.ranks)
+
+
+def noise_ratio(shape: tuple[int, int], outliers: float) -> float:
+    """λ_{K+1} / λ for data of which this share is outliers.
+
+    Each outlier leaves ±λ_{K+1} in R, a matrix of norm λ_{K+1} √share (√M + √N) that must stay well
+    under λ. A lower ratio than that needs would hand small structures to the noise term.
+    """
+    if not outliers:
+        return 0.0
+    norm = math.sqrt(max(outliers, 0.005)) * sum(map(math.sqrt, shape))
+    return max(1 / math.sqrt(max(shape)), 0.55 / norm)
+
+
+class Ladder:
+    """The trials made so far on one problem."""
+
+    def __init__(self, data: Snapshots, frames: Sequence[Transform], outliers: float) -> None:
+        self._data, self._frames = data, frames
+        shape = len(data.t), data.stack[0].size
+        self._ratio = noise_ratio(shape, outliers)
+        # Fitting noise alone takes (√M + √N)² / MN off its energy with each mode.
+        self._price = max(_LEAST_GAIN, 2 * sum(map(math.sqrt, shape)) ** 2 / math.prod(shape))
+        self._most_modes = min(shape) * len(frames)
+        self.rungs: list[Rung] = []
+        with own_threads():
+            split = Split(Geometry.of(data, frames), "float64", False, False)
+            views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
+            self.top = max(view.nuclear_norm for view in views)
+
+    def best(self, most_modes: int | None) -> Trial:
+        """The rung with the least log(error²) + price · modes, within the budget."""
+        budget = self._most_modes if most_modes is None else most_modes
+        above = self.top
+        for step in range(1, _MOST_RUNGS):
+            rung = yield from self._try(self.top / _STEP**step)
+            if rung.modes > budget:
+                yield from self._bisect(above, rung.lam, lambda r: r.modes <= budget)
+                break
+            best = min(self.rungs, key=self._cost)
+            if best.modes and self._cost(rung) > self._cost(best) + 4 * self._price:
+                # A weak mode may lie between the last good λ and the noise.
+                yield from self._try(math.sqrt(above * rung.lam))
+                break
+            if rung.lam < 0.1 * _GOOD_ENOUGH * self.top or rung.error < _GOOD_ENOUGH:
+                break
+            above = rung.lam
+        allowed = [rung for rung in self.rungs if 0 < rung.modes <= budget]
+        if not allowed:
+            return min(self.rungs, key=lambda rung: rung.modes or math.inf)
+        ranks = min(allowed, key=self._cost).result.ranks
+        # Low in the range of λ with these ranks there is less shrinkage, but the end is not safe.
+        same = sorted((r for r in allowed if r.result.ranks == ranks), key=lambda r: r.lam)
+        return same[(len(same) + 1) // 3]
+
+    def reaching(self, target: float, most_modes: int | None) -> Trial:
+        """The highest rung whose error is under the target, or else the lowest in the budget."""
+        budget = self._most_modes if most_modes is None else most_modes
+
+        def too_high(rung: Rung) -> bool:
+            return rung.error > target and rung.modes <= budget
+
+        lam = self.top
+        for _ in range(_MOST_RUNGS):
+            above, lam = lam, lam / _STEP**2
+            if not too_high((yield from self._try(lam))):
+                yield from self._bisect(above, lam, too_high)
+                break
+        allowed = [rung for rung in self.rungs if rung.modes <= budget]
+        if not allowed:
+            return min(self.rungs, key=lambda rung: rung.modes)
+        return min(allowed, key=lambda rung: (max(rung.error, target), -rung.lam))
+
+    def _cost(self, rung: Rung) -> float:
+        return math.log(rung.refitted_error**2 + _GOOD_ENOUGH**2) + self._price * rung.modes
+
+    def _bisect(self, high: float, low: float, is_high: Callable[[Rung], bool]) -> Iterator[None]:
+        for _ in range(_HALVINGS):
+            rung = yield from self._try(math.sqrt(high * low))
+            high, low = (rung.lam, low) if is_high(rung) else (high, rung.lam)
+
+    def _try(self, lam: float) -> Trial:
+        method = BFB(lam, self._ratio * lam, tol=1e-4, max_iter=20, accelerate=True)
+        higher = [rung for rung in self.rungs if rung.lam > lam]
+        start = min(higher, key=lambda rung: rung.lam).result if higher else None
+        shrunk = yield from _last(iterate(self._data, self._frames, method, start=start))
+        result = shrunk.result()
+        known = next((rung for rung in self.rungs if rung.result.ranks == result.ranks), None)
+        if known is not None:
+            refitted = known.refitted_error
+        else:
+            refitted = (yield from _last(refit_steps(result, tol=0.02, max_iter=12))).error
+        self.rungs.append(Rung(lam, result, shrunk.error, refitted))
+        return self.rungs[-1]
+
+
+def _last(run: Iterator[Progress]) -> Generator[None, None, Progress]:
+    for progress in run:
+        last = progress
+        yield
+    return last

@@ -1,0 +1,136 @@
+"""The data as Fourier coefficients in space, where a shift by Δ is the factor exp(−iκ·Δ).
+
+Positions are in cells of the data's grid, and wavenumbers κ in radians per cell. Only the
+wavenumbers that carry the most signal are kept, which is all the coarsening that a fit needs.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from scipy import fft
+
+from spodcore.arrays import Array
+from spodcore.tuning.tracking.canvas import Canvas
+
+_MOST_ENTRIES = 150_000
+_FEWEST_WAVES = 12
+_ALWAYS_AFFORDABLE = 160
+# The share of the signal's energy that may be left out.
+_NEGLIGIBLE = 1e-7
+# Waves longer than the structures hardly locate them, but tie all frames together.
+_DAMPED_BELOW = 0.35
+
+
+class Waves:
+    """Weighted coefficients (nt, m) at m wavenumbers of one half-plane, without κ = 0.
+
+    Attributes:
+        kappa: the wavenumbers, (m, dimensions).
+        width: the length in cells over which the structures change.
+        energy: Σ |coefficients|².
+        freedom: how many real numbers of one snapshot the noise is spread over.
+        bulk: the same for the signal.
+        noise: the variance of white noise in the real part of an unweighted coefficient.
+    """
+
+    def __init__(self, canvas: Canvas, most_entries: int = _MOST_ENTRIES) -> None:
+        self.canvas, self.shape = canvas, canvas.values.shape[1:]
+        self._axes = tuple(range(1, 1 + len(self.shape)))
+        self.lengths = np.array(canvas.lengths)
+        spectrum = fft.rfftn(canvas.values, axes=self._axes, norm="forward")
+        spectrum = spectrum.reshape(len(spectrum), -1)
+        orders, usable = _orders(self.shape)
+        kappa = 2 * np.pi * orders / self.lengths
+        size = np.linalg.norm(kappa, axis=1)
+        power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=0)
+        floor = float(np.quantile(power[usable], 0.25))
+        self.noise = floor / 2
+        signal = np.maximum(power - floor * (1 + 5 / math.sqrt(len(spectrum))), 0.0) * usable
+        if not signal.any():
+            signal = (power + 1e-300) * usable
+        # The median over the slope's energy, since a mean would follow faint short waves.
+        by_size = np.argsort(size)
+        slope = np.cumsum((signal * size**2)[by_size])
+        typical = size[by_size[np.searchsorted(slope, slope[-1] / 2)]]
+        self.width = 1 / float(typical)
+        weight = size / np.hypot(size, _DAMPED_BELOW * typical)
+
+        worth = signal * weight**2
+        ranking = np.lexsort((size, -worth))
+        ranking = ranking[usable[ranking]]
+        enough = np.searchsorted(np.cumsum(worth[ranking]), (1 - _NEGLIGIBLE) * worth.sum()) + 1
+        most = max(most_entries // len(spectrum), _ALWAYS_AFFORDABLE)
+        self._kept = np.sort(ranking[: np.clip(enough, _FEWEST_WAVES, most)])
+        self.orders, self.kappa = orders[self._kept], kappa[self._kept]
+        self.weight = weight[self._kept]
+        self.values = np.ascontiguousarray(spectrum[:, self._kept] * self.weight)
+        self.energy = energy(self.values)
+        self.freedom = 2 * _participation(self.weight**2)
+        self.bulk = 2 * _participation(worth[self._kept])
+
+    def phases(self, path: Array) -> Array:
+        """exp(−iκ·Δ) for a path (nt, dimensions)."""
+        return _phases(path * (-2 * np.pi / self.lengths), self.orders)
+
+    def of_field(self, field: Array) -> Array:
+        """The weighted coefficients of snapshots on the canvas."""
+        spectrum = fft.rfftn(field, axes=self._axes, norm="forward").reshape(len(field), -1)
+        return np.ascontiguousarray(spectrum[:, self._kept] * self.weight)
+
+    def field(self, coefficients: Array, shape: tuple[int, ...] | None = None) -> Array:
+        """Σ c exp(iκ·x) + its conjugate, on the canvas or on another grid over the same lengths."""
+        shape = shape or self.shape
+        spectrum = np.zeros((len(coefficients), *shape[:-1], shape[-1] // 2 + 1), np.complex64)
+        spectrum[:, *self.orders.T] = coefficients
+        if len(shape) == 2:
+            edge = self.orders[:, 1] == 0
+            spectrum[:, -self.orders[edge, 0], 0] = coefficients[:, edge].conj()
+        return fft.irfftn(spectrum, shape, axes=self._axes, norm="forward")
+
+    def completed(self, fitted: Array) -> Array:
+        """The coefficients of the data, with the fit in place of what was not seen."""
+        seen = self.canvas.seen
+        if seen is None:
+            return self.values
+        misfit = (self.canvas.values - self.field(fitted / self.weight)) * seen
+        # The mean of a snapshot is not part of the fit.
+        counts = np.maximum(seen.sum(axis=self._axes, keepdims=True), 1)
+        misfit -= seen * (misfit.sum(axis=self._axes, keepdims=True) / counts).astype(np.float32)
+        return fitted + self.of_field(misfit)
+
+
+def energy(coefficients: Array) -> float:
+    return float(np.vdot(coefficients, coefficients).real)
+
+
+def _orders(shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """The whole-number wavenumbers of a real FFT, and which are neither 0, Nyquist nor repeated."""
+    lines = [np.rint(fft.fftfreq(size) * size) for size in shape[:-1]]
+    grids = np.meshgrid(*lines, np.arange(shape[-1] // 2 + 1), indexing="ij")
+    orders = np.stack([grid.ravel() for grid in grids], axis=1).astype(np.int64)
+    usable = (2 * np.abs(orders) < shape).all(axis=1) & ((orders[:, -1] > 0) | (orders[:, 0] > 0))
+    return orders, usable
+
+
+def _participation(shares: Array) -> float:
+    """The number of equal shares that would be as spread out."""
+    shares = shares / shares.max()
+    return float(shares.sum() ** 2 / np.sum(shares**2))
+
+
+@njit(cache=True, nogil=True)
+def _phases(angles: Array, orders: Array) -> Array:
+    """exp(i orders · angles), from tables of powers."""
+    phases = np.ones((len(angles), len(orders)), np.complex128)
+    highest = np.abs(orders).max()
+    powers = np.ones(2 * highest + 1, np.complex128)
+    for t in range(len(angles)):
+        for axis in range(orders.shape[1]):
+            turn = np.exp(1j * angles[t, axis])
+            for n in range(highest + 1, 2 * highest + 1):
+                powers[n] = powers[n - 1] * turn
+                powers[2 * highest - n] = np.conj(powers[n])
+            for j in range(len(orders)):
+                phases[t, j] *= powers[highest + orders[j, axis]]
+    return phases
