@@ -67,7 +67,9 @@ def own_threads() -> Iterator[int]:
 def shares(pieces: Iterable[Piece]) -> list[list[Piece]]:
     """Deal the pieces into one run of neighbours for each thread."""
     listed = list(pieces)
-    count = max(1, min(_width, 2 * len(listed) // _FEWEST_PIECES))
+    count = min(_width, 2 * len(listed) // _FEWEST_PIECES)
+    if count < 2:
+        return [listed]
     return [listed[i * len(listed) // count : (i + 1) * len(listed) // count] for i in range(count)]
 
 
@@ -79,5 +81,7 @@ def side_by_side(work: Callable[[Piece], Value], pieces: list[Piece]) -> list[Va
 
 def each(work: Callable[[Piece], Value], pieces: Iterable[Piece]) -> list[Value]:
     """`work` on each piece, in order, spread over the threads."""
+    if _width == 1:
+        return list(map(work, pieces))
     done = side_by_side(lambda share: [work(piece) for piece in share], shares(pieces))
     return [value for share in done for value in share]

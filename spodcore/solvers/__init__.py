@@ -17,9 +17,7 @@ from spodcore.solvers.refit import Refit
 
 __all__ = ["ALM", "BFB", "J2", "J3", "JFB", "POD", "Method"]
 
-METHODS: dict[str, type[Method]] = {
-    kind.name: kind for kind in (ALM, BFB, JFB, J2, J3, POD, Refit)
-}
+METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (ALM, BFB, JFB, J2, J3, POD, Refit)}
 
 
 def setting_names(name: str) -> list[str]:

@@ -12,6 +12,8 @@ from spodcore.solvers.multiplier import Multiplier
 from spodcore.solvers.split import Split
 
 _GROWTH = 1.02
+# A high threshold at first keeps out the false modes that take longest to get rid of.
+_HIGHEST_START = 0.1
 # Without an end to its growth, μ would turn interpolation error into modes.
 _MOST_GROWTH = 10.0
 
@@ -29,7 +31,8 @@ class ALM(Proximal):
         lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
         mu_factor: μ as a multiple of μ₀ = MN / (4‖Q‖₁).
         tol: stop when three iterations change the error by less than this share. 0 never stops.
-        accelerate: let μ grow by 2 % an iteration, up to ten times its first value.
+        accelerate: start from μ₀/10, or from μ if that is lower, and grow by 2 % an iteration to
+            ten times that, or to μ if that is higher.
         mu: μ itself, in place of `mu_factor`.
     """
 
@@ -53,8 +56,11 @@ class ALM(Proximal):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         lams = self._lams(len(split.frames))
-        mu = self.mu or self.mu_factor / (4 * split.mean_magnitude)
-        highest_mu = _MOST_GROWTH * mu if self.accelerate else mu
+        mu_0 = 1 / (4 * split.mean_magnitude)
+        mu = highest_mu = self.mu or self.mu_factor * mu_0
+        if self.accelerate:
+            mu = min(mu, _HIGHEST_START * mu_0)
+            highest_mu = max(highest_mu, _MOST_GROWTH * mu)
         # From here on the split's residual is R + Y/μ.
         multiplier = Multiplier(split, mu)
         errors: list[float] = []

@@ -46,7 +46,7 @@ class J2(FixedRanks):
             updates = []
             for frame, rank in zip(split.frames, ranks, strict=True):
                 step = 1 / (len(split.frames) * frame.operator.squared_norm)
-                updates.append(frame.truncated(frame.gradient_step(step), rank))
+                updates.append(frame.truncated(frame.trial_step(step), rank))
             for frame, update in zip(split.frames, updates, strict=True):
                 frame.replace(update)
             done = self.tol > 0 and before - split.misfit <= self.tol * split.misfit

@@ -19,7 +19,7 @@ class JFB(ForwardBackward):
         updates = []
         for frame, lam in zip(split.frames, lams, strict=True):
             step = alpha / frame.operator.squared_norm
-            updates.append(frame.svt(frame.gradient_step(step), step * lam))
+            updates.append(frame.svt(frame.trial_step(step), step * lam))
         split.soft_step(alpha, alpha * self.lam_noise)
         for frame, update in zip(split.frames, updates, strict=True):
             frame.replace(update)

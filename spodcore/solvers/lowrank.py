@@ -44,11 +44,11 @@ class LowRank:
 
 def expand(terms: Sequence[LowRank], out: Array) -> None:
     """Write the sum of the terms to `out`, as one product."""
-    left = np.hstack([term.time * term.values for term in terms]).astype(out.dtype, copy=False)
+    left = np.concatenate([term.time * term.values for term in terms], axis=1, dtype=out.dtype)
 
     def of_tile(tile: slice) -> None:
         parts = [term.space[:, tile] for term in terms]
-        np.matmul(left, parts[0] if len(parts) == 1 else np.vstack(parts), out=out[:, tile])
+        np.matmul(left, parts[0] if len(parts) == 1 else np.concatenate(parts), out=out[:, tile])
 
     if left.size:
         each(of_tile, tiles(out))

@@ -30,7 +30,7 @@ class Momentum:
 
         self._split.sweep(of_rows)
         for frame, before in zip(self._split.frames, self._fields, strict=True):
-            frame.terms = [frame.field.scaled(1 + beta), before.scaled(-beta)]
+            frame.assume(frame.field, [frame.field.scaled(1 + beta), before.scaled(-beta)])
         self._fields = [frame.field for frame in self._split.frames]
         self._sums = self._split.misfit, self._split.noise_size
         return beta > 0
@@ -40,7 +40,7 @@ class Momentum:
         for now, before in self._arrays:
             np.copyto(now, before)
         for frame, field in zip(self._split.frames, self._fields, strict=True):
-            frame.field, frame.terms = field, [field]
+            frame.assume(field, [field])
             # The remembered subspace is the rejected step's, and would not ensure descent.
             frame.thresholder.forget()
         self._split.misfit, self._split.noise_size = self._sums

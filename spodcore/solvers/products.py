@@ -1,27 +1,32 @@
 """Matrix products with one long side, cut along that side so that threads can share them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from spodcore.arrays import BLOCK_ENTRIES, Array
 from spodcore.parallel import each, shares, side_by_side
 
 # Narrower tiles would keep BLAS from reaching its rate.
 _NARROWEST_TILE = 512
+# Cholesky's way to a basis loses as many digits as this share has zeros.
+_INDEPENDENT = 1e-2
 
 
-def tiles(matrix: Array) -> Iterator[slice]:
+def tiles(matrix: Array) -> list[slice]:
     """Runs of columns that fit in the cache."""
     rows, columns = matrix.shape
     width = max(_NARROWEST_TILE, 2 * BLOCK_ENTRIES // max(rows, 1))
-    return (slice(start, start + width) for start in range(0, columns, width))
+    return [slice(start, start + width) for start in range(0, columns, width)]
 
 
-def times(small: Array, wide: Array, out: Array | None = None) -> Array:
-    """small @ wide, in the precision of `wide`. `out` may be `wide` itself."""
+def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
+    """small @ wide, in the precision of `wide`. A square `small` may overwrite `wide`."""
     small = small.astype(wide.dtype, copy=False)
-    product = np.empty((len(small), wide.shape[1]), wide.dtype) if out is None else out
+    if wide.size <= BLOCK_ENTRIES:
+        return small @ wide
+    product = wide if overwrite else np.empty((len(small), wide.shape[1]), wide.dtype)
     each(lambda tile: np.matmul(small, wide[:, tile], out=product[:, tile]), tiles(wide))
     return product
 
@@ -41,6 +46,16 @@ def gram(wide: Array) -> Array:
     return _sum_over(wide, of_tile)
 
 
+def orthonormal(columns: Array) -> Array:
+    """An orthonormal basis of the columns' span, quickly if they are far from dependent."""
+    products = columns.T @ columns
+    upper, failed = lapack.dpotrf(products)
+    # The diagonal holds the length of each column's part outside the span of those before it.
+    if failed or (upper.diagonal() ** 2 <= _INDEPENDENT * products.diagonal()).any():
+        return np.linalg.qr(columns)[0]
+    return columns @ lapack.dtrtri(upper)[0]
+
+
 def triangle(wide: Array) -> Array:
     """The R of wide.T = QR: it has the Gram matrix of `wide`, with no digits lost to squaring."""
     width = max(8 * len(wide), _NARROWEST_TILE)
@@ -58,5 +73,7 @@ def _sum_over(wide: Array, term: Callable[[slice], Array]) -> Array:
             total += term(tile)
         return total
 
-    first, *others = side_by_side(of_share, shares(tiles(wide)))
+    if len(pieces := tiles(wide)) == 1:
+        return of_share(pieces)
+    first, *others = side_by_side(of_share, shares(pieces))
     return sum(others, start=first)

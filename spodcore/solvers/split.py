@@ -13,9 +13,7 @@ from spodcore.arrays import Array
 from spodcore.geometry import Geometry
 from spodcore.parallel import each
 from spodcore.solvers import entrywise
-from spodcore.solvers.lowrank import LowRank, expand
-from spodcore.solvers.svt import Thresholder
-from spodcore.transforms.operator import Operator
+from spodcore.solvers.moving_frame import MovingFrame
 
 Value = TypeVar("Value")
 
@@ -102,69 +100,3 @@ class Split:
         if self.observed is None:
             return entrywise.sum_of_squares(block)
         return entrywise.keep_observed(block, self.observed[rows].ravel())
-
-
-class MovingFrame:
-    """One co-moving field Qᵏ with its transform Tᵏ.
-
-    Attributes:
-        field: the latest Qᵏ.
-        terms: where the next step starts from: `field`, or with momentum a point beyond it.
-    """
-
-    def __init__(self, split: Split, operator: Operator, full_svd: bool) -> None:
-        self._split, self.operator = split, operator
-        self.thresholder = Thresholder(full_svd)
-        self.field = LowRank.zero(split.geometry.shape, split.residual.dtype)
-        self.terms = [self.field]
-
-    def back_projection(self) -> Array:
-        """(Tᵏ)ᵀR."""
-        residual, out = self._split.residual, self._split.scratch
-        self._split.sweep(lambda rows: self.operator.adjoint(residual[rows], out[rows], rows))
-        return out
-
-    def gradient_step(self, alpha: float) -> Array:
-        """Qᵏ + α (Tᵏ)ᵀR."""
-        residual, out = self._split.residual, self._split.scratch
-        expand(self.terms, out)
-        self._split.sweep(
-            lambda rows: self.operator.adjoint(residual[rows], out[rows], rows, alpha, keep=True)
-        )
-        return out
-
-    def unexplained(self) -> Array:
-        """(Tᵏ)ᵀ(R + Tᵏ Qᵏ): what the other blocks leave of the data, seen from this frame."""
-        if self.operator.is_permutation:
-            return self.gradient_step(1.0)
-        residual, out = self._split.residual, self._split.scratch
-
-        def of_rows(rows: slice) -> None:
-            block = out[rows]
-            self.operator.apply(block, block, rows)
-            block += residual[rows]
-            self.operator.adjoint(block, block, rows)
-
-        expand(self.terms, out)
-        self._split.sweep(of_rows)
-        return out
-
-    def svt(self, matrix: Array, tau: float) -> LowRank:
-        return self.thresholder.shrink(matrix, tau)
-
-    def truncated(self, matrix: Array, rank: int) -> LowRank:
-        return self.thresholder.truncate(matrix, rank)
-
-    def replace(self, field: LowRank) -> None:
-        """Qᵏ ← field, and R follows."""
-        split, terms = self._split, [field.scaled(-1.0), *self.terms]
-        self.field, self.terms = field, [field]
-        if not any(term.rank for term in terms):
-            return
-
-        def of_rows(rows: slice) -> float:
-            self.operator.apply(split.scratch[rows], split.residual[rows], rows, keep=True)
-            return split.settle(rows)
-
-        expand(terms, split.scratch)
-        split.misfit = sum(split.sweep(of_rows))

@@ -3,16 +3,17 @@
 All the work is to find an orthonormal basis U for the short side; the long factors are then UᵀA.
 From cheapest to dearest, U comes from
 
-1. one subspace iteration, started at the previous long factors and a few spare vectors;
+1. subspace iteration, started at the previous long factors and a few spare vectors;
 2. the eigenvectors of the Gram matrix AAᵀ;
 3. a QR factorisation, where squaring would lose the values near the threshold.
 
 The start of (1) spans the previous result, so a proximal step taken this way still descends.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from spodcore.arrays import Array, time_blocks
 from spodcore.parallel import each
@@ -25,29 +26,39 @@ _FEWEST_SPARE = 3
 # The Gram matrix knows a value σ to ε (σ₁/σ)² of itself: six digits at this ratio.
 _GRAM_RATIO = 1e-5
 # Above this share of the short side, a subspace iteration costs as much as the Gram matrix.
-_WIDEST_SUBSPACE = 0.4
-# A subspace that cannot be proved complete is checked against the Gram matrix this often.
-_TRUSTED_STEPS = 25
-# Energy outside the subspace may always grow by this share of τ² before it is looked into.
-_LEAST_SLACK = 0.2
-# The subspace has not settled while one iteration still gains this share of τ².
-_SETTLED = 0.05
+_WIDEST_SUBSPACE = 0.5
+# Sweeps go on until the result lags by less than this share of ‖A‖_F.
+_TOLERANCE = 1e-4
+_MOST_SWEEPS = 3
+# The subspace is tested for a missed direction after this many calls,
+# and as soon as the energy outside it has grown by this share of τ².
+_TRUSTED_CALLS = 20
+_SUSPECT_GROWTH = 0.25
 
 
-@dataclass(frozen=True)
-class _Cut:
+class _Cut(NamedTuple):
     """Keep the singular values above `tau`, lowered by it, and at most `most` of them."""
 
     tau: float
-    most: int | None = None
+    most: int | None
+    epsilon: float
 
-    def rank(self, values: Array, epsilon: float) -> int:
+    def rank(self, values: Array) -> int:
         # What passes the threshold by no more than rounding is not a mode.
-        return int(np.count_nonzero(values[: self.most] > self.tau + 8 * epsilon * values[0]))
+        return int(np.count_nonzero(values[: self.most] > self.tau + 8 * self.epsilon * values[0]))
 
     def level(self, values: Array) -> float:
         """The height at which a direction enters or leaves the result."""
         return self.tau if self.most is None else float(values[: self.most][-1])
+
+
+class _Factors(NamedTuple):
+    """Leading singular triplets, of which the first `rank` are kept and the rest are spare."""
+
+    short: Array
+    values: Array
+    long: Array
+    rank: int
 
 
 class Thresholder:
@@ -56,87 +67,63 @@ class Thresholder:
     def __init__(self, full_svd: bool = False) -> None:
         self._full_svd = full_svd
         self._long: Array | None = None
-        self._age = 0
-        self._outside = 0.0
-        self._highest_outside = 0.0
+        self._unproved_calls = 0
+        self._least_outside = 0.0
 
     def shrink(self, matrix: Array, tau: float) -> LowRank:
         """SVT(A, τ): each singular value lowered by τ, down to 0."""
-        return self._cut(matrix, _Cut(tau))
+        return self._cut(matrix, tau, None)
 
     def truncate(self, matrix: Array, rank: int) -> LowRank:
         """The best approximation of at most this rank."""
-        if rank == 0:
-            return LowRank.zero(matrix.shape, matrix.dtype)
-        return self._cut(matrix, _Cut(0.0, rank))
+        return self._cut(matrix, 0.0, rank) if rank else LowRank.zero(matrix.shape, matrix.dtype)
 
     def forget(self) -> None:
         """Make the next call exact."""
         self._long = None
 
-    def _cut(self, matrix: Array, cut: _Cut) -> LowRank:
-        epsilon = float(np.finfo(matrix.dtype).eps)
+    def _cut(self, matrix: Array, tau: float, most: int | None) -> LowRank:
+        cut = _Cut(tau, most, float(np.finfo(matrix.dtype).eps))
         tall = matrix.shape[0] > matrix.shape[1]
         wide = matrix.T if tall else matrix
         if self._full_svd:
             short, values, long = np.linalg.svd(wide, full_matrices=False)
-            long = long[: cut.rank(values, epsilon)].copy()
+            rank = cut.rank(values)
+            long = long[:rank].copy()
         else:
             blocks = time_blocks(*matrix.shape)
             energy = sum(each(lambda rows: sum_of_squares(matrix[rows].ravel()), blocks))
-            found = self._warm(wide, cut, energy, epsilon) or self._exact(wide, cut, epsilon)
-            short, values, long = found
-            kept = min(len(long), cut.rank(values, epsilon) + _SPARE)
-            self._long = long[:kept] if kept <= _WIDEST_SUBSPACE * len(wide) else None
-            if kept < len(long):
-                self._outside += float(np.sum(values[kept : len(long)] ** 2))
-                self._highest_outside = float(values[kept])
-        rank = cut.rank(values, epsilon)
+            short, values, long, rank = self._fast(wide, cut, energy)
         short, long = short[:, :rank], long[:rank]
-        lowered = values[:rank].astype(np.float64) - cut.tau
+        lowered = values[:rank].astype(np.float64) - tau
         if tall:
             return LowRank(long.T, lowered, short.T.astype(matrix.dtype, order="C"))
         return LowRank(short, lowered, long)
 
-    def _exact(self, wide: Array, cut: _Cut, epsilon: float) -> tuple[Array, Array, Array]:
-        self._long = None
-        values, short = _from_gram(products.gram(wide))
-        if cut.level(values) < _GRAM_RATIO * values[0]:
-            _, values, transposed = np.linalg.svd(products.triangle(wide))
-            short = transposed.T
-        count = min(len(values), cut.rank(values, epsilon) + _SPARE)
-        self._age = 0
-        self._outside = float(np.sum(values[count:] ** 2))
-        self._highest_outside = float(values[count:].max(initial=0.0))
-        return short, values, products.times(_unscaled(short[:, :count], values[:count]), wide)
+    def _fast(self, wide: Array, cut: _Cut, energy: float) -> _Factors:
+        found = None if self._long is None else _by_subspace(wide, self._long, cut, energy)
+        if found is None or self._is_suspect(found, cut, energy):
+            gram = products.gram(wide)
+            self._unproved_calls, self._least_outside = 0, energy
+            if found is None or _misses_a_direction(gram, found, cut):
+                # Drop the long factors first: on large data they are what memory peaks on.
+                found = self._long = None
+                found = _by_gram(wide, gram, cut)
+        kept = found.values[: found.rank + _SPARE]
+        self._least_outside = min(self._least_outside, energy - float(kept @ kept))
+        self._long = found.long[: len(kept)] if len(kept) <= _WIDEST_SUBSPACE * len(wide) else None
+        return found
 
-    def _warm(
-        self, wide: Array, cut: _Cut, energy: float, epsilon: float
-    ) -> tuple[Array, Array, Array] | None:
-        """One subspace iteration, or None if its answer cannot be trusted."""
-        if self._long is None or self._age >= _TRUSTED_STEPS:
-            return None
-        image = products.cross(wide, self._long)
-        basis = np.linalg.qr(image)[0]
-        long = products.times(basis.T, wide)
-        values, turn = _from_gram(products.gram(long))
-        rank, level = cut.rank(values, epsilon), cut.level(values)
-        if len(values) - rank < _FEWEST_SPARE or level <= _GRAM_RATIO * values[0]:
-            return None
-        # Whatever lies outside the subspace has at most this energy, in any one direction too.
-        outside = energy - float(np.sum(values**2))
-        rounding = 4 * epsilon * energy
-        if outside + rounding + values[rank] ** 2 > level**2:
-            slack = max(level**2 - self._highest_outside**2, _LEAST_SLACK * level**2)
-            if outside - self._outside > slack + rounding:
-                return None
-            self._age += 1
-        self._outside = min(self._outside, outside)
-        short = basis @ turn
-        gained = np.sum(values[:rank] ** 2) - np.sum((short[:, :rank].T @ image) ** 2)
-        if gained > _SETTLED * level**2 + rounding:
-            return None
-        return short, values, products.times(_unscaled(turn, values), long, out=long)
+    def _is_suspect(self, found: _Factors, cut: _Cut, energy: float) -> bool:
+        """Whether a direction outside the subspace may have risen above the threshold."""
+        outside = energy - float(found.values @ found.values)
+        squared_level, rounding = cut.level(found.values) ** 2, 4 * cut.epsilon * energy
+        # No direction outside can have more than all the energy that lies there.
+        if outside + rounding + found.values[found.rank] ** 2 <= squared_level:
+            return False
+        self._unproved_calls += 1
+        grown = outside - self._least_outside > _SUSPECT_GROWTH * squared_level + rounding
+        return grown or self._unproved_calls >= _TRUSTED_CALLS
 
 
 def singular_values(matrix: Array) -> Array:
@@ -145,12 +132,60 @@ def singular_values(matrix: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(products.gram(wide))[::-1].clip(min=0.0))
 
 
-def _from_gram(gram: Array) -> tuple[Array, Array]:
-    squares, vectors = np.linalg.eigh(gram)
-    return np.sqrt(squares[::-1].clip(min=0.0)), vectors[:, ::-1]
+def _by_subspace(wide: Array, long: Array, cut: _Cut, energy: float) -> _Factors | None:
+    """Subspace iteration from `long`, or None if it is too narrow, inexact or slow to settle."""
+    for _ in range(_MOST_SWEEPS):
+        image = products.cross(wide, long)
+        basis = products.orthonormal(image)
+        long = products.times(basis.T, wide)
+        values, turn = _eigenpairs(products.gram(long))
+        rank = cut.rank(values)
+        if len(values) - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
+            return None
+        short, long = basis @ turn, products.times(_unscaled(turn, values), long, overwrite=True)
+        if _squared_lag(values, short[:, :rank].T @ image, cut.tau) <= _TOLERANCE**2 * energy:
+            return _Factors(short, values, long, rank)
+    return None
+
+
+def _by_gram(wide: Array, gram: Array, cut: _Cut) -> _Factors:
+    values, short = _eigenpairs(gram)
+    if cut.level(values) < _GRAM_RATIO * values[0]:
+        _, values, transposed = np.linalg.svd(products.triangle(wide))
+        short = transposed.T
+    rank = cut.rank(values)
+    short, values = short[:, : rank + _SPARE], values[: rank + _SPARE]
+    return _Factors(short, values, products.times(_unscaled(short, values), wide), rank)
+
+
+def _misses_a_direction(gram: Array, found: _Factors, cut: _Cut) -> bool:
+    """Whether ‖A − (kept part)‖₂ is above the level: then τ²I − its Gram matrix has no Cholesky."""
+    kept = found.short[:, : found.rank]
+    rest = gram - kept @ (kept.T @ gram)
+    rest -= (rest @ kept) @ kept.T
+    return bool(lapack.dpotrf(cut.level(found.values) ** 2 * np.eye(len(gram)) - rest)[1])
+
+
+def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
+    """An estimate of ‖result − exact result‖², from the energy that the last sweep gained.
+
+    With ρ = σ_last / σ, a mode that was off by the angle θ gains about (θσ(1 − ρ²))², and is then
+    off by θρ². Thresholding keeps σ − τ of it.
+    """
+    kept = values[: len(overlaps)]
+    gains = kept**2 - np.vecdot(overlaps, overlaps)
+    ratios = (values[-1] / kept) ** 2
+    return float(gains @ (ratios * (1 - tau / kept) / (1.001 - ratios)) ** 2)
+
+
+def _eigenpairs(gram: Array) -> tuple[Array, Array]:
+    """The singular values and short factors that a Gram matrix holds, largest first."""
+    squares, vectors, failed = lapack.dsyevd(gram)
+    if failed:
+        raise np.linalg.LinAlgError("The Gram matrix is not finite.")
+    return np.sqrt(np.maximum(squares[::-1], 0.0)), vectors[:, ::-1].copy()
 
 
 def _unscaled(vectors: Array, values: Array) -> Array:
     """diag(1/σ) Uᵀ, which takes A to its unit long factors. Rounding noise is not blown up."""
-    floor = 1e-16 * values[0] or 1.0
-    return np.ascontiguousarray((vectors / np.maximum(values, floor)).T)
+    return (vectors / np.maximum(values, 1e-16 * values[0] or 1.0)).T

@@ -61,6 +61,16 @@ def _unroll(line: Array, start: int, buffer: Array) -> None:
         start = 0
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _place(source: Array, target: Array, gain: float, keep: bool) -> None:
+    if keep:
+        for i in range(source.size):
+            target[i] += gain * source[i]
+    else:
+        for i in range(source.size):
+            target[i] = gain * source[i]
+
+
 @kernel
 def shift_lines(
     source: Array, target: Array, cells: Array, degree: int, stride: int, gain: float, keep: bool
@@ -73,20 +83,19 @@ def shift_lines(
     buffer = np.empty(size + (TAPS - 1) * stride, source.dtype)
     weights = np.empty(TAPS)
     taps = np.empty(TAPS, source.dtype)
+    in_place = source.ctypes.data == target.ctypes.data
     for line in range(lines):
         out = target[line]
         base = math.floor(-cells[line])
         fraction = -cells[line] - base
         if fraction == 0.0:
-            _unroll(source[line], base * stride, buffer[:size])
+            whole, turn = source[line], base * stride % size
+            if in_place:
+                _unroll(whole, 0, buffer[:size])
+                whole = buffer[:size]
             taps[0] = gain
-            w = taps[0]
-            if keep:
-                for i in range(size):
-                    out[i] += w * buffer[i]
-            else:
-                for i in range(size):
-                    out[i] = w * buffer[i]
+            _place(whole[turn:], out[: size - turn], taps[0], keep)
+            _place(whole[:turn], out[size - turn :], taps[0], keep)
             continue
         _unroll(source[line], (base - 2) * stride, buffer)
         _fill_weights(weights, fraction, degree)

@@ -19,6 +19,7 @@ class Operator(ABC):
     is_shift = False
     # Whether TᵀT = I exactly, as for shifts by whole cells.
     is_permutation = False
+    is_identity = False
 
     @property
     def squared_norm(self) -> float:

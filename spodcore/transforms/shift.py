@@ -102,6 +102,7 @@ class ShiftOperator(Operator):
         # A move that varies is given at laboratory positions, so it comes last.
         self._moves = sorted(moves, key=lambda move: move.varies)
         self._moves = self._moves or [Move(len(shape) - 1, np.zeros((count, 1)))]
+        self.is_identity = not moves
         self.is_permutation = all(move.is_whole for move in moves)
 
     def apply(
