@@ -18,21 +18,23 @@ class _Tuning(NamedTuple):
     lam: float
     # Of the baselines: about what ALM finds.
     ranks: tuple[int, int]
+    # J3 shifts every mode to every time, which on the largest data takes minutes an iteration.
+    j3_iterations: int = 3
 
 
 _TUNINGS = {
-    ("temperature", "preview"): _Tuning(0.01, 20, 600, (9, 4)),
-    ("temperature", "classroom"): _Tuning(0.004, 20, 2000, (10, 5)),
-    ("temperature", "paper"): _Tuning(0.002, 20, 4000, (10, 5)),
-    ("fuel", "preview"): _Tuning(0.2, 20, 1, (8, 4)),
-    ("fuel", "classroom"): _Tuning(0.06, 20, 3, (9, 5)),
-    ("fuel", "paper"): _Tuning(0.03, 20, 6, (9, 5)),
+    ("temperature", "preview"): _Tuning(0.01, 20, 900, (9, 5)),
+    ("temperature", "classroom"): _Tuning(0.004, 20, 2000, (10, 4)),
+    ("temperature", "paper"): _Tuning(0.002, 20, 4000, (10, 4)),
+    ("fuel", "preview"): _Tuning(0.15, 20, 1.5, (8, 5)),
+    ("fuel", "classroom"): _Tuning(0.06, 20, 3, (8, 5)),
+    ("fuel", "paper"): _Tuning(0.03, 20, 6, (8, 5)),
     ("u1", "preview"): _Tuning(0.03, 20, 3, (10, 10)),
     ("u1", "classroom"): _Tuning(0.01, 20, 8, (10, 10)),
-    ("u1", "paper"): _Tuning(0.005, 35, 20, (40, 31)),
+    ("u1", "paper"): _Tuning(0.005, 35, 20, (40, 31), j3_iterations=1),
     ("u2", "preview"): _Tuning(0.003, 20, 1.5, (20, 20)),
     ("u2", "classroom"): _Tuning(0.001, 20, 4, (23, 25)),
-    ("u2", "paper"): _Tuning(0.0004, 35, 16, (50, 50)),
+    ("u2", "paper"): _Tuning(0.0004, 35, 16, (50, 50), j3_iterations=1),
 }
 
 
@@ -44,7 +46,7 @@ def presets_for(variable: str, size: str) -> dict[str, Method]:
         BFB(lam=tuning.lam, accelerate=True, tol=1e-4, max_iter=40, dtype=_DTYPE),
         JFB(lam=tuning.lam, accelerate=True, tol=1e-4, max_iter=60, dtype=_DTYPE),
         J2(tuning.ranks, max_iter=30, dtype=_DTYPE),
-        J3(tuning.ranks, max_iter=3, dtype=_DTYPE),
+        J3(tuning.ranks, max_iter=tuning.j3_iterations, dtype=_DTYPE),
         POD(sum(tuning.ranks), dtype=_DTYPE),
     )
     return {method.name: method for method in methods}

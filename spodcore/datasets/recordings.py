@@ -95,7 +95,7 @@ class CylinderRun:
 FIRE_RUNS = {
     run.size: run
     for run in (
-        FireRun("preview", 100, 40),
+        FireRun("preview", 125, 40),
         FireRun("classroom", 250, 100),
         FireRun("paper", 500, 100),
     )

@@ -11,8 +11,8 @@ from spodcore.problem import Problem
 from spodcore.snapshots import Snapshots
 
 _FRONT_RANK = 4
-# A third of what would resolve the corners of the square, which the fire never reaches.
-_POLAR_ANGLES = {"preview": 128, "classroom": 256, "paper": 512}
+# Far fewer than the default, which resolves the corners of the square, where no fire ever comes.
+_POLAR_ANGLES = {"preview": 192, "classroom": 256, "paper": 512}
 _CHASER_SHIFTS = {
     # The stream carries the wake along, so at x it lies where the chaser was x − 32 earlier.
     "wake": "y=16*sin(2*pi*(t - max(x - 32, 0))/500)",

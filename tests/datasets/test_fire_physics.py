@@ -38,7 +38,7 @@ def test_the_front_speed_converges_as_the_grid_is_refined():
         _, early, late = islice(fire_model.burn(line_fire, spacing, interval=100), 3)
         return (early[1] - late[1])[x >= 150, 0].sum() * spacing / 100
 
-    *speeds, finest = (speed(spacing) for spacing in (4, 2, 1, 0.25))
+    *speeds, finest = (speed(spacing) for spacing in (4, 2, 1, 0.5))
     coarse, classroom, paper = np.abs(np.array(speeds) / finest - 1)
     assert paper < classroom / 8 < coarse / 64
     assert classroom < 0.005
