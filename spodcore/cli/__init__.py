@@ -5,6 +5,7 @@ import sys
 import typer
 
 from spodcore.cli.inspect import inspect
+from spodcore.cli.prepare import prepare
 from spodcore.cli.run import run
 from spodcore.errors import SpodError
 
@@ -17,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(inspect)
+app.command()(prepare)
 
 
 @app.callback()
