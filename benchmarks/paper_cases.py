@@ -7,7 +7,6 @@ paper's times are CPU times on its authors' machine; ours are wall times, withou
 """
 
 import argparse
-from dataclasses import replace
 
 import spodcore as spod
 
@@ -37,7 +36,7 @@ def measure(variable: str, method: str, size: str) -> str:
     """One row of the table."""
     small = spod.datasets.load(CASES[variable], variable=variable, size="preview")
     # Keeps compiling out of the time.
-    spod.decompose(small.data, small.frames, replace(small.presets[method], max_iter=3))
+    spod.decompose(small.data, small.frames, small.presets[method])
 
     problem = spod.datasets.load(CASES[variable], variable=variable, size=size)
     result = spod.decompose(problem.data, problem.frames, problem.presets[method])

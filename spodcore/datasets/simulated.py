@@ -55,7 +55,7 @@ def two_cylinders(
     (stack,) = run.recording.open([variable], progress)
     return Problem(
         title=case.title,
-        description="Our simulation of a fixed cylinder in a stream, and one that crosses its wake.",
+        description="Our simulation of a fixed cylinder in a stream, and one crossing its wake.",
         data=Snapshots._adopt(stack, run.axes, run.t, variable),
         formulas=("0", _CHASER_SHIFTS[shift]),
         presets=presets_for(variable, size),
