@@ -13,9 +13,11 @@ if TYPE_CHECKING:
         SpodError as SpodError,
         TooLargeError as TooLargeError,
     )
+    from spodcore.frames import parse_frame as parse_frame
     from spodcore.io import read as read, read_problem as read_problem
     from spodcore.problem import Problem as Problem
     from spodcore.result import Result as Result
+    from spodcore.results.netcdf import load_result as load_result
     from spodcore.snapshots import Snapshots as Snapshots
     from spodcore.solvers import ALM as ALM, BFB as BFB, J2 as J2, J3 as J3, JFB as JFB, POD as POD
     from spodcore.solvers.driver import (
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
         iterate as iterate,
     )
     from spodcore.solvers.memory import estimate_memory as estimate_memory
+    from spodcore.solvers.refit import Refit as Refit
     from spodcore.transforms import (
         RadialShift as RadialShift,
         Rotation as Rotation,
@@ -33,23 +36,28 @@ if TYPE_CHECKING:
     from spodcore.tuning.refit import refit as refit
     from spodcore.tuning.shifts import find_shifts as find_shifts
     from spodcore.tuning.suggest import suggest as suggest
+    from spodcore.tuning.sweep import sweep as sweep
     from spodcore.yardstick import pod_error as pod_error
 
 # Names are imported on first use, so that `import spodcore` and `spod --help` stay quick.
 _HOMES = {
     "ambiguity": ("AmbiguousError",),
     "errors": ("DivergenceError", "InputError", "NoTransportWarning", "SpodError", "TooLargeError"),
+    "frames": ("parse_frame",),
     "io": ("read", "read_problem"),
     "problem": ("Problem",),
     "result": ("Result",),
+    "results.netcdf": ("load_result",),
     "snapshots": ("Snapshots",),
     "solvers": ("ALM", "BFB", "J2", "J3", "JFB", "POD"),
     "solvers.driver": ("Progress", "decompose", "iterate"),
     "solvers.memory": ("estimate_memory",),
+    "solvers.refit": ("Refit",),
     "transforms": ("RadialShift", "Rotation", "Shift", "Warp"),
     "tuning.refit": ("refit",),
     "tuning.shifts": ("find_shifts",),
     "tuning.suggest": ("suggest",),
+    "tuning.sweep": ("sweep",),
     "yardstick": ("pod_error",),
 }
 

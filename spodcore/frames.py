@@ -7,7 +7,8 @@ angle=2*pi*t; centre=0.5, 0.5        a rotation
 r=front; centre=250, 250             a radial shift, which may depend on theta
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -53,7 +54,30 @@ def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Tra
     else:
         frame = _translation(parts, data, tables, degree)
     frame._check(data)
-    return frame
+    return frame._described(text)
+
+
+def frames_as_text(frames: Iterable[Transform], data: Snapshots) -> tuple[tuple[str, ...], Tables]:
+    """Lines that give these frames again, with tables for the paths that have no formula."""
+    lines, tables = [], {}
+    for number, frame in enumerate(frames, 1):
+        with suppress(InputError):
+            parse_frame(frame.text, data)
+            lines.append(frame.text)
+            continue
+        parts = []
+        for key, value in vars(frame).items():
+            if isinstance(value, np.ndarray) and value.ndim:
+                tables[f"{key}_{number}"] = value
+                parts.append(f"{key}={key}_{number}")
+            elif key == "centre":
+                parts.append(f"centre={value[0]!r}, {value[1]!r}")
+            elif (
+                key != "text" and (value or key in ("r", "angle")) and (key, value) != ("degree", 5)
+            ):
+                parts.append(f"{key}={value}")
+        lines.append("; ".join(parts) or "0")
+    return tuple(lines), tables
 
 
 def split_frame(text: str) -> dict[str, str]:

@@ -33,7 +33,7 @@ _FEWEST_ROWS = 16
 class Solution:
     """What a solver found, on the working grid, without the data.
 
-    `multiplier` is ALM's Y/μ and μ, which let a later run go on where this one ended.
+    `mu` and `multiplier` are ALM's last μ and Y/μ, which let a later run go on from here.
     """
 
     fields: tuple[LowRank, ...]
@@ -41,7 +41,8 @@ class Solution:
     history: History
     stop_reason: str
     gap: float | None = None
-    multiplier: tuple[Array, float] | None = None
+    mu: float | None = None
+    multiplier: Array | None = None
 
 
 class Frame:
@@ -178,10 +179,13 @@ class Result:
         return float(self._norm(self._reconstructed, np.moveaxis(values, -1, 0)) / size)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to one NetCDF file, which `load_result` and xarray open."""
-        from spodcore.io.result_file import save_result
+        """Write everything, the data too, to one NetCDF file that `load_result` and xarray open.
 
-        save_result(self, path)
+        The endings .npz and .mat give plain arrays instead, .gif an animation and .html a report.
+        """
+        from spodcore.results.writers import write
+
+        write(self, path)
 
     def _reconstructed(self, indices: Array) -> Array:
         total = self.frames[0]._moved(indices)

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from spodcore.plain_text import plain
+
 
 class Report(Protocol):
     def __call__(self, share: float, detail: str = "") -> None: ...
@@ -48,11 +50,3 @@ def show(findings: Mapping[str, Any], as_json: bool) -> None:
     for key, value in findings.items():
         if value is not None:
             print(f"{key.replace('_', ' '):<{width}}  {plain(value)}")
-
-
-def plain(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key}={plain(item)}" for key, item in value.items()) or "defaults"
-    if isinstance(value, list | tuple):
-        return f"({', '.join(map(plain, value))})"
-    return f"{value:.3g}" if isinstance(value, float) else str(value)

@@ -90,20 +90,12 @@ def _solve(problem: "Problem", method: "Method") -> "Result":
 
 
 def _findings(problem: "Problem", result: "Result") -> dict[str, Any]:
+    from spodcore.results.figures import figures_of
     from spodcore.solvers import changed_settings
-    from spodcore.yardstick import pod_error
 
     return {
         "method": result.method.name,
         "settings": changed_settings(result.method),
         "frames": list(problem.formulas),
-        "ranks": list(result.ranks),
-        "error": result.error,
-        "pod_error": pod_error(problem.data, sum(result.ranks)),
-        "noise_share": result.noise_share,
-        "clean_error": None if problem.clean is None else result.error_against(problem.clean),
-        "gap": result.gap,
-        "iterations": result.iterations,
-        "seconds": result.seconds,
-        "stop_reason": result.stop_reason,
+        **figures_of(result, problem.clean),
     }

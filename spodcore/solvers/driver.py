@@ -141,6 +141,7 @@ class _Run:
             history=History.of(self._records),
             stop_reason=reason or "stopped",
             gap=gap,
+            mu=split.mu,
             multiplier=split.multiplier if reason else None,
         )
         return Result(self._geometry, self._method, solution)
@@ -167,4 +168,5 @@ def _resume(split: Split, solution: Solution) -> None:
     for frame, earlier in zip(split.frames, solution.fields, strict=True):
         space = earlier.space.astype(split.residual.dtype, copy=False)
         frame.replace(LowRank(earlier.time, earlier.values, space))
-    split.multiplier = solution.multiplier
+    if solution.multiplier is not None:
+        split.mu, split.multiplier = solution.mu, solution.multiplier

@@ -15,13 +15,12 @@ class Multiplier:
     def __init__(self, split: Split, mu: float) -> None:
         self._split, self._mu = split, mu
         self._scaled = np.zeros(split.residual.shape, split.residual.dtype)
-        if split.multiplier is not None:
-            earlier, earlier_mu = split.multiplier
-            np.multiply(earlier, earlier_mu / mu, out=self._scaled)
+        if split.multiplier is not None and split.mu is not None:
+            np.multiply(split.multiplier, split.mu / mu, out=self._scaled)
             if split.observed is not None:
                 self._scaled *= split.observed
             split.residual += self._scaled
-        split.multiplier = self._scaled, mu
+        split.mu, split.multiplier = mu, self._scaled
 
     def ascend(self, next_mu: float) -> None:
         """Y ← Y + μR, and then μ ← next_mu."""
@@ -33,5 +32,4 @@ class Multiplier:
                 )
             )
         )
-        self._mu = next_mu
-        split.multiplier = self._scaled, next_mu
+        self._mu = split.mu = next_mu

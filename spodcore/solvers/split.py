@@ -26,7 +26,7 @@ class Split:
         noise: E, or None without a noise term.
         observed: the weight w, or None where it is 1 everywhere.
         scratch: the matrix that each frame's steps write their answer to.
-        multiplier: Y/μ and μ, once ALM has them.
+        mu, multiplier: μ and Y/μ, once ALM has them.
         misfit: ‖R‖², as of the latest change.
         noise_size: ‖E‖₁.
     """
@@ -37,7 +37,8 @@ class Split:
         self.residual = np.empty(geometry.shape, dtype)
         self.scratch = np.empty(geometry.shape, dtype)
         self.noise = np.zeros(geometry.shape, dtype) if noisy else None
-        self.multiplier: tuple[Array, float] | None = None
+        self.mu: float | None = None
+        self.multiplier: Array | None = None
         observed = np.empty(geometry.shape, np.uint8)
 
         def load(rows: slice) -> tuple[float, float, int]:

@@ -26,9 +26,11 @@ class Transform(ABC):
 
     Attributes:
         degree: of the Lagrange interpolation: 1, 3 or 5.
+        text: the line that `parse_frame` made it from, if it did.
     """
 
     degree: int = field(default=5, kw_only=True)
+    text: str = field(default="", init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.degree not in DEGREES:
@@ -88,6 +90,10 @@ class Transform(ABC):
     def _bound(self, data: Snapshots) -> tuple[Layout, Operator]:
         layout = choose_layout(data, [self])
         return layout, self._operator(layout, len(data.t))
+
+    def _described(self, text: str) -> "Transform":
+        object.__setattr__(self, "text", text)
+        return self
 
     def _store(self, **arrays: ArrayLike) -> None:
         for name, values in arrays.items():

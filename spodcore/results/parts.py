@@ -1,0 +1,41 @@
+"""The terms of Q = T¹Q¹ + … + TᴷQᴷ + E + R, as every row of pictures shows them."""
+
+from dataclasses import dataclass
+
+from spodcore.arrays import Array
+from spodcore.result import Result, When
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Fields on the data's grid at some snapshots. `noise` is None without a noise term."""
+
+    data: Array
+    frames: list[Array]
+    noise: Array | None
+
+    @classmethod
+    def of(cls, result: Result, when: When) -> "Parts":
+        noise = None if result._solution.noise is None else result.noise_at(when)
+        frames = [frame.laboratory(when) for frame in result.frames]
+        return cls(result.data.values[..., when], frames, noise)
+
+    @property
+    def reconstruction(self) -> Array:
+        return sum(self.frames[1:], start=self.frames[0])
+
+    @property
+    def residual(self) -> Array:
+        return self.data - self.reconstruction - (0.0 if self.noise is None else self.noise)
+
+    def named(self) -> dict[str, Array]:
+        """In plain words, since a picture's font may have no raised digits."""
+        frames = {f"Frame {k}": field for k, field in enumerate(self.frames, 1)}
+        noise = {} if self.noise is None else {"Noise": self.noise}
+        return {"Data": self.data, **frames, **noise, "Residual": self.residual}
+
+
+def raised(number: int) -> str:
+    return str(number).translate(_RAISED)
