@@ -7,6 +7,8 @@ import typer
 from spodcore.cli.inspect import inspect
 from spodcore.cli.prepare import prepare
 from spodcore.cli.run import run
+from spodcore.cli.serve import serve
+from spodcore.cli.sweep import sweep
 from spodcore.errors import SpodError
 
 app = typer.Typer(
@@ -18,12 +20,9 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(inspect)
+app.command()(sweep)
+app.command()(serve)
 app.command()(prepare)
-
-
-@app.callback()
-def _commands() -> None:
-    pass
 
 
 def main() -> None:

@@ -1,0 +1,36 @@
+"""From a command's SOURCE to a problem."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from spodcore.cli.display import note, progress_bar
+from spodcore.errors import InputError
+
+if TYPE_CHECKING:
+    from spodcore.problem import Problem
+
+Sources = Annotated[
+    list[str], Argument(metavar="SOURCE", help="A built-in case, data files or a problem file.")
+]
+Size = Annotated[str | None, Option(help="Of a simulated case: preview, classroom or paper.")]
+
+
+def open_problem(
+    source: list[str], shifts: list[str] | None, size: str | None, reading: dict[str, Any]
+) -> "Problem":
+    """The problem, with the given shifts in place of its own. Its notes are shown."""
+    from spodcore.io import open_source
+
+    given = reading | ({"size": size} if size else {})
+    with progress_bar("Simulating") as report:
+        problem = open_source(source[0] if len(source) == 1 else source, progress=report, **given)
+    for text in problem.data.notes:
+        note(text)
+    return replace(problem, formulas=tuple(shifts)) if shifts else problem
+
+
+def require_frames(problem: "Problem") -> None:
+    if not problem.formulas:
+        raise InputError("Give each frame's shift, as in --shift t --shift 0.")

@@ -1,0 +1,96 @@
+"""One decomposition for each value of one or two parameters."""
+
+import itertools
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+
+from spodcore.arrays import finite_floats
+from spodcore.errors import InputError
+from spodcore.parallel import own_threads
+from spodcore.snapshots import Snapshots
+from spodcore.solvers import Method, changed_settings, make_method
+from spodcore.solvers.driver import checked_geometry, iterate
+from spodcore.transforms import Transform
+
+PARAMETERS = ("lam", "lam_noise", "mu_factor")
+# A larger run keeps all cores busy by itself, and several at once might not fit in memory.
+_LARGEST_SIDE_BY_SIDE = 1 << 21
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """One run of a sweep. `decompose` with its `method` gives the whole result."""
+
+    values: Mapping[str, float]
+    method: Method
+    ranks: tuple[int, ...]
+    error: float
+    noise_share: float
+    iterations: int
+    seconds: float
+    stop_reason: str
+
+
+def sweep(
+    data: Snapshots,
+    frames: Iterable[Transform],
+    method: Method,
+    *,
+    on_point: Callable[[SweepPoint], None] | None = None,
+    **ranges: Iterable[float],
+) -> list[SweepPoint]:
+    """Run the method for every combination of values, as in `lam=np.geomspace(0.01, 10, 13)`.
+
+    Args:
+        on_point: called as each run ends. An exception from it cancels the rest.
+        ranges: one or two of `lam`, `lam_noise` and `mu_factor`. The last varies fastest.
+    """
+    geometry = checked_geometry(data, frames, method)
+    cancelled = threading.Event()
+
+    def run(values: dict[str, float], varied: Method) -> SweepPoint:
+        for progress in iterate(data, geometry.transforms, varied):  # noqa: B007
+            if cancelled.is_set():
+                break
+        result = progress.result()
+        figures = result.error, result.noise_share, result.iterations, result.seconds
+        return SweepPoint(values, varied, result.ranks, *figures, result.stop_reason)
+
+    grid = method_grid(method, ranges)
+    small = geometry.shape[0] * geometry.shape[1] <= _LARGEST_SIDE_BY_SIDE
+    with own_threads() as cores:
+        pool = ThreadPoolExecutor(cores if small else 1)
+        try:
+            futures = [pool.submit(run, *point) for point in grid]
+            for future in as_completed(futures):
+                point = future.result()
+                if on_point is not None:
+                    on_point(point)
+        finally:
+            cancelled.set()
+            pool.shutdown(cancel_futures=True)
+    return [future.result() for future in futures]
+
+
+def method_grid(
+    method: Method, ranges: Mapping[str, Iterable[float]]
+) -> list[tuple[dict[str, float], Method]]:
+    """Each combination of the values, with the method that has them."""
+    if not 1 <= len(ranges) <= 2 or not set(ranges) <= set(PARAMETERS):
+        raise InputError(
+            f"A sweep varies one or two of {', '.join(PARAMETERS)}, "
+            f"not {', '.join(ranges) or 'none'}."
+        )
+    axes: list[Sequence[float]] = []
+    for name, values in ranges.items():
+        listed = list(values) if isinstance(values, Iterable) else values
+        axes.append(finite_floats(listed, f"The values of {name}").ravel().tolist())
+        if not axes[-1]:
+            raise InputError(f"The sweep has no values for {name}.")
+    base = changed_settings(method)
+    if "mu_factor" in ranges:
+        base.pop("mu", None)
+    points = (dict(zip(ranges, values, strict=True)) for values in itertools.product(*axes))
+    return [(values, make_method(method.name, base | values)) for values in points]
