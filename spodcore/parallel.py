@@ -9,7 +9,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -62,6 +62,11 @@ def own_threads() -> Iterator[int]:
             if _users == 0:
                 _blas_limit.close()
                 _width = 1
+
+
+def limited_threads(count: int) -> AbstractContextManager[object]:
+    """Let BLAS, and with it our own pool, use this many threads."""
+    return _blas().limit(limits=count)
 
 
 def shares(pieces: Iterable[Piece]) -> list[list[Piece]]:

@@ -120,7 +120,7 @@ def test_a_failed_save_leaves_the_earlier_file(result, saved, monkeypatch):
         raise OSError(28, "full")
 
     monkeypatch.setattr(xarray.Dataset, "to_netcdf", full)
-    with pytest.raises(spod.SpodError, match="run.nc could not be written: No space left"):
+    with pytest.raises(spod.SpodError, match=r"run\.nc could not be written: No space left"):
         result.save(saved)
     assert [path.name for path in saved.parent.iterdir()] == ["run.nc"]
     assert spod.load_result(saved).ranks == result.ranks

@@ -91,7 +91,7 @@ def _pictures(result: Result) -> str:
         upward = f"y from {data.y[0]:.4g} to {data.y[-1]:.4g}, at t = {data.t[when]:.4g}"
     size = picture_size(result, 220)
     figures = (
-        f"<figure><figcaption>{name}</figcaption>{_image(picture(field, scale, size), name)}</figure>"
+        _figure(name, _image(picture(field, scale, size), name))
         for name, field in visible_parts(result, when, scale).items()
     )
     ramp = np.linspace(scale.low, scale.high, 200)[:, None]
@@ -103,7 +103,12 @@ def _pictures(result: Result) -> str:
 def _image(image: Image.Image, name: str) -> str:
     buffer = io.BytesIO()
     image.save(buffer, "PNG")
-    return f'<img alt="{name}" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    return f'<img alt="{name}" src="data:image/png;base64,{encoded}">'
+
+
+def _figure(caption: str, content: str) -> str:
+    return f"<figure><figcaption>{caption}</figcaption>{content}</figure>"
 
 
 def _chart(title: str, across: str, curves: list[Array], log: bool) -> str:
@@ -132,5 +137,4 @@ def _chart(title: str, across: str, curves: list[Array], log: bool) -> str:
             marks += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="#0072b2"/>' for x, y in dots]
     for x, label in ((45, 1), (175, across), (305, count)):
         marks.append(f'<text x="{x}" y="188" text-anchor="middle">{label}</text>')
-    drawing = f'<svg width="325" height="195">{"".join(marks)}</svg>'
-    return f"<figure><figcaption>{title}</figcaption>{drawing}</figure>"
+    return _figure(title, f'<svg width="325" height="195">{"".join(marks)}</svg>')
