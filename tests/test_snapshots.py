@@ -132,6 +132,11 @@ def test_uneven_x_is_resampled():
     assert noted(data, "resampled")
 
 
+def test_resampling_does_not_swing_out_beside_a_long_step():
+    x = np.r_[X[:-1], 50]
+    assert Snapshots(wave(), x=x).values.max() <= wave().max()
+
+
 def test_resampling_keeps_a_gap_local():
     x = X + 0.03 * np.sin(2 * np.pi * X)
     values = wave(x)

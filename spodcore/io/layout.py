@@ -113,6 +113,13 @@ def _guess_time_axis(
     notes: list[str],
 ) -> int:
     if field.members and len(field.shape) - 1 in axes:
+        if any(finder.declared_role(axis) == "t" for axis in axes[:-1]) or any(
+            array.role == "t" and array.members and len(array.lengths) > 1 for array in finder.free
+        ):
+            raise InputError(
+                f"Each of {field.name} holds several times, not one snapshot. Set variable to one "
+                f"of them, such as {field.members[0]}, or join them in one file."
+            )
         return len(field.shape) - 1
     roles = {axis: finder.declared_role(axis) for axis in axes}
     possible = [axis for axis in axes if roles[axis] == "t"]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from spodcore import limits
 from spodcore.errors import InputError
+from spodcore.io.formats.text import guess_encoding
 from spodcore.io.options import ReadOptions
 from spodcore.io.sources import PathLike
 from spodcore.io.stored import reading
@@ -80,14 +81,17 @@ class ProblemFile:
             size = path.stat().st_size
             limits.PROBLEM_FILE.check(size, name, "Keep the data in files of their own.")
             content = path.read_bytes()
-        return cls.from_toml(_decode(content), name)
+        return cls.from_toml(_decode(content, name), name)
 
 
-def _decode(content: bytes) -> str:
-    from spodcore.io.formats.text import guess_encoding
-
-    text = content.decode(guess_encoding(content), "replace").lstrip("\ufeff")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _decode(content: bytes, name: str) -> str:
+    encoding = guess_encoding(content)
+    try:
+        # TOML is UTF-8. UTF-16 shows itself, but a legacy code page could only be guessed.
+        text = content.decode(encoding if encoding.startswith("utf") else "utf-8")
+    except UnicodeDecodeError:
+        raise InputError(f"{name} is not UTF-8 text. Save it with that encoding.") from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _checked(document: dict[str, Any]) -> dict[str, Any]:

@@ -58,7 +58,10 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
         if not files:
             raise InputError("No file was given.")
         largest = template_of(max(files, key=lambda file: file.path.stat().st_size).name)
-        yield [replace(file, main=template_of(file.name) == largest) for file in files]
+        yield [
+            replace(file, main=template_of(file.name) == largest, resources=cleanup)
+            for file in files
+        ]
 
 
 def _walk(name: str, folder: Path) -> list[SourceFile]:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -25,12 +25,14 @@ class SourceFile:
     Attributes:
         bundled: it came in a folder or an archive, where it may be mere clutter.
         main: it is the largest file, or numbered like it, so a table in it is likely the field.
+        resources: closed once reading is over; for what a reader must keep open until then.
     """
 
     path: Path
     name: str
     bundled: bool = False
     main: bool = True
+    resources: ExitStack = field(default_factory=ExitStack, compare=False)
 
     @property
     def stem(self) -> str:

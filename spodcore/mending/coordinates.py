@@ -46,8 +46,10 @@ class Rearrangement:
 def _resample(array: Array, points: Array, axis: int) -> Array:
     from scipy.interpolate import make_interp_spline
 
-    # A cubic spline would spread one missing value over the whole axis.
-    degree = 3 if len(points) > 3 and not np.isnan(array).any() else 1
+    # A cubic spline would spread one missing value over the whole axis, and swing out where a
+    # long step follows a short one.
+    gradual = np.abs(np.diff(np.log(np.diff(points)))).max() < np.log(5)
+    degree = 3 if len(points) > 3 and gradual and np.isfinite(array).all() else 1
     spline = make_interp_spline(points, array, k=degree, axis=axis, check_finite=False)
     return spline(np.linspace(points[0], points[-1], len(points)))
 

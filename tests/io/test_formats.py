@@ -189,7 +189,7 @@ def test_a_workbook_with_notes_a_margin_and_a_sheet_of_shifts(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Measured on Monday"])
     sheet = book.create_sheet("Pressure")
-    for row in [["Run 4"], [], *([None, *row] for row in labelled(None))]:
+    for row in [["Run 4"], [], *([None, *row] for row in labelled())]:
         sheet.append(row)
     sheet = book.create_sheet("Shifts")
     for time in T:
@@ -239,6 +239,19 @@ def test_the_numbers_in_names_are_the_times(tmp_path):
     times = [0.25, 0.5, 2, 10]
     entries = {f"t={time}.npy": npy_bytes(U[:, n]) for n, time in enumerate(times)}
     assert_field(spod.read(save_zip(tmp_path / "run.zip", entries)), U[:, :4], None, times)
+
+
+def test_thousands_of_snapshots_in_one_archive(tmp_path):
+    values = np.tile(U, 150)
+    np.savez(tmp_path / "run.npz", *values.T)
+    assert_field(spod.read(tmp_path / "run.npz"), values, None, np.arange(1800))
+
+
+def test_files_of_several_times_each_are_not_taken_for_snapshots(tmp_path):
+    for n in range(6):
+        np.savez(tmp_path / f"out{n}.npz", u=U[:, 2 * n : 2 * n + 2], t=T[2 * n : 2 * n + 2])
+    with pytest.raises(spod.InputError, match="several times"):
+        spod.read(tmp_path)
 
 
 def test_two_numbered_fields_are_not_interleaved(tmp_path):

@@ -41,10 +41,12 @@ def test_built_in_cases_by_name_and_in_a_problem_file(tmp_path):
         open_source("multi-linear")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_problem_files_from_windows(tmp_path, encoding):
     text = ('title = "Größe"\n' + SMALLEST).replace("\n", "\r\n")
     assert ProblemFile.load(save_text(tmp_path, text, encoding, "run.toml")).title == "Größe"
+    with pytest.raises(spod.InputError, match="UTF-8"):
+        ProblemFile.load(save_text(tmp_path, text, "cp1252", "run.toml"))
 
 
 @pytest.mark.parametrize(

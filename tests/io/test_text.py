@@ -64,6 +64,7 @@ SPELLINGS = {
     "long, with units": as_text([["x", "t", "u"], ["m", "s", "K"], *long_form()]),
     "long, from savetxt": "# x t u\n" + as_text(long_form(), " "),
     "long, from pandas": pd.DataFrame(long_form(), columns=["x", "t", "u"]).to_csv(),
+    "long, with remarks": as_text([["x", "t", "u", "note"], *([*r, "ok"] for r in long_form())]),
     "pandas": pd.DataFrame(U, X, T).to_csv(),
 }
 
@@ -105,6 +106,13 @@ def test_dates_beside_named_sensors(tmp_path):
     days = pd.to_datetime("2024-02-20") + pd.to_timedelta(np.arange(12) ** 2, "h")
     text = pd.DataFrame(U.T, days, [f"probe {n}" for n in range(16)]).to_csv()
     assert_field(spod.read(save_text(tmp_path, text)), x=None, t=3600 * np.arange(12) ** 2)
+
+
+@pytest.mark.parametrize("spelling", ["2024-03-{:02}", "{}.3.2024", "{:02}-Mar-2024 00:00:00"])
+def test_a_column_of_dates_may_stand_anywhere(tmp_path, spelling):
+    rows = [[*U[:2, n], spelling.format(n + 1), U[2, n]] for n in range(12)]
+    data = spod.read(save_text(tmp_path, as_text([["a", "b", "when", "c"], *rows])))
+    assert_field(data, U[:3], None, 86400 * np.arange(12))
 
 
 def test_dates_along_the_top(tmp_path):
@@ -159,6 +167,10 @@ def broken(line, column, cell, rows=None):
         (broken(1, 3, "oops", U.tolist()), "'oops'"),
         (broken(1, 0, "oops", U.tolist()), "'oops'"),
         (broken(2, 2, "oops", [["x", "t", "u"], *long_form()]), "Line 2 .*'oops'"),
+        (broken(5, 0, "#DIV/0!"), "Line 5 .*#DIV/0!"),
+        (broken(1, 3, "oops"), "Line 1 .*'oops'"),
+        (broken(1, 3, ""), "t must be finite"),
+        (as_text(labelled(top=T[:-1])), "Line 1 .*12 cells.*13"),
         (broken(5, 3, "1_0"), "Line 5"),
         (broken(5, 3, "inf"), "infinity"),
         (broken(5, 3, "2024-01-01"), "Line|dates"),

@@ -2,6 +2,7 @@
 
 import math
 import zipfile
+from contextlib import nullcontext
 from functools import partial
 from typing import IO
 
@@ -24,6 +25,7 @@ from spodcore.io.stored import (
 
 TITLE = ".npz"
 BLOCK_BYTES = 1 << 23
+MANY_ARRAYS = 50
 
 
 def recognises(head: bytes, file: SourceFile) -> bool:
@@ -33,12 +35,18 @@ def recognises(head: bytes, file: SourceFile) -> bool:
 def read(file: SourceFile, options: ReadOptions) -> Contents:
     contents = Contents()
     with zipfile.ZipFile(file.path) as archive:
-        for entry in members(archive, file.name):
+        entries = members(archive, file.name)
+        # Opening a zip file reads its whole index, which is too slow to repeat for many arrays.
+        # Keeping every one open, on the other hand, would exhaust the file handles in a folder.
+        kept = None
+        if len(entries) > MANY_ARRAYS:
+            kept = file.resources.enter_context(zipfile.ZipFile(file.path))
+        for entry in entries:
             name = member_name(entry).removesuffix(".npy")
             title = f"{name} in {file.name}"
             with reading(title), archive.open(entry) as stream:
                 header = read_header(stream, entry.file_size, title)
-            fetch = partial(_fetch, file, entry, header)
+            fetch = partial(_fetch, file, kept, entry, header)
             contents.arrays.append(
                 StoredArray.refused(name, header.refusal)
                 if header.refusal
@@ -47,8 +55,15 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     return contents
 
 
-def _fetch(file: SourceFile, entry: zipfile.ZipInfo, header: Header, region: Region) -> Array:
-    with zipfile.ZipFile(file.path) as archive, archive.open(entry) as stream:
+def _fetch(
+    file: SourceFile,
+    kept: zipfile.ZipFile | None,
+    entry: zipfile.ZipInfo,
+    header: Header,
+    region: Region,
+) -> Array:
+    opener = nullcontext(kept) if kept else zipfile.ZipFile(file.path)
+    with opener as archive, archive.open(entry) as stream:
         stream.read(header.offset)
         if not header.shape:
             return np.frombuffer(stream.read(header.dtype.itemsize), header.dtype).reshape(())

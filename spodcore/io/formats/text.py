@@ -20,6 +20,8 @@ COMMENT_MARKS = ("#", "%", "!", "//")
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "blanks"}
 SAMPLE_LINES = 200
 SAMPLE_CHARACTERS = 2000
+# What a spreadsheet writes for a failed formula, such as #DIV/0!, starts no comment.
+_SHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV\b|#+[,;\t][-\d])"
 # UTF-32's marks come first, because one of them starts like UTF-16's.
 _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -90,14 +92,14 @@ def _sample(lines: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
 
 def _is_comment(line: str) -> bool:
     line = line.lstrip(' "')
-    return line.startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+    return line.startswith(COMMENT_MARKS) and not re.match(_SHEET_ERROR, line)
 
 
 def _row(number: int, line: str, delimiter: str) -> Row:
     if _is_comment(line):
         return Row(number, _split(line.lstrip("#%!/ "), delimiter), is_comment=True)
     if "#" in line:
-        line = re.sub(r"\s#(?![A-Z/0]+[!?]|N/A).*", "", line)  # but not a spreadsheet's #DIV/0!
+        line = re.sub(rf"\s(?!{_SHEET_ERROR})#.*", "", line)
     return Row(number, _split(line, delimiter))
 
 

@@ -1,5 +1,6 @@
 """Excel workbooks. Each sheet is read like a table of text."""
 
+import math
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -74,7 +75,8 @@ def _rows(sheet: Any, skip: int) -> Iterator[Row]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, float):
-        # With an exponent, 1.234 cannot be mistaken for a number with a thousands mark.
-        return f"{value:.17e}"
+    if isinstance(value, float) and math.isfinite(value):
+        # Without a decimal mark, a true number reads alike whichever mark the cells of text use.
+        digits, exponent = f"{value:.16e}".split("e")
+        return f"{digits.replace('.', '')}e{int(exponent) - 16}"
     return "" if value is None else str(value)

@@ -1,6 +1,7 @@
 """Tables laid out as a matrix, perhaps with coordinates along its top and its left edge."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +35,7 @@ def column_names(block: Block) -> list[str]:
 def read_matrix(
     block: Block, file: SourceFile, header_row: bool | None, label_column: bool | None
 ) -> Contents:
+    block = _with_coordinate_first(block)
     header, values = block.header, block.values
     top = None if header is None else _header_values(header, block.decimal)
     row_role, column_role = _roles(block)
@@ -86,6 +88,20 @@ def read_matrix(
     return contents
 
 
+def _with_coordinate_first(block: Block) -> Block:
+    """The one column of dates, or else the one called t or x, may stand anywhere."""
+    roles = [role_of(cell) for cell in block.header or ()]
+    columns = list(block.dated) or [i for i, role in enumerate(roles) if role == "t"]
+    columns = columns or [i for i, role in enumerate(roles) if role == "x"]
+    if len(columns) != 1 or columns == [0]:
+        return block
+    order = columns + [i for i in range(block.values.shape[1]) if i not in columns]
+    header = block.header and [block.header[i] for i in order]
+    return replace(
+        block, values=block.values[:, order], header=header, dated={0} if block.dated else set()
+    )
+
+
 def _has_label_column(block: Block, top: list[float | None] | None, file: SourceFile) -> bool:
     values, header = block.values, block.header
     if header is None:
@@ -131,8 +147,10 @@ def _header_values(header: list[str], decimal: str) -> list[float | None] | None
         text = re.sub(r"^[xt]_?(?=\d*[.,]\d)", "", text)
         readings = (parse_date(cell), *(parse_number(text, mark) for mark in (decimal, ".", ",")))
         number = next((reading for reading in readings if reading is not None), None)
-        numbers.append(None if number is None or np.isnan(number) else number)
-    return numbers if len(numbers) > 1 and None not in numbers[1:] else None
+        numbers.append(number if numbers or number is None or not np.isnan(number) else None)
+    # A gap among coordinates stays as NaN, to be reported; a row of gaps alone holds none.
+    known = [number for number in numbers[1:] if number is not None and not np.isnan(number)]
+    return numbers if known and None not in numbers[1:] else None
 
 
 def _is_monotonic(vector: Array) -> bool:

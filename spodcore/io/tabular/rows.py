@@ -65,12 +65,26 @@ def read_block(
     # Sheets often start some columns in; a column with a heading is not such a margin.
     headed = body + [row for row in above[-1:] if row.filled == width]
     margin = min(next(i for i, cell in enumerate(row.cells) if cell.strip()) for row in headed)
-    if above and not above[-1].is_comment and width < above[-1].filled <= len(body[0].cells):
-        width = above[-1].filled
+    heading = above[-1] if above and not above[-1].is_comment else None
+    if (
+        heading
+        and width < heading.filled
+        and (heading.open_ended or heading.filled <= len(body[0].cells))
+    ):
+        width = heading.filled
+    if (
+        heading
+        and 3 < heading.filled != width
+        and role_of(heading.cells[0])
+        and is_value(heading.cells[1])
+    ):
+        raise _wrong_length(heading, width, name)
     block = Block(np.empty(0), _header(above, width, margin), decimal)
     titles = sum(not row.is_comment for row in above) - (block.header is not None)
     if titles > 0:
         block.notes.append(f"Lines of text above the table were skipped: {titles}.")
+    if len(body[0].cells) > width:
+        block.notes.append(f"The empty cells after column {width} were ignored.")
     block.values = _numbers(chain(sample, rows), block, margin, width, name)
     return block
 
@@ -109,12 +123,14 @@ def _check_titles(titles: list[Row], sample: list[Row], name: str) -> None:
     width = max((row.filled for row in sample or titles), default=0)
     full = [row for row in titles if row.filled >= max(width, 2)]
     for row in full:
+        corner = next(index for index, cell in enumerate(row.cells) if cell.strip())
         words = [index for index, cell in enumerate(row.cells) if not is_value(cell)]
         numbers = sum(not is_missing(cell) for cell in row.cells) - len(words)
         # A word in the corner, then coordinates, is a header, if it is the only one.
-        may_be_header = words == [0] and (row is full[0] or role_of(row.cells[0]) or width == 2)
-        if words and numbers >= len(words) and not may_be_header:
-            raise _not_a_number(row, row.cells[words[0]], name)
+        is_first = row is full[0] or role_of(row.cells[corner]) or width == 2
+        if words and numbers >= len(words) and not (words == [corner] and is_first):
+            culprit = words[1] if words[0] == corner and len(words) == 2 else words[0]
+            raise _not_a_number(row, row.cells[culprit], name)
 
 
 def _is_header_of(first: Row, others: list[Row]) -> bool:
@@ -167,10 +183,7 @@ def _numbers(rows: Iterable[Row], block: Block, margin: int, width: int, name: s
             raise _not_a_number(footer, footer.cells[footer.filled - 1], name)
         cells = row.cells + [""] * (width - len(row.cells)) if row.open_ended else row.cells
         if filled > width or len(cells) < width or any(cell.strip() for cell in cells[:margin]):
-            raise InputError(
-                f"Line {row.number} of {name} has {filled} cells, but other lines have {width}. "
-                "If the file is not cut off, set delimiter, decimal or skip_rows."
-            )
+            raise _wrong_length(row, width, name)
         values.extend(_parse(row, cells[margin:width], block, name))
         gaps, empty = gaps + empty, 0
         if len(values) > most:
@@ -212,6 +225,13 @@ def _parse(row: Row, cells: list[str], block: Block, name: str) -> list[float]:
             raise _not_a_number(row, cell, name)
         numbers.append(number)
     return numbers
+
+
+def _wrong_length(row: Row, width: int, name: str) -> InputError:
+    return InputError(
+        f"Line {row.number} of {name} has {row.filled} cells, but other lines have {width}. "
+        "If the file is not cut off, set delimiter, decimal or skip_rows."
+    )
 
 
 def _not_a_number(row: Row, cell: str, name: str) -> InputError:
