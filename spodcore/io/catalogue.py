@@ -10,13 +10,14 @@ from spodcore import limits
 from spodcore.ambiguity import AmbiguousError
 from spodcore.errors import InputError
 from spodcore.io.formats import read_file
+from spodcore.io.lines import as_coordinate
 from spodcore.io.options import INDEX, ReadOptions
 from spodcore.io.series import find_series, template_of
 from spodcore.io.stored import Contents, SourceFile, StoredArray, describe_shape, is_shift_name
 
 # An axis this short counts frames or components, rather than points or times.
 FEW = 8
-_SNAPSHOT_WORDS = re.compile(r"snap|step|frame|time|iter|out|\bt[_=]?\*", re.IGNORECASE)
+_SNAPSHOT_WORDS = re.compile(r"snap|step|frame|time|iter|out|\bt[_=]?\*|^\*$", re.IGNORECASE)
 
 
 @dataclass
@@ -63,13 +64,26 @@ class Catalogue:
             and array.name not in hidden
             and not re.search(r"(^|[_/])(bnds|bounds)$", array.name)
         ]
-        # X and T from meshgrid are coordinates, but a lone matrix may well be called X.
-        fields = [array for array in fields if array.role is None] or fields
+        # X and T may come from meshgrid, but T may also be a temperature.
+        fields = [one for one in fields if one.role is None or not as_coordinate(one)] or fields
+        fields = [one for one in fields if not self._members_run_over_time(one)]
         return sorted(fields, key=lambda array: -array.size)
 
     def _is_surely_series(self, array: StoredArray) -> bool:
         """u1, u2 and u3 are more likely three fields than three snapshots."""
-        return len(array.members) > 4 or bool(array.members and _SNAPSHOT_WORDS.search(array.name))
+        if not array.members or self._members_run_over_time(array):
+            return False
+        return len(array.members) > 4 or bool(_SNAPSHOT_WORDS.search(array.name))
+
+    def _members_run_over_time(self, array: StoredArray) -> bool:
+        """Whether the times fit an axis of each member, and not their number."""
+        if not array.members or len(array.lengths) < 3:
+            return False
+        shared = (one for one in self.arrays.values() if not one.members and len(one.lengths) == 1)
+        counts = {
+            one.size for one in shared if one.role == "t" and "*" not in template_of(one.name)
+        }
+        return array.shape[-1] not in counts and not counts.isdisjoint(array.shape[:-1])
 
     def choose_field(self, options: ReadOptions, notes: list[str]) -> StoredArray:
         if options.variable is not None:

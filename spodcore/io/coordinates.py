@@ -1,50 +1,15 @@
-"""Arrays that may be x, y or t: vectors, and the matrices that `meshgrid` makes of them."""
-
-from dataclasses import dataclass
+"""Which arrays are the x, y and t of a field."""
 
 import numpy as np
 
-from spodcore import limits
 from spodcore.ambiguity import AmbiguousError
 from spodcore.arrays import Array
 from spodcore.errors import InputError
 from spodcore.io.catalogue import Catalogue, describe_all
+from spodcore.io.lines import Coordinate, as_coordinate
 from spodcore.io.options import INDEX, ReadOptions
-from spodcore.io.stored import StoredArray, describe_shape, is_shift_name, whole
+from spodcore.io.stored import StoredArray, describe_shape, is_shift_name
 from spodcore.mending.labels import role_of
-
-
-@dataclass(frozen=True, eq=False)
-class Coordinate:
-    """The line of values that `array` holds along its axis `along`."""
-
-    array: StoredArray
-    along: int
-
-    @property
-    def length(self) -> int:
-        return self.array.shape[self.along]
-
-    def values(self) -> Array:
-        return _line(self.array, self.along, 0)
-
-
-def _line(array: StoredArray, along: int, corner: int) -> Array:
-    limits.UNPACKED.check(8 * array.shape[along], array.name, "Save a shorter axis.")
-    region = [slice(corner % length, corner % length + 1, 1) for length in array.shape]
-    region[along] = whole(array.shape)[along]
-    return np.array(array.load(tuple(region))).ravel()
-
-
-def as_coordinate(array: StoredArray) -> Coordinate | None:
-    """None unless `array` varies along exactly one axis."""
-    if array.refusal or array.dtype.kind in "bc":
-        return None
-    axes = array.long_axes
-    if len(axes) > 1:
-        lines = {axis: (_line(array, axis, 0), _line(array, axis, -1)) for axis in axes}
-        axes = [axis for axis, pair in lines.items() if any((one != one[0]).any() for one in pair)]
-    return Coordinate(array, axes[0]) if len(axes) == 1 else None
 
 
 class CoordinateFinder:
@@ -76,7 +41,10 @@ class CoordinateFinder:
         if role in self.chosen:
             return [self.chosen[role]]
         found = (as_coordinate(array) for array in self.free if array.role == role)
-        return [coordinate for coordinate in found if coordinate is not None]
+        named = [coordinate for coordinate in found if coordinate is not None]
+        # A capital T is as often a temperature.
+        sure = [one for one in named if one.array.name.rpartition("/")[2] != "T"]
+        return sure or [one for one in named if _is_steady(one.values(), evenly=False)]
 
     def _dim(self, axis: int) -> str | None:
         return self.field.dims[axis] if self.field.dims else None

@@ -113,8 +113,9 @@ def _guess_time_axis(
     notes: list[str],
 ) -> int:
     if field.members and len(field.shape) - 1 in axes:
+        times = [one.lengths for one in finder.free if one.role == "t" and one.members]
         if any(finder.declared_role(axis) == "t" for axis in axes[:-1]) or any(
-            array.role == "t" and array.members and len(array.lengths) > 1 for array in finder.free
+            len(lengths) == 2 and lengths != field.lengths for lengths in times
         ):
             raise InputError(
                 f"Each of {field.name} holds several times, not one snapshot. Set variable to one "

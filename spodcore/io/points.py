@@ -6,8 +6,9 @@ import numpy as np
 
 from spodcore.ambiguity import AmbiguousError
 from spodcore.arrays import Array
-from spodcore.io.coordinates import Coordinate, CoordinateFinder
+from spodcore.io.coordinates import CoordinateFinder
 from spodcore.io.layout import Layout
+from spodcore.io.lines import Coordinate
 from spodcore.io.options import INDEX
 from spodcore.io.series import numbers_name
 from spodcore.io.stored import indices

@@ -76,6 +76,17 @@ def test_a_field_may_be_called_x(tmp_path):
     assert_field(spod.read(save_npz(tmp_path, X=U, t=T)), x=None)
 
 
+def test_a_capital_t_may_be_a_temperature(tmp_path):
+    assert ambiguity(save_npz(tmp_path, T=U, S=-U, x=X, t=T)) == ("variable", ("T", "S"))
+    assert_field(spod.read(save_npz(tmp_path, u=U, T=300 + T, t=T, x=X)))
+    assert_field(spod.read(save_npz(tmp_path, u=U, T=np.cos(9 * T), x=X)), t=np.arange(12))
+
+
+def test_numbered_fields_that_run_over_time_are_no_snapshots(tmp_path):
+    species = {f"Y{number}": U for number in range(6)}
+    assert ambiguity(save_npz(tmp_path, **species, t=T)) == ("variable", tuple(species))
+
+
 def test_coordinates_of_the_wrong_length(tmp_path):
     path = save_npz(tmp_path, u=U, x=X, t=T[:-1])
     with pytest.raises(spod.InputError, match=r"11 entries.*12 snapshots"):

@@ -40,6 +40,8 @@ SPELLINGS = {
     "decimal commas and blanks": as_text(labelled(), " ", with_comma),
     "quoted decimal commas": as_text(labelled(), ",", lambda v: f'"{with_comma(v)}"'),
     "fortran": as_text(labelled(), " ", lambda v: f"{v:.8E}".replace("E", "D")),
+    "fixed width": as_text(labelled(), "", lambda v: f"{v:13.6E}"),
+    "u(t=) headings": as_text(labelled("x", top=[f"u(t={time})" for time in T])),
     "true minus": CLEAN.replace("-", "−"),
     "windows": CLEAN.replace("\n", "\r\n"),
     "old mac": CLEAN.replace("\n", "\r"),
@@ -90,6 +92,11 @@ def test_the_same_numbers(tmp_path, name):
 def test_a_plain_matrix_keeps_its_first_row_and_column(tmp_path, values):
     data = spod.read(save_text(tmp_path, as_text(values)), periodic=False)
     assert_field(data, values, None, None)
+
+
+def test_a_comment_is_no_header_for_having_as_many_words(tmp_path):
+    path = save_text(tmp_path, "# rows are x\n" + as_text(U[:, :3], " "))
+    assert_field(spod.read(path), U[:, :3], None, None)
 
 
 def test_unmarked_labels_are_noted_and_can_be_refused(tmp_path):

@@ -104,6 +104,8 @@ def _row(number: int, line: str, delimiter: str) -> Row:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":  # in columns of fixed width, a minus sign can take the blank's place
+        line = re.sub(r"-(?<=\d-)(?=\d*\.\d)", " -", line)
     if '"' not in line:
         return line.split() if delimiter == " " else line.split(delimiter)
     if delimiter == " ":

@@ -30,7 +30,7 @@ def read_long_form(block: Block, file: SourceFile) -> Contents | None:
     )
     shape = tuple(map(len, points))
     dims = tuple(names[column] for column in keys)
-    if len(block.values) < LEAST_FILLED * math.prod(shape):
+    if len(block.values) < max(LEAST_FILLED * math.prod(shape), 1.5 * max(shape)):
         raise InputError(
             f"The {len(block.values)} rows of {file.name} lie on no grid: {', '.join(dims)} take "
             f"{describe_shape(shape)} different values. Interpolate them onto a grid first."

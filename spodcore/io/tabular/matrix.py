@@ -135,7 +135,7 @@ def _roles(block: Block) -> tuple[str | None, str | None]:
     if parse_date(last) is not None:
         columns = "t"
     elif "=" in last:
-        columns = role_of(last.partition("=")[0].split("@")[-1])
+        columns = role_of(re.split(r"[@(]", last.partition("=")[0])[-1])
     return "t" if 0 in block.dated else rows, columns
 
 
@@ -143,7 +143,7 @@ def _header_values(header: list[str], decimal: str) -> list[float | None] | None
     """The coordinates in a header such as `x, 0, 0.1` or `x, t=0, t=0.1`; None if it has names."""
     numbers: list[float | None] = []
     for cell in header:
-        text = re.sub(r"(?<=\d)\s*[a-zµ°]{1,4}$", "", cell.rpartition("=")[2].strip())
+        text = re.sub(r"(?<=\d)\s*[a-zµ°]{1,4}$", "", cell.rpartition("=")[2].strip(" )"))
         text = re.sub(r"^[xt]_?(?=\d*[.,]\d)", "", text)
         readings = (parse_date(cell), *(parse_number(text, mark) for mark in (decimal, ".", ",")))
         number = next((reading for reading in readings if reading is not None), None)

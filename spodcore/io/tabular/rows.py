@@ -114,7 +114,7 @@ def _find_body(rows: Iterator[Row], name: str) -> tuple[list[Row], list[Row]]:
             limits.ENTRIES.check(len(above), f"The text above the numbers in {name}", "")
     _check_titles([row for row in above if not row.is_comment], sample, name)
     if not sample:
-        raise NoNumbersError(f"{name} holds no table of numbers.")
+        raise NoNumbersError(f"{name} holds no table of real numbers.")
     return above, sample
 
 
@@ -152,7 +152,9 @@ def _header(above: list[Row], width: int, margin: int) -> list[str] | None:
         if len(cells) == width - 1 and len(cells) > 1 and all(map(is_value, cells)):
             cells.insert(0, "")
         named = any(role_of(cell) for cell in cells) or bool(re.match(r"\w+[\\/]\w+$", cells[0]))
-        if len(cells) == width and (named or not row.is_comment) and any(map(_has_text, cells)):
+        # A comment is a header only if it starts like one; most are sentences.
+        is_heading = not row.is_comment or (named and role_of(re.split(r"[\\/]", cells[0])[0]))
+        if len(cells) == width and is_heading and any(map(_has_text, cells)):
             fitting.append((named, -row.number if named else row.number, cells[margin:]))
     return max(fitting)[2] if fitting else None
 
