@@ -1,5 +1,6 @@
 """The `spod` command. Each subcommand imports the numerics only once it runs."""
 
+import io
 import sys
 
 import typer
@@ -26,6 +27,9 @@ app.command()(prepare)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Names from users' files, and our own λ and ×, may be foreign to the terminal's encoding.
+        sys.stdout.reconfigure(errors="replace")
     try:
         app()
     except SpodError as error:

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from dataclasses import fields
@@ -62,6 +63,13 @@ def test_run_takes_data_files_and_problem_files(spod):
     from_data = json.loads(spod("run", EXAMPLES / "two_pulses.csv", *flags.split())[1])
     assert from_problem["ranks"] == from_data["ranks"] == [1, 1]
     assert from_problem["error"] == pytest.approx(from_data["error"], rel=1e-3)
+
+
+def test_a_terminal_without_unicode(tmp_path):
+    command = [sys.executable, "-m", "spodcore.cli", "inspect", save_npz(tmp_path, Größe=U)]
+    assert b"Gr??e" in subprocess.check_output(
+        command, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
 
 
 def test_the_readers_libraries_load_only_when_needed():
