@@ -7,13 +7,14 @@ from scipy.ndimage import uniform_filter
 
 from spodcore.solvers.entrywise import sum_of_squares
 from spodcore.solvers.split import Split
+from spodcore.spikes import SpikeFinder
 
 # An outlier is this many times the usual misfit around it: four deviations of Gaussian noise.
 _OUTLYING = 6.0
 # Snapshots and points.
-_NEIGHBOURHOOD = (3, 7)
-_FIRST_ALLOWANCE = 0.5
-_DECAY = 0.75
+_NEIGHBOURHOOD = (7, 7)
+_DECAY = 0.7
+_SPIKES_HELD = 6
 # A misfit below this share of the mean value is interpolation error at worst.
 _NEGLIGIBLE = 1e-3
 
@@ -27,6 +28,7 @@ class OutlierMask:
 
     Shrinkage leaves whole structures too low, and once masked they would never be corrected. So a
     misfit below an allowance is no outlier, and that allowance falls as the shrinkage goes.
+    While it is still high, the spikes that the data shows by itself are kept out as well.
 
     Attributes:
         settled: whether the allowance has ceased to matter.
@@ -37,13 +39,20 @@ class OutlierMask:
         self._split, self._noise = split, split.noise
         self._count = self._noise.size if split.observed is None else int(split.observed.sum())
 
-        def highest(rows: slice) -> float:
-            frames = split.data_rows(rows) - split.residual[rows] - self._noise[rows]
-            return float(np.abs(np.nan_to_num(frames)).max())
+        geometry = split.geometry
+        finder = SpikeFinder.suited_to(geometry.data.stack)
+        self._outlying = np.empty(geometry.shape, bool)
 
-        self._allowance = _FIRST_ALLOWANCE * max(*split.sweep(highest), split.mean_magnitude)
+        def survey(rows: slice) -> float:
+            data = split.data_rows(rows)
+            smooth = finder.removed(data.reshape(-1, geometry.layout.shape[-1]))
+            self._outlying[rows] = np.isnan(smooth).reshape(data.shape) & ~np.isnan(data)
+            return float(np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max())
+
+        self._allowance = max(*split.sweep(survey), split.mean_magnitude)
+        self._spikes, self._revisions = self._outlying.copy(), 0
+        self._outlying |= np.abs(split.residual + self._noise) > self._allowance
         self._scale = np.zeros_like(self._noise)
-        self._outlying = np.abs(split.residual + self._noise) > self._allowance
         self.settled = False
         self.absorb()
 
@@ -58,6 +67,9 @@ class OutlierMask:
         least = math.sqrt(max(usual, self._allowance / _OUTLYING))
         limit = math.sqrt(_OUTLYING) * np.maximum(self._scale, least)
         np.greater(root, limit, out=self._outlying)
+        self._revisions += 1
+        if self._revisions < _SPIKES_HELD:
+            self._outlying |= self._spikes
         self.absorb()
 
     def absorb(self) -> None:

@@ -20,7 +20,7 @@ from spodcore.tuning.tracking.splines import Splines
 from spodcore.tuning.tracking.waves import Waves
 
 NO_TRANSPORT = "No transport was found, so there is one frame, which stands still."
-_BUDGET = 1500
+_BUDGET = 4000
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def find_shifts_steps(
     search = Search(Waves(canvas), Splines(data.t), count or 0, count or MOST_FRAMES, _BUDGET)
     for part in (search.run(), search.polish()):
         for _ in part:
-            share = min(1.0, search.fitter.rounds / search.budget)
+            share = min(1.0, search.fitter.work / search.budget)
             yield Update(share, "Following the structures", tuple(_shifts(search, data)))
     shifts = _shifts(search, data)
     return Found(shifts, (NO_TRANSPORT,) if all(s.stands_still for s in shifts) else ())

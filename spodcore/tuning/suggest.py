@@ -10,7 +10,7 @@ from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
 from spodcore.solvers.driver import checked_geometry, iterate
 from spodcore.transforms import Shift, Transform
 from spodcore.tuning.ladder import Ladder, Rung, noise_ratio
-from spodcore.tuning.spikes import spike_share
+from spodcore.spikes import spike_share
 from spodcore.tuning.steps import Steps, Update, finish
 from spodcore.tuning.thinning import thinned
 from spodcore.yardstick import pod_spectrum

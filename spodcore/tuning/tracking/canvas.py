@@ -10,13 +10,13 @@ from scipy import fft, signal
 
 from spodcore.arrays import Array, time_blocks
 from spodcore.snapshots import Snapshots
-from spodcore.tuning.spikes import spike_share, without_spikes
+from spodcore.spikes import SpikeFinder, spike_share
 
 _MOST_ENTRIES = 1_000_000
 _FEWEST_POINTS = 48
 _MOST_POINTS = 2048
 # The padding of an axis that structures enter or leave by, as a share of it, in 1-D and in 2-D.
-_PADDING = {1: 1.0, 2: 0.4}
+_PADDING = {1: 0.6, 2: 0.4}
 # Edges that vary by less than this share of the field, beyond the noise, are quiet.
 _QUIET = 0.02
 # Interpolation bridges gaps of up to this many points well enough.
@@ -46,7 +46,7 @@ class Canvas:
         assert self.raw is not None
         misfit = self.raw - fitted
         if self.spiky:
-            misfit = without_spikes(misfit)
+            misfit = SpikeFinder.suited_to(misfit, height=0.1).removed(misfit)
         values = (fitted + _bridged(misfit)[0]).astype(np.float32)
         return Canvas(values, self.seen, self.lengths, self.raw, self.spiky)
 
@@ -54,20 +54,24 @@ class Canvas:
 def prepare(data: Snapshots) -> Generator[None, None, Canvas]:
     count, shape = len(data.t), data.stack.shape[1:]
     spiky = spike_share(data.stack) > 0
-    sample = data.stack[:: 1 + data.stack.size // _MOST_ENTRIES].astype(np.float64)
-    level = float(np.median(sample[~np.isnan(sample)])) if np.isfinite(sample).any() else 0.0
-    scale = max(np.nanmax(data.stack) - level, level - np.nanmin(data.stack)) or 1.0
+    finder = SpikeFinder.suited_to(data.stack) if spiky else None
+    yield
+    sample = data.stack.ravel()[:: 1 + data.stack.size // _MOST_ENTRIES | 1]
+    level = float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
+    scale = float(max(np.nanmax(data.stack) - level, level - np.nanmin(data.stack))) or 1.0
     raw = np.empty(data.stack.shape, np.float32)
-    values, seen = np.empty_like(raw), np.empty(raw.shape, bool)
-    for rows in time_blocks(count, data.stack[0].size, least=8):
-        # Despiking looks one snapshot ahead and back.
-        wider = slice(max(rows.start - 1, 0), rows.stop + 1)
-        block = ((data.stack[wider] - level) / scale).astype(np.float32)
-        own = slice(rows.start - wider.start, rows.stop - wider.start)
-        raw[rows] = block[own]
-        values[rows] = _bridged((without_spikes(block) if spiky else block)[own])[0]
-        seen[rows] = _bridged(block[own])[1] if data.missing else True
+    values, seen = np.empty_like(raw), np.ones(raw.shape, bool)
+    for rows in time_blocks(count, data.stack[0].size):
+        block = data.stack[rows]
+        raw[rows] = ((finder.removed(block) if finder else block) - level) / scale
+        values[rows] = _bridged(raw[rows])[0]
+        if data.missing:
+            seen[rows] = _bridged(block)[1]
         yield
+    # The largest value may have been a spike.
+    height = np.abs(values).max() or 1.0
+    values /= height
+    raw /= height
 
     open_ends = [not a.periodic and not _quiet(values, i) for i, a in enumerate(data.axes, 1)]
     lengths = tuple(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spodcore.arrays import Array
+from spodcore.tuning.tracking.splines import Prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,16 +17,19 @@ class Track:
         amplitudes: real, (nt, rank), from the strongest mode to the weakest.
         shapes: complex, (rank, m), orthonormal as real vectors.
         moves: False for a frame that is held still.
-        freedom: how many numbers it takes to describe one coordinate of the path.
-        hold: the smoothness of the path's prior, relative to the misfit's variance.
+        prior: what keeps the path smooth, once it has been fitted.
     """
 
     spline: Array
     amplitudes: Array
     shapes: Array
     moves: bool = True
-    freedom: float = 0.0
-    hold: float = 0.0
+    prior: Prior | None = None
+
+    @property
+    def freedom(self) -> float:
+        """How many numbers it takes to describe one coordinate of the path."""
+        return self.prior.freedom if self.prior and self.moves else 0.0
 
     @property
     def rank(self) -> int:

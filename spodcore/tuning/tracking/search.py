@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from spodcore.arrays import Array
 from spodcore.tuning.tracking.candidates import Scout
@@ -47,6 +48,8 @@ class Search:
         self._least, self._most, self.budget = least, most, budget
         self.model = self.fitter.model([])
         self._attempts = itertools.count()
+        self._eager = False
+        self._floor = _FLOOR * (1 if waves.canvas.raw is None else 4)
         count = len(waves.values)
         # A mode fitted to noise alone takes (√M + √N)² / MN off its energy.
         chance = (math.sqrt(count) + math.sqrt(waves.freedom)) ** 2 / (count * waves.freedom)
@@ -54,34 +57,68 @@ class Search:
         self._most_rank = max(1, min(_MOST_RANK, count // 4, waves.values.shape[1] // 2))
 
     def cost(self, model: Model) -> float:
-        paths = sum(0.5 + track.freedom / 25 for track in model.tracks if track.moves)
-        things = sum(model.ranks) + paths + 0.5 * len(model.tracks)
-        return math.log(model.misfit / self.fitter.waves.energy + _FLOOR) + self._price * things
+        return math.log(model.misfit / self.fitter.waves.energy + self._floor) + self._price * _size(model)
 
     def run(self) -> Work:
-        idle = 0
-        while idle < 2 and not self._spent:
-            before = self.cost(self.model)
+        yield from self._descend(eager=False)
+        best, confirmed = self.model, 0
+        for round_ in itertools.count():
+            if self._spent or confirmed >= 1 + (len(best.tracks) > 1) or round_ >= 8:
+                break
+            ruined = self._ruined(best, round_)
+            self.model = yield from self.fitter.fit(ruined, best.target, 6)
+            if DEBUG:
+                print("RUIN", self.model.ranks)
+            yield from self._descend(eager=round_ % 4 != 3, known=best)
+            best = yield from self.fitter.fit(best.tracks, self.fitter.model(best.tracks).target, 2)
+            confirmed = confirmed + 1 if self._alike(best, self.model) else 0
+            best = min(best, self.model, key=self.cost)
+        self.model = best
+
+    def _ruined(self, model: Model, round_: int) -> list[Track]:
+        if round_ % 2:
+            return []
+        tracks = sorted(model.tracks, key=lambda t: t.freedom + 3 * t.rank)
+        if round_ and len(tracks) > 1:
+            tracks = tracks[: (len(tracks) + 1) // 2]
+        return [track.leading(1) for track in tracks]
+
+    def _alike(self, model: Model, other: Model) -> bool:
+        return len(model.tracks) == len(other.tracks) and all(
+            min(self._apart(track, rival) for rival in other.tracks) < 0.03 for track in model.tracks
+        )
+
+    def _descend(self, eager: bool, known: Model | None = None) -> Work:
+        self._eager, repaired = eager, 2
+        for _ in range(4):
             while not self._spent and (yield from self._grow()):
                 yield from self._mend()
                 yield from self._simplify()
-            yield from self._repair()
-            idle = idle + 1 if self.cost(self.model) > before - self._price else 0
-        while len(self.model.tracks) < self._least:
-            yield from self._grow(forced=True)
+                if known and self._alike(known, self.model):
+                    return
+                if len(self.model.tracks) > repaired:
+                    repaired = len(self.model.tracks)
+                    yield from self._repair(thorough=False)
+            while len(self.model.tracks) < self._least:
+                yield from self._grow(forced=True)
+            before = self.cost(self.model)
+            yield from self._repair(thorough=True)
+            if self.cost(self.model) > before - self._price:
+                break
         yield from self._simplify()
 
     @property
     def _spent(self) -> bool:
-        return self.fitter.rounds >= self.budget
+        return self.fitter.work >= self.budget
 
     def _offer(self, model: Model, why: str, slack: float = 0.0) -> Move:
         """Take the model, fitted further, if it costs less than the present one."""
-        if DEBUG:
+        if DEBUG > 1:
             print("    ", why, model.ranks, f"{self.cost(model):.3f}")
         if self.cost(model) > self.cost(self.model) - _LEAST_GAIN + slack:
             return False
-        self.model = yield from self.fitter.fit(model.tracks, model.target, 16)
+        model = yield from self.fitter.fit(model.tracks, model.target, 5)
+        self.model = yield from self.fitter.settle(model, 2)
         if DEBUG:
             m = self.model
             print(
@@ -89,49 +126,57 @@ class Search:
                 m.ranks,
                 f"{self.cost(m):.3f} misfit {m.misfit / self.fitter.waves.energy:.2e}",
                 [round(t.freedom) for t in m.tracks],
-                self.fitter.rounds,
+                self.fitter.work,
             )
         return True
 
-    def _trial(self, tracks: Sequence[Track], rounds: int = 6, stiffness: float = 1.0) -> Fit:
+    def _trial(self, tracks: Sequence[Track], slack: float = 0.0) -> Fit:
         """A short fit, which goes on for as long as it is on course to beat the present model."""
-        fitter = self.fitter
-        model = yield from fitter.fit(tracks, self.model.target, rounds, stiffness=stiffness)
-        for _ in range(4):
+        goal = self.cost(self.model) - _LEAST_GAIN + slack
+        model = yield from self.fitter.fit(tracks, self.model.target, 4)
+        for _ in range(8):
             before = self.cost(model)
-            if before < self.cost(self.model) - _LEAST_GAIN:
+            if before < goal:
                 break
-            model = yield from fitter.fit(model.tracks, model.target, rounds // 2 + 1)
-            if self.cost(model) - 4 * (before - self.cost(model)) > self.cost(self.model):
+            model = yield from self.fitter.settle(model, 1)
+            if self.cost(model) - 6 * (before - self.cost(model)) > goal:
                 break
         return model
 
     def _grow(self, forced: bool = False) -> Move:
-        """Add the mode or the frame that pays best."""
+        """Add a mode, or a frame if that pays clearly better."""
         model, options = self.model, []
-        exact = model.misfit < 0.3 * _FLOOR * self.fitter.waves.energy
+        exact = model.misfit < 0.1 * self._floor * self.fitter.waves.energy
         if exact and not forced:
             return False
         if not forced and (widened := self._widened(model)):
-            options.append((yield from self.fitter.fit(widened, model.target, 6)))
+            wider = yield from self.fitter.fit(widened, model.target, 4)
+            if wider.misfit < 0.5 * model.misfit and not self._eager:
+                return (yield from self._offer(wider, "widen"))
+            options.append(wider)
         if len(model.tracks) < self._most:
             paths = self._scout.paths(model.residual, next(self._attempts))
-            for track in (yield from self._best_tracks(model.residual, paths, 1, 2)):
-                options.append(
-                    (yield from self.fitter.fit([*model.tracks, track], model.target, 6))
-                )
+            for track in (yield from self._best_tracks(model.residual, paths, None, 2)):
+                options.append((yield from self.fitter.fit([*model.tracks, track], model.target, 5)))
         if not options:
             return False
-        best = min(options, key=self.cost)
-        return (
-            yield from self._offer(best, "grow", math.inf if forced or not model.tracks else 0.0)
-        )
 
-    def _widened(self, model: Model) -> list[Track] | None:
+        def merit(option: Model) -> float:
+            if self.cost(option) > self.cost(model) - _LEAST_GAIN:
+                return -self.cost(option) - 100
+            spent = _size(option) - _size(model)
+            if self._eager:
+                return -self.cost(option)
+            return (model.misfit - option.misfit) / max(spent, 1.0) ** 0.5
+
+        slack = math.inf if forced or not model.tracks else 0.0
+        return (yield from self._offer(max(options, key=merit), "grow", slack))
+
+    def _widened(self, model: Model, capped: bool = True) -> list[Track] | None:
         """The tracks with one more mode, in the frame where it takes the most off the residual."""
         offers = []
         for k, track in enumerate(model.tracks):
-            if track.rank < self._most_rank:
+            if track.rank < self._most_rank * (1 if capped else 2):
                 view = model.residual * self.fitter.phases(track.spline).conj()
                 amplitudes, shapes = leading_modes(view, 1)
                 wider = replace(
@@ -150,20 +195,29 @@ class Search:
         return Track(spline, *leading_modes(part * self.fitter.phases(spline).conj(), rank), moves)
 
     def _best_tracks(
-        self, part: Array, paths: Iterable[Array], rank: int, wanted: int
+        self, part: Array, paths: Iterable[Array], rank: int | None, wanted: int
     ) -> Generator[None, None, list[Track]]:
         """Of the paths, and standing still, those that explain the most of a part of the data."""
-        still = np.zeros((len(self.fitter.splines.roughness), self.fitter.waves.kappa.shape[1]))
-        tracks = [self.track_on(still, part, rank, moves=False)]
+        still = np.zeros((self.fitter.splines.size, self.fitter.waves.kappa.shape[1]))
+        seen = rank or min(3, self._most_rank)
+
+        def merit(track: Track) -> float:
+            # A path that hops between the pulses of a frame can have the best first mode.
+            discounts = (1.0 if rank else 0.75) ** np.arange(track.rank)
+            return float(track.energies @ discounts) / (1 + track.freedom / 150)
+
+        tracks = [self.track_on(still, part, seen, moves=False)]
         for spline in paths:
-            tracks.append(self.track_on(spline, part, rank))
+            tracks.append(self.track_on(spline, part, seen))
+            self.fitter.work += 1.5
             yield
-        tracks.sort(key=lambda track: -track.energies.sum())
-        fits = []
-        for track in self._distinct(tracks, _SHORTLIST):
-            fits.append((yield from self.fitter.fit([track], part, 4, alone=True)))
-        fits.sort(key=self.cost)
-        return self._distinct([fit.tracks[0] for fit in fits], wanted)
+        fitted = []
+        for track in self._distinct(sorted(tracks, key=merit, reverse=True), _SHORTLIST):
+            fit = yield from self.fitter.fit([track if rank else _strong(track)], part, 4, alone=True)
+            track = fit.tracks[0]
+            fitted.append(replace(self.track_on(track.spline, part, seen, track.moves), prior=track.prior))
+        best = self._distinct(sorted(fitted, key=merit, reverse=True), wanted)
+        return [track if rank else _strong(track) for track in best if merit(track) > 0.7 * merit(best[0])]
 
     def _distinct(self, tracks: Iterable[Track], most: int) -> list[Track]:
         kept: list[Track] = []
@@ -181,23 +235,23 @@ class Search:
         while (yield from self._drop_frame()) or (yield from self._drop_mode()):
             pass
 
-    def _drop_frame(self, bonus: int = 0) -> Move:
-        """Hand a frame's share to the others, with as many modes as it had and `bonus` more."""
-        tracks = self.model.tracks
+    def _drop_frame(self, thorough: bool = False) -> Move:
+        """Hand a frame's share to the others, with as many modes as it had or fewer."""
+        tracks, target = self.model.tracks, self.model.target
         if len(tracks) <= max(self._least, 1):
             return False
         for k in sorted(range(len(tracks)), key=lambda k: tracks[k].energies.sum()):
-            model = self.fitter.model(_with(tracks, k), self.model.target)
-            lost, ladder = model.misfit - self.model.misfit, [model]
-            for _ in range(tracks[k].rank + bonus):
-                if widened := self._widened(ladder[-1]):
-                    ladder.append(self.fitter.model(widened, self.model.target))
+            ladder = [self.fitter.model(_with(tracks, k), target)]
+            lost = ladder[0].misfit - self.model.misfit
+            for _ in range(tracks[k].rank):
+                if widened := self._widened(ladder[-1], capped=False):
+                    ladder.append(self.fitter.model(widened, target))
             yield
-            if ladder[-1].misfit - self.model.misfit > 0.5 * lost + 0.5 * self.model.misfit:
+            left = ladder[-1].misfit - self.model.misfit
+            if left > (0.5 if thorough else 0.15) * lost + 0.3 * self.model.misfit:
                 continue
-            best = min(ladder, key=self.cost)
-            trial = yield from self._trial(best.tracks)
-            if (yield from self._offer(trial, "drop frame", bonus * self._price)):
+            trial = yield from self._trial(min(ladder, key=self.cost).tracks)
+            if (yield from self._offer(trial, "drop frame")):
                 return True
         return False
 
@@ -214,14 +268,18 @@ class Search:
                     return True
         return False
 
-    def _repair(self) -> Work:
+    def _repair(self, thorough: bool) -> Work:
         """Try the moves that get a path out of a wrong turn."""
-        while not self._spent and (yield from self._drop_mode(thorough=True)):
-            pass
-        for moves in (self._retraced, self._straightened, self._exchanged):
+        for moves in (self._exchanged, self._retraced, self._straightened):
             for k in range(len(self.model.tracks)):
                 if k < len(self.model.tracks) and not self._spent and (yield from moves(k)):
                     yield from self._simplify()
+        if thorough:
+            self.model = yield from self.fitter.settle(self.model, 8)
+            while not self._spent and (
+                (yield from self._drop_frame(True)) or (yield from self._drop_mode(True))
+            ):
+                pass
 
     def _part(self, *indices: int) -> Array:
         """What the other frames leave of the data."""
@@ -251,7 +309,7 @@ class Search:
         weights = np.sum(track.amplitudes**2, axis=1)
         path, rivals = (
             splines.basis @ track.spline,
-            [replace(track, spline=0 * track.spline, moves=False)],
+            [replace(track, spline=0 * track.spline, moves=False, prior=None)],
         )
         for kept in (2, 3, 5, 8, 12):
             if kept < track.freedom and kept < len(splines.roughness):
@@ -307,7 +365,15 @@ class Search:
         """Tell spikes from structure anew, with the help of the model."""
         waves = self.fitter.waves
         if waves.canvas.raw is not None:
-            waves.canvas = waves.canvas.mended(waves.field(self.model.fitted / waves.weight))
+            # A weak mode that flickers has taken up a spike, and would vouch for it.
+            steady = []
+            for track in self.model.tracks:
+                weak = track.energies < 0.02 * waves.energy
+                calm = median_filter(track.amplitudes, (5, 1), mode="nearest")
+                steady.append(replace(track, amplitudes=np.where(weak, calm, track.amplitudes)))
+            fitted = self.fitter.model(steady, waves.values).fitted
+            waves.canvas = waves.canvas.mended(waves.field(fitted / waves.weight))
+            self.fitter.work += 8
             waves.values = waves.of_field(waves.canvas.values)
             model = self.fitter.model(self.model.tracks)
             self.model = yield from self.fitter.fit(model.tracks, model.target, 3)
@@ -315,9 +381,21 @@ class Search:
     def polish(self) -> Work:
         for _ in range(3):
             yield from self._mend()
-        self.model = yield from self.fitter.fit(self.model.tracks, self.model.target, 80, tol=1e-4)
+        self.model = yield from self.fitter.fit(self.model.tracks, self.model.target, 8)
+        self.model = yield from self.fitter.settle(self.model, 15, tol=1e-4)
 
 
 def _with(tracks: Sequence[Track], k: int, *others: Track) -> list[Track]:
     """The tracks with the k-th left out, or replaced."""
     return [*tracks[:k], *others, *tracks[k + 1 :]]
+
+
+def _size(model: Model) -> float:
+    """What it takes to describe a model, in modes."""
+    paths = sum(0.4 + track.freedom / 15 for track in model.tracks if track.moves)
+    return sum(r + 0.25 * max(r - 4, 0) ** 2 for r in model.ranks) + paths + 0.5 * len(model.tracks)
+
+
+def _strong(track: Track) -> Track:
+    """The track without the modes that are much weaker than its first."""
+    return track.leading(max(1, int(np.sum(track.energies > 0.35 * track.energies[0]))))

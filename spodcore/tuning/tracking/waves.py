@@ -16,8 +16,8 @@ from spodcore.tuning.tracking.canvas import Canvas
 _MOST_ENTRIES = 150_000
 _FEWEST_WAVES = 12
 _ALWAYS_AFFORDABLE = 160
-# The share of the signal's energy that may be left out.
-_NEGLIGIBLE = 1e-7
+# The share of the energy in the signal and its slope that may be left out.
+_NEGLIGIBLE = 1e-4
 # Waves longer than the structures hardly locate them, but tie all frames together.
 _DAMPED_BELOW = 0.35
 
@@ -56,7 +56,7 @@ class Waves:
         self.width = 1 / float(typical)
         weight = size / np.hypot(size, _DAMPED_BELOW * typical)
 
-        worth = signal * weight**2
+        worth = signal * weight**2 * (1 + (size / typical) ** 2)
         ranking = np.lexsort((size, -worth))
         ranking = ranking[usable[ranking]]
         enough = np.searchsorted(np.cumsum(worth[ranking]), (1 - _NEGLIGIBLE) * worth.sum()) + 1
@@ -67,7 +67,7 @@ class Waves:
         self.values = np.ascontiguousarray(spectrum[:, self._kept] * self.weight)
         self.energy = energy(self.values)
         self.freedom = 2 * _participation(self.weight**2)
-        self.bulk = 2 * _participation(worth[self._kept])
+        self.bulk = 2 * _participation((signal * weight**2)[self._kept])
 
     def phases(self, path: Array) -> Array:
         """exp(−iκ·Δ) for a path (nt, dimensions)."""
