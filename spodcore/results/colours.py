@@ -56,7 +56,9 @@ class Scale:
         import colorcet
 
         if self.signed:
-            colours = colorcet.b_diverging_bkr_55_10_c35 if dark else colorcet.CET_D1A
+            colours = (
+                colorcet.b_diverging_bkr_55_10_c35 if dark else colorcet.b_diverging_bwr_40_95_c42
+            )
         else:
             colours = colorcet.b_linear_kryw_5_100_c67
         return [*colours[:MISSING], _MISSING_COLOUR]

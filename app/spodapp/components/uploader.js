@@ -1,0 +1,59 @@
+const CHUNK = 3 << 20
+
+const encoded = (blob) =>
+  new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "")
+    reader.onerror = () => reject(reader.error)
+    reader.readAsDataURL(blob)
+  })
+
+export function render({ model, el }) {
+  el.innerHTML = '<label class="drop"><span></span><input type="file" multiple></label>'
+  const zone = el.firstChild
+  const [text, input] = zone.children
+  let answer = null
+
+  // Each piece waits for the server's word, so neither side ever holds more than one.
+  const send = (message) =>
+    new Promise((resolve) => {
+      answer = resolve
+      model.send_msg(message)
+    })
+  const show = (share) => {
+    text.textContent = share === null ? model.label : `Uploading: ${Math.floor(100 * share)} %`
+    zone.style.setProperty("--done", `${100 * share}%`)
+  }
+  const transfer = async (files) => {
+    const total = files.reduce((sum, file) => sum + file.size, 0)
+    let sent = 0
+    if (!(await send({ files: files.map((file) => [file.name, file.size]) }))) return
+    for (const [index, file] of files.entries()) {
+      for (let start = 0; start === 0 || start < file.size; start += CHUNK) {
+        const piece = file.slice(start, start + CHUNK)
+        if (!(await send({ index, chunk: await encoded(piece) }))) return
+        show((sent += piece.size) / (total || 1))
+      }
+    }
+    await send({ end: true })
+  }
+  const upload = async (files) => {
+    if (!files.length || input.disabled) return
+    input.disabled = true
+    await transfer(files).catch(() => send({ unreadable: true }))
+    input.disabled = false
+    input.value = ""
+    show(null)
+  }
+
+  zone.classList.toggle("tall", model.tall)
+  input.ariaLabel = model.label
+  input.onchange = () => upload([...input.files])
+  zone.ondragover = zone.ondragleave = zone.ondrop = (event) => {
+    event.preventDefault()
+    zone.classList.toggle("over", event.type === "dragover")
+    if (event.type === "drop") upload([...event.dataTransfer.files])
+  }
+  model.on("msg:custom", (message) => answer?.(message.go_on))
+  show(null)
+}

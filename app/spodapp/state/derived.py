@@ -1,0 +1,44 @@
+"""What views want worked out about a finished run, asked for only when they show it."""
+
+from typing import Any
+
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.task import Task
+from spodapp.jobs.tasks import Analyse, Analysis, Detached, Solve
+from spodapp.state.jobs import PageJobs
+from spodapp.state.run import Run
+from spodcore.result import Result
+from spodcore.solvers import POD
+from spodcore.solvers.memory import estimate_memory
+
+
+class Derived:
+    """Keeps the latest answer of each kind. Each method gives None until it has arrived."""
+
+    def __init__(self, jobs: PageJobs) -> None:
+        self._jobs = jobs
+        self._latest: dict[str, tuple[str, Ticket]] = {}
+
+    def analysis(self, run: Run) -> Analysis | None:
+        assert run.result is not None
+        return self._answer("analysis", run, Analyse(Detached.of(run.result)))
+
+    def pod(self, run: Run) -> Result | None:
+        """Plain POD with as many modes as the run has in all."""
+        method = POD(sum(run.figures["ranks"]))
+        memory = estimate_memory(run.dataset.data, [], method)
+        outcome = self._answer(f"pod {run.dataset.data.name}", run, Solve(("0",), method), memory)
+        return outcome and outcome.result.on(run.dataset.data)
+
+    def _answer(self, kind: str, run: Run, task: Task, memory: int = 0) -> Any:
+        asked_for, ticket = self._latest.get(kind, ("", None))
+        if ticket is None or asked_for != run.id:
+            self._jobs.cancel(ticket)
+            ticket = self._jobs.submit(task, run.dataset, _raise_failure, memory=memory)
+            self._latest[kind] = run.id, ticket
+        return ticket.answer if ticket.done else None
+
+
+def _raise_failure(ticket: Ticket) -> None:
+    if ticket.done and ticket.error:
+        raise ticket.error

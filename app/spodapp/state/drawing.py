@@ -1,0 +1,94 @@
+"""Frames as paths over the data: where to draw them, and what moving their points means."""
+
+import numpy as np
+
+from spodcore.arrays import Array
+from spodcore.errors import InputError
+from spodcore.frames import split_frame
+from spodcore.grid import Axis
+from spodcore.paths import MAX_POINTS, format_path, parse_path, points_for, positions_along
+from spodcore.snapshots import Snapshots
+from spodcore.tracing import trace
+from spodcore.transforms import Shift, Transform
+
+# Handles for a formula may be this many cells off it, so that they stay few enough to drag.
+_HANDLE_CELLS = 0.2
+
+
+def positions_of(frame: Transform, data: Snapshots) -> list[Array] | None:
+    """Where the frame is at each time, along each axis; None if it does not move as a whole."""
+    if not isinstance(frame, Shift) or max(frame.x.ndim, frame.y.ndim) > 1:
+        return None
+    parts, positions = split_frame(frame.text), []
+    for along, axis in enumerate(data.axes):
+        points = parse_path(parts.get(axis.name, ""))
+        delta = getattr(frame, axis.name)
+        positions.append(
+            trace(delta, data, along) if points is None else positions_along(points, data.t)
+        )
+    return positions
+
+
+def handles_of(frame: Transform, data: Snapshots, along: int = 0) -> Array:
+    """The points (t, position) by which the frame is edited. A still frame has none."""
+    points = parse_path(split_frame(frame.text).get(data.axes[along].name, ""))
+    if points is not None:
+        return points
+    positions = positions_of(frame, data)
+    if positions is None or (isinstance(frame, Shift) and frame.stands_still):
+        return np.empty((0, 2))
+    return points_for(positions[along], data.t, _HANDLE_CELLS * data.axes[along].step)
+
+
+def wrapped(positions: Array, axis: Axis) -> Array:
+    """The positions as the picture shows them."""
+    edge = axis.start - axis.step / 2
+    return edge + (positions - edge) % axis.length if axis.periodic else positions
+
+
+def pieces(positions: list[Array], data: Snapshots) -> tuple[Array, Array]:
+    """The path as a line over the picture, broken where it wraps around."""
+    shown = [wrapped(path, axis) for path, axis in zip(positions, data.axes, strict=True)]
+    jumps = [
+        np.abs(np.diff(a - b)) > axis.length / 2
+        for a, b, axis in zip(shown, positions, data.axes, strict=True)
+    ]
+    breaks = np.flatnonzero(np.any(jumps, axis=0)) + 1
+    x, upward = shown if data.y is not None else (shown[0], data.t)
+    return np.insert(x, breaks, np.nan), np.insert(upward, breaks, np.nan)
+
+
+def path_through(points: Array, earlier: Array, data: Snapshots, along: int = 0) -> str:
+    """The text of a path through points (t, position) that were placed on the picture.
+
+    On a periodic axis each point is taken in the period that is nearest to the earlier path.
+    """
+    if len(points) > MAX_POINTS:
+        raise InputError(f"A path may have {MAX_POINTS} points at most.")
+    if not len(points):
+        return "0"
+    axis, time_step = data.axes[along], float(np.diff(data.t).min())
+    # Of two points within one time step the later placed wins, as a spline would overshoot.
+    steps = np.rint((points[::-1, 0] - data.t[0]) / time_step)
+    points = points[::-1][np.unique(steps, return_index=True)[1]]
+    if axis.periodic and len(earlier) > 1:
+        expected = _expected(earlier, points[:, 0])
+        points[:, 1] += axis.length * np.rint((expected - points[:, 1]) / axis.length)
+    return format_path(points, time_step, axis.step)
+
+
+def path_with(frame: Transform, data: Snapshots, moment: int, place: tuple[float, float]) -> str:
+    """The text of a 2-D frame that passes through `place` at one more snapshot."""
+    parts = []
+    for along, axis in enumerate(data.axes):
+        earlier = handles_of(frame, data, along)
+        points = np.vstack([earlier, [data.t[moment], place[along]]])
+        parts.append(f"{axis.name}={path_through(points, earlier, data, along)}")
+    return "; ".join(parts)
+
+
+def _expected(points: Array, t: Array) -> Array:
+    """Straight lines between the points and beyond them: safer far out than a spline."""
+    after = np.clip(np.searchsorted(points[:, 0], t), 1, len(points) - 1)
+    (t0, x0), (t1, x1) = points[after - 1].T, points[after].T
+    return x0 + (x1 - x0) * (t - t0) / (t1 - t0)

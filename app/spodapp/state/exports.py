@@ -1,0 +1,82 @@
+"""The files that a visitor can take away."""
+
+import re
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.tasks import Detached, Export
+from spodapp.state.run import Run
+from spodcore.errors import InputError
+from spodcore.results.atomic import replacing
+from spodcore.results.script import script_for
+from spodcore.results.table import as_csv
+from spodcore.solvers import changed_settings
+
+if TYPE_CHECKING:
+    from spodapp.state.workbench import Workbench
+
+EXPORTS = {
+    ".nc": "Result, to load again (.nc)",
+    ".npz": "NumPy arrays (.npz)",
+    ".mat": "MATLAB arrays (.mat)",
+    ".gif": "Animation (.gif)",
+    ".html": "Report (.html)",
+    ".py": "Script that repeats the run (.py)",
+    ".csv": "Table of all runs (.csv)",
+    ".toml": "Problem file (.toml)",
+}
+
+# Gets a file on the server's disk, which it may delete, and the name to offer it under.
+Deliver = Callable[[Path, str], None]
+
+
+def export(bench: "Workbench", ending: str, deliver: Deliver) -> Ticket | None:
+    """Deliver the file at once, or give the ticket of the job that will."""
+    path = bench.visitor.place("exports", secrets.token_hex(8) + ending)
+
+    def as_text(text: str, name: str) -> None:
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8", newline="")
+        deliver(path, _file_name(name, ending))
+
+    if ending == ".toml":
+        controls, source = bench.controls, bench.dataset.source
+        problem = replace(source, frames=controls.formulas, presets=controls.methods)
+        return as_text(problem.to_toml(), "problem")
+    run = bench.finished_run("export")
+    if ending == ".csv":
+        return as_text(as_csv([row_of(run) for run in bench.runs if run.finished]), "runs")
+    if ending == ".py":
+        source = replace(run.dataset.source, frames=run.formulas)
+        return as_text(script_for(source, run.recipe, run.name), run.name)
+    if ending not in EXPORTS or run.result is None:
+        raise InputError(f"There is no export as {ending!r}.")
+    bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
+
+    def listen(ticket: Ticket) -> None:
+        if ticket.done and ticket.error:
+            raise ticket.error
+        if ticket.done:
+            deliver(path, _file_name(run.name, ending))
+
+    task = Export(Detached.of(run.result), path, f"{run.name}: {run.dataset.title}")
+    return bench.jobs.submit(task, run.dataset, listen)
+
+
+def row_of(run: Run) -> dict[str, Any]:
+    return {
+        "name": run.name,
+        "data": run.dataset.title,
+        "frames": " | ".join(run.formulas),
+        "method": run.kind,
+        "settings": changed_settings(run.method) if run.method else None,
+        **run.figures,
+    }
+
+
+def _file_name(name: str, ending: str) -> str:
+    return (re.sub(r"[^\w.-]+", "-", name).strip(".-") or "run") + ending

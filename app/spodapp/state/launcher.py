@@ -1,0 +1,89 @@
+"""Starting and stopping a page's runs."""
+
+from collections.abc import Callable
+
+from spodapp.config import Config
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.tasks import Detached, Measure, Solve
+from spodapp.state.jobs import PageJobs
+from spodapp.state.run import Run
+from spodapp.state.runs import RunBook
+from spodapp.store.dataset import Dataset
+from spodcore.errors import SpodError
+from spodcore.frames import parse_frame
+from spodcore.result import Result
+from spodcore.solvers import ALM, Method
+from spodcore.solvers.driver import checked_geometry
+from spodcore.solvers.memory import needed_bytes, require_room
+
+# About thirty iterations a second: slow enough to watch.
+SLOW_PACE = 0.03
+
+OnChange = Callable[[Run], None]
+
+
+def checked_memory(
+    dataset: Dataset, formulas: tuple[str, ...], method: Method | None, limit: int
+) -> int:
+    """The bytes that a run needs. Whatever is wrong with it is raised here, before it is queued."""
+    frames = [parse_frame(text, dataset.data, dataset.problem.tables) for text in formulas]
+    # Until a method has been suggested, a hungry one stands in.
+    method = method or ALM(lam_noise=1.0)
+    geometry = checked_geometry(dataset.data, frames, method)
+    require_room(geometry, method, limit)
+    return needed_bytes(geometry, method)
+
+
+class Launcher:
+    def __init__(self, runs: RunBook, jobs: PageJobs, config: Config) -> None:
+        self._runs, self._jobs, self._config = runs, jobs, config
+
+    def launch(
+        self, runs: list[Run], on_change: OnChange, slow: bool, start: Result | None = None
+    ) -> None:
+        """Start these runs in place of the unpinned ones in progress. The first is shown.
+
+        If one of them is not valid, nothing changes.
+        """
+        limit = self._config.visitor_memory
+        memories = [checked_memory(run.dataset, run.formulas, run.method, limit) for run in runs]
+        self.cancel_unpinned()
+        self._runs.require_room(len(runs))
+        for run, memory in zip(runs, memories, strict=True):
+            task = Solve(run.formulas, run.method or run.kind, start and Detached.of(start))
+            self._submit(run, task, on_change, memory=memory, pace=SLOW_PACE if slow else 0.0)
+        self._runs.current = runs[0]
+
+    def adopt(self, run: Run, result: Result) -> None:
+        """Take in a result that was computed elsewhere."""
+        self._runs.require_room(1)
+        self._submit(run, Measure(Detached.of(result)), lambda run: None)
+        self._runs.current = run
+
+    def stop(self) -> None:
+        for run in self._runs:
+            self._jobs.stop(run.ticket)
+
+    def delete(self, run: Run) -> None:
+        self._jobs.cancel(run.ticket)
+        self._runs.remove(run)
+
+    def cancel_unpinned(self) -> None:
+        for run in reversed(list(self._runs)):
+            if not (run.pinned or run.finished):
+                self.delete(run)
+
+    def _submit(self, run: Run, task: Solve | Measure, on_change: OnChange, **how: float) -> None:
+        def listen(ticket: Ticket) -> None:
+            run.follow(ticket)
+            if run.finished:
+                self._runs.finish(run)
+            elif ticket.done and not run.failure:
+                # Stopped before its first iteration, so there is nothing to keep.
+                self._runs.remove(run)
+            on_change(run)
+            if run.failure:
+                raise SpodError(f"{run.name} failed. {run.failure}")
+
+        self._runs.add(run)
+        run.ticket = self._jobs.submit(task, run.dataset, listen, **how)

@@ -1,0 +1,94 @@
+"""The settings as the query of a link, such as `data=sine-noise&frame=t&method=bfb&bfb.lam=0.3`.
+
+A link names only data that every visitor has, and holds nothing that leads to anyone's work.
+"""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from spodapp.state.controls import ALGORITHMS, Controls
+from spodapp.store.case_options import CASE_OPTIONS
+from spodapp.store.dataset import Dataset
+from spodapp.store.recipe import Recipe
+from spodcore import datasets
+from spodcore.errors import InputError, SpodError
+from spodcore.frames import parse_frame
+from spodcore.io import list_problems
+from spodcore.solvers import changed_settings
+
+Query = Mapping[str, Sequence[str]]
+
+
+def encode(dataset: Dataset, controls: Controls) -> str:
+    """Empty for uploaded data, which nobody else could open."""
+    recipe = dataset.recipe
+    if recipe.uploads:
+        return ""
+    pairs = [("data", recipe.case or Path(recipe.problem_file).name)]
+    pairs += [(f"data.{name}", _text(value)) for name, value in recipe.options.items()]
+    pairs += [("frame", formula) for formula in controls.formulas]
+    pairs.append(("method", controls.algorithm))
+    for name, method in controls.methods.items():
+        preset, settings = dataset.problem.presets.get(name), asdict(method)
+        if name == controls.algorithm or method != preset:
+            # A link is laid over the preset, so it must also undo what the preset changes.
+            keys = changed_settings(method) | (changed_settings(preset) if preset else {})
+            pairs += [(f"{name}.{key}", _text(settings[key])) for key in keys or ["max_iter"]]
+    return urlencode(pairs, safe="*(),:")
+
+
+def recipe_in(query: Query) -> Recipe | None:
+    """The data that a link names, if it names any."""
+    if "data" not in query:
+        return None
+    name = query["data"][-1]
+    options = {k[5:]: _value(v[-1]) for k, v in query.items() if k.startswith("data.")}
+    if name in datasets.names():
+        if unknown := set(options) - set(CASE_OPTIONS.get(name, ())):
+            raise InputError(f"{name} has no option {min(unknown)[:60]!r}.")
+        return Recipe(case=name).with_options(options)
+    for entry in list_problems():
+        if entry.path.name == name and not entry.error:
+            return Recipe.of_problem_file(entry.path).with_options(options)
+    raise InputError(f"There is no data set called {name[:60]!r}.")
+
+
+def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
+    """Lay a link's frames and settings over the presets. Gives what was wrong with the rest."""
+    problems = []
+
+    def attempt(what: str, change: Callable[..., object], *values: Any, **named: Any) -> None:
+        try:
+            change(*values, **named)
+        except SpodError as error:
+            problems.append(f"{what[:40]}: {error}")
+
+    def set_frames(formulas: Sequence[str]) -> None:
+        for formula in formulas[:20]:
+            parse_frame(formula, dataset.data, dataset.problem.tables)
+        controls.set_formulas(formulas)
+
+    if "frame" in query:
+        attempt("frame", set_frames, query["frame"])
+    if "method" in query:
+        attempt("method", controls.choose, query["method"][-1].lower())
+    for key, values in query.items():
+        algorithm, _, setting = key.rpartition(".")
+        if algorithm in ALGORITHMS or key in ("lam", "lam_noise", "mu_factor", "max_iter"):
+            attempt(key, controls.tune, algorithm or None, **{setting: _value(values[-1])})
+    return problems
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) and _value(value) == value else json.dumps(value)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text

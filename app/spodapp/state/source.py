@@ -1,0 +1,107 @@
+"""Which data a page works on, and the way from a choice or an upload to it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.tasks import Prepare
+from spodapp.state.jobs import PageJobs
+from spodapp.store.dataset import Dataset, is_ready, open_dataset
+from spodapp.store.recipe import Recipe
+from spodapp.store.upload import Upload
+from spodapp.store.visitors import Visitor, names_on_disk
+from spodcore.errors import InputError, SpodError
+
+OnOpen = Callable[[Dataset], None]
+
+
+class DataSource:
+    """`dataset` changes only once new data has been read whole, so a failure loses nothing.
+
+    Attributes:
+        pending: the data being simulated or read, with its `ticket`.
+        refused: files that could not be read, and why. Other options may yet open them.
+    """
+
+    def __init__(self, visitor: Visitor, jobs: PageJobs) -> None:
+        self._visitor, self._jobs = visitor, jobs
+        self.dataset: Dataset | None = None
+        self.pending: Recipe | None = None
+        self.ticket: Ticket | None = None
+        self.refused: tuple[Recipe, SpodError] | None = None
+        self._upload: Upload | None = None
+
+    @property
+    def recipe(self) -> Recipe | None:
+        """What reading options apply to: refused files come before the data in use."""
+        refused = self.refused and self.refused[0]
+        return self.pending or refused or (self.dataset and self.dataset.recipe)
+
+    def open(self, recipe: Recipe, on_open: OnOpen) -> None:
+        folder = self._visitor.data_folder(recipe)
+        if is_ready(recipe, folder):
+            self.use(dataset := open_dataset(recipe, folder))
+            on_open(dataset)
+            return
+
+        def listen(ticket: Ticket) -> None:
+            if not ticket.done:
+                return
+            self.pending = self.ticket = None
+            if ticket.error:
+                self.refused = None if recipe.case else (recipe, ticket.error)
+                raise ticket.error
+            self.use(dataset := open_dataset(recipe, folder))
+            on_open(dataset)
+
+        # Every variable of a case comes from one simulation, which visitors can share.
+        size = recipe.options.get("size", "classroom")
+        task = Prepare(recipe if folder else recipe.with_options({"size": size}), folder)
+        if recipe.uploads:
+            uploads = tuple(self._visitor.uploads(recipe).items())
+            task = Prepare(recipe, folder, uploads, self._visitor.room())
+        self.cancel()
+        self.pending, self.ticket = recipe, self._jobs.submit(task, None, listen)
+
+    def use(self, dataset: Dataset) -> None:
+        self.cancel()
+        self.dataset = dataset
+
+    def cancel(self) -> None:
+        self._jobs.cancel(self.ticket)
+        self.pending = self.ticket = self.refused = None
+
+    def begin_upload(self, files: Sequence[tuple[str, int]]) -> None:
+        self.abandon_upload()
+        self._upload = Upload(self._visitor, files)
+
+    def receive(self, index: int, chunk: bytes) -> None:
+        try:
+            self._current_upload().append(index, chunk)
+        except SpodError:
+            self.abandon_upload()
+            raise
+
+    def end_upload(self, adding: bool, on_open: OnOpen) -> None:
+        """Open the files: by themselves, or `adding` them to the uploads in use."""
+        recipe = Recipe(uploads=self._current_upload().finish())
+        if adding and (earlier := self.recipe) and earlier.uploads:
+            recipe = replace(earlier, uploads=tuple(dict(earlier.uploads + recipe.uploads).items()))
+        self.open(recipe, on_open)
+        self._upload = None
+
+    def abandon_upload(self) -> None:
+        if self._upload is not None:
+            self._upload.abandon()
+        self._upload = None
+
+    def needed_on_disk(self) -> Iterator[str]:
+        for recipe in (self.recipe, self.dataset and self.dataset.recipe):
+            yield from names_on_disk(recipe) if recipe else ()
+        if (upload := self._upload) is not None:
+            yield from (stored for _, stored in upload.files)
+
+    def _current_upload(self) -> Upload:
+        if self._upload is None:
+            raise InputError("The upload was interrupted. Try it again.")
+        return self._upload

@@ -1,0 +1,294 @@
+"""One page's state, and the actions that change it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import Any
+
+import param
+
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.tasks import FindShifts, FoundFrames
+from spodapp.lab import Lab
+from spodapp.state import memory
+from spodapp.state.controls import ALGORITHMS, BASELINES, PROXIMAL, Controls
+from spodapp.state.derived import Derived
+from spodapp.state.jobs import PageJobs
+from spodapp.state.launcher import Launcher
+from spodapp.state.run import Run
+from spodapp.state.runs import RunBook
+from spodapp.state.source import DataSource
+from spodapp.state.sweep import Sweep
+from spodapp.store.dataset import SAVED_RESULT, Dataset, open_dataset
+from spodapp.store.recipe import Recipe
+from spodapp.store.result_files import read_result
+from spodapp.store.visitors import names_on_disk
+from spodcore.errors import InputError, SpodError
+from spodcore.frames import parse_frame
+from spodcore.tuning.refit import refit_method
+
+
+class Workbench(param.Parameterized):
+    """Views call actions inside `reporting`, and redraw when `changed` fires."""
+
+    changed = param.Event()
+    notice = param.String(doc="The latest message for the user.")
+    live = param.Boolean(True, doc="Whether each change of the controls starts a run.")
+    slow = param.Boolean(False, doc="Whether runs are slowed down, to be watched.")
+    moment = param.Integer(0, doc="The snapshot on show.")
+    comoving = param.Boolean(False, doc="Whether frames are shown as they see themselves.")
+
+    def __init__(self, lab: Lab, token: str) -> None:
+        super().__init__()
+        self.config, self.visitor = lab.config, lab.store.visitor(token)
+        self.jobs = PageJobs(lab.scheduler, self.visitor.name)
+        self.source = DataSource(self.visitor, self.jobs)
+        self.controls = Controls()
+        self.runs = RunBook(self.visitor, self.config, self._on_disk)
+        self.launcher = Launcher(self.runs, self.jobs, self.config)
+        self.derived = Derived(self.jobs)
+        self.sweep: Sweep | None = None
+        self.search: Ticket | None = None
+        self._writes: list[Future[object]] = []
+        self._saved: dict[str, Any] = {}
+        self.visitor.pages[self] = Workbench._needed_on_disk
+
+    @property
+    def dataset(self) -> Dataset:
+        assert self.source.dataset is not None
+        return self.source.dataset
+
+    @property
+    def busy(self) -> bool:
+        """Whether `poll` has anything to wait for."""
+        return self.jobs.busy or bool(self._writes)
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """An error inside becomes the notice, and either way the views hear of the change."""
+        try:
+            yield
+        except SpodError as error:
+            self.notify(error)
+        self._remember()
+        self.param.trigger("changed")
+
+    def notify(self, message: object) -> None:
+        self.notice = str(message)
+
+    def poll(self) -> None:
+        notice = self.notice
+        for write in [write for write in self._writes if write.done()]:
+            self._writes.remove(write)
+            if error := write.exception():
+                self.notify(f"Your work stays on this page, but a reload would lose some. {error}")
+        if self.jobs.poll(self.notify) or notice != self.notice:
+            self._remember()
+            self.param.trigger("changed")
+
+    def close(self) -> None:
+        self.jobs.cancel_all()
+        self.source.abandon_upload()
+        self.visitor.pages.pop(self, None)
+
+    # Data
+
+    def open(self, recipe: Recipe) -> None:
+        self.source.open(recipe, self.on_new_data)
+
+    def set_data_options(self, changes: Mapping[str, Any]) -> None:
+        if recipe := self.source.recipe:
+            self.source.open(recipe.with_options({**recipe.options, **changes}), self.on_new_data)
+
+    def on_new_data(self, dataset: Dataset) -> None:
+        """Keeps the frames where only the way of reading the same files has changed."""
+        earlier, typed = self._saved.get("recipe"), self.controls.formulas
+        before = Recipe.from_dict(earlier) if earlier else Recipe()
+        self.take_presets(dataset)
+        if set(before.uploads) & set(dataset.recipe.uploads) and self._suit(typed):
+            self.controls.set_formulas(typed)
+        self._on_disk(self.visitor.discard_unused)
+        if dataset.recipe.uploads and dataset.data.notes and not before.uploads:
+            self.notify("Some things about your file were guessed. The Data tab lists them.")
+        if dataset.folder and (saved := dataset.folder / SAVED_RESULT).exists():
+            result = read_result(saved, dataset.data)
+            run = Run(dataset, self.controls.formulas, result.method.name, result.method)
+            self.launcher.adopt(run, result)
+        else:
+            self.rerun()
+
+    def take_presets(self, dataset: Dataset) -> None:
+        self._leave_data()
+        problem = dataset.problem
+        self.controls = Controls.preset(problem.formulas, problem.presets, self.controls.algorithm)
+        self.runs.current = None
+
+    # Controls
+
+    def set_formulas(self, formulas: Sequence[str], removed: int | None = None) -> None:
+        for text in formulas:
+            parse_frame(text, self.dataset.data, self.dataset.problem.tables)
+        self.controls.set_formulas(formulas, removed)
+        self.rerun()
+
+    def choose(self, algorithm: str) -> None:
+        self.controls.choose(algorithm)
+        self.rerun()
+
+    def tune(self, **settings: Any) -> None:
+        self.controls.tune(**settings)
+        self.rerun()
+
+    def reset(self) -> None:
+        """Frames and settings go back to the preset, or where there is none, to a suggestion."""
+        problem, controls = self.dataset.problem, self.controls
+        formulas = problem.formulas or controls.formulas
+        self.controls = Controls.preset(formulas, problem.presets, controls.algorithm)
+        self.rerun()
+
+    def load(self, run: Run) -> None:
+        """Show a run, with its data, frames and settings in the controls."""
+        if run.dataset.recipe != self.dataset.recipe:
+            self.source.use(run.dataset)
+            self.take_presets(run.dataset)
+        self.controls.set_formulas(run.formulas)
+        method = run.earlier[0] if run.earlier else run.method
+        if method is not None and method.name in ALGORITHMS:
+            self.controls.adopt(method)
+            self.controls.choose(method.name)
+        self.runs.current = run
+
+    # Runs
+
+    def run(self, slow: bool = False, then: Callable[[], None] | None = None) -> None:
+        self._launch([self._planned(self.controls.algorithm)], slow, then)
+
+    def rerun(self) -> None:
+        if self.live:
+            self.run()
+
+    def suggest(self, then: Callable[[], None] | None = None) -> None:
+        self.controls.methods.pop(self.controls.algorithm, None)
+        self.run(then=then)
+
+    def race(self, baselines: bool) -> None:
+        racers = [self._planned(name) for name in PROXIMAL + BASELINES * baselines]
+        self._launch(racers)
+        for run in self.runs.on(self.dataset):
+            if not (run in racers or run.pinned or run.hidden):
+                self.runs.change(run, hidden=True)
+
+    def run_both_components(self) -> None:
+        """The shown velocity component as the controls say, and the other with its preset."""
+        own, recipe = self._planned(self.controls.algorithm), self.dataset.recipe
+        variable = "u2" if self.dataset.data.name == "u1" else "u1"
+        dataset = open_dataset(recipe.with_options({**recipe.options, "variable": variable}), None)
+        preset = Controls.preset(own.formulas, dataset.problem.presets, own.kind)
+        own.partner = Run(
+            dataset, own.formulas, own.kind, preset.methods.get(own.kind), partner=own
+        )
+        self._launch([own, own.partner])
+
+    def refit(self) -> None:
+        run = self.finished_run("refit")
+        assert run.result is not None
+        refitted = Run(
+            run.dataset, run.formulas, "refit", refit_method(run.result), earlier=run.recipe
+        )
+        self.launcher.launch([refitted], lambda run: None, self.slow, start=run.result)
+
+    def find_shifts(self, refine: bool = False, then: Callable[[], None] | None = None) -> None:
+        def listen(ticket: Ticket) -> None:
+            if not ticket.done:
+                return
+            self.search = None
+            if ticket.error:
+                raise ticket.error
+            found: FoundFrames | None = ticket.answer
+            if found is not None:
+                self.notify(" ".join(found.notes))
+                self.controls.set_formulas(found.formulas)
+                if not ticket.stopped:
+                    (then or self.rerun)()
+
+        self.jobs.cancel(self.search)
+        self.launcher.cancel_unpinned()
+        task = FindShifts(self.controls.formulas if refine else ())
+        self.search = self.jobs.submit(task, self.dataset, listen)
+
+    def auto(self) -> None:
+        def solve() -> None:
+            self.controls.choose("bfb")
+            self.suggest(then=self.refit)
+
+        self.find_shifts(then=solve)
+
+    def start_sweep(self, ranges: Mapping[str, Sequence[float]]) -> None:
+        if self.sweep is not None:
+            self.sweep.cancel()
+        formulas, method = self.controls.formulas, self.controls.method()
+        limit = self.config.visitor_memory
+        self.sweep = Sweep(self.jobs, self.dataset, formulas, method, ranges, limit)
+
+    def delete(self, run: Run) -> None:
+        self.launcher.delete(run)
+        self._on_disk(self.visitor.discard_unused)
+
+    def stop(self) -> None:
+        self.launcher.stop()
+        self.jobs.stop(self.search)
+        if self.source.ticket:
+            self.source.cancel()
+
+    def finished_run(self, purpose: str) -> Run:
+        if (run := self.runs.current) is None or not run.finished:
+            raise InputError(f"There is no finished run to {purpose}. Let one end, or stop it.")
+        return run
+
+    def _planned(self, algorithm: str) -> Run:
+        controls = self.controls
+        return Run(self.dataset, controls.formulas, algorithm, controls.methods.get(algorithm))
+
+    def _launch(
+        self, runs: list[Run], slow: bool = False, then: Callable[[], None] | None = None
+    ) -> None:
+        controls = self.controls
+
+        def on_change(run: Run) -> None:
+            fits = run.formulas == controls.formulas and run.dataset is self.dataset
+            if fits and run.method and run.kind not in controls.methods:
+                controls.methods[run.kind] = run.method
+                controls.suggested.add(run.kind)
+            if then and run.finished and run.figures["stop_reason"] != "stopped":
+                then()
+
+        self.launcher.launch(runs, on_change, slow or self.slow)
+
+    def _leave_data(self) -> None:
+        self.launcher.cancel_unpinned()
+        self.jobs.cancel(self.search)
+        if self.sweep is not None:
+            self.sweep.cancel()
+        self.search = self.sweep = None
+        self.moment = len(self.dataset.data.t) * 3 // 5
+
+    def _suit(self, formulas: Sequence[str]) -> bool:
+        try:
+            return all(
+                parse_frame(f, self.dataset.data, self.dataset.problem.tables) for f in formulas
+            )
+        except SpodError:
+            return False
+
+    def _remember(self) -> None:
+        if self.source.dataset and (settings := memory.settings_of(self)) != self._saved:
+            self._saved = settings
+            self._on_disk(lambda: self.visitor.write(settings, "settings.json"))
+
+    def _on_disk(self, work: Callable[[], object]) -> None:
+        self._writes.append(self.visitor.later(work))
+
+    def _needed_on_disk(self) -> Iterator[str]:
+        yield from self.source.needed_on_disk()
+        for run in self.runs:
+            yield from names_on_disk(run.dataset.recipe)

@@ -1,0 +1,162 @@
+"""Each visitor's own folder, its quota, and its expiry.
+
+visitors/<hash of the cookie>/settings.json, runs/, uploads/, data/, exports/
+shared/                       data sets read from the server's problem files
+"""
+
+import hashlib
+import json
+import re
+import secrets
+import shutil
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+from spodapp.config import Config
+from spodapp.store.recipe import Recipe
+from spodcore.arrays import describe_bytes
+from spodcore.errors import SpodError, TooLargeError
+from spodcore.results.atomic import replacing
+
+FORMAT_VERSION = 1
+_EXPIRY_CHECK_SECONDS = 600
+# Left free on the disk, so that a large upload cannot take everyone's settings down with it.
+_RESERVE = 50 * 10**6
+
+
+def valid_token(cookie: str | None) -> str:
+    """The visitor's secret: the one their browser holds, or a new one."""
+    return cookie if cookie and re.fullmatch(r"[0-9a-f]{48}", cookie) else secrets.token_hex(24)
+
+
+class Visitor:
+    """One browser's files, shared by all its open pages.
+
+    Attributes:
+        pages: for each open page, a function that gives the names on disk that it still needs.
+    """
+
+    def __init__(self, store: "Store", name: str) -> None:
+        self._store, self.name = store, name
+        self.folder = store.root / "visitors" / name
+        self.pages: WeakKeyDictionary[object, Callable[[Any], Iterable[str]]] = WeakKeyDictionary()
+
+    def place(self, *parts: str) -> Path:
+        """A path in the visitor's folder, ready to be written."""
+        path = self.folder.joinpath(*parts)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        except OSError as error:
+            raise SpodError(f"The server cannot keep your work: {error.strerror}.") from error
+        return path
+
+    def data_folder(self, recipe: Recipe) -> Path | None:
+        if recipe.case:
+            return None
+        return (
+            self.folder / "data" if recipe.uploads else self._store.root / "shared"
+        ) / recipe.key
+
+    def uploads(self, recipe: Recipe) -> dict[str, Path]:
+        return {name: self.folder / "uploads" / stored for name, stored in recipe.uploads}
+
+    def room(self) -> int:
+        """The bytes left of the visitor's quota."""
+        used = 0
+        for path in self.folder.rglob("*"):
+            with suppress(OSError):
+                used += path.stat().st_size
+        return max(0, self._store.config.visitor_disk - used)
+
+    def require_room(self, size: int, what: str) -> None:
+        if size > (room := self.room()):
+            raise TooLargeError(
+                f"{what} takes {describe_bytes(size)}, but you have {describe_bytes(room)} of "
+                "disk left (SPOD_VISITOR_DISK). Delete some runs to make room."
+            )
+        if size > shutil.disk_usage(self._store.root).free - _RESERVE:
+            raise TooLargeError(f"{what} does not fit: the server's disk is full.")
+
+    def read(self, *parts: str) -> dict[str, Any] | None:
+        """A saved JSON file, or None if it is absent, damaged or from a newer release."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            content = json.loads(self.folder.joinpath(*parts).read_text(encoding="utf-8"))
+            if content["format_version"] <= FORMAT_VERSION:
+                return content
+        return None
+
+    def write(self, content: dict[str, Any], *parts: str) -> None:
+        with replacing(self.place(*parts)) as draft:
+            draft.write_text(json.dumps({"format_version": FORMAT_VERSION, **content}), "utf-8")
+        self.folder.touch()
+
+    def later(self, work: Callable[[], object]) -> Future[object]:
+        """Do disk work off the page's thread, in the order given."""
+        return self._store.writer.submit(work)
+
+    def discard_unused(self) -> None:
+        """Delete the uploads and data that no page, no saved run and no saved setting needs."""
+        needed = {name for page, names in list(self.pages.items()) for name in names(page)}
+        saved = [("runs", path.name) for path in self.folder.glob("runs/*.json")]
+        for parts in [*saved, ("settings.json",)]:
+            if content := self.read(*parts):
+                needed.update(names_on_disk(Recipe.from_dict(content["recipe"])))
+        for path in [*self.folder.glob("uploads/*"), *self.folder.glob("data/[!.]*")]:
+            if path.name not in needed:
+                _remove(path)
+
+
+class Store:
+    def __init__(self, config: Config) -> None:
+        self.config, self.root = config, config.work_dir
+        try:
+            self.root.mkdir(parents=True, exist_ok=True, mode=0o700)
+        except OSError as error:
+            raise SpodError(
+                f"SPOD_WORK_DIR {self.root} cannot be made: {error.strerror}."
+            ) from None
+        self.writer = ThreadPoolExecutor(1, thread_name_prefix="spod-store")
+        self._present: WeakValueDictionary[str, Visitor] = WeakValueDictionary()
+        self._closed = threading.Event()
+        threading.Thread(target=self._expire_regularly, daemon=True).start()
+
+    def visitor(self, token: str) -> Visitor:
+        # Hashed, so that a look at the disk gives nobody's cookie away.
+        name = hashlib.sha256(token.encode()).hexdigest()[:32]
+        return self._present.setdefault(name, Visitor(self, name))
+
+    def expire(self) -> None:
+        """Delete the work of visitors who have been away for longer than it is kept."""
+        oldest = time.time() - 3600 * self.config.keep_hours
+        for folder in self.root.glob("visitors/*"):
+            visitor = self._present.get(folder.name)
+            with suppress(OSError):
+                if visitor is not None and visitor.pages:
+                    folder.touch()
+                elif folder.stat().st_mtime < oldest:
+                    _remove(folder)
+
+    def close(self) -> None:
+        self._closed.set()
+        self.writer.shutdown()
+
+    def _expire_regularly(self) -> None:
+        self.expire()
+        while not self._closed.wait(_EXPIRY_CHECK_SECONDS):
+            self.expire()
+
+
+def names_on_disk(recipe: Recipe) -> list[str]:
+    return [recipe.key, *(stored for _, stored in recipe.uploads)]
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()

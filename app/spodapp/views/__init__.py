@@ -1,0 +1,1 @@
+"""The tabs and the sidebar. Each view draws the state, and hands what the user does back to it."""

@@ -1,0 +1,166 @@
+"""A line chart whose whole content is one data source, so that an update is one small message."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.events import DoubleTap
+from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, HoverTool, TapTool
+from bokeh.plotting import figure
+from numpy.typing import ArrayLike
+
+from spodapp.views.words import KeyEntry, for_plot
+from spodcore.arrays import Array
+
+_MOST_POINTS = 700
+
+
+@dataclass(frozen=True)
+class Line:
+    """`dots` marks every point; otherwise only a curve's last point is marked, if `tip`."""
+
+    x: ArrayLike
+    y: ArrayLike
+    colour: str
+    label: str = ""
+    dash: list[int] = field(default_factory=list)
+    alpha: float = 1.0
+    width: float = 2.0
+    dots: bool = False
+    tip: bool = False
+
+    @property
+    def entry(self) -> KeyEntry:
+        return KeyEntry(self.label, self.colour, self.dash, self.alpha, self.width)
+
+
+class Chart:
+    """Drag to zoom, and double-click to see all. `on_pick` gets a clicked dot's place in its line."""
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        across: str,
+        *,
+        log_x: bool = False,
+        log_y: bool = False,
+        counts: str = "",
+        on_pick: Callable[[int], None] | None = None,
+    ) -> None:
+        self._log = log_x, log_y
+        self._lines = ColumnDataSource(name=name)
+        self._dots = ColumnDataSource(name=f"{name} dots")
+        self.show([])
+        self.plot: Any = figure(
+            name=f"{name} plot",
+            title=title,
+            x_axis_label=across,
+            x_axis_type="log" if log_x else "linear",
+            y_axis_type="log" if log_y else "linear",
+            x_range=DataRange1d(range_padding=0.04),
+            y_range=DataRange1d(range_padding=0.12),
+            tools="box_zoom",
+            toolbar_location=None,
+            min_border_left=44,
+            min_border_right=10,
+        )
+        self.plot.toolbar.active_drag = self.plot.tools[0]
+        reset_on_double_click(self.plot)
+        for axis, letter in ((self.plot.xaxis[0], "x"), (self.plot.yaxis[0], "y")):
+            axis.ticker.desired_num_ticks = 5
+            if letter in counts:
+                axis.ticker.min_interval = 1
+        look = {"line_color": "colour", "line_alpha": "alpha"}
+        lines = self.plot.multi_line(
+            "x", "y", line_dash="dash", line_width="width", source=self._lines, **look
+        )
+        dots = self.plot.scatter(
+            "x",
+            "y",
+            size="size",
+            fill_color="colour",
+            fill_alpha="alpha",
+            source=self._dots,
+            **look,
+        )
+        dots.nonselection_glyph = None
+        values = "@label $snap_x{%.4g}, $snap_y{%.3g}"
+        formats: Any = {"$snap_x": "printf", "$snap_y": "printf"}
+        self.plot.add_tools(
+            HoverTool(renderers=[lines, dots], tooltips=values, formatters=formats, limit=1)
+        )
+        if on_pick is not None:
+            on_tap(self.plot, dots, lambda index: on_pick(int(self._dots.data["place"][index])))
+        self.pane = pn.pane.Bokeh(self.plot, margin=0)
+
+    def resize(self, width: int, height: int) -> None:
+        self.plot.update(width=width, height=height)
+        self.pane.param.update(width=width, height=height)
+
+    def label(self, title: str | None = None, across: str | None = None) -> None:
+        self.plot.title.text = for_plot(title or self.plot.title.text)
+        self.plot.xaxis[0].axis_label = across or self.plot.xaxis[0].axis_label
+
+    def hold_range(self, low: float, high: float) -> None:
+        """Keep the vertical range steady, as a moving curve needs."""
+        self.plot.y_range.update(start=low, end=high)
+
+    def show(self, lines: Sequence[Line]) -> None:
+        points = [self._points(line) for line in lines]
+        self._lines.data = {
+            "x": [x for x, _ in points],
+            "y": [y for _, y in points],
+            **{
+                name: [getattr(line, name) for line in lines]
+                for name in ("colour", "label", "dash", "alpha", "width")
+            },
+        }
+        dots = [
+            (
+                float(x[i]),
+                float(y[i]),
+                line.colour,
+                line.alpha,
+                line.label,
+                9 if line.dots else 5,
+                i,
+            )
+            for line, (x, y) in zip(lines, points, strict=True)
+            for i in (range(len(x)) if line.dots else range(len(x))[-1:] if line.tip else ())
+            if np.isfinite(x[i] + y[i])
+        ]
+        if dots or self._dots.data.get("x", True):
+            names = "x", "y", "colour", "alpha", "label", "size", "place"
+            self._dots.data = {name: [dot[i] for dot in dots] for i, name in enumerate(names)}
+
+    def _points(self, line: Line) -> tuple[Array, Array]:
+        x, y = np.asarray(line.x, float), np.asarray(line.y, float)
+        if len(x) > _MOST_POINTS:
+            kept = np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int)
+            x, y = x[kept], y[kept]
+        # One zero on a logarithmic axis would hide all the small values.
+        x, y = (
+            np.where(v > 0, v, np.nan) if log else v
+            for v, log in zip((x, y), self._log, strict=True)
+        )
+        return x, y
+
+
+def reset_on_double_click(plot: Any) -> None:
+    plot.js_on_event(DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
+
+
+def on_tap(plot: Any, renderer: Any, action: Callable[[int], None]) -> None:
+    """Call `action` with the row of the renderer's source that was clicked."""
+    selection = renderer.data_source.selected
+
+    def selected(attr: str, old: list[int], new: list[int]) -> None:
+        if len(new):
+            selection.indices = []
+            action(new[0])
+
+    plot.add_tools(TapTool(renderers=[renderer]))
+    selection.on_change("indices", selected)

@@ -1,0 +1,56 @@
+"""The Learn tab."""
+
+from html import escape
+
+import panel as pn
+import panel_material_ui as pmui
+
+from spodapp.lessons import LESSONS, Lesson
+from spodapp.state.workbench import Workbench
+from spodapp.views.view import Screen, View
+from spodapp.views.widgets import button, column, row
+from spodapp.views.words import words
+
+
+class LearnView(View):
+    def __init__(self, bench: Workbench, screen: Screen) -> None:
+        super().__init__(bench, screen)
+        items = [{"label": lesson.title, "avatar": str(n)} for n, lesson in enumerate(LESSONS, 1)]
+        self._menu = pmui.MenuList(items=items, active=0, dense=True, width=290, margin=0)
+        self._menu.param.watch(self.act(lambda event: None), "active")
+        self._text, self._question = words(), words()
+        self._equation = pn.pane.LaTeX(
+            renderer="katex", sizing_mode="stretch_width", margin=0, styles={"font-size": "15px"}
+        )
+        start = button("Set up the experiment", "contained", icon="science", align="start")
+        self._page = column(
+            self._text,
+            self._equation,
+            self._question,
+            self.on_click(start, self._set_up),
+            gap=14,
+            width=700,
+        )
+        self.layout.objects = [row(self._menu, self._page, gap=28, margin=(12, 0))]
+
+    @property
+    def _lesson(self) -> Lesson:
+        active = self._menu.active
+        return LESSONS[(active[0] if isinstance(active, tuple | list) else active) or 0]
+
+    def draw(self) -> None:
+        lesson = self._lesson
+        self.layout.width = self.screen.width
+        self._page.width = min(780, self.screen.width - 320)
+        paragraphs = "".join(f"<p>{escape(text)}</p>" for text in lesson.paragraphs)
+        self._text.object = f'<h2>{escape(lesson.title)}</h2><div class="prose">{paragraphs}</div>'
+        self._equation.object = rf"\[{lesson.equation}\]"
+        self._question.object = (
+            f'<div class="box prose"><p><b>Find out.</b> {escape(lesson.question)}</p>'
+            f"<details><summary>Show the answer</summary>{escape(lesson.answer)}</details></div>"
+        )
+
+    def _set_up(self) -> None:
+        self._lesson.set_up(self.bench)
+        self.bench.notify(self._lesson.question)
+        self.screen.go_to("Decompose")

@@ -1,0 +1,171 @@
+"""One visitor's page: the header, the sidebar and the tabs, and the loop that keeps them drawn."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from spodapp.components import Bridge
+from spodapp.lab import shared_lab
+from spodapp.state import link, memory
+from spodapp.state.exports import EXPORTS, export
+from spodapp.state.workbench import Workbench
+from spodapp.store.visitors import valid_token
+from spodapp.views import style
+from spodapp.views.compare import CompareView
+from spodapp.views.data import DataView
+from spodapp.views.decompose import DecomposeView
+from spodapp.views.learn import LearnView
+from spodapp.views.modes import ModesView
+from spodapp.views.sidebar import SidebarView
+from spodapp.views.sweep import SweepView
+from spodapp.views.view import PADDING, SIDEBAR_WIDTH, Screen, View
+from spodcore.errors import SpodError
+
+TABS: dict[str, Callable[[Workbench, Screen], View]] = {
+    "Decompose": DecomposeView,
+    "Compare": CompareView,
+    "Sweep": SweepView,
+    "Modes": ModesView,
+    "Data": DataView,
+    "Learn": LearnView,
+}
+_POLL_MILLISECONDS = 70
+
+
+def open_page() -> pmui.Page:
+    pn.extension("katex")
+    token = valid_token(pn.state.cookies.get("spod_visitor"))
+    query = {
+        name: [value.decode(errors="replace") for value in values]
+        for name, values in pn.state.session_args.items()
+    }
+    return Page(pn.state.curdoc, Workbench(shared_lab(), token), token, query).layout
+
+
+class Page:
+    """All drawing is in the document's own callbacks, the only place to touch Bokeh's models."""
+
+    def __init__(self, document: Document, bench: Workbench, token: str, query: link.Query) -> None:
+        self._document, self._bench, self._query = document, bench, query
+        self._screen = screen = Screen(self._go_to, dark=query.get("theme") == ["dark"])
+        screen.resize(pn.state.cookies.get("spod_size"))
+        self._draw_is_due = self._poll_is_due = self._greeted = False
+        self._tab, self._refused = "Decompose", bench.source.refused
+        self._views: dict[str, View] = {}
+        memory.start(bench, query)
+
+        self._sidebar = SidebarView(bench, screen)
+        keep = 3600 * bench.config.keep_hours
+        self._bridge = Bridge(
+            self._hear, token=token, keep_seconds=keep, width=0, height=0, margin=0
+        )
+        self._menu = pmui.TabMenu(
+            items=list(TABS), active=0, sx=style.TABS, margin=(0, 0, 0, 110), align="center"
+        )
+        self._menu.param.watch(self._sidebar.act(self._tab_clicked, quiet=True), "active")
+        items = [{"label": label, "ending": ending} for ending, label in EXPORTS.items()]
+        exports = pmui.MenuButton(
+            label="Export", icon="download", items=items, variant="text", align="center"
+        )
+        exports.on_click(
+            self._sidebar.act(lambda item: export(bench, item["ending"], self._bridge.download))
+        )
+        self._main = pn.Column(margin=PADDING)
+        self.layout = pmui.Page(
+            title="sPOD Explorer",
+            header=[self._menu, pn.HSpacer(), exports, self._bridge],
+            sidebar=[self._sidebar.layout],
+            main=[self._main],
+            sidebar_width=SIDEBAR_WIDTH,
+            sidebar_variant="permanent",
+            sidebar_resizable=False,
+            busy_indicator=None,
+            dark_theme=screen.dark,
+            theme_config=style.MATERIAL,
+            sx=style.PAGE,
+            site_url="",
+        )
+        self.layout.param.watch(lambda event: self._changed(), "dark_theme")
+        bench.param.watch(lambda event: self._changed(), "changed")
+        document.on_session_destroyed(self._close)
+        self._draw()
+
+    def _hear(self, message: dict[str, Any]) -> None:
+        bench = self._bench
+        with bench.reporting():
+            if "dismissed" in message:
+                bench.notice = ""
+            self._screen.resize(message.get("size"))
+            if not self._greeted:
+                # Only now is anyone watching, so only now does the first run begin.
+                self._greeted = True
+                memory.greet(bench, self._query)
+
+    def _tab_clicked(self, event: Any) -> None:
+        self._go_to(list(TABS)[event.new or 0])
+
+    def _go_to(self, tab: str) -> None:
+        self._tab = tab
+
+    def _changed(self) -> None:
+        if not self._draw_is_due:
+            self._draw_is_due = True
+            self._document.add_next_tick_callback(self._draw)
+
+    def _poll(self) -> None:
+        self._poll_is_due = False
+        with set_curdoc(self._document):
+            self._bench.poll()
+        self._keep_polling()
+
+    def _keep_polling(self) -> None:
+        if self._bench.busy and self._greeted and not self._poll_is_due:
+            self._poll_is_due = True
+            self._document.add_timeout_callback(self._poll, _POLL_MILLISECONDS)
+
+    def _draw(self) -> None:
+        bench, screen = self._bench, self._screen
+        self._draw_is_due = False
+        if bench.source.refused and bench.source.refused is not self._refused:
+            self._tab = "Data"
+        self._refused, screen.dark, screen.drawing = (
+            bench.source.refused,
+            self.layout.dark_theme,
+            True,
+        )
+        try:
+            with set_curdoc(self._document), pn.io.hold(self._document):
+                self._document.theme = style.plot_theme(screen.dark)
+                try:
+                    self._sidebar.draw()
+                    self._draw_tab()
+                except SpodError as error:
+                    bench.notify(error)
+                self._bridge.param.update(
+                    notice=bench.notice, query=link.encode(bench.dataset, bench.controls)
+                )
+        finally:
+            screen.drawing = False
+            self._keep_polling()
+
+    def _draw_tab(self) -> None:
+        """Tabs are built when first opened, and hidden ones are not drawn."""
+        self._menu.active = list(TABS).index(self._tab)
+        new = self._tab not in self._views
+        if new:
+            self._views[self._tab] = TABS[self._tab](self._bench, self._screen)
+        for name, view in self._views.items():
+            view.layout.visible = name == self._tab
+        try:
+            self._views[self._tab].draw()
+        finally:
+            if new:
+                self._main.append(self._views[self._tab].layout)
+
+    def _close(self, session_context: object) -> None:
+        self._bench.close()
+        self._bridge.drop_downloads()

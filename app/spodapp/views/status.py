@@ -1,0 +1,66 @@
+"""One line that says what is happening, with the figures of the run on show."""
+
+from html import escape
+
+from spodapp.state.run import Run
+from spodapp.state.workbench import Workbench
+from spodapp.views.style import GREY, colour_of
+from spodapp.views.words import progress
+from spodcore.history import STOP_REASONS
+from spodcore.plain_text import plain
+
+
+def state_of(bench: Workbench, run: Run) -> str:
+    if run.ticket is not None:
+        return bench.jobs.activity(run.ticket)
+    if run.failure:
+        return f"Failed: {run.failure}"
+    return STOP_REASONS[run.figures["stop_reason"]].capitalize()
+
+
+def background_work(bench: Workbench) -> str:
+    """Markup for what the page waits for other than a run, or nothing."""
+    if ticket := bench.source.ticket or bench.search:
+        return progress(bench.jobs.activity(ticket), ticket.job.share)
+    return ""
+
+
+def status(bench: Workbench, run: Run | None) -> str:
+    busy = background_work(bench)
+    if run is None or busy:
+        title, detail = bench.dataset.title, busy or "Press Run to decompose it."
+        if (pending := bench.source.pending) is not None:
+            title = pending.case or ", ".join(name for name, _ in pending.uploads) or "New data"
+        return _line(GREY, title, detail, {})
+    figures: dict[str, str] = {}
+    if (history := run.history) is not None:
+        final = run.figures
+        figures = {
+            "iterations": str(len(history)),
+            "seconds": f"{history.seconds[-1]:.2f}",
+            "ranks": plain(history.ranks[-1].tolist()),
+            "error": number(final.get("error", history.error[-1])),
+            "POD, as many modes": number(final.get("pod_error")),
+        }
+        if final.get("noise_share"):
+            figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
+            if final["clean_error"] is not None:
+                figures["against clean"] = number(final["clean_error"])
+    detail = state_of(bench, run)
+    if run.result is not None and run.result.gap is not None and not run.failure:
+        detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")
+    return _line(colour_of(run), run.name, escape(detail), figures)
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.3f}" if value >= 0.1 else f"{value:.2e}".replace("e-0", "e-") if value else "0"
+
+
+def _line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
+    cells = (f"<div><b>{value}</b><small>{name}</small></div>" for name, value in figures.items())
+    return (
+        f'<div class="status" role="status"><div style="border-color: {colour}">'
+        f"<b>{escape(title)}</b><small>{detail}</small></div>{''.join(cells)}</div>"
+    )

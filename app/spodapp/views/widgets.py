@@ -1,0 +1,63 @@
+"""Material widgets in the compact form that every view uses."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from spodcore.errors import InputError
+
+
+def button(label: str, variant: str = "outlined", **more: Any) -> pmui.Button:
+    return pmui.Button(
+        label=label, variant=variant, size="small", disable_elevation=True, **_placed(more)
+    )
+
+
+def select(label: str, options: Any, **more: Any) -> pmui.Select:
+    return pmui.Select(label=label, options=options, size="small", **_placed(more))
+
+
+def text_box(label: str, **more: Any) -> pmui.TextInput:
+    return pmui.TextInput(label=label, size="small", **_placed(more))
+
+
+def switch(label: str, value: bool = False, **more: Any) -> pmui.Switch:
+    tight = {"margin": 0, "gap": "2px", "whiteSpace": "nowrap"}
+    return pmui.Switch(label=label, value=value, size="small", sx=tight, **_placed(more))
+
+
+def choice(options: Any, **more: Any) -> pmui.RadioButtonGroup:
+    tight = {"& .MuiToggleButton-root": {"padding": "4px 9px", "whiteSpace": "nowrap"}}
+    return pmui.RadioButtonGroup(options=options, size="small", sx=tight, **_placed(more))
+
+
+def row(*items: Any, gap: int = 8, **more: Any) -> pn.Row:
+    styles = {"gap": f"{gap}px"}
+    return pn.Row(*items, styles=styles, **({"margin": 0, "sizing_mode": "stretch_width"} | more))
+
+
+def column(*items: Any, gap: int = 0, **more: Any) -> pn.Column:
+    layout = {"margin": 0} | ({} if "width" in more else {"sizing_mode": "stretch_width"})
+    return pn.Column(*items, styles={"gap": f"{gap}px"}, **(layout | more))
+
+
+def offer(widget: Any, options: dict[str, Any], value: Any) -> None:
+    """Set a chooser's options and value together, so that it never holds a stale pair."""
+    if widget.options != options:
+        widget.param.update(options=options, value=value)
+    else:
+        widget.value = value
+
+
+def typed_number(text: str, what: str) -> float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        raise InputError(f"{what} must be a number such as 0.05, not {text[:40]!r}.") from None
+
+
+def _placed(more: dict[str, Any]) -> dict[str, Any]:
+    if more.pop("wide", False):
+        more["sizing_mode"] = "stretch_width"
+    return {"margin": 0, "align": "center"} | more
