@@ -50,7 +50,7 @@ LESSONS = (
         equation=r"\text{POD: } q \approx \sum_r a_r(t)\,\phi_r(x) \qquad\quad "
         r"\text{sPOD: } q \approx \sum_k \sum_r a^k_r(t)\,\phi^k_r\big(x - \Delta_k(t)\big)",
         question="How many modes does POD need for an error under 1 %? How many does ALM need?",
-        answer="POD needs 70 modes. ALM needs 6, four in one frame and two in the other, and its "
+        answer="POD needs 53 modes. ALM needs 6, four in one frame and two in the other, and its "
         "error is then below 0.01 %.",
         case="multilinear",
         method=POD(6),
@@ -69,14 +69,14 @@ LESSONS = (
         r"+ \lambda \sum_k \| Q^k \|_*",
         question="Make λ ten times smaller. What happens to the error, and to the iterations? Then "
         "choose ALM, and lower μ/μ₀ from 1 to 0.1.",
-        answer="From λ = 3 to 0.3 the error falls tenfold, from 14 % to 1.4 %, and BFB takes more "
+        answer="From λ = 3 to 0.3 the error falls about as much, from 13 % to 1.4 %, and BFB takes more "
         "than four times as many iterations. ALM with a tenth of μ₀ reaches the ranks (4, 2) in "
         "less than half as many iterations.",
         case="multilinear",
         method=BFB(lam=3.0),
     ),
     Lesson(
-        title="Noise and λₖ₊₁",
+        title="Noise and its price",
         paragraphs=(
             "One value in eight has been set to 1, like dead pixels of a camera. Such noise has no "
             "low rank in any frame, so without a place of its own it fills the frames with modes.",

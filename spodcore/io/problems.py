@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spodcore import datasets
+from spodcore import datasets, limits
 from spodcore.errors import InputError, SpodError
 from spodcore.io.formats.text import guess_encoding
 from spodcore.io.options import ReadOptions
@@ -33,7 +33,7 @@ class ProblemEntry:
 
 
 def open_source(source: Source, *, progress: Progress = None, **options: Any) -> "Problem":
-    """The problem that a built-in name, data files or a problem file stand for.
+    """The problem that a built-in name, data files, a problem file or a saved result give.
 
     `options` are a built-in case's own, or else reading options; they win over a problem file's.
     A mapping of names to paths counts as an upload: a problem file in it reaches only the others.
@@ -49,6 +49,10 @@ def open_source(source: Source, *, progress: Progress = None, **options: Any) ->
             f"There is no file and no built-in case called {source}. "
             f"The cases are {', '.join(datasets.names())}."
         )
+    if (saved := _saved_result(source)) is not None:
+        if options:
+            raise InputError(f"A saved result is read as it is; {min(options)} does not apply.")
+        return saved
     described, files = split_source(source)
     if described.case is not None:
         settings = {**described.case_options, **options}
@@ -64,6 +68,16 @@ def open_source(source: Source, *, progress: Progress = None, **options: Any) ->
         )
     merged = ReadOptions.from_dict(described.options.to_dict() | options)
     return as_problem(survey(files, merged), described)
+
+
+def _saved_result(source: Source) -> "Problem | None":
+    from spodcore.results.netcdf import is_result_file, problem_of, read_result
+
+    named = named_paths(source)
+    if len(named) != 1 or not is_result_file(named[0][1]):
+        return None
+    name, path = named[0]
+    return problem_of(read_result(path, name, limits.UNPACKED.value), name)
 
 
 def read_problem(path: PathLike) -> "Problem":

@@ -174,6 +174,9 @@ class Workbench(param.Parameterized):
     def race(self, baselines: bool) -> None:
         racers = [self._planned(name) for name in PROXIMAL + BASELINES * baselines]
         self._launch(racers)
+        self.runs.current = next(
+            (r for r in racers if r.kind == self.controls.algorithm), racers[0]
+        )
         for run in self.runs.on(self.dataset):
             if not (run in racers or run.pinned or run.hidden):
                 self.runs.change(run, hidden=True)
@@ -270,7 +273,7 @@ class Workbench(param.Parameterized):
         if self.sweep is not None:
             self.sweep.cancel()
         self.search = self.sweep = None
-        self.moment = len(self.dataset.data.t) * 3 // 5
+        self.moment = len(self.dataset.data.t) * 3 // 20
 
     def _suit(self, formulas: Sequence[str]) -> bool:
         try:

@@ -1,5 +1,6 @@
 """A line chart whose whole content is one data source, so that an update is one small message."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import DoubleTap
-from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, HoverTool, TapTool
+from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Range1d, TapTool
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
@@ -37,7 +38,10 @@ class Line:
 
 
 class Chart:
-    """Drag to zoom, and double-click to see all. `on_pick` gets a clicked dot's place in its line."""
+    """Drag to zoom, double-click to see all. `on_pick` gets a clicked dot's place in its line.
+
+    Its pane must stay in one layout: moved to another, Bokeh's plot loses its theme.
+    """
 
     def __init__(
         self,
@@ -53,15 +57,14 @@ class Chart:
         self._log = log_x, log_y
         self._lines = ColumnDataSource(name=name)
         self._dots = ColumnDataSource(name=f"{name} dots")
-        self.show([])
         self.plot: Any = figure(
             name=f"{name} plot",
             title=title,
             x_axis_label=across,
             x_axis_type="log" if log_x else "linear",
             y_axis_type="log" if log_y else "linear",
-            x_range=DataRange1d(range_padding=0.04),
-            y_range=DataRange1d(range_padding=0.12),
+            x_range=Range1d(1, 10),
+            y_range=Range1d(1, 10),
             tools="box_zoom",
             toolbar_location=None,
             min_border_left=44,
@@ -73,6 +76,8 @@ class Chart:
             axis.ticker.desired_num_ticks = 5
             if letter in counts:
                 axis.ticker.min_interval = 1
+        self._limits: list[object] = [None, None]
+        self.show([])
         look = {"line_color": "colour", "line_alpha": "alpha"}
         lines = self.plot.multi_line(
             "x", "y", line_dash="dash", line_width="width", source=self._lines, **look
@@ -104,15 +109,20 @@ class Chart:
         self.plot.title.text = for_plot(title or self.plot.title.text)
         self.plot.xaxis[0].axis_label = across or self.plot.xaxis[0].axis_label
 
-    def hold_range(self, low: float, high: float) -> None:
-        """Keep the vertical range steady, as a moving curve needs."""
-        self.plot.y_range.update(start=low, end=high)
-
-    def show(self, lines: Sequence[Line]) -> None:
+    def show(self, lines: Sequence[Line], limits: tuple[float, float] | None = None) -> None:
+        """`limits` hold the vertical range steady, as a moving curve needs."""
         points = [self._points(line) for line in lines]
+        for along, view in enumerate((self.plot.x_range, self.plot.y_range)):
+            values = np.concatenate([[], *(pair[along] for pair in points)])
+            ends = limits if along and limits else _limits(values, self._log[along], bool(along))
+            # A zoom stays for as long as the content keeps its extent.
+            if ends and ends != self._limits[along]:
+                self._limits[along] = ends
+                view.update(start=ends[0], end=ends[1], reset_start=ends[0], reset_end=ends[1])
         self._lines.data = {
-            "x": [x for x, _ in points],
-            "y": [y for _, y in points],
+            # Without a width there are only the dots; the canvas would still draw a hairline.
+            "x": [x if line.width else x[:1] for line, (x, _) in zip(lines, points, strict=True)],
+            "y": [y if line.width else y[:1] for line, (_, y) in zip(lines, points, strict=True)],
             **{
                 name: [getattr(line, name) for line in lines]
                 for name in ("colour", "label", "dash", "alpha", "width")
@@ -147,6 +157,25 @@ class Chart:
             for v, log in zip((x, y), self._log, strict=True)
         )
         return x, y
+
+
+def _limits(values: Array, log: bool, vertical: bool) -> tuple[float, float] | None:
+    """Round limits, which change seldom while a curve grows."""
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return None
+    values = np.log10(values) if log else values
+    low, high = float(values.min()), float(values.max())
+    span = max(high - low, 0.5 * log) or abs(high) or 1.0
+    step = 10 ** math.floor(math.log10(span)) / (2 if vertical else 4)
+    if log and vertical:
+        step = min(step, 0.5) if span < 1 else 1.0
+    pad = span * (0.04 if vertical else 0.01)
+    low, high = (
+        math.floor(low / step + 1e-9) * step - pad,
+        math.ceil(high / step - 1e-9) * step + pad,
+    )
+    return (10**low, 10**high) if log else (low, high)
 
 
 def reset_on_double_click(plot: Any) -> None:

@@ -18,19 +18,14 @@ from spodcore.arrays import Array
 from spodcore.results.colours import Scale
 from spodcore.results.parts import Parts
 
-_STATUS, _CONTROLS, _KEY = 48, 40, 22
+_STATUS, _CONTROLS, _KEY = 48, 38, 34
 
 
 class DecomposeView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
         self._status = words(height=_STATUS)
-        self._error = Chart("error", "Relative error", "iteration", log_y=True, counts="x")
-        self._ranks = Chart("ranks", "Rank of each frame", "iteration", counts="xy")
-        self._profile = Chart("profile", "Profiles", "x")
-        self._key = words(height=_KEY)
-        redraw = self.act(lambda: None, quiet=True)
-        self._pictures = Pictures("picture", redraw, self.act(self._point_at, quiet=True))
+        self._key = words(align="center")
         self._time = self.time_slider()
         views = choice({"Laboratory": False, "Co-moving": True})
         self._view = self.on_value(views, lambda on: bench.param.update(comoving=on))
@@ -38,15 +33,24 @@ class DecomposeView(View):
         self._cut = [0.5, 0.5]
         self._along = self.on_value(choice({"Cut along x": 0, "along y": 1}))
         move_cut = self.act(self._move_cut, quiet=True)
-        self._cut_slider = Scrubber(move_cut, label="Cut", playable=False, width=210, margin=0)
+        self._cut_slider = Scrubber(move_cut, label="Cut", playable=False, width=190, margin=0)
         self._both = self.on_click(button("Both components"), self._run_both)
         self._field = self.on_value(choice({"Velocity": False, "Vorticity": True}))
+        self._plots = column()
+        self._cutting = row(self._along, self._cut_slider, width=340)
+        self.layout.objects = [
+            self._status,
+            self._plots,
+            row(self._key, self._cutting, height=_KEY),
+            row(self._time, self._both, self._field, self._view, height=_CONTROLS),
+        ]
 
     def draw(self) -> None:
         bench, screen = self.bench, self.screen
         run, previous = bench.runs.current, bench.runs.previous
         if self.stale("layout", bench.dataset.data.y is None, screen.window):
             self._arrange()
+            self._drawn = {"layout": self._drawn["layout"]}
         self._status.object = status(bench, run)
         self._view.value = bench.comoving
         self._both.visible = bench.dataset.recipe.case == "two-cylinders" and not (
@@ -68,22 +72,21 @@ class DecomposeView(View):
         bench, data, pictures = self.bench, shown.dataset.data, self._pictures
         result = shown.run and shown.run.result
         pod = self._pod(shown)
-        inputs = shown, result, partner, self.screen.dark, self.screen.window
-        cut = tuple(self._cut), self._along.value, pod is None, previous
+        inputs = shown, result, partner, pod is None, self.screen.dark, self.screen.window
+        cut = tuple(self._cut), self._along.value, previous
         moved = self.stale("moment", *inputs, bench.moment, cut)
         if not (self.stale("view", bench.comoving, pictures.window) or moved):
             return
         now, scale = shown.parts(bench.moment), shown.scale
-        count = 2 + len(now.frames) + (now.noise is not None) + (data.y is not None)
+        count = 2 + len(now.frames) + (now.noise is not None) + 2 * (data.y is not None)
         columns = count if data.y is None and count <= 7 else None
         rebuilt = pictures.arrange(data, count, self._box, columns)
         moment = None if data.y is None else bench.moment
         if self.stale("pictures", *inputs, bench.comoving, pictures.window, moment) or rebuilt:
             when = pictures.when(bench.moment)
             parts = shown.parts(when) if data.y is None else now
-            pictures.show(
-                equation(shown, parts, when, bench.comoving, scale), scale, self.screen.dark
-            )
+            cells = equation(shown, parts, pod, when, bench.comoving, scale)
+            pictures.show(cells, scale, self.screen.dark)
         self._draw_profiles(shown, now, pod, scale, previous)
 
     def _draw_profiles(
@@ -109,7 +112,7 @@ class DecomposeView(View):
         colour, pen = colour_of(shown.run) if shown.run else GREY, ink(self.screen.dark)
         lines = [line(now.data, GREY, "data", width=5.0, alpha=0.45)]
         if pod is not None:
-            lines.append(line(pod, pen, "POD with as many modes", width=1.0))
+            lines.append(line(pod, pen, "POD", width=1.0))
         lines.append(line(now.reconstruction, colour, "reconstruction"))
         entries = [each.entry for each in lines]
         for k, field in enumerate((bench.comoving and shown.comoving(bench.moment)) or now.frames):
@@ -121,14 +124,13 @@ class DecomposeView(View):
         if previous is not None:
             entries.append(KeyEntry(f"before: {previous.name}", colour_of(previous), None, FAINT))
         margin = (scale.high - scale.low) * (0.6 if shown.vorticity else 0.22)
-        self._profile.hold_range(scale.low - margin, scale.high + margin)
-        self._profile.show(lines)
+        self._profile.show(lines, (scale.low - margin, scale.high + margin))
         self._key.object = key(entries)
 
     def _pod(self, shown: Shown) -> Array | None:
         """POD's snapshot for the line cut, once it has been computed."""
         run = shown.run
-        if run is None or shown.dataset.data.y is None or run.kind == "pod":
+        if run is None or shown.dataset.data.y is None:
             return None
         runs = [run, run.partner] if shown.vorticity and run.partner else [run]
         pods = {each: each.finished and self.bench.derived.pod(each) for each in runs}
@@ -138,29 +140,27 @@ class DecomposeView(View):
 
     def _arrange(self) -> None:
         width, height = self.screen.width, self.screen.height - _STATUS - _CONTROLS - _KEY
+        self._error = Chart("error", "Relative error", "iteration", log_y=True, counts="x")
+        self._ranks = Chart("ranks", "Rank of each frame", "iteration", counts="xy")
+        self._profile = Chart("profile", "Profiles", "x")
+        redraw, point = (self.act(action, quiet=True) for action in (lambda: None, self._point_at))
+        self._pictures = Pictures("picture", redraw, point)
         charts = self._error, self._ranks, self._profile
-        if self.bench.dataset.data.y is None:
+        self.layout.width, self._cutting.visible = width, self.bench.dataset.data.y is not None
+        if self._cutting.visible:
+            side = int(0.29 * width)
+            self._box = width - side, height
+            for chart, share in zip(charts, (0.29, 0.29, 0.42), strict=True):
+                chart.resize(side, int(share * height))
+            pictures = column(self._pictures.pane, width=width - side)
+            curves = column(*(chart.pane for chart in charts), width=side)
+            self._plots.objects = [row(pictures, curves, gap=0, height=height)]
+        else:
             self._box = width, int(0.42 * height)
             for chart in charts:
                 chart.resize(width if chart is self._profile else width // 2, int(0.29 * height))
             curves = row(self._error.pane, self._ranks.pane, gap=0)
-            body = [curves, self._pictures.pane, self._profile.pane]
-            controls = [self._time, self._view]
-        else:
-            side = int(0.32 * width)
-            self._box = width - side, height
-            for chart, share in zip(charts, (0.28, 0.28, 0.44), strict=True):
-                chart.resize(side, int(share * (height - _CONTROLS)))
-            cut = row(self._along, self._cut_slider, height=_CONTROLS)
-            self._cut_slider.width = side - 170
-            plots = column(*(chart.pane for chart in charts), cut, width=side)
-            body = [
-                row(column(self._pictures.pane, width=width - side), plots, gap=0, height=height)
-            ]
-            controls = [self._time, self._both, self._field, self._view]
-        self.layout.param.update(
-            width=width, objects=[self._status, *body, self._key, row(*controls, height=_CONTROLS)]
-        )
+            self._plots.objects = [curves, self._pictures.pane, self._profile.pane]
 
     def _point_at(self, x: float, upward: float) -> None:
         data = self.bench.dataset.data

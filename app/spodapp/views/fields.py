@@ -72,24 +72,28 @@ class Shown:
         return np.gradient(u2, x.step, axis=0) - np.gradient(u1, y.step, axis=1)
 
 
-def equation(shown: Shown, parts: Parts, when: When, comoving: bool, scale: Scale) -> list[Picture]:
-    """Q = T¹Q¹ + … + E + R as pictures. In 2-D the sum of the frames is one of them too."""
-    outlines = body_outlines(shown.dataset, when)
+def equation(
+    shown: Shown, parts: Parts, pod: Array | None, when: When, comoving: bool, scale: Scale
+) -> list[Picture]:
+    """Q = T¹Q¹ + … + E + R as pictures. In 2-D the sum of the frames and POD stand beside Q."""
+    outlines, flat = body_outlines(shown.dataset, when), shown.dataset.data.y is None
     still = shown.comoving(when) if comoving else None
     result = shown.run and shown.run.result
     pictures = [Picture("Data Q", parts.data, outlines)]
-    if shown.dataset.data.y is not None:
-        pictures.append(Picture("Reconstruction Σ TᵏQᵏ", parts.reconstruction, outlines))
+    if not flat:
+        pictures.append(Picture("Reconstruction", parts.reconstruction, outlines))
+        title = "POD, after the run" if pod is None else "POD, as many modes"
+        pictures.append(Picture(title, parts.data * np.nan if pod is None else pod, outlines))
     for k, field in enumerate(parts.frames):
         rank = f", rank {result.ranks[k]}" if result and not shown.vorticity else ""
-        number, sign = raised(k + 1), "+" if k else "="
+        number, sign = raised(k + 1), "+ " if k else "= " if flat else "Q = "
         if still:
             pictures.append(Picture(f"Q{number} co-moving{rank}", still[k]))
         else:
-            pictures.append(Picture(f"{sign} T{number}Q{number}{rank}", field, outlines))
+            pictures.append(Picture(f"{sign}T{number}Q{number}{rank}", field, outlines))
     if parts.noise is not None:
         pictures.append(Picture("+ noise E", scale.deviation(parts.noise), outlines))
-    gain = magnification(result.history.error[-1] if result else 1.0)
+    gain = magnification(result.history.error[-1]) if result and not shown.vorticity else 1.0
     residual = scale.deviation(gain * parts.residual)
     return [*pictures, Picture(f"+ residual{times(gain)}", residual, outlines)]
 

@@ -15,8 +15,11 @@ from spodapp.views.words import words
 class LearnView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
-        items = [{"label": lesson.title, "avatar": str(n)} for n, lesson in enumerate(LESSONS, 1)]
-        self._menu = pmui.MenuList(items=items, active=0, dense=True, width=290, margin=0)
+        items = [
+            {"label": f"{number}. {lesson.title}", "icon": None}
+            for number, lesson in enumerate(LESSONS, 1)
+        ]
+        self._menu = pmui.MenuList(items=items, active=0, width=290, margin=0)
         self._menu.param.watch(self.act(lambda event: None), "active")
         self._text, self._question = words(), words()
         self._equation = pn.pane.LaTeX(
@@ -42,15 +45,21 @@ class LearnView(View):
         lesson = self._lesson
         self.layout.width = self.screen.width
         self._page.width = min(780, self.screen.width - 320)
-        paragraphs = "".join(f"<p>{escape(text)}</p>" for text in lesson.paragraphs)
-        self._text.object = f'<h2>{escape(lesson.title)}</h2><div class="prose">{paragraphs}</div>'
-        self._equation.object = rf"\[{lesson.equation}\]"
+        paragraphs = "".join(f"<p>{_typeset(text)}</p>" for text in lesson.paragraphs)
+        self._text.object = (
+            f'<h2>{_typeset(lesson.title)}</h2><div class="prose">{paragraphs}</div>'
+        )
+        self._equation.object = rf"\[{lesson.equation}\]".replace(r"\sum", r"\sum\nolimits")
         self._question.object = (
-            f'<div class="box prose"><p><b>Find out.</b> {escape(lesson.question)}</p>'
-            f"<details><summary>Show the answer</summary>{escape(lesson.answer)}</details></div>"
+            f'<div class="box prose"><p><b>Find out.</b> {_typeset(lesson.question)}</p>'
+            f"<details><summary>Show the answer</summary>{_typeset(lesson.answer)}</details></div>"
         )
 
     def _set_up(self) -> None:
         self._lesson.set_up(self.bench)
         self.bench.notify(self._lesson.question)
         self.screen.go_to("Decompose")
+
+
+def _typeset(text: str) -> str:
+    return escape(text).replace("λₖ₊₁", "λ<sub>K+1</sub>").replace(" %", "&nbsp;%")

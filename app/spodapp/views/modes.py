@@ -1,6 +1,7 @@
 """The Modes tab: what each frame holds, and what is lost by keeping less."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from spodcore.plain_text import plain
 from spodcore.result import Result
 from spodcore.results.colours import Scale
 from spodcore.tuning.modes import MOST_MODES, thresholds
+
+_POD: dict[str, Any] = {"colour": GREY, "label": "POD", "width": 4.0, "alpha": 0.55}
 
 
 class ModesView(View):
@@ -49,7 +52,7 @@ class ModesView(View):
             Pictures("mode picture", self.act(lambda: None)),
         )
         self._amplitude = Chart("amplitude", "Amplitude", "t")
-        self._left = column(width=500)
+        self._left = column(self._shape.pane, self._picture.pane, width=500)
         self._body = column(
             row(self._spectra.pane, self._errors.pane, gap=0),
             self._key,
@@ -114,10 +117,10 @@ class ModesView(View):
         if analysis is not None:
             values, truncations = analysis.pod_spectrum, analysis.truncations
             tail = np.sqrt(np.cumsum(values[::-1] ** 2)[::-1] / np.sum(values**2))[: reach + 1]
-            spectra.append(Line(np.arange(1, len(values[:reach]) + 1), values[:reach], GREY, "POD"))
+            spectra.append(Line(np.arange(1, len(values[:reach]) + 1), values[:reach], **_POD))
             best = [truncations.error(split) for split in analysis.best_splits]
             errors = [
-                Line(np.arange(len(tail)), tail, GREY, "POD"),
+                Line(np.arange(len(tail)), tail, **_POD),
                 Line(np.arange(len(best)), best, colour, "best split", tip=True),
                 Line(
                     [sum(self._kept)], [truncations.error(self._kept)], pen, "your split", dots=True
@@ -126,9 +129,7 @@ class ModesView(View):
         self._spectra.show(spectra + levels)
         self._errors.show(errors)
         entries = [line.entry for line in spectra + levels[:1]]
-        self._key.object = key(
-            [*entries, KeyEntry("● the split below, beside the best", pen, width=0)]
-        )
+        self._key.object = key([*entries, KeyEntry("● your split", pen, width=0)])
 
     def _draw_sliders(self, result: Result, analysis: Analysis | None) -> None:
         self._truncation.visible = analysis is not None
@@ -180,9 +181,8 @@ class ModesView(View):
             limit = float(np.percentile(np.abs(shape), 99.9)) or 1.0
             self._picture.arrange(data, 1, (width, height))
             self._picture.show([Picture(title, shape)], Scale(-limit, limit), self.screen.dark)
-        self._left.param.update(
-            width=width, objects=[self._shape.pane if data.y is None else self._picture.pane]
-        )
+        self._left.width = width
+        self._shape.pane.visible, self._picture.pane.visible = data.y is None, data.y is not None
 
     def _keep(self, frame: int, rank: int) -> None:
         self._kept[frame : frame + 1] = [rank][: len(self._kept) - frame]

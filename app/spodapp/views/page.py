@@ -74,12 +74,13 @@ class Page:
         exports.on_click(
             self._sidebar.act(lambda item: export(bench, item["ending"], self._bridge.download))
         )
-        self._main = pn.Column(margin=PADDING)
+        # A slot for each tab, since adding a child makes the browser render its siblings anew.
+        self._slots = {name: pn.Column(margin=PADDING, visible=False) for name in TABS}
         self.layout = pmui.Page(
             title="sPOD Explorer",
             header=[self._menu, pn.HSpacer(), exports, self._bridge],
             sidebar=[self._sidebar.layout],
-            main=[self._main],
+            main=list(self._slots.values()),
             sidebar_width=SIDEBAR_WIDTH,
             sidebar_variant="permanent",
             sidebar_resizable=False,
@@ -158,13 +159,13 @@ class Page:
         new = self._tab not in self._views
         if new:
             self._views[self._tab] = TABS[self._tab](self._bench, self._screen)
-        for name, view in self._views.items():
-            view.layout.visible = name == self._tab
+        for name, slot in self._slots.items():
+            slot.visible = name == self._tab
         try:
             self._views[self._tab].draw()
         finally:
             if new:
-                self._main.append(self._views[self._tab].layout)
+                self._slots[self._tab].append(self._views[self._tab].layout)
 
     def _close(self, session_context: object) -> None:
         self._bench.close()

@@ -33,7 +33,14 @@ MATERIAL = {
 TABS = {
     "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}}
 }
-PAGE = {"& .header": {"backgroundColor": "#17324d", "color": "white", "boxShadow": "none"}}
+PAGE = {
+    "& .header": {
+        "backgroundColor": "#17324d",
+        "color": "white",
+        "boxShadow": "none",
+        "backgroundImage": "none",
+    }
+}
 
 
 def colour_of(run: Run) -> str:

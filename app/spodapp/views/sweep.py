@@ -81,8 +81,9 @@ class SweepView(View):
             HeatMap("error map", "Relative error", True, pick),
             HeatMap("rank map", "Total rank", False, pick),
         )
-        self._top = row(gap=0)
-        self._plots = column(self._top, self._key, self._front.pane, gap=6)
+        self._curves = row(self._error.pane, self._ranks.pane, gap=0)
+        self._top = row(*(heat_map.pane for heat_map in self._maps), gap=0)
+        self._plots = column(self._curves, self._top, self._key, self._front.pane, gap=6)
         self._ranges = row(
             *self._first.widgets,
             *self._second.widgets,
@@ -147,12 +148,13 @@ class SweepView(View):
         ranks = np.array([(point.figures or blank)["ranks"] for point in sweep.points], float)
         self._front.resize(width, height)
         self._front.show([Line(ranks.sum(axis=1), errors, nth_colour(0), width=0, dots=True)])
-        if len(sweep.ranges) == 2:
+        self._curves.visible, self._top.visible = len(sweep.ranges) == 1, len(sweep.ranges) == 2
+        if self._top.visible:
             for heat_map, values in zip(self._maps, (errors, ranks.sum(axis=1)), strict=True):
                 heat_map.show(
                     {SYMBOLS[n]: v for n, v in sweep.ranges.items()}, values, width // 2, height
                 )
-            self._top.objects, self._key.object = [heat_map.pane for heat_map in self._maps], ""
+            self._key.object = ""
             return
         ((name, x),) = sweep.ranges.items()
         by_frame = [
@@ -170,7 +172,6 @@ class SweepView(View):
             chart.resize(width // 2, height)
             chart.label(across=SYMBOLS[name])
             chart.show(lines)
-        self._top.objects = [self._error.pane, self._ranks.pane]
         self._key.object = key(line.entry for line in error_lines[1:] + by_frame)
 
     def _begin(self) -> None:

@@ -33,13 +33,11 @@ def choice(options: Any, **more: Any) -> pmui.RadioButtonGroup:
 
 
 def row(*items: Any, gap: int = 8, **more: Any) -> pn.Row:
-    styles = {"gap": f"{gap}px"}
-    return pn.Row(*items, styles=styles, **({"margin": 0, "sizing_mode": "stretch_width"} | more))
+    return pn.Row(*items, **_spaced(gap, more))
 
 
 def column(*items: Any, gap: int = 0, **more: Any) -> pn.Column:
-    layout = {"margin": 0} | ({} if "width" in more else {"sizing_mode": "stretch_width"})
-    return pn.Column(*items, styles={"gap": f"{gap}px"}, **(layout | more))
+    return pn.Column(*items, **_spaced(gap, more))
 
 
 def offer(widget: Any, options: dict[str, Any], value: Any) -> None:
@@ -55,6 +53,11 @@ def typed_number(text: str, what: str) -> float:
         return float(text.replace("−", "-"))
     except ValueError:
         raise InputError(f"{what} must be a number such as 0.05, not {text[:40]!r}.") from None
+
+
+def _spaced(gap: int, more: dict[str, Any]) -> dict[str, Any]:
+    sizing = {} if "width" in more else {"sizing_mode": "stretch_width"}
+    return {"margin": 0, "styles": {"gap": f"{gap}px"}, **sizing, **more}
 
 
 def _placed(more: dict[str, Any]) -> dict[str, Any]:

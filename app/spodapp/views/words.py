@@ -25,6 +25,7 @@ p {{ margin: 0 0 10px }} ul {{ margin: 4px 0; padding-left: 18px }}
 .status > div:first-child {{ flex: 1; min-width: 0; padding-left: 10px; border-left: 5px solid }}
 .status > div:first-child * {{ display: block; overflow: hidden; text-overflow: ellipsis }}
 progress {{ width: 90px; height: 10px; accent-color: #2f8fd0; margin-left: 6px }}
+code {{ padding: 1px 5px; border-radius: 3px; background: #8a929e26 }}
 summary {{ cursor: pointer; font-weight: 500 }}
 """
 

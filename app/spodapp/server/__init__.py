@@ -1,0 +1,1 @@
+"""The server that `spod serve` starts: `panel serve app` with a password and host names."""

@@ -1,0 +1,77 @@
+"""A real Dask scheduler and two worker processes, on this machine's loopback address."""
+
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import spodcore as spod
+from spodapp.lab import Lab
+from tests.browser.server import free_port, wait_until
+from tests.dashboard.conftest import config_in
+from tests.dashboard.visiting import ENDLESS, Visit
+
+cluster = pytest.importorskip("spodapp.jobs.cluster", exc_type=spod.SpodError)
+
+
+def remote_workers(lab):
+    return [worker for worker in lab.scheduler.workers if worker.remote]
+
+
+@pytest.fixture
+def dask(tmp_path):
+    port = free_port()
+    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
+    with (tmp_path / "dask.log").open("w") as log:
+        processes = [
+            subprocess.Popen([sys.executable, "-m", "dask", *line], stderr=log, cwd=tmp_path)
+            for line in (["scheduler", "--port", str(port), *local], worker, worker)
+        ]
+    lab = Lab(config_in(tmp_path / "work", workers=1, scheduler=address))
+    try:
+        wait_until(lambda: len(remote_workers(lab)) == 2, what="two Dask workers")
+        yield lab, processes[1:]
+    finally:
+        lab.close()
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monkeypatch):
+    lab, workers = dask
+    sent, run = [], cluster.DaskWorker._run
+
+    def counting(self, function, *arguments):
+        sent.extend([self.address] * (function is cluster._receive))
+        return run(self, function, *arguments)
+
+    monkeypatch.setattr(cluster.DaskWorker, "_run", counting)
+    page = Visit(lab).upload(pulses)
+    page.do(page.bench.set_formulas, ["t", "-t/2"]).do(page.bench.tune, **ENDLESS)
+    page.until(lambda: page.run.result)
+    assert page.run.ticket.job.home.worker.remote
+    seen = len(page.run.history)
+    page.until(lambda: len(page.run.history) > seen).do(page.bench.stop).settle()
+    assert page.run.result.stop_reason == "stopped"
+
+    page.bench.controls.tune(max_iter=300)
+    page.do(page.bench.start_sweep, {"lam": [1 + k / 4 for k in range(12)]})
+    points = page.bench.sweep.points
+    page.until(lambda: len(set(sent)) == 2 and any(point.figures for point in points))
+    workers[0].kill()
+    assert page.bench.sweep.active
+    page.settle()
+    frames = [frame.transform for frame in page.run.result.frames]
+    assert not any(point.failure for point in points)
+    for point in points[::4]:
+        alone = spod.decompose(page.bench.dataset.data, frames, point.method)
+        assert point.figures["error"] == approx(alone.error, rel=1e-3, abs=1e-12)
+    assert len(sent) == 2
+
+    workers[1].kill()
+    wait_until(lambda: not remote_workers(lab))
+    assert page.do(page.bench.tune, max_iter=9).settle().run.result.iterations == 9

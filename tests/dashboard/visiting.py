@@ -1,0 +1,47 @@
+"""A page's state, driven the way its views drive it."""
+
+from urllib.parse import parse_qs
+
+from spodapp.state import memory
+from spodapp.state.workbench import Workbench
+from spodapp.store.visitors import valid_token
+from tests.browser.server import wait_until
+
+# Never ends by itself, and takes next to no time for an iteration.
+ENDLESS = {"tol": 0, "max_iter": 100_000}
+
+
+class Visit:
+    def __init__(self, lab, query="", token=None):
+        self.token, self.query = valid_token(token), parse_qs(query)
+        self.bench = Workbench(lab, self.token)
+        self.do(memory.start, self.bench, self.query)
+
+    @property
+    def run(self):
+        return self.bench.runs.current
+
+    def do(self, action, *arguments, **named):
+        with self.bench.reporting():
+            action(*arguments, **named)
+        return self
+
+    def until(self, condition, seconds=90):
+        def polled():
+            self.bench.poll()
+            return condition()
+
+        wait_until(polled, seconds)
+        return self
+
+    def settle(self):
+        return self.until(lambda: not self.bench.busy)
+
+    def upload(self, *paths, adding=False):
+        source = self.bench.source
+        with self.bench.reporting():
+            source.begin_upload([(path.name, path.stat().st_size) for path in paths])
+            for index, path in enumerate(paths):
+                source.receive(index, path.read_bytes())
+            source.end_upload(adding, self.bench.on_new_data)
+        return self.settle()
