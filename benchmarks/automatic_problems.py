@@ -13,7 +13,7 @@ import spodcore as spod
 from spodcore.arrays import Array
 
 # The styles of 1-D problems. "plane" is the one in 2-D.
-STYLES = ("trains", "overlapping", "mixed", "awkward")
+STYLES = ("pulses", "trains", "overlapping", "mixed", "awkward")
 # Paths closer than this, in cells RMS, are one transport to any eye.
 _LEAST_GAP = 8.0
 
@@ -61,7 +61,9 @@ def random_case(style: str, seed: int) -> Case:
         centre = random.uniform(0, nx) if periodic else random.uniform(0.3, 0.7) * nx - path.mean()
         z = np.arange(nx)[:, None] - centre - path[:, 0]
         ranks.append(int(random.integers(1, 5)))
-        frame = {"trains": _train, "overlapping": _overlapping}.get(style, _mixed)
+        frame = {"pulses": _pulses, "trains": _train, "overlapping": _overlapping}.get(
+            style, _mixed
+        )
         field += random.uniform(0.5, 1.5) * frame(random, z, s, ranks[-1], nx if periodic else None)
     label = f"{nx}×{nt}, ranks {tuple(ranks)}, {_spoil(random, field)}"
     if awkward:
@@ -126,6 +128,15 @@ def _amplitude(random: Generator, s: Array) -> Array:
     beat = np.cos(2 * np.pi * (random.uniform(0.3, 3) * s + random.random()))
     fade = np.exp(-random.uniform(1, 2.5) * (s if random.random() < 0.5 else 1 - s))
     return (beat, beat, 0.7 + 0.3 * beat, fade)[random.integers(4)]
+
+
+def _pulses(random: Generator, z: Array, s: Array, rank: int, period: int | None) -> Array:
+    """Narrow Gaussian pulses well apart, as in the built-in cases, with unrelated amplitudes."""
+    width, gap = len(z) * random.uniform(0.007, 0.018), len(z) * random.uniform(0.06, 0.12)
+    return sum(
+        _amplitude(random, s) * np.exp(-0.5 * (_wrapped(z - r * gap, period) / width) ** 2)
+        for r in range(rank)
+    )
 
 
 def _train(random: Generator, z: Array, s: Array, rank: int, period: int | None) -> Array:

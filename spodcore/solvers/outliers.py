@@ -47,7 +47,9 @@ class OutlierMask:
             data = split.data_rows(rows)
             smooth = finder.removed(data.reshape(-1, geometry.layout.shape[-1]))
             self._outlying[rows] = np.isnan(smooth).reshape(data.shape) & ~np.isnan(data)
-            return float(np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max())
+            return float(
+                np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max()
+            )
 
         self._allowance = max(*split.sweep(survey), split.mean_magnitude)
         self._spikes, self._revisions = self._outlying.copy(), 0

@@ -12,7 +12,7 @@ from spodcore.tuning.tracking.waves import Waves
 
 _PEAKS = 14
 # From nearly straight to agile, in widths per cubed step.
-_JERKS = (1e-4, 1.5e-3, 2e-2)
+_JERKS = (6e-5, 5e-4, 4e-3, 3e-2, 0.2)
 # A peak of this share of the seed's energy is trusted by half.
 _FAINT = 0.02
 _LAGS = (1, 4)
@@ -80,9 +80,12 @@ class Scout:
                 return
             trust = heights / (heights + faint * heights[start, peak] + 6 * np.median(maps[start]))
             trust /= trust[start, peak]
-            for jerk in _JERKS:
-                seed = int(start), int(peak)
-                track, used = follow(places / width, trust, clock, periods, seed, jerk)
+            seed = int(start), int(peak)
+            tracks = {j: follow(places / width, trust, clock, periods, seed, j) for j in _JERKS}
+            # An agile track always finds peaks, so the best one's stiffer neighbours count too.
+            best = int(np.argmax([score for _, _, score in tracks.values()]))
+            for jerk in _JERKS[max(best - 2, 0) : max(best, 1) + 1]:
+                track, used, _ = tracks[jerk]
                 yield self._smoothed(width * track, used, jerk)
             # The next seed is to be another structure.
             gaps = (places / width - track[:, None] + periods / 2) % periods - periods / 2
@@ -102,8 +105,10 @@ class Scout:
         trust = (heights / (tops[:, None] + 0.05 * tops.mean())) ** 2
         start = int(np.argmax(ndimage.minimum_filter1d(tops, 3)))
         seed = start, int(np.argmax(heights[start]))
-        for jerk in _JERKS[:2]:
-            track, used = follow(speeds / width, trust, middles, lengths / width, seed, lag * jerk)
+        for jerk in _JERKS[1:4:2]:
+            track, used, _ = follow(
+                speeds / width, trust, middles, lengths / width, seed, lag * jerk
+            )
             used = np.interp(clock, middles, used)
             track = np.column_stack([np.interp(clock, middles, line) for line in track.T])
             speed = self._splines.basis @ self._smoothed(width / lag * track, used, lag * jerk)

@@ -1,6 +1,6 @@
 """Least squares for the shapes, amplitudes and paths of all frames together.
 
-    minimise ‖Q̂ − Σₖ (Aₖ Φₖ) exp(−iκ·Δₖ)‖² + the roughness of the paths
+    minimise ‖Q̂ − Σₖ (Aₖ Φₖ) exp(−iκ·Δₖ)‖² + ridge Σₖ‖Aₖ Φₖ‖² + the roughness of the paths
 
 Given amplitudes and paths, the shapes follow exactly from one small system for each wavenumber.
 Given the shapes, the amplitudes follow from one for each snapshot, and with them eliminated the
@@ -24,18 +24,25 @@ from spodcore.tuning.tracking.waves import Waves, energy
 Fit = Generator[None, None, Model]
 
 # A misfit that is not noise stays alike for about this many snapshots.
-_PERSISTENCE = 8.0
-_SMOOTHNESS_EVERY = 4
+_PERSISTENCE = 20.0
+# The ridge is this many times the share of the energy that is neither fitted nor noise.
+_RIDGE, _MOST_RIDGE = 1.5, 0.1
+_PRIOR_EVERY = 6
 # The linearised shift holds for a step of about this many widths.
 _LONGEST_STEP = 0.7
 
 
 class Fitter:
-    """Fits models to one set of waves, and counts the work that it has done."""
+    """Fits models to one set of waves, and counts the work that it has done.
+
+    Attributes:
+        floor: the share of the energy by which the fit is taken to be wrong at the least.
+    """
 
     def __init__(self, waves: Waves, splines: Splines) -> None:
         self.waves, self.splines = waves, splines
         self.work = 0.0
+        self.floor = self._ridge = 0.0
 
     def phases(self, spline: Array) -> Array:
         return self.waves.phases(self.splines.basis @ spline)
@@ -69,18 +76,21 @@ class Fitter:
         ahead, before, run, calm = list(tracks), None, 0, 0
         refill = not alone and self.waves.canvas.seen is not None
         for index in range(rounds if tracks else 0):
-            variance = self._variance(model.misfit)
-            revise = index % _SMOOTHNESS_EVERY == 0
-            stepped = self._round(ahead, target, variance if revise else None)
+            # The misfit before the first round says little, as the caller has just made a change.
+            unknown = any(track.moves and not track.prior for track in ahead)
+            variance = self._assess(model.misfit) if index % _PRIOR_EVERY == 1 or unknown else None
+            stepped = self._round(ahead, target, variance, widely=index == _PRIOR_EVERY + 1)
             latest = self.model(stepped, None if refill else target)
             yield
-            if run > 1 and _objective(latest, stepped) > _objective(model, stepped):
+            if run > 1 and self._objective(latest, stepped) > self._objective(model, stepped):
                 ahead, run = list(model.tracks), 0
                 before = None
                 continue
             calm = calm + 1 if abs(model.misfit - latest.misfit) < tol * latest.misfit else 0
             before, model, run = model if run else None, latest, run + 1
-            if calm >= 2 or model.misfit < 1e-13 * self.waves.energy:
+            # A long fit goes on until the priors have been chosen from all families.
+            due = index <= _PRIOR_EVERY and rounds > 2 * _PRIOR_EVERY
+            if (calm >= 2 and not due) or model.misfit < 1e-13 * self.waves.energy:
                 break
             beta = (run - 1) / (run + 2)
             ahead = list(model.tracks)
@@ -101,7 +111,7 @@ class Fitter:
             if model.misfit < 1e-11 * self.waves.energy:
                 break
             target, before = model.target, model
-            tracks = self._round(model.tracks, target, self._variance(model.misfit), index % 3 == 0)
+            tracks = self._round(model.tracks, target, self._assess(model.misfit), index % 3 == 0)
             model = self.model(tracks, None if refill else target)
             self._charge(tracks, 4.0)
             yield
@@ -110,24 +120,32 @@ class Fitter:
                 yield
                 stepped = self._round(leap.taken(damping), model.target, None)
                 trial = self.model(stepped, None if refill else target)
-                if _objective(trial, tracks) < _objective(model, tracks):
+                if self._objective(trial, tracks) < self._objective(model, tracks):
                     model, damping = trial, max(damping / 10, 1e-8)
                     break
                 damping *= 12
-            gain = _objective(before, tracks) - _objective(model, tracks)
+            gain = self._objective(before, tracks) - self._objective(model, tracks)
             if gain < tol * model.misfit and (damping < 2e-6 or damping > 1e-2):
                 break
         return replace(model, tracks=tuple(map(_sorted, model.tracks)))
 
-    def _variance(self, misfit: float) -> float:
-        """Of the misfit, as it bears on a path. What is not white noise counts for more."""
-        waves, count = self.waves, len(self.waves.values)
-        white = min(misfit, 2 * count * waves.noise * float(np.sum(waves.weight**2)))
-        rest = misfit - white + 1e-12 * waves.energy
-        return (white / waves.freedom + _PERSISTENCE * rest / waves.bulk) / count
+    def _assess(self, misfit: float) -> float:
+        """Set the ridge to suit a misfit, and give its variance as it bears on a path."""
+        waves = self.waves
+        white = min(misfit, waves.noise_energy)
+        rest = misfit - white + self.floor * waves.energy
+        self._ridge = min(_MOST_RIDGE, _RIDGE * rest / waves.energy)
+        return (white / waves.freedom + _PERSISTENCE * rest / waves.bulk) / len(waves.values)
+
+    def _objective(self, model: Model, judges: Sequence[Track]) -> float:
+        """The misfit, the ridge, and the roughness of the paths under the judges' priors."""
+        pairs = zip(model.tracks, judges, strict=True)
+        rough = (np.sum(t.spline * (j.prior.matrix @ t.spline)) for t, j in pairs if j.prior)
+        sizes = (track.energy for track in model.tracks)
+        return model.misfit + float(sum(rough)) + self._ridge * sum(sizes)
 
     def _systems(self, tracks: Sequence[Track], target: Array) -> Systems:
-        return Systems(tracks, [self.phases(track.spline) for track in tracks], target)
+        return Systems(tracks, [self.phases(track.spline) for track in tracks], target, self._ridge)
 
     def _round(
         self, tracks: Sequence[Track], target: Array, variance: float | None, widely: bool = False
@@ -164,7 +182,12 @@ class Fitter:
         self.work += rounds * (0.3 + 0.25 * len(tracks) + 0.012 * modes * (modes + 4))
 
     def _path_step(
-        self, tracks: list[Track], precision: Array, pull: Array, variance: float | None, widely: bool
+        self,
+        tracks: list[Track],
+        precision: Array,
+        pull: Array,
+        variance: float | None,
+        widely: bool,
     ) -> tuple[list[Track], Array]:
         """One Gauss–Newton step, from each snapshot's normal equations for the positions."""
         basis, size, columns = self.splines.basis, self.splines.size, pull.shape[1]
@@ -199,13 +222,6 @@ class Fitter:
         changes = np.split(change * shorter, len(tracks), axis=1)
         moved = [replace(t, spline=t.spline + c) for t, c in zip(tracks, changes, strict=True)]
         return moved, step * shorter
-
-
-def _objective(model: Model, judges: Sequence[Track]) -> float:
-    """The misfit plus the roughness of the paths under the priors of the judges."""
-    pairs = zip(model.tracks, judges, strict=True)
-    rough = (np.sum(t.spline * (j.prior.matrix @ t.spline)) for t, j in pairs if j.prior)
-    return model.misfit + float(sum(rough))
 
 
 def _beyond(now: Track, then: Track, beta: float) -> Track:

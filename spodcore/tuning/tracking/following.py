@@ -9,7 +9,7 @@ from numba import njit
 
 from spodcore.arrays import Array
 
-_GUESSES = 40
+_GUESSES = 20
 # The variance of a peak's position, in squared widths.
 _SCATTER = 0.04
 # What a strong peak on the predicted spot earns, as a log-likelihood ratio.
@@ -52,8 +52,8 @@ def _vertex(before: float, top: float, after: float) -> float:
 
 def follow(
     places: Array, trust: Array, clock: Array, periods: Array, seed: tuple[int, int], jerk: float
-) -> tuple[Array, Array]:
-    """The likeliest smooth track through one peak: positions (nt, dimensions) and their trust.
+) -> tuple[Array, Array, float]:
+    """The likeliest smooth track through one peak: positions, their trust, and its score.
 
     Args:
         places: of the peaks, (nt, peaks, dimensions), in widths.
@@ -65,12 +65,12 @@ def follow(
     start, peak = seed
     state = np.zeros((3, places.shape[2]))
     state[0] = places[start, peak]
-    spread = np.diag([_SCATTER, 4.0, 400 * jerk**2])
+    spread = np.diag([_SCATTER, 0.1 + 60 * jerk, 10 * jerk**1.5])
     # The longer side first. Its far end then gives a run over all times a good start.
     way = 1 if 2 * start < len(clock) else -1
     for first in (start, -1 if way > 0 else 0):
         times = np.arange(len(clock))[first::way]
-        track, used, state, spread = _run(
+        track, used, state, spread, score = _run(
             places[times], trust[times], clock[times], periods, state, spread, jerk
         )
         if first == start:
@@ -80,7 +80,7 @@ def follow(
             places[times, 0], trust[times, 0] = track, used
             spread = np.diag(np.diag(spread))
         way = -way
-    return track[::-way], used[::-way]
+    return track[::-way], used[::-way], score
 
 
 @njit(cache=True, nogil=True)
@@ -92,7 +92,7 @@ def _run(
     state: Array,
     spread: Array,
     jerk: float,
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array, float]:
     count, peaks, dimensions = places.shape
     states, spreads = np.zeros((_GUESSES, 3, dimensions)), np.zeros((_GUESSES, 3, 3))
     scores, alive = np.zeros(_GUESSES), 1
@@ -152,7 +152,7 @@ def _run(
     for t in range(count - 1, -1, -1):
         best[t], weights[t] = track[t, g], used[t, g]
         g = parents[t, g]
-    return best, weights, states[0], spreads[0]
+    return best, weights, states[0], spreads[0], scores[0]
 
 
 @njit(cache=True, nogil=True)

@@ -39,6 +39,11 @@ class Track:
     def energies(self) -> Array:
         return np.sum(self.amplitudes**2, axis=0)
 
+    @property
+    def energy(self) -> float:
+        real = self.shapes.view(np.float64)
+        return float(np.vdot(self.amplitudes.T @ self.amplitudes, real @ real.T))
+
     def comoving(self) -> Array:
         return (self.amplitudes @ self.shapes.view(np.float64)).view(np.complex128)
 

@@ -59,7 +59,9 @@ class Leap:
                 matrix[column, :, column] += prior.matrix[:size, :size]
                 self._right[column] -= prior.matrix[:size] @ tracks[k].spline[:, axis]
         coupling = self._coupling(systems, kappa, unknowns).reshape(len(kappa), len(own), -1)
-        coupling = (np.linalg.inv(np.linalg.cholesky(normal)) @ coupling).reshape(-1, unknowns * size)
+        coupling = (np.linalg.inv(np.linalg.cholesky(normal)) @ coupling).reshape(
+            -1, unknowns * size
+        )
         real = np.vstack([coupling.real, coupling.imag])
         self._matrix = matrix.reshape(unknowns * size, -1) - real.T @ real
 
@@ -73,7 +75,7 @@ class Leap:
             weights = (track.amplitudes[:, :, None] * self._basis[:, None]).reshape(count, -1)
             for other, columns in enumerate(self._modes):
                 if other == k:
-                    overlap, sums = np.ones(()), weights.sum(axis=0)
+                    overlap, sums = np.ones(()), (1 + systems.ridge) * weights.sum(axis=0)
                 else:
                     overlap = systems.overlaps[min(k, other), max(k, other)]
                     overlap = overlap if k < other else overlap.conj()

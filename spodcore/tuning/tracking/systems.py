@@ -15,11 +15,15 @@ class Systems:
     """For tracks with given paths and a target.
 
     Attributes:
+        ridge: the weight of the penalty Σₖ‖term k‖², which keeps frames from cancelling.
         overlaps: for frames k < l, conj(phaseₖ) phaseₗ, which takes frame l into frame k.
         modes: for each frame, its place among all modes.
     """
 
-    def __init__(self, tracks: Sequence[Track], phases: Sequence[Array], target: Array) -> None:
+    def __init__(
+        self, tracks: Sequence[Track], phases: Sequence[Array], target: Array, ridge: float
+    ) -> None:
+        self.ridge = ridge
         backward = [phase.conj() for phase in phases]
         self._views = [target * phase for phase in backward]
         self.overlaps = {
@@ -35,7 +39,7 @@ class Systems:
         normal = np.empty((size, total, total), np.complex128)
         right = np.empty((size, total, 1), np.complex128)
         for own, track, view in zip(self.modes, tracks, self._views, strict=True):
-            normal[:, own, own] = track.amplitudes.T @ track.amplitudes
+            normal[:, own, own] = (1 + self.ridge) * track.amplitudes.T @ track.amplitudes
             right[:, own, 0] = summed_over_time(track.amplitudes, view)
         for (k, other), overlap in self.overlaps.items():
             pairs = tracks[k].amplitudes[:, :, None] * tracks[other].amplitudes[:, None]
@@ -60,9 +64,11 @@ class Systems:
         runs = _runs([len(basis) for basis in bases])
         total = runs[-1].stop
         gram, products = np.empty((count, total, total)), np.empty((count, total))
-        for run, basis, view in zip(runs, bases, self._views, strict=True):
+        for run, basis, track, view in zip(runs, bases, tracks, self._views, strict=True):
             real = basis.view(np.float64)
-            gram[:, run, run] = real @ real.T
+            block = real @ real.T
+            block[: track.rank, : track.rank] *= 1 + self.ridge
+            gram[:, run, run] = block
             products[:, run] = view.view(np.float64) @ real.T
         for (k, other), overlap in self.overlaps.items():
             pairs = (bases[k][:, None] * bases[other].conj()).reshape(-1, size)

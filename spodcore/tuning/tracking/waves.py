@@ -13,13 +13,15 @@ from scipy import fft
 from spodcore.arrays import Array
 from spodcore.tuning.tracking.canvas import Canvas
 
-_MOST_ENTRIES = 150_000
+_MOST_ENTRIES = 80_000
 _FEWEST_WAVES = 12
 _ALWAYS_AFFORDABLE = 160
 # The share of the energy in the signal and its slope that may be left out.
 _NEGLIGIBLE = 1e-4
 # Waves longer than the structures hardly locate them, but tie all frames together.
 _DAMPED_BELOW = 0.35
+# Sharp weights flatten the spectrum down to this share of its peak.
+_SHARPEST = 0.005
 
 
 class Waves:
@@ -27,14 +29,16 @@ class Waves:
 
     Attributes:
         kappa: the wavenumbers, (m, dimensions).
+        is_blank: whether each snapshot is the same everywhere.
         width: the length in cells over which the structures change.
         energy: Σ |coefficients|².
+        noise_energy: the part of that which is white noise.
         freedom: how many real numbers of one snapshot the noise is spread over.
         bulk: the same for the signal.
         noise: the variance of white noise in the real part of an unweighted coefficient.
     """
 
-    def __init__(self, canvas: Canvas, most_entries: int = _MOST_ENTRIES) -> None:
+    def __init__(self, canvas: Canvas) -> None:
         self.canvas, self.shape = canvas, canvas.values.shape[1:]
         self._axes = tuple(range(1, 1 + len(self.shape)))
         self.lengths = np.array(canvas.lengths)
@@ -46,9 +50,10 @@ class Waves:
         power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=0)
         floor = float(np.quantile(power[usable], 0.25))
         self.noise = floor / 2
+        self.is_blank = bool(power[usable].sum() < 1e-12)
         signal = np.maximum(power - floor * (1 + 5 / math.sqrt(len(spectrum))), 0.0) * usable
         if not signal.any():
-            signal = (power + 1e-300) * usable
+            signal = (power + 1e-100) * usable
         # The median over the slope's energy, since a mean would follow faint short waves.
         by_size = np.argsort(size)
         slope = np.cumsum((signal * size**2)[by_size])
@@ -60,14 +65,24 @@ class Waves:
         ranking = np.lexsort((size, -worth))
         ranking = ranking[usable[ranking]]
         enough = np.searchsorted(np.cumsum(worth[ranking]), (1 - _NEGLIGIBLE) * worth.sum()) + 1
-        most = max(most_entries // len(spectrum), _ALWAYS_AFFORDABLE)
+        most = max(_MOST_ENTRIES // len(spectrum), _ALWAYS_AFFORDABLE)
         self._kept = np.sort(ranking[: np.clip(enough, _FEWEST_WAVES, most)])
         self.orders, self.kappa = orders[self._kept], kappa[self._kept]
-        self.weight = weight[self._kept]
-        self.values = np.ascontiguousarray(spectrum[:, self._kept] * self.weight)
+        falling = np.empty_like(signal)
+        falling[by_size] = np.maximum.accumulate(signal[by_size][::-1])[::-1]
+        sharp = (weight / np.sqrt(falling + _SHARPEST * falling.max() + 30 * floor))[self._kept]
+        self._weights = {False: weight[self._kept], True: sharp / sharp.max()}
+        self._signal, self._plain = signal[self._kept], spectrum[:, self._kept].astype(complex)
+        self.reweigh(sharp=False)
+
+    def reweigh(self, sharp: bool) -> None:
+        """Sharp weights flatten the spectrum, so that broad structures overlap less."""
+        self.weight = self._weights[sharp]
+        self.values: Array = np.ascontiguousarray(self._plain * self.weight)
         self.energy = energy(self.values)
+        self.noise_energy = 2 * len(self.values) * self.noise * float(np.sum(self.weight**2))
         self.freedom = 2 * _participation(self.weight**2)
-        self.bulk = 2 * _participation((signal * weight**2)[self._kept])
+        self.bulk = 2 * _participation(self._signal * self.weight**2)
 
     def phases(self, path: Array) -> Array:
         """exp(−iκ·Δ) for a path (nt, dimensions)."""
@@ -87,6 +102,12 @@ class Waves:
             edge = self.orders[:, 1] == 0
             spectrum[:, -self.orders[edge, 0], 0] = coefficients[:, edge].conj()
         return fft.irfftn(spectrum, shape, axes=self._axes, norm="forward")
+
+    def mend(self, fitted: Array) -> None:
+        """Redo the guesses for spikes and short gaps, given a fit."""
+        self.canvas = self.canvas.mended(self.field(fitted / self.weight))
+        self.values = self.of_field(self.canvas.values)
+        self._plain = self.values / self.weight
 
     def completed(self, fitted: Array) -> Array:
         """The coefficients of the data, with the fit in place of what was not seen."""
