@@ -1,12 +1,13 @@
 """`spod run`: one decomposition."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from spodcore.cli import settings as options
+from spodcore.cli import automatic, settings as options
 from spodcore.cli.display import note, progress_bar, show
 from spodcore.cli.reading import with_reading_options
 from spodcore.errors import InputError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from spodcore.problem import Problem
     from spodcore.result import Result
     from spodcore.solvers import Method
+    from spodcore.transforms import Transform
 
 
 @with_reading_options
@@ -24,7 +26,8 @@ def run(
         Argument(metavar="SOURCE", help="A built-in case, data files or a problem file."),
     ],
     shifts: options.Shifts = None,
-    method: Annotated[str, Option(help="alm, bfb, jfb, j2, j3 or pod.")] = "alm",
+    shift_count: automatic.ShiftCount = None,
+    method: Annotated[str, Option(help="alm, bfb, jfb, j2, j3, pod or auto.")] = "alm",
     lam: options.Lam = None,
     lam_noise: options.LamNoise = None,
     mu_factor: options.MuFactor = None,
@@ -33,6 +36,7 @@ def run(
     max_iter: options.MaxIter = None,
     tol: options.Tol = None,
     target_error: options.TargetError = None,
+    max_modes: automatic.MaxModes = None,
     target_gap: options.TargetGap = None,
     accelerate: options.Accelerate = None,
     float32: options.Float32 = None,
@@ -43,46 +47,72 @@ def run(
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Decompose a built-in case or your own data."""
+    """Decompose a built-in case or your own data.
+
+    --shift auto finds the frames. --method auto chooses the parameters, solves and refits, and
+    finds the frames too if there are none.
+    """
     from spodcore.io import open_source
+    from spodcore.tuning.suggest import checked_goals
 
     given = reading | ({"size": size} if size else {})
     with progress_bar("Simulating") as report:
         problem = open_source(source[0] if len(source) == 1 else source, progress=report, **given)
     for text in problem.data.notes:
         note(text)
-    if shifts:
+    name, finding = method.lower(), automatic.asks_for_shifts(shifts)
+    if shifts and not finding:
         problem = replace(problem, formulas=tuple(shifts))
-    name = method.lower()
-    chosen = options.method_from(
-        name,
-        problem.presets.get(name),
-        lam=lam,
-        lam_noise=lam_noise,
-        mu_factor=mu_factor,
-        step=step,
-        ranks=ranks,
-        max_iter=max_iter,
-        tol=tol,
-        target_error=target_error,
-        target_gap=target_gap,
-        accelerate=accelerate,
-        float32=float32,
-        full_svd=full_svd,
-    )
-    if not problem.formulas and name != "pod":
-        raise InputError("Give each frame's shift, as in --shift t --shift 0.")
-    result = _solve(problem, chosen)
+    settings: dict[str, Any] = {
+        "lam": lam,
+        "lam_noise": lam_noise,
+        "mu_factor": mu_factor,
+        "step": step,
+        "ranks": ranks,
+        "max_iter": max_iter,
+        "tol": tol,
+        "target_error": target_error,
+        "target_gap": target_gap,
+        "accelerate": accelerate,
+        "float32": float32,
+        "full_svd": full_svd or None,
+    }
+    if name == "auto":
+        automatic.refuse_settings(settings)
+        checked_goals(target_error, max_modes)
+        finding = finding or not problem.formulas
+    elif max_modes is not None:
+        raise InputError("--max-modes goes with --method auto.")
+    else:
+        chosen = options.method_from(name, problem.presets.get(name), **settings)
+    if shift_count is not None and not finding:
+        raise InputError("--shift-count goes with --shift auto.")
+    if not (problem.formulas or finding or name == "pod"):
+        raise InputError("Give each frame's shift, as in --shift t --shift 0, or --shift auto.")
+
+    frames: Sequence[Transform]
+    if finding:
+        frames, lines = automatic.found_frames(problem.data, shift_count)
+        problem = replace(problem, formulas=lines)
+    else:
+        frames = problem.frames
+    if name == "auto":
+        goals = {"target_error": target_error, "max_modes": max_modes}
+        dtype = "float32" if float32 else "float64"
+        outcome = automatic.decomposed(problem.data, frames, dtype=dtype, **goals)
+        result, more = outcome.result, {"suggested": _described(outcome.suggested)}
+    else:
+        result, more = _solve(problem, frames, chosen), {}
     if out is not None:
         result.save(out)
-    show(_findings(problem, result), as_json)
+    show(_findings(problem, result) | more, as_json)
 
 
-def _solve(problem: "Problem", method: "Method") -> "Result":
+def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") -> "Result":
     from spodcore.solvers.driver import iterate
 
     with progress_bar(method.name.upper()) as report:
-        for progress in iterate(problem.data, problem.frames, method):
+        for progress in iterate(problem.data, frames, method):
             share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
             state = f"error {progress.error:.2e}, ranks {progress.ranks}"
             report(share, f"iteration {progress.iteration}: {state}")
@@ -91,11 +121,15 @@ def _solve(problem: "Problem", method: "Method") -> "Result":
 
 def _findings(problem: "Problem", result: "Result") -> dict[str, Any]:
     from spodcore.results.figures import figures_of
-    from spodcore.solvers import changed_settings
 
     return {
-        "method": result.method.name,
-        "settings": changed_settings(result.method),
+        **_described(result.method),
         "frames": list(problem.formulas),
         **figures_of(result, problem.clean),
     }
+
+
+def _described(method: "Method") -> dict[str, Any]:
+    from spodcore.solvers import changed_settings
+
+    return {"method": method.name, "settings": changed_settings(method)}

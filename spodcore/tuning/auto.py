@@ -42,6 +42,7 @@ def auto_steps(
     count: int | None = None,
     target_error: float | None = None,
     max_modes: int | None = None,
+    dtype: str = "float64",
 ) -> Steps[Outcome]:
     """Find `count` shifts unless frames are given, then suggest, solve and refit.
 
@@ -58,16 +59,20 @@ def auto_steps(
         frames = shifts = tuple(found.shifts)
         notes = found.notes
     listed = checked_geometry(data, frames, BFB()).transforms
-    outcome = yield from within(_decompose(data, listed, target, budget), begun, 1.0, shifts)
+    outcome = yield from within(_decompose(data, listed, target, budget, dtype), begun, 1.0, shifts)
     return replace(outcome, notes=notes + outcome.notes)
 
 
 def _decompose(
-    data: Snapshots, frames: tuple[Transform, ...], target: float | None, budget: int | None
+    data: Snapshots,
+    frames: tuple[Transform, ...],
+    target: float | None,
+    budget: int | None,
+    dtype: str,
 ) -> Steps[Outcome]:
     steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
-    method = yield from within(steps, 0.0, 0.4)
-    assert isinstance(method, BFB) and isinstance(method.lam, float)
+    method = replace((yield from within(steps, 0.0, 0.4)), dtype=dtype)
+    assert isinstance(method, BFB)
     shrunk, share = None, 0.4
     for attempt in range(_RETRIES + 1):
         # A further attempt takes its share from what is left.
@@ -80,6 +85,7 @@ def _decompose(
         share, spent = end, budget is not None and sum(shrunk.ranks) >= budget
         if target is None or result.error <= target or spent or attempt == _RETRIES:
             break
+        assert isinstance(method.lam, float)
         factor = max(0.25, 0.8 * target / result.error)
         method = replace(method, lam=factor * method.lam, lam_noise=factor * method.lam_noise)
     notes = []

@@ -31,5 +31,5 @@ def refit_method(result: Result, **settings: Any) -> Refit:
     if not isinstance(result, Result):
         raise InputError(f"refit needs the Result of a decomposition, not {type(result).__name__}.")
     earlier = result.method
-    own = {"ranks": result.ranks, "robust": earlier._noisy, "dtype": earlier.dtype}
+    own: dict[str, Any] = {"ranks": result.ranks, "robust": earlier._noisy, "dtype": earlier.dtype}
     return Refit(**(own | settings))

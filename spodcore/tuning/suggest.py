@@ -8,9 +8,9 @@ from spodcore.checks import number, one_of, whole_number
 from spodcore.snapshots import Snapshots
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
 from spodcore.solvers.driver import checked_geometry, iterate
+from spodcore.spikes import spike_share
 from spodcore.transforms import Shift, Transform
 from spodcore.tuning.ladder import Ladder, Rung, noise_ratio
-from spodcore.spikes import spike_share
 from spodcore.tuning.steps import Steps, Update, finish
 from spodcore.tuning.thinning import thinned
 from spodcore.yardstick import pod_spectrum

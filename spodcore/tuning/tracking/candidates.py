@@ -40,9 +40,7 @@ class Scout:
         smooth = np.exp(-0.5 * (0.35 * width * self._size) ** 2) * signal / (signal + 0.3 * noise)
         field = waves.field(residual * smooth / waves.weight, self._shape)
         axes = tuple(range(1, field.ndim))
-        field -= np.median(field.reshape(len(field), -1)[:, :: field.ndim**2 - 3], axis=1).reshape(
-            -1, *[1] * len(axes)
-        )
+        field -= np.median(field, axis=axes, keepdims=True)
         yield from self._along(field**2, width, attempt, seeds=2)
         sharp = waves.field(residual * smooth * self._size * width, self._shape) ** 2
         yield from self._along(sharp, 0.7 * width, attempt + 1, seeds=1)
@@ -116,5 +114,5 @@ class Scout:
             yield self._splines.nearest(np.vstack([0 * steps[0], np.cumsum(steps, axis=0)]))
 
     def _smoothed(self, track: Array, used: Array, jerk: float) -> Array:
-        knot = len(track) / len(self._splines.roughness)
+        knot = len(track) / self._splines.size
         return self._splines.nearest(track, used, 0.02 / jerk**2 / knot**5)

@@ -1,7 +1,7 @@
 """A Gauss–Newton step in the amplitudes and paths at once, with the shapes eliminated.
 
 Alternating fits crawl where a drift of a path can be made up by the modes, or where two frames can
-trade a structure. Those valleys are smooth in time, so a step in the smoothest splines crosses them.
+trade a structure. Such valleys are smooth in time, so a step in a few splines crosses them.
 """
 
 import itertools

@@ -56,7 +56,7 @@ class Systems:
         themselves. Each frame's derivatives follow its shapes, axis by axis, if it moves.
         """
         count, size = self._views[0].shape
-        factors = np.vstack([np.ones(size), -1j * kappa.T])
+        factors = np.ascontiguousarray(np.vstack([np.ones(size), -1j * kappa.T]))
         bases = [
             (factors[: len(factors) if track.moves else 1, None] * track.shapes).reshape(-1, size)
             for track in tracks
