@@ -54,11 +54,10 @@ def sweep(
         raise InputError("--vary names the same parameter twice.")
     problem = open_problem(source, shifts, size, reading)
     require_frames(problem)
-    fixed = {"lam_noise": lam_noise, "mu_factor": mu_factor, "max_iter": max_iter, "tol": tol}
     name = method.lower()
     chosen = options.method_from(
         name, problem.presets.get(name), lam=lam, ranks=None, float32=float32,
-        accelerate=accelerate, **fixed,
+        lam_noise=lam_noise, mu_factor=mu_factor, max_iter=max_iter, tol=tol, accelerate=accelerate,
     )  # fmt: skip
     total, done = math.prod(map(len, ranges.values())), itertools.count(1)
     with progress_bar("Sweeping") as report:

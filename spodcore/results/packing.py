@@ -148,5 +148,5 @@ def _pack_transform(transform: Transform, k: int, variables: Variables) -> dict[
 
 def _unpack_transform(frame: Mapping[str, Any], k: int, arrays: Mapping[str, Array]) -> Transform:
     kind = frame["kind"]
-    paths = {name: arrays[f"{kind}_{name}_{k}"] for name in frame["paths"]}
+    paths: dict[str, Any] = {name: arrays[f"{kind}_{name}_{k}"] for name in frame["paths"]}
     return TRANSFORMS[kind](**frame["settings"], **paths)._described(str(frame["text"]))

@@ -1,24 +1,21 @@
 """The dashboard as a user meets it, through Chromium."""
 
-import os
 import re
-import shutil
 
 from playwright.sync_api import expect
+
+from tests.browser.find_chromium import installed_chromium
 
 expect.set_options(timeout=40_000)
 ENDED = re.compile("Converged|Reached|Stopped before")
 # Changes whenever the numbers in a picture or a chart do.
 FINGERPRINT = "[...(data.levels ?? data.y)[0]].reduce((sum, v, i) => sum + v * (i % 97), 0)"
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-_MODEL = "name => [...Bokeh.documents[0].all_models].find(model => model.name === name)"
+_MODEL = "name => [...Bokeh.documents[0].all_models].findLast(model => model.name === name)"
 
 
 def launch(playwright):
-    """SPOD_CHROMIUM, else a Chromium on the PATH, else the one that Playwright installs."""
-    names = ("chromium", "chromium-browser", "google-chrome")
-    found = os.environ.get("SPOD_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=found, args=_QUIET)
+    return playwright.chromium.launch(executable_path=installed_chromium(), args=_QUIET)
 
 
 class Dashboard:
@@ -63,9 +60,11 @@ class Dashboard:
         self.box(label).fill(text)
         self.box(label).press("Enter")
 
+    def chooser(self, label):
+        return self.page.get_by_role("combobox", name=label, exact=True)
+
     def pick(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.locator("li.MuiMenuItem-root", has_text=option).click()
+        self.chooser(label).select_option(label=option)
 
     def switch(self, label):
         self.page.get_by_text(label, exact=True).click()
@@ -93,13 +92,14 @@ class Dashboard:
 
     def place(self, plot, x, y):
         """Where a point of the named plot is in the window."""
-        script = f"""([name, x, y]) => {{
-            const view = Bokeh.index.find_one(({_MODEL})(name))
-            view.el.scrollIntoView({{block: "nearest"}})
+        script = """([name, x, y]) => {
+            const view = [...Bokeh.index.all_views()].find(view => view.model.name === name)
+            if (!view?.has_finished()) return null
+            view.el.scrollIntoView({block: "nearest"})
             const box = view.el.getBoundingClientRect()
             return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
-        }}"""
-        return self.page.evaluate(script, [f"{plot} plot", x, y])
+        }"""
+        return self.page.wait_for_function(script, arg=[f"{plot} plot", x, y]).json_value()
 
     def click_at(self, plot, x, y):
         self.page.mouse.click(*self.place(plot, x, y))

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parents[2]
+SPOD = [sys.executable, "-m", "spodcore.cli"]
 
 
 def free_port():
@@ -29,24 +30,24 @@ def wait_until(condition, seconds=60, what="the condition"):
 
 
 class Server:
-    """`panel serve app`, or with `installed` the `spod serve` command. Settings are SPOD_* names."""
+    """`panel serve app`, or `serve` of the given `spod` command. Settings are SPOD_* names."""
 
-    def __init__(self, folder, installed=False, **settings):
+    def __init__(self, folder, command=None, **settings):
         self.port, self.log = free_port(), Path(folder) / "server.log"
         self.work_dir = Path(folder) / "work"
         settings = {"work_dir": self.work_dir, "workers": 2} | settings
         self._environment = os.environ | {f"SPOD_{k.upper()}": str(v) for k, v in settings.items()}
         panel = ["panel", "serve", "app", "--address", "127.0.0.1", "--liveness"]
         panel += ["--allow-websocket-origin", f"127.0.0.1:{self.port}"]
-        command = ["spodcore.cli", "serve"] if installed else panel
-        self._command = [sys.executable, "-m", *command, "--port", str(self.port)]
+        line = [*command, "serve"] if command else [sys.executable, "-m", *panel]
+        self._command, self._place = [*line, "--port", str(self.port)], folder if command else ROOT
         self.origin = f"http://127.0.0.1:{self.port}"
-        self.url = self.origin + ("/" if installed else "/app")
+        self.url = self.origin + ("/" if command else "/app")
 
     def start(self):
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                self._command, cwd=ROOT, env=self._environment, stdout=log, stderr=log
+                self._command, cwd=self._place, env=self._environment, stdout=log, stderr=log
             )
         wait_until(self._answers, what="the server")
         return self

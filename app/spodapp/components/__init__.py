@@ -45,6 +45,36 @@ class Dial(Component):
     _esm = _script("dial")
 
 
+class Chooser(Component):
+    """A drop-down list. Material's own cannot be opened with the keyboard.
+
+    Only the labels go to the browser; `options` and `value` stay on the server.
+    """
+
+    label = param.String()
+    labels = param.List()
+    index = param.Integer(-1)
+    options = param.Dict({})
+    value = param.Parameter()
+
+    _esm = _script("chooser")
+    _rename: ClassVar[dict[str, str | None]] = {"options": None, "value": None}
+
+    def __init__(self, options: dict[str, Any], **params: Any) -> None:
+        first = next(iter(options.values()), None)
+        super().__init__(self._chosen, options=options, value=first, **params)
+        self._show()
+
+    def _chosen(self, message: dict[str, Any]) -> None:
+        self.value = dict(enumerate(self.options.values())).get(message["index"], self.value)
+
+    @param.depends("options", "value", watch=True)
+    def _show(self) -> None:
+        values = list(self.options.values())
+        index = values.index(self.value) if self.value in values else -1
+        self.param.update(labels=list(self.options), index=index)
+
+
 class Scrubber(Component):
     """A slider over indices that can play. Sends {index}, but never again before `acknowledge`.
 

@@ -76,7 +76,7 @@ class Solve(Task):
         return self._outcome(progress.result(), problem, final=True)
 
     def so_far(self, problem: Problem, update: Update, final: bool) -> Outcome | None:
-        return update.progress and self._outcome(update.progress.result(), problem, final)
+        return self._outcome(update.progress.result(), problem, final) if update.progress else None
 
     @property
     def worth_keeping(self) -> bool:

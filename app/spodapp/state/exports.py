@@ -34,8 +34,8 @@ EXPORTS = {
 Deliver = Callable[[Path, str], None]
 
 
-def export(bench: "Workbench", ending: str, deliver: Deliver) -> Ticket | None:
-    """Deliver the file at once, or give the ticket of the job that will."""
+def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
+    """Deliver the file at once, or once a worker has written it."""
     path = bench.visitor.place("exports", secrets.token_hex(8) + ending)
 
     def as_text(text: str, name: str) -> None:
@@ -64,7 +64,7 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> Ticket | None:
             deliver(path, _file_name(run.name, ending))
 
     task = Export(Detached.of(run.result), path, f"{run.name}: {run.dataset.title}")
-    return bench.jobs.submit(task, run.dataset, listen)
+    bench.jobs.submit(task, run.dataset, listen)
 
 
 def row_of(run: Run) -> dict[str, Any]:

@@ -35,7 +35,8 @@ class PageJobs:
 
     def cancel(self, ticket: Ticket | None) -> None:
         """Its listener hears no more."""
-        if ticket is not None and self._followed.pop(ticket, None):
+        if ticket is not None and ticket in self._followed:
+            del self._followed[ticket]
             self._scheduler.release(ticket)
 
     def cancel_all(self) -> None:

@@ -50,7 +50,9 @@ class Launcher:
         self.cancel_unpinned()
         self._runs.require_room(len(runs))
         for run, memory in zip(runs, memories, strict=True):
-            task = Solve(run.formulas, run.method or run.kind, start and Detached.of(start))
+            task = Solve(
+                run.formulas, run.method or run.kind, Detached.of(start) if start else None
+            )
             self._submit(run, task, on_change, memory=memory, pace=SLOW_PACE if slow else 0.0)
         self._runs.current = runs[0]
 

@@ -56,8 +56,8 @@ class RunBook:
         held = sum(run.pinned or run.active for run in self._runs)
         if held + count > self._config.visitor_runs:
             raise InputError(
-                f"You can keep {self._config.visitor_runs} runs (SPOD_VISITOR_RUNS), and {held} are "
-                "pinned or running. Unpin or delete some in Compare."
+                f"You can keep {self._config.visitor_runs} runs (SPOD_VISITOR_RUNS), and {held} "
+                "are pinned or running. Unpin or delete some in Compare."
             )
 
     def add(self, run: Run) -> None:

@@ -34,8 +34,8 @@ class DataSource:
     @property
     def recipe(self) -> Recipe | None:
         """What reading options apply to: refused files come before the data in use."""
-        refused = self.refused and self.refused[0]
-        return self.pending or refused or (self.dataset and self.dataset.recipe)
+        in_use = self.dataset.recipe if self.dataset else None
+        return self.pending or (self.refused[0] if self.refused else in_use)
 
     def open(self, recipe: Recipe, on_open: OnOpen) -> None:
         folder = self._visitor.data_folder(recipe)

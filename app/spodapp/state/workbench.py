@@ -227,11 +227,14 @@ class Workbench(param.Parameterized):
         self.find_shifts(then=solve)
 
     def start_sweep(self, ranges: Mapping[str, Sequence[float]]) -> None:
-        if self.sweep is not None:
-            self.sweep.cancel()
+        self.cancel_sweep()
         formulas, method = self.controls.formulas, self.controls.method()
         limit = self.config.visitor_memory
         self.sweep = Sweep(self.jobs, self.dataset, formulas, method, ranges, limit)
+
+    def cancel_sweep(self) -> None:
+        if self.sweep is not None:
+            self.sweep.cancel()
 
     def delete(self, run: Run) -> None:
         self.launcher.delete(run)
@@ -270,8 +273,7 @@ class Workbench(param.Parameterized):
     def _leave_data(self) -> None:
         self.launcher.cancel_unpinned()
         self.jobs.cancel(self.search)
-        if self.sweep is not None:
-            self.sweep.cancel()
+        self.cancel_sweep()
         self.search = self.sweep = None
         self.moment = len(self.dataset.data.t) * 3 // 20
 

@@ -133,8 +133,8 @@ def prepare(
         present = {name: array for name, array in arrays.items() if array is not None}
         if (size := sum(array.nbytes for array in present.values())) > room:
             raise TooLargeError(
-                f"The data take {describe_bytes(size)}, but you have {describe_bytes(room)} of disk "
-                "left (SPOD_VISITOR_DISK). Delete runs on other data, or stride or crop this."
+                f"The data take {describe_bytes(size)}, but you have {describe_bytes(room)} of "
+                "disk left (SPOD_VISITOR_DISK). Delete runs on other data, or stride or crop this."
             )
         for name, array in present.items():
             np.save(draft / f"{name}.npy", array)

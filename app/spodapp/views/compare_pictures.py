@@ -89,7 +89,7 @@ class ComparePicturesView(View):
         moment = None if flat else self.bench.moment
         if self.stale("rows", drawn, moment, pictures.window, screen.dark) or rebuilt:
             when = pictures.when(self.bench.moment)
-            parts = {run: run.result and Parts.of(run.result, when) for run in runs + pair}
+            parts = {run: Parts.of(run.result, when) if run.result else None for run in runs + pair}
             cells = [cell for run in runs for cell in _row(run, parts[run], columns, dataset.scale)]
             if pair:
                 cells += _difference(pair, [parts[run] for run in pair], columns, dataset.scale)

@@ -15,9 +15,11 @@ from spodapp.views.words import boxed, heading, quiet, words
 from spodcore import limits
 from spodcore.ambiguity import AmbiguousError
 from spodcore.arrays import describe_bytes
+from spodcore.snapshots import Snapshots
 
 _SIDE = 350
 _MOST_CHOICES = 12
+_MOST_NOTES = 40
 
 
 class DataView(View):
@@ -43,7 +45,7 @@ class DataView(View):
         self.layout.objects = [row(self._main, side, gap=16)]
 
     def draw(self) -> None:
-        bench, dataset, data = self.bench, self.bench.dataset, self.bench.dataset.data
+        bench, dataset = self.bench, self.bench.dataset
         self.layout.width = self.screen.width
         self._main.width = width = self.screen.width - _SIDE - 16
         self._paths.box = width, min(self.screen.height - 250, 2 * width // 3)
@@ -53,16 +55,8 @@ class DataView(View):
         )
         self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
         if self.stale("notes", dataset):
-            facts = [
-                f"{data.name}: {' × '.join(map(str, data.shape[:-1]))} points, {len(data.t)} snapshots."
-            ]
-            facts += [
-                f"{a.name} from {a.start:.4g} to {a.end:.4g}, {'periodic' if a.periodic else 'not periodic'}."
-                for a in data.axes
-            ]
-            facts.append(f"t from {data.t[0]:.4g} to {data.t[-1]:.4g}.")
-            items = "".join(f"<li>{escape(note)}</li>" for note in (*facts, *data.notes[:40]))
-            self._notes.object = f"<ul>{items}</ul>"
+            notes = (*_facts(dataset.data), *dataset.data.notes[:_MOST_NOTES])
+            self._notes.object = f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>"
         if self.stale("question", bench.source.refused):
             self._ask()
         for part in (self._paths, self._tools, self._form):
@@ -86,3 +80,12 @@ class DataView(View):
             button("Stay with the data in use", "text", wide=True), source.cancel
         )
         self._question.objects = [words(boxed(str(error), bad=True)), *answers, discard]
+
+
+def _facts(data: Snapshots) -> list[str]:
+    points = " × ".join(str(axis.size) for axis in data.axes)
+    facts = [f"{data.name}: {points} points, {len(data.t)} snapshots."]
+    for axis in data.axes:
+        kind = "periodic" if axis.periodic else "not periodic"
+        facts.append(f"{axis.name} from {axis.start:.4g} to {axis.end:.4g}, {kind}.")
+    return [*facts, f"t from {data.t[0]:.4g} to {data.t[-1]:.4g}."]

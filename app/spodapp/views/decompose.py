@@ -159,8 +159,8 @@ class DecomposeView(View):
             self._box = width, int(0.42 * height)
             for chart in charts:
                 chart.resize(width if chart is self._profile else width // 2, int(0.29 * height))
-            curves = row(self._error.pane, self._ranks.pane, gap=0)
-            self._plots.objects = [curves, self._pictures.pane, self._profile.pane]
+            above = row(self._error.pane, self._ranks.pane, gap=0)
+            self._plots.objects = [above, self._pictures.pane, self._profile.pane]
 
     def _point_at(self, x: float, upward: float) -> None:
         data = self.bench.dataset.data

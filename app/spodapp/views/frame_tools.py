@@ -22,7 +22,7 @@ class FrameToolsView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
         self._table = select("Shift table", {}, width=170)
-        self._along = select("Along", ["x", "y"], width=70)
+        self._along = select("Along", {"x": "x", "y": "y"}, width=70)
         self._cells, self._opposite = switch("In cells"), switch("Opposite sign")
         add = self.on_click(button("Add as frame"), self._add)
         self._tables = row(self._table, self._along, self._cells, self._opposite, add, gap=12)

@@ -1,4 +1,4 @@
-"""One visitor's page: the header, the sidebar and the tabs, and the loop that keeps them drawn."""
+"""One visitor's page: the header, the sidebar and the tabs."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
-from panel.io.state import set_curdoc
+from bokeh.events import DocumentReady
+from panel.util import edit_readonly
 
 from spodapp.components import Bridge
 from spodapp.lab import shared_lab
@@ -18,6 +19,7 @@ from spodapp.views import style
 from spodapp.views.compare import CompareView
 from spodapp.views.data import DataView
 from spodapp.views.decompose import DecomposeView
+from spodapp.views.heartbeat import Heartbeat
 from spodapp.views.learn import LearnView
 from spodapp.views.modes import ModesView
 from spodapp.views.sidebar import SidebarView
@@ -33,7 +35,6 @@ TABS: dict[str, Callable[[Workbench, Screen], View]] = {
     "Data": DataView,
     "Learn": LearnView,
 }
-_POLL_MILLISECONDS = 70
 
 
 def open_page() -> pmui.Page:
@@ -47,13 +48,11 @@ def open_page() -> pmui.Page:
 
 
 class Page:
-    """All drawing is in the document's own callbacks, the only place to touch Bokeh's models."""
-
     def __init__(self, document: Document, bench: Workbench, token: str, query: link.Query) -> None:
         self._document, self._bench, self._query = document, bench, query
         self._screen = screen = Screen(self._go_to, dark=query.get("theme") == ["dark"])
         screen.resize(pn.state.cookies.get("spod_size"))
-        self._draw_is_due = self._poll_is_due = self._greeted = False
+        self._heartbeat = Heartbeat(document, lambda: bench.busy, bench.poll, self._draw)
         self._tab, self._refused = "Decompose", bench.source.refused
         self._views: dict[str, View] = {}
         memory.start(bench, query)
@@ -90,10 +89,15 @@ class Page:
             sx=style.PAGE,
             site_url="",
         )
-        self.layout.param.watch(lambda event: self._changed(), "dark_theme")
-        bench.param.watch(lambda event: self._changed(), "changed")
+        # The page would follow the whole server's busy flag, so that each visitor's every click
+        # updated every other visitor's page, and kept closed ones alive.
+        with edit_readonly(self.layout):
+            self.layout.busy = False
+        self.layout.param.watch(lambda event: self._heartbeat.wake(), "dark_theme")
+        bench.param.watch(lambda event: self._heartbeat.wake(), "changed")
         document.on_session_destroyed(self._close)
         self._draw()
+        document.on_event(DocumentReady, self._greet)
 
     def _hear(self, message: dict[str, Any]) -> None:
         bench = self._bench
@@ -101,10 +105,12 @@ class Page:
             if "dismissed" in message:
                 bench.notice = ""
             self._screen.resize(message.get("size"))
-            if not self._greeted:
-                # Only now is anyone watching, so only now does the first run begin.
-                self._greeted = True
-                memory.greet(bench, self._query)
+
+    def _greet(self, event: object) -> None:
+        """Only now is anyone watching, so only now does the first run begin."""
+        with self._bench.reporting():
+            memory.greet(self._bench, self._query)
+        self._heartbeat.start()
 
     def _tab_clicked(self, event: Any) -> None:
         self._go_to(list(TABS)[event.new or 0])
@@ -112,25 +118,8 @@ class Page:
     def _go_to(self, tab: str) -> None:
         self._tab = tab
 
-    def _changed(self) -> None:
-        if not self._draw_is_due:
-            self._draw_is_due = True
-            self._document.add_next_tick_callback(self._draw)
-
-    def _poll(self) -> None:
-        self._poll_is_due = False
-        with set_curdoc(self._document):
-            self._bench.poll()
-        self._keep_polling()
-
-    def _keep_polling(self) -> None:
-        if self._bench.busy and self._greeted and not self._poll_is_due:
-            self._poll_is_due = True
-            self._document.add_timeout_callback(self._poll, _POLL_MILLISECONDS)
-
     def _draw(self) -> None:
         bench, screen = self._bench, self._screen
-        self._draw_is_due = False
         if bench.source.refused and bench.source.refused is not self._refused:
             self._tab = "Data"
         self._refused, screen.dark, screen.drawing = (
@@ -139,19 +128,15 @@ class Page:
             True,
         )
         try:
-            with set_curdoc(self._document), pn.io.hold(self._document):
-                self._document.theme = style.plot_theme(screen.dark)
-                try:
-                    self._sidebar.draw()
-                    self._draw_tab()
-                except SpodError as error:
-                    bench.notify(error)
-                self._bridge.param.update(
-                    notice=bench.notice, query=link.encode(bench.dataset, bench.controls)
-                )
+            self._document.theme = style.plot_theme(screen.dark)
+            self._sidebar.draw()
+            self._draw_tab()
+        except SpodError as error:
+            bench.notify(error)
         finally:
             screen.drawing = False
-            self._keep_polling()
+        query = link.encode(bench.dataset, bench.controls)
+        self._bridge.param.update(notice=bench.notice, query=query)
 
     def _draw_tab(self) -> None:
         """Tabs are built when first opened, and hidden ones are not drawn."""
@@ -168,5 +153,6 @@ class Page:
                 self._slots[self._tab].append(self._views[self._tab].layout)
 
     def _close(self, session_context: object) -> None:
+        self._heartbeat.stop()
         self._bench.close()
         self._bridge.drop_downloads()

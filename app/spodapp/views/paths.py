@@ -19,24 +19,9 @@ from spodcore.geometry import Geometry
 from spodcore.solvers.memory import available_bytes
 
 _PATH_COLOUR = "#00c389"
-_HINTS = {
-    (
-        False,
-        False,
-    ): "A right shift makes its wave stand upright in the preview. Switch on Edit points to draw it.",
-    (
-        False,
-        True,
-    ): "Click along a wave to add points. Drag a point to move it; click one and press Backspace to delete it.",
-    (
-        True,
-        False,
-    ): "A right shift makes its structure stand still in the preview as you play. Switch on Edit points to draw it.",
-    (
-        True,
-        True,
-    ): "Click on the structure, move on in time, and click on it again. A spline joins the clicks.",
-}
+_LOOKING = "With the right shift, a structure stands still in the preview."
+_DRAWING_1D = "Click along a wave to add points, and drag them. Backspace deletes a selected one."
+_DRAWING_2D = "Click on the structure, move on in time, and click on it again."
 
 
 class PathsView(View):
@@ -63,7 +48,7 @@ class PathsView(View):
         k = min(self._chosen.value if self._wanted is None else self._wanted, len(formulas) - 1)
         offer(self._chosen, {f"Frame {index + 1}": index for index in range(len(formulas))}, k)
         self._wanted, self._time.visible = None, not flat
-        self._hint.object = quiet(_HINTS[not flat, editing])
+        self._hint.object = quiet((_DRAWING_1D if flat else _DRAWING_2D) if editing else _LOOKING)
         self.show_time(self._time)
         if rebuilt := pictures.arrange(
             data, 2, self.box, 2 if not flat or self.box[0] > 500 else 1, variant=editing

@@ -53,8 +53,12 @@ class Pictures:
         self._name, self._on_zoom, self._on_click = name, on_zoom, on_click
         self.pane = pn.pane.Bokeh(margin=0)
         self.plots: list[Any] = []
-        self.window: tuple[float, ...] = ()
+        # The part in view, and the whole: left, right, bottom, top.
+        self.window = self._extent = (0.0, 1.0, 0.0, 1.0)
         self._built: tuple[object, ...] = ()
+        self._colours: tuple[Scale, bool] | None = None
+        self._levels: Any = None
+        self._legend: Any = None
 
     def arrange(
         self,
@@ -78,59 +82,54 @@ class Pictures:
         built = extent, data.y is None, count, columns, self.size, variant
         if built == self._built:
             return False
-        self._built, self.window = built, extent
+        self._built, self.window, self._extent = built, extent, extent
         self._build(extent, count, columns)
         return True
 
     def when(self, moment: int) -> int | Array:
         """The snapshots that the pictures show."""
-        t = self._data.t
-        if self._data.y is not None:
-            return moment
-        low, high = self.window[2:]
-        if np.ptp(np.diff(t)) <= 1e-6 * (t[1] - t[0]):
-            return _visible(t, low, high, self.size[1])[0]
-        middles = low + (np.arange(self.size[1]) + 0.5) * (high - low) / self.size[1]
-        return np.rint(np.interp(middles, t, np.arange(len(t)))).astype(int)
+        return self._upward()[0] if self._data.y is None else moment
 
     def show(self, pictures: Sequence[Picture | None], scale: Scale, dark: bool) -> None:
-        data = self._data
-        across, left, width = _visible(data.x, *self.window[:2], self.size[0])
-        upward, bottom, height = _visible(
-            data.t if data.y is None else data.y, *self.window[2:], self.size[1]
-        )
-        if data.y is None and np.ptp(np.diff(data.t)) > 1e-6 * (data.t[1] - data.t[0]):
-            bottom, height = self.window[2], self.window[3] - self.window[2]
+        across, left, width = _visible(self._data.x, self.window[:2], self.size[0])
+        upward, bottom, height = self._upward()
         if self._colours != (scale, dark):
-            self._colours = scale, dark
-            self._levels.palette = scale.palette(dark)
-            self._legend.update(
-                palette=scale.palette(dark)[:MISSING], low=scale.low, high=scale.high
-            )
+            self._colours, palette = (scale, dark), scale.palette(dark)
+            self._levels.palette = palette
+            self._legend.update(palette=palette[:MISSING], low=scale.low, high=scale.high)
         place = {"x": [left], "y": [bottom], "dw": [width], "dh": [height]}
-        for plot, image, outline, picture in zip(
-            self.plots, self._images, self._outlines, pictures, strict=True
-        ):
+        layers = zip(self.plots, self._images, self._outlines, pictures, strict=True)
+        for plot, image, outline, picture in layers:
             title, field, outlines = picture or Picture("", np.zeros(0))
             plot.title.text = for_plot(title)
             if picture is None:
                 image.data = {name: [] for name in image.data}
                 continue
-            shown = field[across] if data.y is None else field[np.ix_(across, upward)]
+            shown = field[across] if self._data.y is None else field[np.ix_(across, upward)]
             image.data = {"levels": [np.ascontiguousarray(scale.levels(shown).T)], **place}
             if outlines or outline.data["x"]:
                 outline.data = {"x": [x for x, _ in outlines], "y": [y for _, y in outlines]}
 
     def mark(self, horizontal: float | None = None, vertical: float | None = None) -> None:
         """One line across all pictures: the time on show, or the cut."""
-        left, right, bottom, top = self._built[0]  # type: ignore[misc]
+        left, right, bottom, top = self._extent
         if horizontal is not None:
             self._cursor.data = {"x": [left, right], "y": [horizontal] * 2}
         else:
             self._cursor.data = {"x": [vertical] * 2, "y": [bottom, top]}
 
+    def _upward(self) -> tuple[Array, float, float]:
+        """Like `_visible`, for y or t. Uneven times show the nearest snapshot in each pixel."""
+        points = self._data.t if self._data.y is None else self._data.y
+        (low, high), pixels = self.window[2:], self.size[1]
+        if np.ptp(np.diff(points)) <= 1e-3 * (points[1] - points[0]):
+            return _visible(points, (low, high), pixels)
+        middles = low + (np.arange(pixels) + 0.5) * (high - low) / pixels
+        nearest = np.rint(np.interp(middles, points, np.arange(len(points)))).astype(int)
+        return nearest, low, high - low
+
     def _build(self, extent: tuple[float, ...], count: int, columns: int) -> None:
-        self._colours: object = None
+        self._colours = None
         self._levels = LinearColorMapper(["#888888"], low=-0.5, high=MISSING + 0.5)
         self._legend = LinearColorMapper(["#888888"], low=0, high=1)
         self._cursor = ColumnDataSource({"x": [], "y": []}, name=f"{self._name} cursor")
@@ -225,9 +224,9 @@ def _edges(points: Array) -> tuple[float, float]:
     return float(points[0] - half), float(points[-1] + half)
 
 
-def _visible(points: Array, low: float, high: float, pixels: int) -> tuple[Array, float, float]:
+def _visible(points: Array, view: tuple[float, float], pixels: int) -> tuple[Array, float, float]:
     """At most `pixels` indices of the even points in view, and the start and length they cover."""
-    start, end = _edges(points)
+    (start, end), (low, high) = _edges(points), view
     step = (end - start) / len(points)
     first = min(max(math.floor((low - start) / step + 1e-9), 0), len(points) - 1)
     count = max(min(math.ceil((high - start) / step - 1e-9), len(points)) - first, 1)

@@ -18,7 +18,16 @@ _RUN_COLOURS = [
     "#a3a32e",
     "#cc3311",
 ]
-_DASHES = ([], [7, 4], [2, 3], [8, 3, 2, 3], [12, 4], [2, 6], [8, 3, 2, 3, 2, 3], [4, 8])
+_DASHES: tuple[list[int], ...] = (
+    [],
+    [7, 4],
+    [2, 3],
+    [8, 3, 2, 3],
+    [12, 4],
+    [2, 6],
+    [8, 3, 2, 3, 2, 3],
+    [4, 8],
+)
 GREY = "#8a929e"
 FONT = "Roboto, system-ui, sans-serif"
 
@@ -34,12 +43,14 @@ TABS = {
     "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}}
 }
 PAGE = {
+    "&.mui-light": {"--paper": "white", "colorScheme": "light"},
+    "&.mui-dark": {"--paper": "#121212", "colorScheme": "dark"},
     "& .header": {
         "backgroundColor": "#17324d",
         "color": "white",
         "boxShadow": "none",
         "backgroundImage": "none",
-    }
+    },
 }
 
 

@@ -18,9 +18,14 @@ from spodapp.views.widgets import button, column, offer, row, select, text_box, 
 from spodapp.views.words import boxed, key, progress, quiet, words
 from spodcore.checks import number as positive_number, whole_number
 from spodcore.errors import InputError
+from spodcore.plain_text import plain
 from spodcore.solvers import setting_names
 
 _NONE = "nothing"
+_INTRODUCTION = (
+    "A sweep runs {} once for each value, with the sidebar's frames and other settings. "
+    "The plots fill in as the runs end, and a click on a point loads it."
+)
 
 
 class _Range:
@@ -60,7 +65,7 @@ class SweepView(View):
         self._start = self.on_click(
             button("Start sweep", "contained", icon="play_arrow"), self._begin
         )
-        self._cancel = self.on_click(button("Cancel"), lambda: bench.sweep and bench.sweep.cancel())
+        self._cancel = self.on_click(button("Cancel"), bench.cancel_sweep)
         self._state, self._key = words(margin=(10, 0)), words()
         pick = self.act(self._load)
         self._error = Chart(
@@ -113,33 +118,23 @@ class SweepView(View):
             self._draw_plots(sweep)
 
     def _describe(self, sweep: Sweep | None) -> str:
-        algorithm = self.bench.controls.algorithm
+        algorithm, run = self.bench.controls.algorithm, self.bench.runs.current
         if algorithm not in PROXIMAL:
             return boxed(f"{algorithm.upper()} has no λ or μ. Choose JFB, BFB or ALM to sweep.")
         if sweep is None:
-            return boxed(
-                f"A sweep runs {algorithm.upper()} once for each value, with the sidebar's frames and "
-                "other settings. The plots fill in as the runs end, and a click on a point loads it."
-            )
-        done, failed = (
-            sum(bool(getattr(p, part)) for p in sweep.points) for part in ("figures", "failure")
-        )
-        text = f"{sweep.algorithm.upper()} on {sweep.dataset.title}: {done} of {len(sweep.points)} runs done"
+            return boxed(_INTRODUCTION.format(algorithm.upper()))
+        done, count = sum(bool(point.figures) for point in sweep.points), len(sweep.points)
+        failures = [point.failure for point in sweep.points if point.failure]
+        text = f"{sweep.algorithm.upper()} on {sweep.dataset.title}: {done} of {count} runs done"
         if sweep.active:
-            return progress(text, (done + failed) / len(sweep.points))
-        if failed:
-            return boxed(
-                f"{text}; {failed} failed. {next(p.failure for p in sweep.points if p.failure)}",
-                bad=True,
-            )
-        ending = "" if done == len(sweep.points) else ", then cancelled"
-        if (
-            (run := self.bench.runs.current)
-            and run.finished
-            and any(p.method == run.method for p in sweep.points)
-        ):
-            ending += f". Loaded as {run.name}: error {number(run.figures['error'])}, ranks {tuple(run.figures['ranks'])}"
-        return quiet(f"{text}{ending}. Click a point to load its run.")
+            return progress(text, (done + len(failures)) / count)
+        if failures:
+            return boxed(f"{text}; {len(failures)} failed. {failures[0]}", bad=True)
+        text += "." if done == count else ", then cancelled."
+        if run and run.finished and any(point.method == run.method for point in sweep.points):
+            error, ranks = number(run.figures["error"]), plain(run.figures["ranks"])
+            text += f" Loaded as {run.name}: error {error}, ranks {ranks}."
+        return quiet(f"{text} Click a point to load its run.")
 
     def _draw_plots(self, sweep: Sweep) -> None:
         width, height = self.screen.width, (self.screen.height - 130) // 2

@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from spodapp.components import Chooser
 from spodcore.errors import InputError
 
 
@@ -14,8 +15,8 @@ def button(label: str, variant: str = "outlined", **more: Any) -> pmui.Button:
     )
 
 
-def select(label: str, options: Any, **more: Any) -> pmui.Select:
-    return pmui.Select(label=label, options=options, size="small", **_placed(more))
+def select(label: str, options: dict[str, Any], **more: Any) -> Chooser:
+    return Chooser(options, label=label, **_placed(more))
 
 
 def text_box(label: str, **more: Any) -> pmui.TextInput:

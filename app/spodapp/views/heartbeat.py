@@ -1,0 +1,87 @@
+"""The loop that keeps one page drawn."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any
+
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
+from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
+
+_POLL_SECONDS = 0.07
+
+log = logging.getLogger(__name__)
+# Panel leaves a traceback in the log whenever a page is closed while it is being sent something.
+logging.getLogger("asyncio").addFilter(
+    lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+)
+
+
+class Heartbeat:
+    """Calls `poll` while the page is `busy`, and `draw` once after any number of `wake` calls.
+
+    Both run under the document's lock, the only place where Bokeh's models may be touched.
+    An idle page costs nothing.
+    """
+
+    def __init__(
+        self,
+        document: Document,
+        busy: Callable[[], bool],
+        poll: Callable[[], None],
+        draw: Callable[[], None],
+    ) -> None:
+        self._document, self._busy, self._poll, self._draw = document, busy, poll, draw
+        self._woken = asyncio.Event()
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self) -> None:
+        self._task = self._task or asyncio.create_task(self._beat())
+        self.wake()
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def stop(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+
+    async def _beat(self) -> None:
+        context = self._document.session_context
+        while context is not None:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._woken.wait(), _POLL_SECONDS if self._busy() else None)
+            try:
+                await context.with_locked_document(self._step)
+            except Exception:
+                log.exception("Drawing a page failed")
+
+    async def _step(self, document: Document) -> None:
+        with set_curdoc(document):
+            self._poll()
+            if not self._woken.is_set():
+                return
+            self._woken.clear()
+            document.hold("combine")
+            try:
+                self._draw()
+            finally:
+                sending = _release_as_one_message(document)
+        # A slow browser holds back its own next drawing, so stale ones never queue up.
+        await asyncio.gather(*sending)
+
+
+def _release_as_one_message(document: Any) -> list[Awaitable[None]]:
+    """Bokeh would send each held change by itself, and `pn.io.hold` can strand the last batch."""
+    held = document.callbacks._held_events
+    changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
+    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
+    document.unhold()
+    connections = list(document.session_context.session._subscribed_connections) if changes else []
+    return [
+        connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
+        for connection in connections
+    ]

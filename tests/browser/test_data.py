@@ -1,0 +1,65 @@
+"""From a file to its frames, in the Data tab."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+
+def test_draw_refine_and_find_paths(dashboard, pulses):
+    page = dashboard.open("data=multilinear").finished().page
+    dashboard.upload(pulses)
+    dashboard.finished("ALM 2").tab("Data")
+    expect(page.get_by_text("u: 96 points, 60 snapshots")).to_be_visible()
+    dashboard.press("Draw a new path")
+    expect(page.get_by_text("Click along a wave")).to_be_visible()
+    page.wait_for_timeout(1000)
+    frame = dashboard.box("Frame 1 moves by")
+    for count, t in enumerate((1, 7, 13), 1):
+        dashboard.click_at("data 0", 4 + t, t)
+        expect(frame).to_have_value(re.compile(rf"path\(([^:]+:[^:]+){{{count}}}\)"))
+    drawn = frame.input_value()
+    page.mouse.move(*dashboard.place("data 0", 11, 7))
+    page.mouse.down()
+    page.mouse.move(*dashboard.place("data 0", 11.8, 7), steps=6)
+    page.mouse.up()
+    expect(frame).not_to_have_value(drawn)
+    assert dashboard.read("path points", "data.x") == pytest.approx([5, 11.8, 17], abs=0.25)
+
+    dashboard.press("Auto")
+    dashboard.wait_for("paths", "data.x.length === 2")
+    dashboard.tab("Decompose")
+    dashboard.finished("Refit", "(1, 1)")
+    assert float(dashboard.figure("error")) < 2e-3
+
+
+def test_flattened_stacked_fields_with_separate_times_and_shifts(dashboard, tmp_path):
+    x, y, t = np.arange(24.0)[:, None, None], np.arange(10.0)[:, None], np.arange(14) / 2
+    blob = np.exp(-((x - 5 - 2 * t) ** 2 + (y - 4) ** 2) / 4).reshape(240, 14, order="F")
+    files = {
+        "<b>snapshots.npy": np.vstack([1 + 0 * blob, blob]),
+        "time.npy": t,
+        "shifts.npy": -2 * t,
+    }
+    for name, array in files.items():
+        np.save(tmp_path / name, array)
+    page = dashboard.open("data=multilinear").finished().page
+    dashboard.upload(*(tmp_path / name for name in files))
+    dashboard.tab("Data")
+    expect(page.get_by_text("<b>snapshots: 480 points")).to_be_visible()
+    dashboard.press("Reshape")
+    dashboard.type("Shape", "25, 10")
+    expect(dashboard.notice).to_contain_text("480")
+    dashboard.type("Shape", "24, 10")
+    dashboard.type("Parts", "2")
+    dashboard.type("Part", "2")
+    dashboard.pick("Order", "F: x varies fastest")
+    expect(page.get_by_text("24 × 10 points, 14 snapshots")).to_be_visible()
+    dashboard.switch("Opposite sign")
+    dashboard.press("Add as frame")
+    expect(dashboard.box("Frame 1 moves by")).to_have_value("x=-shifts")
+    dashboard.tab("Decompose")
+    dashboard.finished("(1)")
