@@ -1,6 +1,6 @@
 """Decompose the fire and the cylinders at the paper's size, and print the paper's figures beside.
 
-    python benchmarks/paper_cases.py [--method alm --method bfb] [--variable u1] [--size classroom]
+    python -m benchmarks.paper_cases [--method alm --method bfb] [--variable u1] [--size classroom]
 
 The data are our own simulations of the paper's set-ups, so the errors compare only roughly. The
 paper's times are CPU times on its authors' machine; ours are wall times, without the simulation.

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from spodcore.cli import automatic, settings as options
-from spodcore.cli.display import note, progress_bar, show
+from spodcore.cli.display import progress_bar, show
 from spodcore.cli.reading import with_reading_options
+from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,10 +22,7 @@ if TYPE_CHECKING:
 
 @with_reading_options
 def run(
-    source: Annotated[
-        list[str],
-        Argument(metavar="SOURCE", help="A built-in case, data files or a problem file."),
-    ],
+    source: Sources,
     shifts: options.Shifts = None,
     shift_count: automatic.ShiftCount = None,
     method: Annotated[str, Option(help="alm, bfb, jfb, j2, j3, pod or auto.")] = "alm",
@@ -41,7 +39,7 @@ def run(
     accelerate: options.Accelerate = None,
     float32: options.Float32 = None,
     full_svd: options.FullSvd = False,
-    size: Annotated[str | None, Option(help="Of a simulated case: classroom or paper.")] = None,
+    size: Size = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the result here.")] = None,
     as_json: options.AsJson = False,
     *,
@@ -52,17 +50,10 @@ def run(
     --shift auto finds the frames. --method auto chooses the parameters, solves and refits, and
     finds the frames too if there are none.
     """
-    from spodcore.io import open_source
     from spodcore.tuning.suggest import checked_goals
 
-    given = reading | ({"size": size} if size else {})
-    with progress_bar("Simulating") as report:
-        problem = open_source(source[0] if len(source) == 1 else source, progress=report, **given)
-    for text in problem.data.notes:
-        note(text)
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
-    if shifts and not finding:
-        problem = replace(problem, formulas=tuple(shifts))
+    problem = open_problem(source, None if finding else shifts, size, reading)
     settings: dict[str, Any] = {
         "lam": lam,
         "lam_noise": lam_noise,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Detached, Export
 from spodapp.state.run import Run
-from spodcore.errors import InputError
+from spodcore.checks import one_of
 from spodcore.results.atomic import replacing
 from spodcore.results.script import script_for
 from spodcore.results.table import as_csv
@@ -36,25 +36,17 @@ Deliver = Callable[[Path, str], None]
 
 def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
     """Deliver the file at once, or once a worker has written it."""
-    path = bench.visitor.place("exports", secrets.token_hex(8) + ending)
-
-    def as_text(text: str, name: str) -> None:
+    path = bench.visitor.place(
+        "exports", secrets.token_hex(8) + one_of(ending, "The kind", EXPORTS)
+    )
+    if ending in (".toml", ".csv", ".py"):
+        name, text = _as_text(bench, ending)
         with replacing(path) as draft:
             draft.write_text(text, encoding="utf-8", newline="")
         deliver(path, _file_name(name, ending))
-
-    if ending == ".toml":
-        controls, source = bench.controls, bench.dataset.source
-        problem = replace(source, frames=controls.formulas, presets=controls.methods)
-        return as_text(problem.to_toml(), "problem")
+        return
     run = bench.finished_run("export")
-    if ending == ".csv":
-        return as_text(as_csv([row_of(run) for run in bench.runs if run.finished]), "runs")
-    if ending == ".py":
-        source = replace(run.dataset.source, frames=run.formulas)
-        return as_text(script_for(source, run.recipe, run.name), run.name)
-    if ending not in EXPORTS or run.result is None:
-        raise InputError(f"There is no export as {ending!r}.")
+    assert run.result is not None
     bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
 
     def listen(ticket: Ticket) -> None:
@@ -67,7 +59,21 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
     bench.jobs.submit(task, run.dataset, listen)
 
 
-def row_of(run: Run) -> dict[str, Any]:
+def _as_text(bench: "Workbench", ending: str) -> tuple[str, str]:
+    """The name and the content of a small file."""
+    if ending == ".toml":
+        controls, source = bench.controls, bench.dataset.source
+        problem = replace(source, frames=controls.formulas, presets=controls.methods)
+        return "problem", problem.to_toml()
+    if ending == ".csv":
+        return "runs", as_csv([_row_of(run) for run in bench.runs if run.finished])
+    run = bench.finished_run("repeat")
+    return run.name, script_for(
+        replace(run.dataset.source, frames=run.formulas), run.recipe, run.name
+    )
+
+
+def _row_of(run: Run) -> dict[str, Any]:
     return {
         "name": run.name,
         "data": run.dataset.title,

@@ -26,6 +26,7 @@ from spodcore.results.atomic import replacing
 
 FORMAT_VERSION = 1
 _EXPIRY_CHECK_SECONDS = 600
+_LEFTOVER_SECONDS = 3600
 # Left free on the disk, so that a large upload cannot take everyone's settings down with it.
 _RESERVE = 50 * 10**6
 
@@ -107,6 +108,11 @@ class Visitor:
         for parts in [*saved, ("settings.json",)]:
             if content := self.read(*parts):
                 needed.update(names_on_disk(Recipe.from_dict(content["recipe"])))
+        # Exports and drafts are deleted as soon as they are done with, unless a crash came between.
+        for path in [*self.folder.glob("exports/*"), *self.folder.glob("data/.draft-*")]:
+            with suppress(OSError):
+                if path.stat().st_mtime < time.time() - _LEFTOVER_SECONDS:
+                    _remove(path)
         for path in [*self.folder.glob("uploads/*"), *self.folder.glob("data/[!.]*")]:
             if path.name not in needed:
                 _remove(path)
