@@ -21,18 +21,26 @@ def spike_share(stack: Array) -> float:
     """The share of the values that are outliers, or 0 if they are too few or small to matter.
 
     A spike differs from the median of its neighbours by far more than the noise, and by more than
-    they differ from each other. A sharp peak or edge does not.
+    they differ from each other, and gets there in one step. A sharp peak or edge does not.
     """
     lines = _sample(stack)
-    if lines.shape[1] <= 2 * _REACH or np.isnan(lines).all():
+    if lines.shape[1] <= 2 * _REACH:
         return 0.0
     median, spread = _local_statistics(lines)
-    excess = np.abs(lines - median)[~np.isnan(lines)]
-    noise = 1.7 * np.median(excess)
-    signal = math.sqrt(np.nanvar(median))
-    spikes = excess > np.maximum(5 * noise + 0.05 * signal, 5 * spread[~np.isnan(lines)])
+    steps = np.abs(np.diff(lines, prepend=np.nan, append=np.nan))
+    jump = np.fmin(steps[:, 1:], steps[:, :-1])
+    # Near the end of a line, an edge would pass for a spike.
+    judged = ~np.isnan(lines)
+    judged[:, :_REACH] = judged[:, -_REACH:] = False
+    if not judged.any() or not (signal := median[judged].std()):
+        return 0.0
+    excess, noise = np.abs(lines - median)[judged], _noise(lines)
+    spikes = excess > np.maximum(4.5 * noise + 0.05 * signal, 5 * spread[judged])
+    spikes &= ~(jump[judged] < 0.6 * excess)
     energy = np.sum(excess[spikes] ** 2) / excess.size
-    return float(spikes.mean()) if energy > 0.1 * noise**2 + 1e-5 * signal**2 else 0.0
+    # Where sharp structures cross, one or two points can look like spikes.
+    least = 1e-5 if spikes.sum() > 3 else 1e-2
+    return float(spikes.mean()) if energy > 0.1 * noise**2 + least * signal**2 else 0.0
 
 
 @dataclass(frozen=True)
@@ -54,12 +62,12 @@ class SpikeFinder:
         if np.isnan(lines).all():
             return cls(1.0)
         median, _ = _local_statistics(lines)
-        noise = 1.7 * np.nanmedian(np.abs(lines - median))
+        noise = _noise(lines)
         if height is None:
             size = np.nan_to_num(np.abs(median - np.nanmedian(median)))
             # A run of spikes passes the median, but not in two lines at once.
             height = np.quantile(np.minimum(size, np.roll(size, 1, axis=0)), 0.999)
-        bend = float(3 * noise + _SHARPEST * height + 1e-9 * np.nanmax(np.abs(lines))) or 1.0
+        bend = float(2.6 * noise + _SHARPEST * height + 1e-9 * np.nanmax(np.abs(lines))) or 1.0
         spikes = _off_the_curve(lines, bend)
         values, counts = np.unique(lines[spikes], return_counts=True)
         common = counts > max(5, 0.1 * spikes.sum())
@@ -73,6 +81,13 @@ class SpikeFinder:
             lines[lines == value] = np.nan
         lines[_off_the_curve(lines, self.bend)] = np.nan
         return lines.reshape(stack.shape)
+
+
+def _noise(lines: Array) -> float:
+    """The deviation of Gaussian noise, from the lower quartile of the second differences."""
+    bends = np.abs(np.diff(lines, 2))
+    bends = bends[~np.isnan(bends)]
+    return float(np.quantile(bends, 0.25)) / (0.319 * math.sqrt(6)) if bends.size else 0.0
 
 
 def _sample(stack: Array) -> Array:

@@ -14,6 +14,8 @@ _OUTLYING = 6.0
 # Snapshots and points.
 _NEIGHBOURHOOD = (7, 7)
 _DECAY = 0.7
+# A misfit that would be gone in this many iterations, at the present pace, is no outlier.
+_PATIENCE = 25
 _SPIKES_HELD = 6
 # A misfit below this share of the mean value is interpolation error at worst.
 _NEGLIGIBLE = 1e-3
@@ -27,8 +29,8 @@ class OutlierMask:
     counts as its own previous s. A smooth bump in D raises s; a few spikes hardly do.
 
     Shrinkage leaves whole structures too low, and once masked they would never be corrected. So a
-    misfit below an allowance is no outlier, and that allowance falls as the shrinkage goes.
-    While it is still high, the spikes that the data shows by itself are kept out as well.
+    misfit below an allowance is no outlier, and that allowance falls as the frames come to rest.
+    It does not apply to the spikes that the data shows by itself.
 
     Attributes:
         settled: whether the allowance has ceased to matter.
@@ -53,23 +55,26 @@ class OutlierMask:
 
         self._allowance = max(*split.sweep(survey), split.mean_magnitude)
         self._spikes, self._revisions = self._outlying.copy(), 0
-        self._outlying |= np.abs(split.residual + self._noise) > self._allowance
+        self._size = np.abs(split.residual + self._noise)
+        self._outlying |= self._size > self._allowance
         self._scale = np.zeros_like(self._noise)
         self.settled = False
         self.absorb()
 
     def revise(self) -> None:
         """Decide anew which entries are outliers."""
-        root = np.sqrt(np.abs(self._split.residual + self._noise))
+        size = np.abs(self._split.residual + self._noise)
+        change, self._size = float(np.abs(size - self._size).max()), size
+        self._allowance = min(self._allowance, max(_DECAY * self._allowance, _PATIENCE * change))
+        self._revisions += 1
+
+        root = np.sqrt(size)
         counted = np.where(self._outlying, self._scale, root)
         uniform_filter(counted, _NEIGHBOURHOOD, output=self._scale, mode="reflect")
         usual = max((counted.sum() / self._count) ** 2, _NEGLIGIBLE * self._split.mean_magnitude)
-        self._allowance *= _DECAY
         self.settled = self._allowance <= _OUTLYING * usual
-        least = math.sqrt(max(usual, self._allowance / _OUTLYING))
-        limit = math.sqrt(_OUTLYING) * np.maximum(self._scale, least)
-        np.greater(root, limit, out=self._outlying)
-        self._revisions += 1
+        standing_out = root > math.sqrt(_OUTLYING) * np.maximum(self._scale, math.sqrt(usual))
+        self._outlying = standing_out & (self._spikes | (size > self._allowance))
         if self._revisions < _SPIKES_HELD:
             self._outlying |= self._spikes
         self.absorb()

@@ -73,4 +73,4 @@ class Refit(FixedRanks):
         return self.robust
 
     def _arrays(self) -> int:
-        return super()._arrays() + 1 + 5 * self.robust
+        return super()._arrays() + 1 + 8 * self.robust

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from spodcore.result import Result
 from spodcore.snapshots import Snapshots
 from spodcore.solvers import BFB, Method
@@ -16,6 +18,12 @@ from spodcore.tuning.suggest import checked_goals, suggest_steps
 
 _USUAL_ITERATIONS = 40
 _RETRIES = 4
+# Without a target, modes are dropped as long as the error stays under this.
+_EXACT = 1e-3
+# Only a mode with less than this share of the data's norm may be idle.
+_WEAK = 0.1
+_MOST_PRUNED = 6
+_HARMLESS = 1.015
 
 
 @dataclass(frozen=True)
@@ -88,11 +96,36 @@ def _decompose(
         assert isinstance(method.lam, float)
         factor = max(0.25, 0.8 * target / result.error)
         method = replace(method, lam=factor * method.lam, lam_noise=factor * method.lam_noise)
+    result = yield from within(_pruned(result, target or _EXACT), share, 1.0)
     notes = []
     if target is not None and result.error > target:
         limit = f"with {sum(result.ranks)} modes the error is {result.error:.3g}"
         notes.append(f"The target error of {target:g} was not reached: {limit}.")
     return Outcome(result, frames, method, tuple(notes))
+
+
+def _pruned(result: Result, target: float) -> Steps[Result]:
+    """Without the weakest modes, where the others can make up for them.
+
+    Where frames overlap, the nuclear norm is least with a few more modes than are needed.
+    """
+    allowed = max(target, _HARMLESS * result.error)
+    for tried in range(_MOST_PRUNED):
+        values = np.concatenate([frame.singular_values for frame in result.frames])
+        # A single frame has no other to take over from it.
+        weak = _WEAK if np.count_nonzero(result.ranks) > 1 else allowed
+        if len(values) < 2 or values.min() > weak * result.data.norm:
+            break
+        settings = {"ranks": _strongest(result, len(values) - 1), "tol": 0.01, "max_iter": 60}
+        for progress in refit_steps(result, **settings):
+            last = progress
+            yield Update(tried / _MOST_PRUNED, "Dropping idle modes")
+        if (smaller := last.result()).error > allowed:
+            break
+        run = refit_steps(smaller), refit_method(smaller)
+        share = tried / _MOST_PRUNED
+        result = yield from within(_watched(*run, "Refitting"), share, share + 1 / _MOST_PRUNED)
+    return result
 
 
 def _strongest(result: Result, budget: int | None) -> tuple[int, ...]:

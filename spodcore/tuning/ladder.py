@@ -20,9 +20,9 @@ _STEP = 2.0
 _MOST_RUNGS = 24
 _HALVINGS = 3
 # Unless the user asks for less, a relative error of this size counts as exact.
-_GOOD_ENOUGH = 1e-2
+_GOOD_ENOUGH = 1.5e-2
 # A mode must take at least this share off the squared error.
-_LEAST_GAIN = 0.03
+_LEAST_GAIN = 0.04
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,10 @@ class Ladder:
         # Fitting noise alone takes (√M + √N)² / MN off its energy with each mode.
         self._price = max(_LEAST_GAIN, 2 * sum(map(math.sqrt, shape)) ** 2 / math.prod(shape))
         self._most_modes = min(shape) * len(frames)
+        # With more modes than this, a fit would come near to reproducing any noise.
+        self._modest = max(len(frames), int(0.3 * math.prod(shape) / sum(shape)))
         self.rungs: list[Rung] = []
+        self._judging = False
         with own_threads():
             split = Split(Geometry.of(data, frames), "float64", False, False)
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
@@ -69,7 +72,7 @@ class Ladder:
 
     def best(self, most_modes: int | None) -> Trial:
         """The rung with the least log(error²) + price · modes, within the budget."""
-        budget = self._most_modes if most_modes is None else most_modes
+        budget, self._judging = min(self._modest, most_modes or self._modest), True
         above = self.top
         for step in range(1, _MOST_RUNGS):
             rung = yield from self._try(self.top / _STEP**step)
@@ -88,9 +91,13 @@ class Ladder:
         if not allowed:
             return min(self.rungs, key=lambda rung: rung.modes or math.inf)
         ranks = min(allowed, key=self._cost).result.ranks
-        # Low in the range of λ with these ranks there is less shrinkage, but the end is not safe.
+        # The lowest λ with these ranks shrinks the least, if a whole run bears the trial out.
         same = sorted((r for r in allowed if r.result.ranks == ranks), key=lambda r: r.lam)
-        return same[(len(same) + 1) // 3]
+        for rung in same[:-1]:
+            method = BFB(rung.lam, self._ratio * rung.lam, max_iter=60, accelerate=True)
+            if (yield from _last(iterate(self._data, self._frames, method))).ranks == ranks:
+                return rung
+        return same[-1]
 
     def reaching(self, target: float, most_modes: int | None) -> Trial:
         """The highest rung whose error is under the target, or else the lowest in the budget."""
@@ -125,10 +132,15 @@ class Ladder:
         shrunk = yield from _last(iterate(self._data, self._frames, method, start=start))
         result = shrunk.result()
         known = next((rung for rung in self.rungs if rung.result.ranks == result.ranks), None)
+        refitted, judged = shrunk.error, self._judging and sum(result.ranks) <= self._modest
         if known is not None:
             refitted = known.refitted_error
-        else:
-            refitted = (yield from _last(refit_steps(result, tol=0.02, max_iter=12))).error
+        elif judged:
+            # Only a rung that may be chosen is worth a long refit.
+            least = min((rung.refitted_error for rung in self.rungs), default=1.0)
+            rounds = 40 if least > 0.5 * _GOOD_ENOUGH else 10
+            run = refit_steps(result, tol=0.03, max_iter=rounds, target_error=0.1 * _GOOD_ENOUGH)
+            refitted = (yield from _last(run)).error
         self.rungs.append(Rung(lam, result, shrunk.error, refitted))
         return self.rungs[-1]
 

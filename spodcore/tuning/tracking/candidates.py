@@ -27,12 +27,19 @@ class Scout:
         fineness = 3 if len(highest) == 1 else 2
         self._shape = tuple(fft.next_fast_len(int(fineness * n + 2), real=True) for n in highest)
         self._cells = waves.lengths / self._shape
+        # A slight dome gives a level crest a highest point.
+        bows = [1 + 1e-4 * np.cos(2 * np.pi * np.arange(n) / n) for n in (1, *self._shape)[-2:]]
+        self._dome = np.outer(*bows).astype(np.float32)
         self._size = np.linalg.norm(waves.kappa, axis=1)
 
     def paths(self, residual: Array, attempt: int) -> Iterator[Array]:
         """Paths along ridges, envelopes and correlations. Later attempts start elsewhere."""
         waves = self._waves
         power = np.mean(np.abs(residual) ** 2, axis=0)
+        # Along a plane wave's crest, only noise would say where the peaks are.
+        for plane in (waves.orders == 0).T:
+            if power @ plane > 0.5 * power.sum():
+                residual = residual * plane
         noise = 2 * waves.noise * waves.weight**2
         signal = np.maximum(power - noise, 0.02 * power) + 1e-300
         width = float(np.sum(signal) / np.sum(signal * self._size))
@@ -59,7 +66,9 @@ class Scout:
         yield from self._along(np.asarray(maps), width, attempt, seeds=1, faint=0.2)
 
     def _peaks(self, maps: Array) -> tuple[Array, Array]:
-        places, heights = find_peaks(maps.reshape(len(maps), -1, maps.shape[-1]), _PEAKS)
+        places, heights = find_peaks(
+            maps.reshape(len(maps), *self._dome.shape) * self._dome, _PEAKS
+        )
         return places[..., -len(self._shape) :] * self._cells, heights
 
     def _along(

@@ -17,6 +17,8 @@ _FEWEST_POINTS = 48
 _MOST_POINTS = 2048
 # The padding of an axis that structures enter or leave by, as a share of it, in 1-D and in 2-D.
 _PADDING = {1: 0.6, 2: 0.4}
+# A front's frame must come back to its other level, at places that never enter the domain.
+_FRONT_PADDING = 1.25
 # Edges that vary by less than this share of the field, beyond the noise, are quiet.
 _QUIET = 0.02
 # Interpolation bridges gaps of up to this many points well enough.
@@ -73,11 +75,7 @@ def prepare(data: Snapshots) -> Generator[None, None, Canvas]:
     values /= height
     raw /= height
 
-    open_ends = [not a.periodic and not _quiet(values, i) for i, a in enumerate(data.axes, 1)]
-    lengths = tuple(
-        fft.next_fast_len(math.ceil(size * (1 + _PADDING[len(shape)])), real=True) if end else size
-        for size, end in zip(shape, open_ends, strict=True)
-    )
+    lengths = tuple(_length(values, i, axis.periodic) for i, axis in enumerate(data.axes, 1))
     shrink = (_MOST_ENTRIES / (count * math.prod(lengths))) ** (1 / len(shape))
     sizes = [
         min(n, _MOST_POINTS, fft.next_fast_len(max(_FEWEST_POINTS, int(shrink * n)), real=True))
@@ -98,6 +96,16 @@ def prepare(data: Snapshots) -> Generator[None, None, Canvas]:
     mendable = (spiky or data.missing) and tuple(sizes) == lengths
     kept = np.pad(raw, padding, constant_values=np.nan) if mendable else None
     return Canvas(values, None if seen.all() else seen, lengths, kept, spiky)
+
+
+def _length(values: Array, axis: int, periodic: bool) -> int:
+    """The number of points along an axis, with the padding that it needs."""
+    size = values.shape[axis]
+    if periodic or _quiet(values, axis):
+        return size
+    is_front = abs(np.mean(values.take(0, axis) - values.take(-1, axis))) > 0.3
+    padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 1]
+    return fft.next_fast_len(math.ceil(size * (1 + padding)), real=True)
 
 
 def _quiet(values: Array, axis: int) -> bool:

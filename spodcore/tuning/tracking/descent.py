@@ -151,7 +151,7 @@ class Descent:
     def _try(self, tracks: Sequence[Track], forced: bool = False) -> Change:
         """Fit the tracks for as long as they are on course to beat the model."""
         goal = math.inf if forced else self._cost(self.model) - _LEAST_GAIN
-        trial = yield from self.fitter.fit(tracks, self.model.target, 5)
+        trial = yield from self.refitted(tracks, 5)
         for _ in range(6):
             before = self._cost(trial)
             if before < goal:

@@ -15,6 +15,8 @@ from spodcore.tuning.tracking.model import Model, Track
 
 # The floor and the price while rival models are compared, and while the best one is finished.
 _ROUGH, _FINE = (1e-3, 0.08), (2e-5, 0.05)
+# Where little but noise is left, the term for chance does most of the judging.
+_PRICE_IN_NOISE = 0.02
 # Guesses for spikes and gaps are never exact.
 _MENDED_FLOOR = 8e-5
 # Beyond this rank a frame is more likely to be covering for a wrong path.
@@ -26,8 +28,11 @@ class Judge:
         self._fitter = fitter
         self.aim(fine=True)
 
-    def aim(self, fine: bool) -> None:
+    def aim(self, fine: bool, misfit: float = math.inf) -> None:
+        """Judge roughly or finely from now on, given the least misfit so far."""
         floor, self.price = _FINE if fine else _ROUGH
+        if misfit < 1.5 * self._fitter.waves.noise_energy:
+            self.price = _PRICE_IN_NOISE
         mended = self._fitter.waves.canvas.raw is not None
         self.fine, self._fitter.floor = fine, max(floor, mended * _MENDED_FLOOR)
 

@@ -62,10 +62,10 @@ class Moves:
 
     def without_frame(self, model: Model, k: int, extra: int = 0) -> list[Model]:
         """The other frames, given none, one, … up to all of this one's modes and `extra` more."""
-        ladder = [self._fitter.model(_with(model.tracks, k), model.target)]
+        ladder = [self._fitter.model(_with(model.tracks, k))]
         for _ in range(model.tracks[k].rank + extra):
             if wider := self.widened(ladder[-1], spare=self.most_rank):
-                ladder.append(self._fitter.model(wider, model.target))
+                ladder.append(self._fitter.model(wider, ladder[0].target))
         return ladder
 
     def merged(self, model: Model, k: int, other: int) -> list[Model]:

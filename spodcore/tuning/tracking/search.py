@@ -43,7 +43,7 @@ class Search:
         # Wrong models can reach any accuracy, but at great length. So the rivals stay rough.
         self._judge.aim(fine=False)
         confirmed = yield from self._explore(range(8), 0.55 * self.budget)
-        self._judge.aim(fine=True)
+        self._judge.aim(fine=True, misfit=self._best.misfit)
         descent.most = self._count or max(_MOST_FRAMES, len(hints))
         rough = descent.model = yield from descent.refitted(self._best.tracks, 20)
         yield from descent.descend()
@@ -121,13 +121,22 @@ class Search:
 
     def _drop_idle_frame(self) -> Change:
         """A structure that changes shape is fitted a little better by two frames, but is one."""
-        model = self._descent.model
+        model, waves = self._descent.model, self.fitter.waves
+        margin = _WORTH_A_FRAME * waves.energy * (1 if waves.canvas.seen is None else 4)
+        allowed = 1.03 * model.misfit + margin
         for k in np.argsort([t.energy for t in model.tracks]) if len(model.tracks) > 1 else ():
-            wide = self._moves.without_frame(model, k, extra=1)[-1]
-            allowed = 1.03 * model.misfit + _WORTH_A_FRAME * self.fitter.waves.energy
+            # One strong mode is a structure by itself, even if two elsewhere can stand in for it.
+            plain = model.ranks[k] == 1 and model.tracks[k].energy > 0.03 * waves.energy
+            wide = self._moves.without_frame(model, k, extra=int(not plain))[-1]
             yield
-            if wide.misfit < 30 * allowed:
-                wide = yield from self.fitter.fit(wide.tracks, wide.target, 12)
+            if waves.canvas.seen is not None:
+                # Frames can cancel where nothing is seen, so start again from the first guesses.
+                others = [track for track in model.tracks if track is not model.tracks[k]]
+                fresh = yield from self.fitter.fit(others, waves.values, 12)
+                wide = min(wide, fresh, key=lambda rival: rival.misfit)
+            for _ in range(3):
+                if allowed < wide.misfit < 1.5 * model.misfit + 30 * margin:
+                    wide = yield from self.fitter.fit(wide.tracks, wide.target, 15)
             if wide.misfit < allowed:
                 self._descent.model = wide
                 yield from self._descent.simplify(thorough=False)

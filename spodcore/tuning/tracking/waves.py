@@ -47,17 +47,17 @@ class Waves:
         orders, usable = _orders(self.shape)
         kappa = 2 * np.pi * orders / self.lengths
         size = np.linalg.norm(kappa, axis=1)
-        power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=0)
+        power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=0, dtype=np.float64)
         floor = float(np.quantile(power[usable], 0.25))
         self.noise = floor / 2
         self.is_blank = bool(power[usable].sum() < 1e-12)
         signal = np.maximum(power - floor * (1 + 5 / math.sqrt(len(spectrum))), 0.0) * usable
         if not signal.any():
-            signal = (power + 1e-100) * usable
+            signal = (power + 1e-20) * usable
         # The median over the slope's energy, since a mean would follow faint short waves.
         by_size = np.argsort(size)
         slope = np.cumsum((signal * size**2)[by_size])
-        typical = size[by_size[np.searchsorted(slope, slope[-1] / 2)]]
+        typical = size[by_size[np.searchsorted(slope, slope[-1] / 2)]] or 1.0
         self.width = 1 / float(typical)
         weight = size / np.hypot(size, _DAMPED_BELOW * typical)
 

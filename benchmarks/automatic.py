@@ -1,0 +1,132 @@
+"""The figures of docs/automatic.md.
+
+    python -m benchmarks.automatic known            paths, ranks and errors of the named cases
+    python -m benchmarks.automatic cost             the whole run, in textbook ALM iterations
+    python -m benchmarks.automatic random [--first 1000] [--seeds 12] [--style plane]
+    python -m benchmarks.automatic large            2-D fields of 250² × 100 and 128² × 500
+    python -m benchmarks.automatic files FILE ...   the whole run on data files
+
+All times are CPU times on one thread, without compiling.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import spodcore as spod
+from benchmarks.automatic_problems import STYLES, path_errors, plane_case, random_case
+from spodcore.tuning.auto import auto_steps
+from spodcore.tuning.shifts import find_shifts_steps
+from spodcore.tuning.steps import finish
+from tests import textbook
+
+Value = TypeVar("Value")
+
+CASES = ("multilinear", "sine-noise", "crossing-waves")
+TOLERANCE = 0.25
+
+
+def timed(work: Callable[..., Value], *arguments: object) -> tuple[Value, float]:
+    began = time.process_time()
+    return work(*arguments), time.process_time() - began
+
+
+def known(_: argparse.Namespace) -> None:
+    for name in CASES:
+        problem = spod.datasets.load(name)
+        data, outcome = problem.data, finish(auto_steps(problem.data))
+        paths = [frame.x[:, None] / data.axes[0].step for frame in problem.frames]
+        worst = max(path_errors(data, paths, outcome.frames))
+        clean = outcome.result.error_against(problem.clean)
+        print(f"{name}: paths within {worst:.1e} cell, {outcome.result}, clean error {clean:.1e}")
+    for seed in range(8):
+        problem = spod.datasets.load("sine-noise", seed=seed)
+        method, seconds = timed(spod.suggest, problem.data, problem.frames)
+        result = spod.refit(spod.decompose(problem.data, problem.frames, method))
+        clean = result.error_against(problem.clean)
+        print(f"sine-noise, seed {seed}: {result.ranks}, {clean:.1e}; suggest {seconds:.2f} s")
+
+
+def cost(_: argparse.Namespace) -> None:
+    for name in CASES:
+        problem = spod.datasets.load(name)
+        data = problem.data
+        shifts = [textbook.SparseShift(400, f.x / data.axes[0].step) for f in problem.frames]
+        states = textbook.alm(np.array(data.values), shifts, 1.0, problem.presets["alm"].lam_noise)
+        iteration = timed(textbook.after, states, 40)[1] / 40
+        stamps = [time.process_time()]
+        stamps += [time.process_time() for _ in auto_steps(data)]
+        seconds = time.process_time() - stamps[0]
+        print(
+            f"{name}: {seconds:.1f} s = {seconds / iteration:.0f} textbook iterations of "
+            f"{1e3 * iteration:.0f} ms; longest step {np.diff(stamps).max():.2f} s"
+        )
+
+
+def random(options: argparse.Namespace) -> None:
+    passes = []
+    for style in options.style or STYLES:
+        times = []
+        for seed in range(options.first, options.first + options.seeds):
+            case = random_case(style, seed)
+            found, seconds = timed(finish, find_shifts_steps(case.data))
+            errors = case.path_errors(found.shifts)
+            passes.append(len(found.shifts) == len(case.paths) and max(errors) <= TOLERANCE)
+            times.append(seconds)
+            if not passes[-1]:
+                print(f"  {seed}: {case.label}: {len(found.shifts)} paths, {np.round(errors, 2)}")
+        print(
+            f"{style}: {sum(passes[-options.seeds :])} of {options.seeds}; "
+            f"median {np.median(times):.1f} s, longest {max(times):.1f} s",
+            flush=True,
+        )
+    print(f"all: {sum(passes)} of {len(passes)}")
+
+
+def large(_: argparse.Namespace) -> None:
+    for size, count in ((250, 100), (128, 500)):
+        case = plane_case(np.random.default_rng(size), size, count)
+        shifts, finding = timed(spod.find_shifts, case.data)
+        method, choosing = timed(spod.suggest, case.data, shifts)
+        print(
+            f"{case.label}: {len(shifts)} paths, {np.round(case.path_errors(shifts), 3)} cell in "
+            f"{finding:.0f} s; suggest {choosing:.1f} s, "
+            f"ranks {spod.decompose(case.data, shifts, method).ranks}"
+        )
+
+
+def files(options: argparse.Namespace) -> None:
+    for path in options.files:
+        data = spod.read(path)
+        outcome, seconds = timed(finish, auto_steps(data))
+        result = outcome.result
+        speeds = [
+            round(float(np.polyfit(data.t, f.x + 0 * data.t, 1)[0]), 4) for f in outcome.frames
+        ]
+        print(
+            f"{path}: mean speeds {speeds}, ranks {result.ranks}, error {result.error:.2e}, POD "
+            f"{spod.pod_error(data, sum(result.ranks)):.2e}, noise {result.noise_share:.2g}, "
+            f"{seconds:.0f} s {' '.join(outcome.notes)}"
+        )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (known, cost, random, large, files)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("files", nargs="*")
+    parser.add_argument("--first", type=int, default=1000, help="The first seed.")
+    parser.add_argument("--seeds", type=int, default=12, help="How many, for each style.")
+    parser.add_argument("--style", action="append", choices=(*STYLES, "plane"))
+    options = parser.parse_args()
+    with threadpool_limits(1):
+        finish(auto_steps(spod.datasets.load("sine-noise").data))
+        parts[options.part](options)
+
+
+if __name__ == "__main__":
+    main()
