@@ -39,6 +39,9 @@ class Heartbeat:
         self._task: asyncio.Task[None] | None = None
 
     def start(self) -> None:
+        for connection in _connections(self._document):
+            # A message is several small writes, and TCP would hold the last back for 40 ms.
+            connection._socket.set_nodelay(True)
         self._task = self._task or asyncio.create_task(self._beat())
         self.wake()
 
@@ -74,13 +77,17 @@ class Heartbeat:
         await asyncio.gather(*sending)
 
 
+def _connections(document: Any) -> list[Any]:
+    return list(document.session_context.session._subscribed_connections)
+
+
 def _release_as_one_message(document: Any) -> list[Awaitable[None]]:
     """Bokeh would send each held change by itself, and `pn.io.hold` can strand the last batch."""
     held = document.callbacks._held_events
     changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
     held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
     document.unhold()
-    connections = list(document.session_context.session._subscribed_connections) if changes else []
+    connections = _connections(document) if changes else []
     return [
         connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
         for connection in connections

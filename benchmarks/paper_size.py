@@ -1,0 +1,112 @@
+"""An ALM iteration at the paper's largest size, 512² × 500: part of `benchmarks.speed`.
+
+Each side runs in a process of its own, on all cores, so that its peak memory can be read off.
+"""
+
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import spodcore as spod
+from spodcore.arrays import time_blocks
+from spodcore.parallel import each, own_threads
+from tests import textbook
+
+_TEXTBOOK_ITERATIONS = 2
+_SPARE_VECTORS = 8
+# Reads and writes of a data-sized array in one iteration: 11 for the still frame, 12 for the
+# moving one and 4 for the multiplier.
+_PASSES = 27
+
+
+def _problem(size: str = "paper") -> spod.Problem:
+    return spod.datasets.load("two-cylinders", size=size, shift="rigid")
+
+
+def _textbook() -> float:
+    problem = _problem()
+    data, method = problem.data, problem.presets["alm"]
+    q = data.stack.reshape(len(data.t), -1).T.astype(np.float64)
+    cells = [np.broadcast_to(frame.y, len(data.t)) / data.axes[1].step for frame in problem.frames]
+    shifts = [textbook.SparseShift(len(data.y), path, lines=len(data.x)) for path in cells]
+    began = time.perf_counter()
+    textbook.after(textbook.alm(q, shifts, method.lam, 0.0, method.mu_factor), _TEXTBOOK_ITERATIONS)
+    return (time.perf_counter() - began) / _TEXTBOOK_ITERATIONS
+
+
+def _library(dtype: str) -> dict[str, Any]:
+    small = _problem("preview")
+    spod.decompose(small.data, small.frames, replace(small.presets["alm"], dtype=dtype, max_iter=3))
+    problem = _problem()
+    frames, method, mapped = (
+        problem.frames,
+        replace(problem.presets["alm"], dtype=dtype),
+        problem.data,
+    )
+    data = spod.Snapshots._adopt(mapped.stack.astype(dtype), mapped.axes, mapped.t, mapped.name)
+    # From here on, memory holds the data once, in the working precision.
+    del problem, mapped
+    result = spod.decompose(data, frames, method)
+    return {
+        "history": result.history,
+        "error": result.error,
+        "entries": data.stack.size,
+        "memory": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / data.stack.nbytes,
+    }
+
+
+def _limits(dtype: str) -> tuple[float, float]:
+    """This machine's operations a second in a large product, and bytes a second from memory."""
+    square, wide = np.ones((3000, 3000), dtype), np.ones((500, 1 << 18), dtype)
+    other = np.ones_like(wide)
+
+    def add() -> None:
+        with own_threads():
+            each(
+                lambda rows: np.add(wide[rows], other[rows], out=wide[rows]),
+                time_blocks(*wide.shape),
+            )
+
+    def least(work: Callable[[], object]) -> float:
+        moments = [time.perf_counter()]
+        for _ in range(4):
+            work()
+            moments.append(time.perf_counter())
+        return float(np.diff(moments).min())
+
+    bandwidth = 3 * wide.nbytes / least(add)
+    return 2 * 3000**3 / least(lambda: square @ square), bandwidth
+
+
+def _alone(work: Callable[..., Any], *arguments: object) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def report() -> None:
+    slow = _alone(_textbook)
+    print(f"512² × 500, textbook: {slow:.1f} s an iteration")
+    for dtype in ("float64", "float32"):
+        run, (rate, bandwidth) = _alone(_library, dtype), _alone(_limits, dtype)
+        history, entries = run["history"], run["entries"]
+        mean = history.seconds[-1] / len(history)
+        print(
+            f"512² × 500, {dtype}: {mean:.2f} s an iteration, {slow / mean:.1f}×, "
+            f"peak memory {run['memory']:.2f}× the data"
+        )
+        print(f"  {len(history)} iterations, error {run['error']:.4e}, ranks {history.ranks[-1]}")
+        # The least that an iteration needs: for each frame two expansions and one subspace sweep.
+        widths = 4 * history.ranks + 2 * _SPARE_VECTORS
+        computing = 2 * entries * widths.sum(axis=1).mean() / rate
+        moving = _PASSES * entries * np.dtype(dtype).itemsize / bandwidth
+        print(
+            f"  at {rate / 1e9:.0f} GFLOP/s the products need {computing:.2f} s, and at "
+            f"{bandwidth / 1e9:.0f} GB/s the passes {moving:.2f} s: "
+            f"an iteration takes {mean / max(computing, moving):.1f}× the larger"
+        )
