@@ -30,8 +30,8 @@ _WIDEST_SUBSPACE = 0.5
 # Sweeps go on until the result lags by less than this share of ‖A‖_F.
 _TOLERANCE = 1e-4
 _MOST_SWEEPS = 3
-# The subspace is tested for a missed direction after this many calls,
-# and as soon as the energy outside it has grown by this share of τ².
+# The subspace is tested for a missed direction after this many calls at the latest,
+# and sooner if the energy outside it has grown by this share of τ².
 _TRUSTED_CALLS = 20
 _SUSPECT_GROWTH = 0.25
 
@@ -67,8 +67,9 @@ class Thresholder:
     def __init__(self, full_svd: bool = False) -> None:
         self._full_svd = full_svd
         self._long: Array | None = None
-        self._unproved_calls = 0
-        self._least_outside = 0.0
+        self._rank = self._unproved_calls = 0
+        # The energy outside the subspace: as of the last call, its last rise, and its least.
+        self._outside = self._rise = self._least_outside = 0.0
 
     def shrink(self, matrix: Array, tau: float) -> LowRank:
         """SVT(A, τ): each singular value lowered by τ, down to 0."""
@@ -101,7 +102,9 @@ class Thresholder:
         return LowRank(short, lowered, long)
 
     def _fast(self, wide: Array, cut: _Cut, energy: float) -> _Factors:
-        found = None if self._long is None else _by_subspace(wide, self._long, cut, energy)
+        found = (
+            None if self._long is None else _by_subspace(wide, self._long, self._rank, cut, energy)
+        )
         if found is None or self._is_suspect(found, cut, energy):
             gram = products.gram(wide)
             self._unproved_calls, self._least_outside = 0, energy
@@ -109,8 +112,9 @@ class Thresholder:
                 # Drop the long factors first: on large data they are what memory peaks on.
                 found = self._long = None
                 found = _by_gram(wide, gram, cut)
-        kept = found.values[: found.rank + _SPARE]
-        self._least_outside = min(self._least_outside, energy - float(kept @ kept))
+        self._rank, kept = found.rank, found.values[: found.rank + _SPARE]
+        self._outside = energy - float(kept @ kept)
+        self._least_outside = min(self._least_outside, self._outside)
         self._long = found.long[: len(kept)] if len(kept) <= _WIDEST_SUBSPACE * len(wide) else None
         return found
 
@@ -118,12 +122,19 @@ class Thresholder:
         """Whether a direction outside the subspace may have risen above the threshold."""
         outside = energy - float(found.values @ found.values)
         squared_level, rounding = cut.level(found.values) ** 2, 4 * cut.epsilon * energy
+        usual_rise, self._rise = max(self._rise, 0.0), outside - self._outside
         # No direction outside can have more than all the energy that lies there.
         if outside + rounding + found.values[found.rank] ** 2 <= squared_level:
             return False
         self._unproved_calls += 1
-        grown = outside - self._least_outside > _SUSPECT_GROWTH * squared_level + rounding
-        return grown or self._unproved_calls >= _TRUSTED_CALLS
+        slack = _SUSPECT_GROWTH * squared_level + rounding
+        if self._rise > 2 * usual_rise + slack or self._unproved_calls >= _TRUSTED_CALLS:
+            return True
+        # Under ALM the energy creeps up all the time. The spare vectors follow that well, so the
+        # test waits until it costs less than the sweeps since the last one.
+        short_side, width = found.short.shape
+        affordable = self._unproved_calls * width * found.long.itemsize >= 4 * short_side
+        return affordable and outside - self._least_outside > slack
 
 
 def singular_values(matrix: Array) -> Array:
@@ -132,18 +143,25 @@ def singular_values(matrix: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(products.gram(wide))[::-1].clip(min=0.0))
 
 
-def _by_subspace(wide: Array, long: Array, cut: _Cut, energy: float) -> _Factors | None:
+def _by_subspace(wide: Array, long: Array, rank: int, cut: _Cut, energy: float) -> _Factors | None:
     """Subspace iteration from `long`, or None if it is too narrow, inexact or slow to settle."""
-    for _ in range(_MOST_SWEEPS):
-        image = products.cross(wide, long)
-        basis = products.orthonormal(image)
+    trusted = len(long)
+    # Where the rank has grown into the spare vectors, random ones join, to be of use next time.
+    missing = min(rank + _SPARE, len(wide)) - trusted
+    for sweep in range(_MOST_SWEEPS):
+        image = start = products.cross(wide, long)
+        if missing > 0 and not sweep:
+            fresh = np.random.default_rng(trusted).standard_normal((len(wide), missing))
+            start = np.hstack([image, fresh])
+        basis = products.orthonormal(start)
         long = products.times(basis.T, wide)
         values, turn = _eigenpairs(products.gram(long))
         rank = cut.rank(values)
-        if len(values) - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
+        if trusted - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
             return None
         short, long = basis @ turn, products.times(_unscaled(turn, values), long, overwrite=True)
-        if _squared_lag(values, short[:, :rank].T @ image, cut.tau) <= _TOLERANCE**2 * energy:
+        lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
+        if lag <= _TOLERANCE**2 * energy:
             return _Factors(short, values, long, rank)
     return None
 
