@@ -28,7 +28,7 @@ MOST_SHIFTS = 8
 
 _FEWEST_SNAPSHOTS, _FEWEST_POINTS = 4, 8
 # The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
-_BUDGET, _USUAL_ENTRIES = 4000, 15_000
+_BUDGET, _USUAL_ENTRIES = 5000, 15_000
 # The result is flagged if it leaves this share of the energy that is not noise.
 _POOR_FIT = 0.1
 
@@ -116,10 +116,13 @@ class _Finder:
             if self._drawn:
                 paths = yield from self._matched(search, paths)
             left = (search.model.misfit - waves.noise_energy) / waves.energy
-            if left > _POOR_FIT and np.any(paths):
-                notes.append(f"The paths are uncertain: they leave {left:.0%} of the detail.")
+            if left > _POOR_FIT:
+                notes.append(
+                    f"A few moving frames explain this data poorly ({left:.0%} of its detail is "
+                    "left), so there may be paths that were missed. Try drawing one."
+                )
         if len(paths) == 1 and not np.any(paths):
-            notes.append(NO_TRANSPORT)
+            notes.insert(0, NO_TRANSPORT)
         return Found([self._shift(path) for path in paths], tuple(notes))
 
     def _matched(

@@ -46,10 +46,13 @@ class Descent:
         A new frame starts with the modes that have at least `strong` of its first's energy.
         """
         for _ in range(_MOST_GROWTH):
+            ranks, before = self.model.ranks, self._cost(self.model)
             if self.fitter.work > 1.2 * self.budget or not (yield from self._grow(strong)):
                 break
             yield from self.mend()
             yield from self.simplify(thorough=False)
+            if self.model.ranks == ranks and self._cost(self.model) > before - _LEAST_GAIN:
+                break
         while len(self.model.tracks) < self.least:
             yield from self._grow(strong, forced=True)
 
@@ -67,7 +70,7 @@ class Descent:
         """Try the moves that get a path out of a wrong turn. Says whether they gained much."""
         before, moves = self._cost(self.model), self.moves
         yield from self.simplify(thorough=True)
-        for move in (moves.straightened, moves.retraced, moves.exchanged):
+        for move in (moves.straightened, moves.retraced, moves.exchanged, moves.tilted):
             for k in range(len(self.model.tracks)):
                 if k < len(self.model.tracks):
                     yield from self._try_each(move(self.model, k))

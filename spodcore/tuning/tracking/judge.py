@@ -67,4 +67,4 @@ def size(model: Model, any_rank: bool = False) -> float:
     unusual = 0 if any_rank else sum(max(rank - _USUAL_RANK, 0) ** 2 for rank in model.ranks)
     modes = sum(model.ranks) + 0.25 * unusual
     paths = sum(0.4 + track.freedom / 15 for track in model.tracks if track.moves)
-    return modes + paths + 0.5 * len(model.tracks)
+    return modes + paths + 0.25 * len(model.tracks)

@@ -16,6 +16,8 @@ Proposals = Generator[None, None, list[list[Track]]]
 
 _MOST_RANK = 6
 _SHORTLIST = 4
+# In widths, RMS.
+_TILT = 0.4
 # Regrowing starts from this share of the snapshots, and adds this share on each side at a time.
 _FIRST_WINDOW, _WIDENING = 0.3, 0.07
 
@@ -119,6 +121,21 @@ class Moves:
                 if not fit.tracks[0].moves or self._judge.apart(fit.tracks[0], track) > 0.01:
                     proposals.append(_with(model.tracks, k, *fit.tracks))
         return proposals
+
+    def tilted(self, model: Model, k: int) -> Proposals:
+        """Overlapping modes can also take up a drift. Try a faster and a slower one."""
+        track, part, fitter = model.tracks[k], self._part(model, k), self._fitter
+        if track.rank == 1 or not track.moves or track.spline.shape[1] > 1:
+            return []
+        fits = []
+        for sign in (-1, 1):
+            spline = track.spline.copy()
+            spline[1] += sign * _TILT * fitter.waves.width * len(part) ** 0.5
+            rival = replace(self.track_on(spline, part, track.rank), prior=track.prior)
+            fit = yield from fitter.fit([rival], part, 4, alone=True)
+            fits.append((yield from fitter.settle(fit, 4, alone=True)))
+        (best,) = min(fits, key=self._judge.cost).tracks
+        return [_with(model.tracks, k, best)] if self._judge.apart(best, track) > 0.02 else []
 
     def exchanged(self, model: Model, k: int) -> Proposals:
         """Two frames may have swapped structures where their velocities met. Swap them back."""
