@@ -10,6 +10,7 @@ from spodcore.result import Result
 from spodcore.snapshots import Snapshots
 from spodcore.solvers import BFB
 from spodcore.solvers.driver import Progress, iterate
+from spodcore.solvers.memory import require_room
 from spodcore.solvers.split import Split
 from spodcore.transforms import Transform
 from spodcore.tuning.refit import refit_steps
@@ -65,8 +66,10 @@ class Ladder:
         self._modest = max(len(frames), int(0.3 * math.prod(shape) / sum(shape)))
         self.rungs: list[Rung] = []
         self._judging = False
+        geometry = Geometry.of(data, frames)
+        require_room(geometry, BFB())
         with own_threads():
-            split = Split(Geometry.of(data, frames), "float64", False, False)
+            split = Split(geometry, "float64", False, False)
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 

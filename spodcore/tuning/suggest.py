@@ -4,6 +4,8 @@ import math
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from spodcore.checks import number, one_of, whole_number
 from spodcore.snapshots import Snapshots
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
@@ -40,8 +42,9 @@ def suggest(
         target_error: choose the fewest modes that reach this relative error instead.
         max_modes: a limit on the sum of the ranks. It comes before the target.
     """
-    options = {"target_error": target_error, "max_modes": max_modes}
-    return finish(suggest_steps(data, frames, method=method, **options))  # type: ignore[arg-type]
+    return finish(
+        suggest_steps(data, frames, method=method, target_error=target_error, max_modes=max_modes)
+    )
 
 
 def suggest_steps(
@@ -122,7 +125,7 @@ def _alm_like(
     """
     data, frames = rung.result.data, [frame.transform for frame in rung.result.frames]
     threshold = min(30 * rung.lam, top / 2)
-    mean_magnitude = float(abs(data.stack[data.stack == data.stack]).mean())
+    mean_magnitude = float(np.nanmean(np.abs(data.stack)))
     ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
     alm = ALM(1.0, ratio, 4 * mean_magnitude / threshold, max_iter=_ALM_ITERATIONS)
     best = math.inf, 1

@@ -1,6 +1,9 @@
-"""The machinery of `find_shifts`.
+"""The machinery of `find_shifts`, from the data to the answer.
 
-`waves` turns the data into Fourier coefficients, where a shift is a phase. `fitting` fits a `Model`
-of low-rank frames on smooth paths to them. `candidates` proposes paths, with the tracker in
-`following`, and `search` adds, replaces and drops frames and modes while that pays.
+canvas, waves               the data, mended, as Fourier coefficients, where a shift is a phase
+splines, model              low-rank frames on smooth paths
+systems, fitting, newton    their least-squares fit
+following, candidates       rough paths from a residual
+judge, moves                the cost of a model, and changes that may lower it
+descent, search             one local search, and several from different starts
 """

@@ -9,6 +9,7 @@ from spodcore.arrays import Array
 
 _DEGREE = 5
 _MOST_FUNCTIONS = 120
+_MOST_LUMPS = 1000
 # Straight lines are free of any penalty.
 _FREE = 2
 # The correlation lengths of the very smooth priors, as shares of the duration.
@@ -56,7 +57,10 @@ class Splines:
         self.size = len(self.roughness)
 
         # Each family of priors as a factor F of its covariance F Fᵀ, with F's inverse.
-        bent, self._families = self.basis[:, _FREE:], []
+        self._families = []
+        # The kernels are smooth, so neighbouring times of a long series may be lumped.
+        lumps = np.arange(0, count, 1 + count // _MOST_LUMPS)
+        bent, share = np.add.reduceat(self.basis[:, _FREE:], lumps), share[lumps]
         if len(rough):
             spread = np.concatenate([[4.0], np.sqrt(rough.min() / rough)])
             self._families.append((np.diag(spread), np.diag(1 / spread)))

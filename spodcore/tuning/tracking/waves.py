@@ -47,7 +47,7 @@ class Waves:
         orders, usable = _orders(self.shape)
         kappa = 2 * np.pi * orders / self.lengths
         size = np.linalg.norm(kappa, axis=1)
-        power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=0, dtype=np.float64)
+        power: Array = (spectrum.real**2 + spectrum.imag**2).mean(axis=0, dtype=np.float64)
         floor = float(np.quantile(power[usable], 0.25))
         self.noise = floor / 2
         self.is_blank = bool(power[usable].sum() < 1e-12)
