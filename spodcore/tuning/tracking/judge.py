@@ -66,5 +66,6 @@ def size(model: Model, any_rank: bool = False) -> float:
     """What it takes to describe a model, in modes."""
     unusual = 0 if any_rank else sum(max(rank - _USUAL_RANK, 0) ** 2 for rank in model.ranks)
     modes = sum(model.ranks) + 0.25 * unusual
-    paths = sum(0.4 + track.freedom / 15 for track in model.tracks if track.moves)
+    # Bends must cost less than the one mode that would stand in for them.
+    paths = sum(0.4 + 0.8 * math.tanh(t.freedom / 14) for t in model.tracks if t.moves)
     return modes + paths + 0.25 * len(model.tracks)
