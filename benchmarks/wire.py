@@ -23,7 +23,7 @@ class Visitor:
         self._url, self._numbers = url, itertools.count(1)
         self._news = asyncio.Event()
         self.status: list[tuple[str, str]] = []
-        self.curve_points = self.answered = 0
+        self.answered = 0
         self.dropped = False
 
     async def open(self, query: str) -> None:
@@ -41,13 +41,11 @@ class Visitor:
         while "doc" not in (reply := await self._message()):
             pass
         models = list(_objects(reply["doc"]))
-        self._curve = next(
-            m["id"] for m in models if m.get("attributes", {}).get("name") == "error"
-        )
         self._controls = {
             data["attributes"].get("label"): (model["id"], data["id"])
             for model in models
-            if isinstance(data := model.get("attributes", {}).get("data"), dict) and "id" in data
+            if isinstance(data := model.get("attributes", {}).get("data"), dict)
+            and {"label", "token"} & set(data.get("attributes", ()))
         }
         self._listening = asyncio.create_task(self._listen())
         self._event("document_ready", {})
@@ -56,8 +54,8 @@ class Visitor:
         self._listening.cancel()
         self._socket.close()
 
-    def tell(self, label: str, **message: object) -> None:
-        """Send what the control with this label would send."""
+    def tell(self, label: str | None, **message: object) -> None:
+        """Send what the control with this label would send. The page's bridge has none."""
         data = {"type": "map", "entries": list(message.items())}
         self._event("data_event", {"model": {"id": self._controls[label][0]}, "data": data})
 
@@ -93,10 +91,10 @@ class Visitor:
 
     def _take(self, event: dict[str, Any]) -> None:
         model, new = event.get("model", {}).get("id"), event.get("new", event.get("data"))
-        if model == self._curve:
-            self.curve_points += bool(dict(new["entries"])["x"])
-        elif model == self._controls["Time"][1] and event.get("attr") == "answered":
+        if model == self._controls["Time"][1] and event.get("attr") == "answered":
             self.answered = new
+        elif event.get("attr") == "beat":
+            self.tell(None, beat=new)
         elif event.get("attr") == "text" and "status" in str(new):
             self.status = _FIGURE.findall(html.unescape(new))
 

@@ -88,7 +88,8 @@ def _as_python(formula: str, aliases: Mapping[str, str]) -> str:
     tokens = _tokens(formula)
     if not tokens:
         raise InputError("The formula is empty. Write 0 for a frame that stands still.")
-    parts, after_value = [], False
+    # For each open bracket, whether a divisor is being read.
+    parts, after_value, dividing = [], False, [False]
     for (kind, word), (_, following) in zip(tokens, [*tokens[1:], ("", "")], strict=True):
         if kind == "other":
             raise InputError(f"The formula {formula!r} holds {word!r}, which has no meaning here.")
@@ -101,7 +102,17 @@ def _as_python(formula: str, aliases: Mapping[str, str]) -> str:
                 f"Known names: {', '.join(aliases)}. Functions: {', '.join(FUNCTIONS)}."
             )
         if after_value and (kind == "name" or word == "("):
+            if dividing[-1]:
+                raise InputError(
+                    f"In {formula!r} it is unclear how much is divided by: write t/(2pi) or t/2*pi."
+                )
             parts.append("*")
+        if word == "(":
+            dividing.append(False)
+        elif word == ")":
+            dividing = dividing[:-1] or [False]
+        elif kind == "sign" and after_value and word != "**":
+            dividing[-1] = word == "/"
         if kind == "number":
             parts.append(f"{word}{'' if set(word) & set('.eE') else '.0'}")
         else:

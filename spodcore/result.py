@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -78,17 +78,26 @@ class Frame:
         """Orthonormal time series: (rank, nt)."""
         return read_only(self._field.time.T)
 
-    def comoving(self, when: When = _ALL) -> Array:
-        """Qᵏ on the data's grid, time last."""
-        return _on_data_grid(self._geometry, self._field.rows, when)
+    def comoving(self, when: When = _ALL, *, at: int | None = None) -> Array:
+        """Qᵏ on the data's grid, time last.
+
+        A frame that travels far has most of its field outside that grid. With `at`, all times are
+        placed where the frame is in that snapshot.
+        """
+        if at is None:
+            return _on_data_grid(self._geometry, self._field.rows, when)
+        return _on_data_grid(self._geometry, partial(self._moved, at=at), when)
 
     def laboratory(self, when: When = _ALL) -> Array:
         """Tᵏ Qᵏ on the data's grid, time last."""
         return _on_data_grid(self._geometry, self._moved, when)
 
-    def _moved(self, indices: Array) -> Array:
-        rows = self._field.rows(indices)
-        self._geometry.operators[self._index].apply(rows, rows, indices)
+    def _moved(self, indices: Array, at: int | None = None) -> Array:
+        rows, times = (
+            self._field.rows(indices),
+            indices if at is None else np.full_like(indices, at),
+        )
+        self._geometry.operators[self._index].apply(rows, rows, times)
         return rows
 
     def __repr__(self) -> str:
@@ -176,6 +185,8 @@ class Result:
                 f"The clean field has shape {values.shape}, but the data has {self.data.shape}."
             )
         size = np.sqrt(np.nansum(np.square(values, dtype=np.float64)))
+        if size == 0:
+            raise InputError("The clean field is 0 everywhere, so there is no relative error.")
         return float(self._norm(self._reconstructed, np.moveaxis(values, -1, 0)) / size)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -225,6 +236,9 @@ class Result:
 
 
 def _on_data_grid(geometry: Geometry, rows_at: Callable[[Array], Array], when: When) -> Array:
-    indices = np.arange(len(geometry.data.t))[when]
+    try:
+        indices = np.arange(count := len(geometry.data.t))[when]
+    except IndexError:
+        raise InputError(f"There is no snapshot {when!r}: the data has {count}.") from None
     stack = geometry.layout.extract(rows_at(np.atleast_1d(indices)))
     return stack[0] if np.ndim(indices) == 0 else np.moveaxis(stack, 0, -1)

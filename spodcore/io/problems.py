@@ -18,6 +18,7 @@ from spodcore.io.surveying import Survey, survey
 
 if TYPE_CHECKING:
     from spodcore.problem import Problem
+    from spodcore.result import Result
 
 Progress = Callable[[float], None] | None
 
@@ -49,35 +50,49 @@ def open_source(source: Source, *, progress: Progress = None, **options: Any) ->
             f"There is no file and no built-in case called {source}. "
             f"The cases are {', '.join(datasets.names())}."
         )
-    if (saved := _saved_result(source)) is not None:
-        if options:
-            raise InputError(f"A saved result is read as it is; {min(options)} does not apply.")
-        return saved
     described, files = split_source(source)
     if described.case is not None:
         settings = {**described.case_options, **options}
         if "progress" in settings:
             raise InputError(f"{described.case} has no option 'progress'.")
         case = datasets.load(described.case, progress=progress, **settings)
-        return replace(
-            case,
-            title=described.title or case.title,
-            description=described.description or case.description,
-            formulas=described.frames or case.formulas,
-            presets={**case.presets, **described.presets},
-        )
-    merged = ReadOptions.from_dict(described.options.to_dict() | options)
-    return as_problem(survey(files, merged), described)
+        return _overlaid(case, described)
+    options = described.options.to_dict() | options
+    if (saved := saved_result(files)) is not None:
+        if options:
+            raise InputError(f"A saved result is read as it is; {min(options)} does not apply.")
+        return _overlaid(problem_of(saved), described)
+    return as_problem(survey(files, ReadOptions.from_dict(options)), described)
 
 
-def _saved_result(source: Source) -> "Problem | None":
-    from spodcore.results.netcdf import is_result_file, problem_of, read_result
+def _overlaid(problem: "Problem", described: ProblemFile) -> "Problem":
+    return replace(
+        problem,
+        title=described.title or problem.title,
+        description=described.description or problem.description,
+        formulas=described.frames or problem.formulas,
+        presets={**problem.presets, **described.presets},
+    )
+
+
+def saved_result(source: Source) -> "Result | None":
+    """The result in `source`, if that is one file and holds one."""
+    from spodcore.results.netcdf import is_result_file, read_result
 
     named = named_paths(source)
     if len(named) != 1 or not is_result_file(named[0][1]):
         return None
-    name, path = named[0]
-    return problem_of(read_result(path, name, limits.UNPACKED.value), name)
+    return read_result(named[0][1], named[0][0], limits.UNPACKED.value)
+
+
+def problem_of(result: "Result") -> "Problem":
+    """A result's data and frames, with its method as the preset, to go on working with."""
+    from spodcore.frames import frames_as_text
+    from spodcore.problem import Problem
+
+    data, method = result.data, result.method
+    formulas, tables = frames_as_text([frame.transform for frame in result.frames], data)
+    return Problem(data.name, data, formulas, tables, {method.name: method})
 
 
 def read_problem(path: PathLike) -> "Problem":

@@ -42,11 +42,10 @@ def picture_size(result: Result, side: int) -> tuple[int, int]:
 
 
 def visible_parts(result: Result, when: int | Array, scale: Scale) -> dict[str, Array]:
-    named = Parts.of(result, when).named()
-    return {
-        name: scale.deviation(field) if name in ("Noise", "Residual") else field
-        for name, field in named.items()
-    }
+    parts = Parts.of(result, when)
+    frames = {f"Frame {k}": scale.levelled(field) for k, field in enumerate(parts.frames, 1)}
+    noise = {} if parts.noise is None else {"Noise": scale.deviation(parts.noise)}
+    return {"Data": parts.data, **frames, **noise, "Residual": scale.deviation(parts.residual)}
 
 
 def _row(result: Result, index: int, scale: Scale) -> Image.Image:

@@ -12,14 +12,20 @@ _MISSING_COLOUR = "#8a8f98"
 _SAMPLE = 400_000
 # A field counts as signed once its weaker side reaches this share of the stronger.
 _SIGNED = 0.1
+# A field whose range is under this share of its size would look flat on a scale from 0.
+_NARROW = 0.3
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Colour limits: diverging about 0 for a signed field, and sequential otherwise."""
+    """Colour limits: diverging about 0 for a signed field, and sequential otherwise.
+
+    `offset` is the usual value of a field that lies far from 0, such as a temperature in kelvin.
+    """
 
     low: float
     high: float
+    offset: float = 0.0
 
     @classmethod
     def of(cls, values: Array) -> "Scale":
@@ -35,6 +41,8 @@ class Scale:
             low, high = float(sample.min()), float(sample.max())
         if min(-low, high) > _SIGNED * max(-low, high):
             return cls(-max(-low, high), max(-low, high))
+        if 0 < high - low < _NARROW * max(-low, high):
+            return cls(low, high, float(np.median(sample)))
         return cls(0.0, high) if high > -low else cls(low, 0.0)
 
     @property
@@ -50,7 +58,13 @@ class Scale:
 
     def deviation(self, values: Array) -> Array:
         """A residual or noise field, whose sign a sequential scale could not show."""
+        if self.offset:
+            return self.low + np.abs(values)
         return values if self.signed else np.copysign(values, self.high + self.low)
+
+    def levelled(self, frame: Array) -> Array:
+        """A frame's field, which holds an arbitrary share of the offset, given all of it."""
+        return frame - np.median(frame) + self.offset if self.offset else frame
 
     def palette(self, dark: bool = False) -> list[str]:
         import colorcet

@@ -8,8 +8,6 @@ import h5py
 
 from spodcore.arrays import Array, describe_bytes
 from spodcore.errors import InputError, TooLargeError
-from spodcore.frames import frames_as_text
-from spodcore.problem import Problem
 from spodcore.result import Result
 from spodcore.results.atomic import replacing
 from spodcore.results.packing import FORMAT_VERSION, check_version, pack, unpack
@@ -40,12 +38,6 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
 def load_result(path: str | os.PathLike[str]) -> Result:
     """A result that `Result.save` wrote, with its data, in this release or an earlier one."""
     return read_result(Path(path), Path(path).name, available_bytes())
-
-
-def problem_of(result: Result, title: str) -> Problem:
-    """A result's data and frames, with its method as the preset, to go on working with."""
-    formulas, tables = frames_as_text([frame.transform for frame in result.frames], result.data)
-    return Problem(title, result.data, formulas, tables, {result.method.name: result.method})
 
 
 def is_result_file(path: Path) -> bool:

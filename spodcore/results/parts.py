@@ -30,12 +30,6 @@ class Parts:
     def residual(self) -> Array:
         return self.data - self.reconstruction - (0.0 if self.noise is None else self.noise)
 
-    def named(self) -> dict[str, Array]:
-        """In plain words, since a picture's font may have no raised digits."""
-        frames = {f"Frame {k}": field for k, field in enumerate(self.frames, 1)}
-        noise = {} if self.noise is None else {"Noise": self.noise}
-        return {"Data": self.data, **frames, **noise, "Residual": self.residual}
-
 
 def raised(number: int) -> str:
     return str(number).translate(_RAISED)

@@ -16,7 +16,7 @@ def script_for(source: ProblemFile, methods: Sequence[Method], name: str = "") -
         hint = ""
     else:
         opening = _call("open_source", list(source.files), **source.options.to_dict())
-        hint = " Run it beside the data files."
+        hint = " Run it beside the data files that it names."
     lines = [
         f'"""Repeats a run of sPOD Explorer.{hint}"""',
         "",
@@ -28,8 +28,11 @@ def script_for(source: ProblemFile, methods: Sequence[Method], name: str = "") -
         f"formulas = {list(source.frames)!r}",
         "frames = [spod.parse_frame(text, problem.data, problem.tables) for text in formulas]",
     ]
+    # A refit that was loaded from a file no longer knows the run that it started from.
+    if loaded := methods[0].name == "refit":
+        lines.append(f"result = {_call('spod.load_result', source.files[0])}")
     for index, method in enumerate(methods):
-        start = ", start=result" if index else ""
+        start = ", start=result" if index or loaded else ""
         lines.append(
             f"method = {_call(f'spod.{type(method).__name__}', **changed_settings(method))}"
         )

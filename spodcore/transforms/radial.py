@@ -14,7 +14,7 @@ from spodcore.grid import Axis
 from spodcore.snapshots import Snapshots
 from spodcore.transforms.layout import Layout, Travel
 from spodcore.transforms.operator import Operator
-from spodcore.transforms.polar import PolarLayout
+from spodcore.transforms.polar import PolarLayout, farthest
 from spodcore.transforms.shift import Move, Shift, ShiftOperator
 from spodcore.transforms.transform import Transform, as_centre, check_shape
 
@@ -47,6 +47,8 @@ class RadialShift(Transform):
     def _check(self, data: Snapshots) -> None:
         if data.y is None:
             raise InputError("A radial shift needs 2-D data.")
+        if farthest(data.axes, self.centre) > 1e9 * data.axes[0].step:
+            raise InputError("The centre is too far from the data.")
         by_angle = (len(self.r) if self.r.ndim == 2 else 1, len(data.t))
         check_shape(self.r, "The radial shift", len(data.t), by_angle)
 

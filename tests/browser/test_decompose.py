@@ -29,6 +29,9 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
 
     dashboard.type("λ", "-1")
     expect(dashboard.notice).to_contain_text("must not be negative")
+    dashboard.type("λ", "1,5")
+    expect(dashboard.notice).to_contain_text("decimals with a point")
+    expect(dashboard.box("λ")).to_have_value("0.01")
     dashboard.type("Frame 2 moves by", "<img src=x onerror=alert(1)>")
     expect(dashboard.notice).to_contain_text("<img src")
     dashboard.type("Frame 2 moves by", "t")

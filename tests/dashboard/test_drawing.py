@@ -50,3 +50,9 @@ def test_a_picture_has_no_more_pixels_than_its_plot_until_zoomed_in():
     pictures.window = (-0.5, 9.5, -0.5, 4.5)
     assert np.array_equal(levels(), Scale(-9, 9).levels(values[:10, :5, 0]))
     assert levels()[0, 0] == MISSING
+
+
+def test_a_field_far_from_zero_uses_the_whole_colour_scale():
+    scale, pulse = Scale.of(300 + 3 * WAVE.stack), 3 * WAVE.values[:, 0]
+    for field in (300 + pulse, scale.levelled(140 + pulse), scale.deviation(-pulse)):
+        assert (scale.levels(field).min(), scale.levels(field).max()) == (0, MISSING - 1)

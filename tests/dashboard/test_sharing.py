@@ -141,3 +141,13 @@ def test_a_full_disk_gets_a_clear_message_and_the_run_stays(visit, pulses, monke
     assert "No space left on device" in page.bench.notice
     assert page.run.result.iterations == 5
     assert "could not store the upload: No space left" in page.upload(pulses).bench.notice
+
+
+def test_a_run_pinned_on_one_page_outlasts_tuning_on_another(visit):
+    first = visit(visitor_runs=2)
+    first.do(first.bench.tune, max_iter=1).settle()
+    second = visit(token=first.token)
+    second.do(second.bench.runs.change, second.run, pinned=True).settle()
+    for count in (2, 3, 4):
+        first.do(first.bench.tune, max_iter=count).settle()
+    assert [run.result.iterations for run in visit(token=first.token).bench.runs] == [1, 4]

@@ -178,6 +178,7 @@ def test_a_link_holds_all_settings(visit):
         ("data=nowhere&frame=t", "no data set called 'nowhere'"),
         ("data=../../pyproject.toml", "no data set"),
         ("data=multilinear&data.progress=1", "no option 'progress'"),
+        ("data=multilinear&data.spurious_frame=abc", "one of false, true"),
         ("data=multilinear&alm.lam=-3", "must not be negative"),
         ("data=multilinear&lam=NaN", "must be finite"),
         ("data=multilinear&alm.self=1", "no setting 'self'"),
@@ -190,3 +191,50 @@ def test_a_bad_value_in_a_link_gets_a_notice_and_the_preset(visit, query, messag
     bench = visit(query).bench
     assert message in bench.notice
     assert bench.controls == visit().bench.controls
+
+
+def test_a_link_to_data_that_must_be_read_first_is_not_lost_meanwhile(visit):
+    page = visit("data=stacked_fields.toml&data.seed=5&alm.max_iter=3")
+    assert page.bench.provisional
+    page.settle()
+    assert (page.bench.provisional, page.run.result.iterations) == (False, 3)
+    assert page.bench.moment < len(page.bench.dataset.data.t)
+
+
+def test_another_option_of_the_same_data_keeps_what_the_user_changed(visit):
+    page = visit("data=sine-noise&frame=t&alm.lam=3&alm.max_iter=2")
+    page.do(page.bench.set_data_options, {"seed": 4}).settle()
+    assert (page.run.formulas, page.run.method.lam) == (("t",), 3)
+    page = visit("data=multilinear&alm.max_iter=2")
+    assert len(page.do(page.bench.set_data_options, {"spurious_frame": True}).run.formulas) == 3
+
+
+def test_an_upload_that_is_picked_again_is_as_it_was_left(visit, pulses):
+    page = visit().upload(pulses)
+    run = page.do(page.bench.set_formulas, ["t"]).settle().run
+    page.do(page.bench.open, Recipe("crossing-waves")).do(page.bench.open, run.dataset.recipe)
+    assert (page.run, page.bench.controls.formulas) == (run, ("t",))
+
+
+@pytest.mark.parametrize("algorithm", ["pod", "j2"])
+def test_a_baseline_can_be_refitted(visit, algorithm):
+    page = visit(f"data=multilinear&method={algorithm}&max_iter=5")
+    error = page.do(page.bench.run).settle().run.result.error
+    assert page.do(page.bench.refit).settle().run.kind == "refit"
+    assert page.run.result.error <= error * (1 + 1e-9)
+
+
+def test_typed_frames_end_a_search(visit):
+    page = visit()
+    page.do(page.bench.auto).do(page.bench.set_formulas, ["t"]).settle()
+    assert (page.bench.controls.formulas, page.run.kind) == (("t",), "alm")
+
+
+def test_a_problem_file_can_name_a_saved_result(visit, tmp_path):
+    page, files = visit("data=crossing-waves&max_iter=4"), {}
+    page.do(page.bench.run).settle().run.result.save(tmp_path / "saved.nc")
+    page.upload(tmp_path / "saved.nc").do(page.bench.tune, max_iter=6).settle()
+    page.do(export, page.bench, ".toml", lambda path, name: files.update({name: path}))
+    problem = spod.read_problem(files["problem.toml"].rename(tmp_path / "problem.toml"))
+    again = spod.decompose(problem.data, problem.frames, problem.presets["alm"])
+    assert again.error == approx(page.run.result.error)

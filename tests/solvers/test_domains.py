@@ -37,6 +37,7 @@ def test_a_pulse_that_leaves_does_not_come_back(method, speed):
     q = np.exp(-(((x - 40 - speed * t) / 3) ** 2))
     result = spod.decompose(spod.Snapshots(q, periodic=False), [spod.Shift(x=speed * t)], method)
     assert distance(result.frames[0].comoving(5), q[:, 0]) < 0.02
+    assert distance(result.frames[0].comoving(5, at=12), q[:, 12]) < 0.02
     assert result.error < 0.02
     assert np.abs(result.reconstruct(slice(45, None))).max() < 0.01
     assert len(result.frames[0].modes) == result.frames[0].axes[0].size > 80 + 76

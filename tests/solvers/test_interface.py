@@ -25,6 +25,8 @@ def test_the_parts_add_up_to_the_data():
     assert result.reconstruct() == approx(sum(moved))
     assert sum(moved) + result.noise + result.residual() == approx(PROBLEM.q)
     assert result.reconstruct(7) == approx(sum(moved)[:, 7])
+    with pytest.raises(spod.InputError, match="no snapshot 33"):
+        result.reconstruct(33)
     assert result.noise_share == approx(np.linalg.norm(result.noise) / np.linalg.norm(PROBLEM.q))
 
 

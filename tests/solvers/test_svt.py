@@ -8,7 +8,7 @@ from tests.problems import distance
 
 
 class Spectrum:
-    """Matrices with fixed singular vectors. Those of a diagonal one hide exactly from a subspace."""
+    """Matrices with fixed singular vectors. A diagonal one's hide exactly from a subspace."""
 
     def __init__(self, shape=(90, 150), diagonal=False):
         random, size = np.random.default_rng(0), min(shape)

@@ -41,6 +41,7 @@ class Dial(Component):
     high = param.Number(10.0)
     can_be_off = param.Boolean(False, doc="Whether the left end stands for 0.")
     whole = param.Boolean(False)
+    refusals = param.Integer(0, doc="Each rise puts `text` back in place of what was typed.")
 
     _esm = _script("dial")
 
@@ -128,7 +129,8 @@ class Bridge(Component):
 
     token = param.String()
     keep_seconds = param.Integer()
-    query = param.String()
+    query = param.String(None, allow_None=True)
+    beat = param.Integer(0, doc="Echoed as {beat} once the browser has painted up to here.")
     notice = param.String()
 
     _esm = _script("bridge")

@@ -1,5 +1,5 @@
 const NOTICE_STYLE = `
-  position: fixed; z-index: 2000; right: 20px; bottom: 20px; max-width: min(620px, 80vw);
+  position: fixed; z-index: 2000; right: 20px; bottom: 88px; max-width: min(620px, 80vw);
   display: flex; gap: 14px; align-items: start; padding: 12px 16px; border-radius: 6px;
   border-left: 5px solid #ee7733; background: #26303b; color: white; overflow-wrap: anywhere;
   font: 14px/1.4 Roboto, system-ui, sans-serif; box-shadow: 0 4px 18px #0007`
@@ -18,6 +18,7 @@ export function render({ model }) {
   setInterval(keepVisitor, 600_000)
 
   const showQuery = () => {
+    if (model.query === null) return
     const theme = new URLSearchParams(location.search).get("theme")
     const query = [model.query, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean)
     history.replaceState(null, "", location.pathname + (query.length ? `?${query.join("&")}` : ""))
@@ -36,6 +37,7 @@ export function render({ model }) {
   })
   reportSize()
 
+  model.on("beat", () => requestAnimationFrame(() => model.send_msg({ beat: model.beat })))
   receiveDownloads(model)
   model.document.on_event("connection_lost", () => {
     showNotice("The connection is lost. The page comes back, with your work, once the server answers.")

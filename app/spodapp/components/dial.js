@@ -28,6 +28,6 @@ export function render({ model, el }) {
   slider.oninput = () => (box.value = slid())
   slider.onchange = () => slid() !== model.text && model.send_msg({ text: slid() })
   box.onchange = () => model.send_msg({ text: box.value })
-  model.on(["label", "help", "text", "low", "high"], show)
+  model.on(["label", "help", "text", "low", "high", "refusals"], show)
   show()
 }

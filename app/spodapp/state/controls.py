@@ -1,11 +1,14 @@
 """What the sidebar holds: the frames, the algorithm, and each algorithm's own settings."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from spodcore.checks import one_of
 from spodcore.errors import InputError
+from spodcore.frames import parse_frame
+from spodcore.problem import Problem
 from spodcore.solvers import Method, changed_settings, make_method, setting_names
 
 PROXIMAL = ("jfb", "bfb", "alm")
@@ -54,6 +57,18 @@ class Controls:
         name = name or self.algorithm
         ranks = {"rank": 4} if name == "pod" else {"ranks": 2} if name in BASELINES else {}
         return self.methods.get(name) or make_method(name, ranks)
+
+    def carry_over(self, typed: "Controls", earlier: Problem, problem: Problem) -> None:
+        """Keep what the user changed on another reading of the same data, as far as it fits."""
+        with suppress(InputError):
+            if typed.formulas != earlier.formulas:
+                for text in typed.formulas:
+                    parse_frame(text, problem.data, problem.tables)
+                self.set_formulas(typed.formulas)
+        for name, method in typed.methods.items():
+            with suppress(InputError):
+                if name not in typed.suggested and method != earlier.presets.get(name):
+                    self.adopt(method)
 
     def choose(self, algorithm: str) -> None:
         self.algorithm = one_of(algorithm, "The algorithm", ALGORITHMS)

@@ -23,6 +23,10 @@ class PageJobs:
     def busy(self) -> bool:
         return bool(self._followed)
 
+    def waiting_visitors(self) -> int:
+        """How many visitors of the whole server have work in progress."""
+        return len({ticket.visitor for job in self._scheduler.jobs for ticket in job.tickets[:]})
+
     def submit(self, task: Task, dataset: Dataset | None, listener: Listener, **how: Any) -> Ticket:
         """`listener` hears of each change, the last time with `ticket.done`."""
         ticket = self._scheduler.submit(self._visitor, task, dataset, **how)

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from spodapp.state.controls import ALGORITHMS, Controls
-from spodapp.store.case_options import CASE_OPTIONS
+from spodapp.store.case_options import check_options
 from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
 from spodcore import datasets
@@ -48,8 +48,7 @@ def recipe_in(query: Query) -> Recipe | None:
     name = query["data"][-1]
     options = {k[5:]: _value(v[-1]) for k, v in query.items() if k.startswith("data.")}
     if name in datasets.names():
-        if unknown := set(options) - set(CASE_OPTIONS.get(name, ())):
-            raise InputError(f"{name} has no option {min(unknown)[:60]!r}.")
+        check_options(name, options)
         return Recipe(case=name).with_options(options)
     for entry in list_problems():
         if entry.path.name == name and not entry.error:

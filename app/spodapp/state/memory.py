@@ -52,6 +52,7 @@ def _resume(bench: "Workbench", saved: dict[str, Any]) -> None:
     recipe, controls = Recipe.from_dict(saved["recipe"]), Controls.from_dict(saved["controls"])
 
     def on_open(dataset: Dataset) -> None:
+        bench.take_presets(dataset)
         bench.controls, bench.live = controls, saved["live"]
         bench.runs.current = bench.runs.find(saved["current"])
 
@@ -64,7 +65,7 @@ def _follow(bench: "Workbench", query: link.Query) -> None:
     waited = False
 
     def on_open(dataset: Dataset) -> None:
-        bench.controls = Controls.preset(dataset.problem.formulas, dataset.problem.presets, "alm")
+        bench.take_presets(dataset)
         problems.extend(link.apply(query, bench.controls, dataset))
         if problems:
             bench.notify(f"The preset stands in for a bad part of the link. {' '.join(problems)}")
@@ -83,4 +84,4 @@ def _follow(bench: "Workbench", query: link.Query) -> None:
         query = query if recipe else {"method": ["alm"]}
         with bench.reporting():
             bench.source.open(recipe.with_options({}) if recipe else FIRST_CASE, on_open)
-    waited = True
+    waited, bench.awaited = True, bench.source.pending

@@ -86,21 +86,12 @@ class RunBook:
         for name, value in changes.items():
             setattr(run, name, value)
         if run.finished:
-            card = _card(run)
-            self._keep(lambda: self._visitor.write(card, "runs", f"{run.id}.json"))
+            self._save(run)
 
     def finish(self, run: Run) -> None:
         """Save a run that has ended with a result, and make room for it."""
-        result, card, size = run.result, _card(run), run.size
-        assert result is not None
-
-        def save() -> None:
-            self._visitor.require_room(size, f"The run {card['name']}")
-            write_result(result, self._visitor.place("runs", f"{run.id}.npz"))
-            self._visitor.write(card, "runs", f"{run.id}.json")
-
         self._trim(spare=run)
-        self._keep(save)
+        self._save(run)
 
     def restore(self) -> int:
         """Bring back the saved runs. Gives how many of them could not be opened."""
@@ -112,15 +103,29 @@ class RunBook:
                 failed += 1
         self._runs.sort(key=lambda run: run.created)
         for run in self._runs:
-            run.partner = self.find(
-                (self._visitor.read("runs", f"{run.id}.json") or {}).get("partner")
-            )
+            run.partner = self.find(self._saved_card(run.id).get("partner"))
         numbers = (run.name.rpartition(" ")[2] for run in self._runs)
         self._count = max((int(number) for number in numbers if number.isdecimal()), default=0)
         return failed
 
+    def _save(self, run: Run) -> None:
+        result, card, size = run.result, _card(run), run.size
+        assert result is not None
+
+        def save() -> None:
+            # It may also be missing because another of the visitor's pages let it go.
+            if not (path := self._visitor.place("runs", f"{run.id}.npz")).exists():
+                self._visitor.require_room(size, f"The run {card['name']}")
+                write_result(result, path)
+            self._visitor.write(card, "runs", f"{run.id}.json")
+
+        self._keep(save)
+
+    def _saved_card(self, run_id: str) -> dict[str, Any]:
+        return self._visitor.read("runs", f"{run_id}.json") or {}
+
     def _restored(self, run_id: str) -> Run:
-        card = self._visitor.read("runs", f"{run_id}.json") or {}
+        card = self._saved_card(run_id)
         recipe = Recipe.from_dict(card["recipe"])
         if not is_ready(recipe, folder := self._visitor.data_folder(recipe)):
             raise FileNotFoundError
@@ -146,7 +151,10 @@ class RunBook:
         for run in self:
             needed = run.pinned or run.active or run in (spare, spare.partner, self.current)
             if not needed and over():
-                self.remove(run)
+                # Another of the visitor's pages may have pinned it.
+                run.pinned = bool(self._saved_card(run.id).get("pinned"))
+                if not run.pinned:
+                    self.remove(run)
 
     def _erase(self, run_id: str) -> None:
         for ending in ("json", "npz"):

@@ -14,7 +14,7 @@ from spodapp.state import memory
 from spodapp.state.controls import ALGORITHMS, BASELINES, PROXIMAL, Controls
 from spodapp.state.derived import Derived
 from spodapp.state.jobs import PageJobs
-from spodapp.state.launcher import Launcher
+from spodapp.state.launcher import Launcher, OnChange
 from spodapp.state.run import Run
 from spodapp.state.runs import RunBook
 from spodapp.state.source import DataSource
@@ -49,6 +49,9 @@ class Workbench(param.Parameterized):
         self.derived = Derived(self.jobs)
         self.sweep: Sweep | None = None
         self.search: Ticket | None = None
+        # The data that a link names, while a placeholder is on show in its stead.
+        self.awaited: Recipe | None = None
+        self._preset_for: Dataset | None = None
         self._writes: list[Future[object]] = []
         self._saved: dict[str, Any] = {}
         self.visitor.pages[self] = Workbench._needed_on_disk
@@ -62,6 +65,11 @@ class Workbench(param.Parameterized):
     def busy(self) -> bool:
         """Whether `poll` has anything to wait for."""
         return self.jobs.busy or bool(self._writes)
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the page shows only a placeholder, which must not be saved or linked to."""
+        return self.awaited is not None and self.awaited is self.source.pending
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -101,14 +109,16 @@ class Workbench(param.Parameterized):
             self.source.open(recipe.with_options({**recipe.options, **changes}), self.on_new_data)
 
     def on_new_data(self, dataset: Dataset) -> None:
-        """Keeps the frames where only the way of reading the same files has changed."""
-        earlier, typed = self._saved.get("recipe"), self.controls.formulas
-        before = Recipe.from_dict(earlier) if earlier else Recipe()
+        earlier, typed = self._preset_for, self.controls
         self.take_presets(dataset)
-        if set(before.uploads) & set(dataset.recipe.uploads) and self._suit(typed):
-            self.controls.set_formulas(typed)
         self._on_disk(self.visitor.discard_unused)
-        if dataset.recipe.uploads and dataset.data.notes and not before.uploads:
+        finished = [run for run in self.runs.on(dataset) if run.finished]
+        if earlier and dataset.recipe.same_source(earlier.recipe):
+            self.controls.carry_over(typed, earlier.problem, dataset.problem)
+        elif dataset.recipe.uploads and finished:
+            self.load(finished[-1])
+            return
+        elif dataset.recipe.uploads and dataset.data.notes:
             self.notify("Some things about your file were guessed. The Data tab lists them.")
         if dataset.folder and (saved := dataset.folder / SAVED_RESULT).exists():
             result = read_result(saved, dataset.data)
@@ -118,10 +128,13 @@ class Workbench(param.Parameterized):
             self.rerun()
 
     def take_presets(self, dataset: Dataset) -> None:
-        self._leave_data()
-        problem = dataset.problem
+        self.launcher.cancel_unpinned()
+        self._cancel_search()
+        self.cancel_sweep()
+        problem, self._preset_for = dataset.problem, dataset
         self.controls = Controls.preset(problem.formulas, problem.presets, self.controls.algorithm)
-        self.runs.current = None
+        self.runs.current = self.sweep = None
+        self.moment = len(dataset.data.t) * 3 // 20
 
     # Controls
 
@@ -129,6 +142,7 @@ class Workbench(param.Parameterized):
         for text in formulas:
             parse_frame(text, self.dataset.data, self.dataset.problem.tables)
         self.controls.set_formulas(formulas, removed)
+        self._cancel_search()
         self.rerun()
 
     def choose(self, algorithm: str) -> None:
@@ -151,6 +165,7 @@ class Workbench(param.Parameterized):
         if run.dataset.recipe != self.dataset.recipe:
             self.source.use(run.dataset)
             self.take_presets(run.dataset)
+        self._cancel_search()
         self.controls.set_formulas(run.formulas)
         method = run.earlier[0] if run.earlier else run.method
         if method is not None and method.name in ALGORITHMS:
@@ -160,14 +175,14 @@ class Workbench(param.Parameterized):
 
     # Runs
 
-    def run(self, slow: bool = False, then: Callable[[], None] | None = None) -> None:
+    def run(self, slow: bool = False, then: OnChange | None = None) -> None:
         self._launch([self._planned(self.controls.algorithm)], slow, then)
 
     def rerun(self) -> None:
         if self.live:
             self.run()
 
-    def suggest(self, then: Callable[[], None] | None = None) -> None:
+    def suggest(self, then: OnChange | None = None) -> None:
         self.controls.methods.pop(self.controls.algorithm, None)
         self.run(then=then)
 
@@ -192,12 +207,11 @@ class Workbench(param.Parameterized):
         )
         self._launch([own, own.partner])
 
-    def refit(self) -> None:
-        run = self.finished_run("refit")
+    def refit(self, run: Run | None = None) -> None:
+        run = run or self.finished_run("refit")
         assert run.result is not None
-        refitted = Run(
-            run.dataset, run.formulas, "refit", refit_method(run.result), earlier=run.recipe
-        )
+        formulas = ("0",) if run.kind == "pod" else run.formulas
+        refitted = Run(run.dataset, formulas, "refit", refit_method(run.result), earlier=run.recipe)
         self.launcher.launch([refitted], lambda run: None, self.slow, start=run.result)
 
     def find_shifts(self, refine: bool = False, then: Callable[[], None] | None = None) -> None:
@@ -214,7 +228,7 @@ class Workbench(param.Parameterized):
                 if not ticket.stopped:
                     (then or self.rerun)()
 
-        self.jobs.cancel(self.search)
+        self._cancel_search()
         self.launcher.cancel_unpinned()
         task = FindShifts(self.controls.formulas if refine else ())
         self.search = self.jobs.submit(task, self.dataset, listen)
@@ -255,9 +269,7 @@ class Workbench(param.Parameterized):
         controls = self.controls
         return Run(self.dataset, controls.formulas, algorithm, controls.methods.get(algorithm))
 
-    def _launch(
-        self, runs: list[Run], slow: bool = False, then: Callable[[], None] | None = None
-    ) -> None:
+    def _launch(self, runs: list[Run], slow: bool = False, then: OnChange | None = None) -> None:
         controls = self.controls
 
         def on_change(run: Run) -> None:
@@ -266,27 +278,20 @@ class Workbench(param.Parameterized):
                 controls.methods[run.kind] = run.method
                 controls.suggested.add(run.kind)
             if then and run.finished and run.figures["stop_reason"] != "stopped":
-                then()
+                then(run)
 
         self.launcher.launch(runs, on_change, slow or self.slow)
+        # Going on with the data in use answers any question about files that were refused.
+        self.source.refused = None
 
-    def _leave_data(self) -> None:
-        self.launcher.cancel_unpinned()
+    def _cancel_search(self) -> None:
         self.jobs.cancel(self.search)
-        self.cancel_sweep()
-        self.search = self.sweep = None
-        self.moment = len(self.dataset.data.t) * 3 // 20
-
-    def _suit(self, formulas: Sequence[str]) -> bool:
-        try:
-            return all(
-                parse_frame(f, self.dataset.data, self.dataset.problem.tables) for f in formulas
-            )
-        except SpodError:
-            return False
+        self.search = None
 
     def _remember(self) -> None:
-        if self.source.dataset and (settings := memory.settings_of(self)) != self._saved:
+        if self.source.dataset is None or self.provisional:
+            return
+        if (settings := memory.settings_of(self)) != self._saved:
             self._saved = settings
             self._on_disk(lambda: self.visitor.write(settings, "settings.json"))
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from spodcore.datasets import CASES, SIZES
+from spodcore.errors import InputError
 
 # For each option its choices, the default first, or the default of a number that is typed.
 _SIMULATED = {"size": ("classroom", *(size for size in SIZES if size != "classroom"))}
@@ -27,3 +28,12 @@ def without_defaults(case: str, options: dict[str, Any]) -> dict[str, Any]:
     """So that the same data always has the same recipe."""
     known = CASE_OPTIONS.get(case, {})
     return {k: v for k, v in options.items() if k not in known or v != default_of(case, k)}
+
+
+def check_options(case: str, options: dict[str, Any]) -> None:
+    """Numbers are left to the case's own loader."""
+    for name, value in options.items():
+        if (offered := CASE_OPTIONS.get(case, {}).get(name)) is None:
+            raise InputError(f"{case} has no option {name[:60]!r}.")
+        if isinstance(offered, tuple) and value not in offered:
+            raise InputError(f"{name} must be one of {', '.join(map(str, offered)).lower()}.")

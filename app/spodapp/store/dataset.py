@@ -14,7 +14,7 @@ import numpy as np
 
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import write_result
-from spodcore import datasets, limits
+from spodcore import datasets
 from spodcore.arrays import describe_bytes
 from spodcore.errors import TooLargeError
 from spodcore.grid import Axis
@@ -27,9 +27,9 @@ from spodcore.io import (
     split_source,
     survey,
 )
+from spodcore.io.problems import saved_result
 from spodcore.problem import Problem
 from spodcore.results.colours import Scale
-from spodcore.results.netcdf import is_result_file, problem_of, read_result
 from spodcore.snapshots import Snapshots
 
 FORMAT_VERSION = 1
@@ -160,14 +160,11 @@ def _read(
     recipe: Recipe, files: Source, draft: Path, progress: Callable[[float], None]
 ) -> tuple[Problem, ProblemFile, dict[str, Any]]:
     nothing_guessed: dict[str, Any] = {"arrays": {}, "guesses": {}}
-    if isinstance(files, dict) and len(files) == 1:
-        ((name, path),) = files.items()
-        if is_result_file(path):
-            result = read_result(path, name, limits.UNPACKED.value)
-            write_result(result, draft / SAVED_RESULT)
-            return problem_of(result, name), ProblemFile(files=(name,)), nothing_guessed
     source, data_files = split_source(files)
-    if source.case is not None:
+    saved = None if source.case else saved_result(data_files)
+    if saved is not None and not source.frames:
+        write_result(saved, draft / SAVED_RESULT)
+    if source.case or saved:
         return open_source(files, progress=progress), source, nothing_guessed
     source = replace(
         source, options=ReadOptions.from_dict(source.options.to_dict() | recipe.options)

@@ -49,6 +49,12 @@ class Recipe:
         given = without_defaults(self.case, given)
         return replace(self, encoded_options=json.dumps(given, sort_keys=True))
 
+    def same_source(self, other: "Recipe") -> bool:
+        """Whether both are one case or the same files, whatever their options."""
+        if self.uploads:
+            return bool(set(self.uploads) & set(other.uploads))
+        return (self.case, self.problem_file) == (other.case, other.problem_file)
+
     @cached_property
     def key(self) -> str:
         return hashlib.sha256(json.dumps(asdict(self)).encode()).hexdigest()[:24]

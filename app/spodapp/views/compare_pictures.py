@@ -118,7 +118,9 @@ def _row(run: Run, parts: Parts | None, columns: _Columns, scale: Scale) -> list
         elif place == 0:
             cells.append(Picture(f"{run.name[:18]}: {name}", field))
         elif place <= columns.frames:
-            cells.append(Picture(f"{name}, rank {run.result.ranks[place - 1]}", field))
+            cells.append(
+                Picture(f"{name}, rank {run.result.ranks[place - 1]}", scale.levelled(field))
+            )
         else:
             gain = magnification(run.result.history.error[-1]) if name == "residual" else 1.0
             cells.append(Picture(name + times(gain), scale.deviation(gain * field)))

@@ -36,10 +36,11 @@ class DataView(View):
         self._more_files = drop_zone(
             self, "Add a grid, times or shifts to these files", adding=True
         )
+        self._options_heading = words(margin=(10, 0, 4, 0))
         self._notes_heading = heading("Found and guessed")
         self._main = column(self._title, self._paths, self._tools, width=600)
         side = column(
-            files, self._more_files, self._question, heading("Options"), self._form,
+            files, self._more_files, self._question, self._options_heading, self._form,
             self._notes_heading, self._notes, gap=6, width=_SIDE,
         )  # fmt: skip
         self.layout.objects = [row(self._main, side, gap=16)]
@@ -54,6 +55,13 @@ class DataView(View):
             f"<span>{background_work(bench)}</span></div>{quiet(dataset.problem.description[:110])}"
         )
         self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
+        refused = bench.source.refused
+        files = (
+            f" for {', '.join(dict(refused[0].uploads))[:40]}"
+            if refused and refused[0].uploads
+            else ""
+        )
+        self._options_heading.object = f"<h3>Options{escape(files)}</h3>"
         if self.stale("notes", dataset):
             notes = (*_facts(dataset.data), *dataset.data.notes[:_MOST_NOTES])
             self._notes.object = f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>"

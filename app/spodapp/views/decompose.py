@@ -7,7 +7,7 @@ from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.chart import Chart, Line
 from spodapp.views.curves import FAINT, history_lines
-from spodapp.views.fields import Shown, equation
+from spodapp.views.fields import Shown, anchor, equation
 from spodapp.views.pictures import Pictures
 from spodapp.views.status import status
 from spodapp.views.style import GREY, colour_of, dash_of, ink
@@ -81,11 +81,13 @@ class DecomposeView(View):
         count = 2 + len(now.frames) + (now.noise is not None) + 2 * (data.y is not None)
         columns = count if data.y is None and count <= 7 else None
         rebuilt = pictures.arrange(data, count, self._box, columns)
-        moment = None if data.y is None else bench.moment
+        at = anchor(shown.dataset, bench.moment) if bench.comoving else None
+        moment = at if data.y is None else bench.moment
         if self.stale("pictures", *inputs, bench.comoving, pictures.window, moment) or rebuilt:
             when = pictures.when(bench.moment)
             parts = shown.parts(when) if data.y is None else now
-            cells = equation(shown, parts, pod, when, bench.comoving, scale)
+            still = shown.comoving(when, at) if bench.comoving else None
+            cells = equation(shown, parts, pod, when, still, scale)
             pictures.show(cells, scale, self.screen.dark)
         self._draw_profiles(shown, now, pod, scale, previous)
 
@@ -115,13 +117,20 @@ class DecomposeView(View):
             lines.append(line(pod, pen, "POD", width=1.0))
         lines.append(line(now.reconstruction, colour, "reconstruction"))
         entries = [each.entry for each in lines]
-        for k, field in enumerate((bench.comoving and shown.comoving(bench.moment)) or now.frames):
-            entries.append(
-                KeyEntry(f"frame {k + 1}", pen if data.y is None else colour, dash_of(k), 1, 1.2)
-            )
+        still = (
+            shown.comoving(bench.moment, anchor(shown.dataset, bench.moment))
+            if bench.comoving
+            else None
+        )
+        for k, field in enumerate(still or now.frames):
+            label = f"frame {k + 1}" if k < 1 or len(now.frames) < 4 else str(k + 1)
+            entries.append(KeyEntry(label, pen if data.y is None else colour, dash_of(k), 1, 1.2))
             if data.y is None:
-                lines.append(line(field, pen, f"frame {k + 1}", dash=dash_of(k), width=1.0))
+                lines.append(
+                    line(scale.levelled(field), pen, f"frame {k + 1}", dash=dash_of(k), width=1.0)
+                )
         if previous is not None:
+            label = f"frame {k + 1}" if k < 1 or len(now.frames) < 4 else str(k + 1)
             entries.append(KeyEntry(f"before: {previous.name}", colour_of(previous), None, FAINT))
         margin = (scale.high - scale.low) * (0.6 if shown.vorticity else 0.22)
         self._profile.show(lines, (scale.low - margin, scale.high + margin))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -60,11 +61,15 @@ class Shown:
             None if own.noise is None and other.noise is None else self._curl(*noises),
         )
 
-    def comoving(self, when: When) -> list[Array] | None:
+    def comoving(self, when: When, at: int | None) -> list[Array] | None:
         if self.run is None or self.run.result is None:
             return None
-        frames = range(len(self.run.result.frames))
-        return [self.combined(lambda run, k=k: run.result.frames[k].comoving(when)) for k in frames]  # type: ignore[misc, union-attr]
+
+        def field_of(k: int, run: Run) -> Array:
+            assert run.result is not None
+            return run.result.frames[k].comoving(when, at=at)
+
+        return [self.combined(partial(field_of, k)) for k in range(len(self.run.result.frames))]
 
     def _curl(self, own: Array, other: Array) -> Array:
         u1, u2 = (own, other) if self.dataset.data.name == "u1" else (other, own)
@@ -73,11 +78,15 @@ class Shown:
 
 
 def equation(
-    shown: Shown, parts: Parts, pod: Array | None, when: When, comoving: bool, scale: Scale
+    shown: Shown,
+    parts: Parts,
+    pod: Array | None,
+    when: When,
+    still: list[Array] | None,
+    scale: Scale,
 ) -> list[Picture]:
     """Q = T¹Q¹ + … + E + R as pictures. In 2-D the sum of the frames and POD stand beside Q."""
     outlines, flat = body_outlines(shown.dataset, when), shown.dataset.data.y is None
-    still = shown.comoving(when) if comoving else None
     result = shown.run and shown.run.result
     pictures = [Picture("Data Q", parts.data, outlines)]
     if not flat:
@@ -88,14 +97,21 @@ def equation(
         rank = f", rank {result.ranks[k]}" if result and not shown.vorticity else ""
         number, sign = raised(k + 1), "+ " if k else "= " if flat else "Q = "
         if still:
-            pictures.append(Picture(f"Q{number} co-moving{rank}", still[k]))
+            pictures.append(Picture(f"Q{number} co-moving{rank}", scale.levelled(still[k])))
         else:
-            pictures.append(Picture(f"{sign}T{number}Q{number}{rank}", field, outlines))
+            pictures.append(
+                Picture(f"{sign}T{number}Q{number}{rank}", scale.levelled(field), outlines)
+            )
     if parts.noise is not None:
         pictures.append(Picture("+ noise E", scale.deviation(parts.noise), outlines))
     gain = magnification(result.history.error[-1]) if result and not shown.vorticity else 1.0
     residual = scale.deviation(gain * parts.residual)
     return [*pictures, Picture(f"+ residual{times(gain)}", residual, outlines)]
+
+
+def anchor(dataset: Dataset, moment: int) -> int | None:
+    """On an open line a frame soon leaves the picture, so its view is tied to the time on show."""
+    return moment if dataset.data.y is None and not dataset.data.periodic else None
 
 
 def magnification(error: float) -> float:

@@ -31,7 +31,7 @@ class FrameListView(View):
 
     def draw(self) -> None:
         formulas = self.bench.controls.formulas
-        if not self.stale("all", formulas, self.bench.dataset):
+        if not self.stale("all", formulas, id(self.bench.controls), self.bench.dataset):
             return
         while len(self._lines) < len(formulas):
             self._lines.append(self._line(len(self._lines)))

@@ -11,8 +11,6 @@ from bokeh.document.events import DocumentPatchedEvent
 from panel.io.state import set_curdoc
 from tornado.websocket import WebSocketClosedError
 
-_POLL_SECONDS = 0.07
-
 log = logging.getLogger(__name__)
 # Panel leaves a traceback in the log whenever a page is closed while it is being sent something.
 logging.getLogger("asyncio").addFilter(
@@ -21,20 +19,20 @@ logging.getLogger("asyncio").addFilter(
 
 
 class Heartbeat:
-    """Calls `poll` while the page is `busy`, and `draw` once after any number of `wake` calls.
+    """Calls `poll` after each `pause`, and `draw` once after any number of `wake` calls.
 
     Both run under the document's lock, the only place where Bokeh's models may be touched.
-    An idle page costs nothing.
+    A pause of None lasts until the next `wake`, so an idle page costs nothing.
     """
 
     def __init__(
         self,
         document: Document,
-        busy: Callable[[], bool],
+        pause: Callable[[], float | None],
         poll: Callable[[], None],
         draw: Callable[[], None],
     ) -> None:
-        self._document, self._busy, self._poll, self._draw = document, busy, poll, draw
+        self._document, self._pause, self._poll, self._draw = document, pause, poll, draw
         self._woken = asyncio.Event()
         self._task: asyncio.Task[None] | None = None
 
@@ -56,7 +54,7 @@ class Heartbeat:
         context = self._document.session_context
         while context is not None:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._woken.wait(), _POLL_SECONDS if self._busy() else None)
+                await asyncio.wait_for(self._woken.wait(), self._pause())
             try:
                 await context.with_locked_document(self._step)
             except Exception:
@@ -73,7 +71,6 @@ class Heartbeat:
                 self._draw()
             finally:
                 sending = _release_as_one_message(document)
-        # A slow browser holds back its own next drawing, so stale ones never queue up.
         await asyncio.gather(*sending)
 
 

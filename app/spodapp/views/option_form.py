@@ -89,9 +89,7 @@ class OptionFormView(View):
 
     def _reading(self, name: str, recipe: Recipe) -> Any:
         dataset = self.bench.dataset
-        same_files = set(recipe.uploads) & set(dataset.recipe.uploads) or (
-            recipe.problem_file and recipe.problem_file == dataset.recipe.problem_file
-        )
+        same_files = recipe.same_source(dataset.recipe)
         guesses, arrays = (dataset.guesses, dataset.arrays) if same_files else ({}, {})
         value = recipe.options.get(name, guesses.get(name))
         choices = _CHOICES.get(name)

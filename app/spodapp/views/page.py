@@ -1,5 +1,6 @@
 """One visitor's page: the header, the sidebar and the tabs."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
@@ -35,6 +36,10 @@ TABS: dict[str, Callable[[Workbench, Screen], View]] = {
     "Data": DataView,
     "Learn": LearnView,
 }
+_POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.05
+_DRAWINGS_PER_BEAT = 3
+
+log = logging.getLogger(__name__)
 
 
 def open_page() -> pmui.Page:
@@ -52,8 +57,9 @@ class Page:
         self._document, self._bench, self._query = document, bench, query
         self._screen = screen = Screen(self._go_to, dark=query.get("theme") == ["dark"])
         screen.resize(pn.state.cookies.get("spod_size"))
-        self._heartbeat = Heartbeat(document, lambda: bench.busy, bench.poll, self._draw)
+        self._heartbeat = Heartbeat(document, self._pause, bench.poll, self._draw)
         self._tab, self._refused = "Decompose", bench.source.refused
+        self._drawings = self._painted = 0
         self._views: dict[str, View] = {}
         memory.start(bench, query)
 
@@ -101,10 +107,22 @@ class Page:
 
     def _hear(self, message: dict[str, Any]) -> None:
         bench = self._bench
+        if "beat" in message:
+            self._painted = int(message["beat"])
+            return
         with bench.reporting():
             if "dismissed" in message:
                 bench.notice = ""
             self._screen.resize(message.get("size"))
+
+    def _pause(self) -> float | None:
+        """Live updates slow down for a browser that falls behind, and on a crowded server."""
+        if not self._bench.busy:
+            return None
+        if self._bridge.beat - self._painted > 1:
+            return _SLOW_POLL_SECONDS
+        crowd = self._bench.jobs.waiting_visitors() * _POLL_SECONDS_PER_VISITOR
+        return min(max(_POLL_SECONDS, crowd), _SLOW_POLL_SECONDS)
 
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
@@ -133,10 +151,17 @@ class Page:
             self._draw_tab()
         except SpodError as error:
             bench.notify(error)
+        except Exception:
+            log.exception("Drawing a page failed")
+            bench.notify("This view could not be drawn; the server's log has the cause.")
         finally:
             screen.drawing = False
-        query = link.encode(bench.dataset, bench.controls)
-        self._bridge.param.update(notice=bench.notice, query=query)
+        self._drawings += bench.jobs.busy
+        self._bridge.param.update(
+            notice=bench.notice,
+            query=None if bench.provisional else link.encode(bench.dataset, bench.controls),
+            beat=self._drawings // _DRAWINGS_PER_BEAT,
+        )
 
     def _draw_tab(self) -> None:
         """Tabs are built when first opened, and hidden ones are not drawn."""

@@ -1,5 +1,6 @@
 """The sliders and switches of the chosen algorithm."""
 
+import re
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from spodapp.state.ranges import SYMBOLS, useful_range
 from spodapp.state.workbench import Workbench
 from spodapp.views.view import Screen, View
 from spodapp.views.widgets import button, column, row, switch, text_box, typed_number
-from spodcore.errors import InputError
+from spodcore.errors import InputError, SpodError
 
 _HELP = {
     "lam": "The price of a mode. Higher: fewer modes, more error.",
@@ -55,7 +56,7 @@ class ParameterView(View):
 
     def draw(self) -> None:
         bench, method = self.bench, self.bench.controls.method()
-        if not self.stale("all", method, bench.dataset, len(self._boxes)):
+        if not self.stale("all", method, id(bench.controls), bench.dataset, len(self._boxes)):
             return
         settings = asdict(method)
         for name, dial in self._dials.items():
@@ -84,12 +85,11 @@ class ParameterView(View):
                 )
 
     def _turned(self, name: str, message: dict[str, Any]) -> None:
-        values = [typed_number(part, _LABELS[name]) for part in str(message["text"]).split(",")]
-        if len(values) > 1 and name not in ("lam", "ranks"):
-            raise InputError(f"{_LABELS[name]} is one number. Write decimals with a point.")
-        if name == "lam" and len(values) == 2 and values[0] == 0 and " " not in message["text"]:
-            raise InputError("Write decimals with a point, or one λ for each frame as in 1, 0.5.")
-        self.bench.tune(**{name: values if len(values) > 1 else values[0]})
+        try:
+            self.bench.tune(**{name: _numbers(name, str(message["text"]))})
+        except SpodError:
+            self._dials[name].refusals += 1
+            raise
 
     def _typed(self, name: str, text: str) -> None:
         empty = name in _OPTIONAL and not text.strip()
@@ -109,3 +109,13 @@ class ParameterView(View):
             self._folded.objects = [row(*boxes[:2]), row(*boxes[2:]), precision]
         self._folded.visible = not self._folded.visible
         self._more.end_icon = "expand_less" if self._folded.visible else "expand_more"
+
+
+def _numbers(name: str, text: str) -> float | list[float]:
+    values = [typed_number(part, _LABELS[name]) for part in text.split(",")]
+    if len(values) == 1:
+        return values[0]
+    if name == "ranks" or (name == "lam" and not re.search(r"\d,\d", text)):
+        return values
+    each = ", or one λ for each frame as in 1, 0.5" * (name == "lam")
+    raise InputError(f"Write decimals with a point{each}; {text[:40]!r} is unclear.")

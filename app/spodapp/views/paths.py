@@ -7,7 +7,7 @@ from bokeh.models import ColumnDataSource, PointDrawTool
 
 from spodapp.state import drawing
 from spodapp.state.workbench import Workbench
-from spodapp.views.fields import body_outlines
+from spodapp.views.fields import anchor, body_outlines
 from spodapp.views.pictures import Picture, Pictures
 from spodapp.views.style import dash_of
 from spodapp.views.view import Screen, View
@@ -47,7 +47,8 @@ class PathsView(View):
             formulas = bench.search.job.preview.formulas
         k = min(self._chosen.value if self._wanted is None else self._wanted, len(formulas) - 1)
         offer(self._chosen, {f"Frame {index + 1}": index for index in range(len(formulas))}, k)
-        self._wanted, self._time.visible = None, not flat
+        at = anchor(dataset, bench.moment)
+        self._wanted, self._time.visible = None, not flat or at is not None
         self._hint.object = quiet((_DRAWING_1D if flat else _DRAWING_2D) if editing else _LOOKING)
         self.show_time(self._time)
         if rebuilt := pictures.arrange(
@@ -58,18 +59,20 @@ class PathsView(View):
             self._frames = [parse_frame(text, data, dataset.problem.tables) for text in formulas]
             self._geometry = Geometry.of(data, [self._frames[k]])
             self._draw_paths(k, editing)
-        moment = None if flat else bench.moment
+        moment = at if flat else bench.moment
         if self.stale("pictures", self._geometry, moment, pictures.window, self.screen.dark):
             when = pictures.when(bench.moment)
-            seen = Picture(f"Seen from frame {k + 1}", self._seen(when))
+            seen = Picture(f"Seen from frame {k + 1}", self._seen(when, at))
             own = Picture(
                 f"{data.name[:30]}, with the frames' paths",
                 data.values[..., when],
                 body_outlines(dataset, when),
             )
             pictures.show([own, seen], dataset.scale, self.screen.dark)
+            if at is not None:
+                pictures.mark(horizontal=data.t[at])
 
-    def _seen(self, when: int | Array) -> Array:
+    def _seen(self, when: int | Array, at: int | None) -> Array:
         """T⁻¹Q at some snapshots, with NaN where the frame looks beyond the data."""
         geometry, indices = self._geometry, np.atleast_1d(when)
         layout, data = geometry.layout, geometry.data
@@ -79,6 +82,8 @@ class PathsView(View):
         known = np.isfinite(rows).astype(np.float64)
         for block in (np.nan_to_num(rows, copy=False), known):
             geometry.operators[0].inverse(block, block, indices)
+            if at is not None:
+                geometry.operators[0].apply(block, block, np.full_like(indices, at))
         stack = np.where(layout.extract(known) > 0.5, layout.extract(rows), np.nan)
         return stack[0] if data.y is not None else stack.T
 

@@ -32,7 +32,7 @@ class Screen:
     @property
     def width(self) -> int:
         """Of a tab, less room for a scroll bar."""
-        return max(self.window[0] - SIDEBAR_WIDTH - 2 * PADDING - 12, 700)
+        return max(self.window[0] - SIDEBAR_WIDTH - 2 * PADDING - 12, 560)
 
     @property
     def height(self) -> int:
