@@ -64,6 +64,7 @@ class ALM(Proximal):
         # From here on the split's residual is R + Y/μ.
         multiplier = Multiplier(split, mu)
         errors: list[float] = []
+        idle = 0
         while True:
             for frame, lam in zip(split.frames, lams, strict=True):
                 if frame.operator.is_shift:
@@ -75,9 +76,12 @@ class ALM(Proximal):
             mu = min(_GROWTH * mu, highest_mu)
             multiplier.ascend(next_mu=mu)
 
-            # While all blocks are 0 the error stands at 1, but Y is still building up.
-            if any(split.ranks) or split.noise_size:
+            # Under a high threshold the error stands still while Y builds up for the next mode.
+            # How long the first one took tells how long a pause is no reason to stop.
+            if errors or any(split.ranks) or split.noise_size:
                 errors.append(split.error)
+            else:
+                idle += 1
             exact = self.tol > 0 and split.error < 10 * np.finfo(self.dtype).eps
-            done = exact or has_stalled(errors, self.tol)
+            done = exact or has_stalled(errors, self.tol, span=3 * (1 + idle))
             yield Step(split.penalty(lams, self.lam_noise), "converged" if done else None)

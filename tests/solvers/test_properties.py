@@ -69,6 +69,12 @@ def test_alm_waits_for_its_multiplier_while_everything_is_zero():
     assert result.error < 1e-12
 
 
+def test_alm_waits_between_modes_too():
+    problem = spod.datasets.load("sine-noise")
+    method = spod.ALM(lam_noise=0.05, mu_factor=0.0033, max_iter=145)
+    assert spod.decompose(problem.data, problem.frames, method).ranks == (4, 1)
+
+
 @pytest.mark.parametrize("kind", [spod.ALM, spod.BFB, spod.JFB])
 def test_a_run_goes_on_from_an_earlier_result(kind):
     problem = random_problem(4, (41, 33))

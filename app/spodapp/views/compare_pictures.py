@@ -45,7 +45,7 @@ class ComparePicturesView(View):
         super().__init__(bench, screen)
         self._time = self.time_slider()
         self._pair = [
-            self.on_value(select(label, {}, width=150)) for label in ("Difference of", "and")
+            self.on_value(select(label, {}, width=150)) for label in ("Difference of", "minus")
         ]
         self._pictures = Pictures("compared", self.act(lambda: None, quiet=True))
         self._profile = Chart("compared profile", " ", "x")
