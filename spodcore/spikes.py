@@ -36,10 +36,11 @@ def spike_share(stack: Array) -> float:
         return 0.0
     excess, noise = np.abs(lines - median)[judged], _noise(lines)
     spikes = excess > np.maximum(4.5 * noise + 0.05 * signal, 5 * spread[judged])
-    spikes &= ~(jump[judged] < 0.6 * excess)
-    energy = np.sum(excess[spikes] ** 2) / excess.size
+    # Lone spikes decide whether there are outliers. Those side by side count towards the share.
+    lone = spikes & ~(jump[judged] < 0.6 * excess)
+    energy = np.sum(excess[lone] ** 2) / excess.size
     # Where sharp structures cross, one or two points can look like spikes.
-    least = 1e-5 if spikes.sum() > 3 else 1e-2
+    least = 1e-5 if lone.sum() > 3 else 1e-2
     return float(spikes.mean()) if energy > 0.1 * noise**2 + least * signal**2 else 0.0
 
 
@@ -63,7 +64,9 @@ class SpikeFinder:
             return cls(1.0)
         median, _ = _local_statistics(lines)
         noise = _noise(lines)
-        if height is None:
+        if height is None and stack.ndim == 3:
+            height = _height_in_plane(stack)
+        elif height is None:
             size = np.nan_to_num(np.abs(median - np.nanmedian(median)))
             # A run of spikes passes the median, but not in two lines at once.
             height = np.quantile(np.minimum(size, np.roll(size, 1, axis=0)), 0.999)
@@ -81,6 +84,18 @@ class SpikeFinder:
             lines[lines == value] = np.nan
         lines[_off_the_curve(lines, self.bend)] = np.nan
         return lines.reshape(stack.shape)
+
+
+def _height_in_plane(stack: Array) -> float:
+    """The usual peak of a 2-D snapshot. A small structure fills too few points for a quantile."""
+    peaks = []
+    for snapshot in stack[:: 1 + len(stack) // 8]:
+        median, _ = _local_statistics(np.array(snapshot, dtype=np.float64, order="C"))
+        if not np.isnan(median).all():
+            size = np.nan_to_num(np.abs(median - np.nanmedian(median)))
+            lines = [np.roll(size, step, axis=0) for step in (-1, 0, 1)]
+            peaks.append(np.min(lines, axis=0).max())
+    return float(np.quantile(peaks, 0.75)) if peaks else 0.0
 
 
 def _noise(lines: Array) -> float:

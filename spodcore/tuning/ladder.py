@@ -73,7 +73,7 @@ class Ladder:
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 
-    def best(self, most_modes: int | None) -> Trial:
+    def best(self, most_modes: int | None, is_sample: bool) -> Trial:
         """The rung with the least log(error²) + price · modes, within the budget."""
         budget, self._judging = min(self._modest, most_modes or self._modest), True
         above = self.top
@@ -96,7 +96,8 @@ class Ladder:
         ranks = min(allowed, key=self._cost).result.ranks
         # The lowest λ with these ranks shrinks the least, if a whole run bears the trial out.
         same = sorted((r for r in allowed if r.result.ranks == ranks), key=lambda r: r.lam)
-        for rung in same[:-1]:
+        # A sample cannot vouch for the very end of the range.
+        for rung in same[is_sample:-1]:
             method = BFB(rung.lam, self._ratio * rung.lam, max_iter=60, accelerate=True)
             if (yield from _last(iterate(self._data, self._frames, method))).ranks == ranks:
                 return rung

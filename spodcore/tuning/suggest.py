@@ -96,7 +96,7 @@ def _choose(
     ladder = Ladder(sample, sample_frames, outliers)
     yield
     if target is None:
-        rung = yield from ladder.best(budget)
+        rung = yield from ladder.best(budget, is_sample=sample is not data)
     else:
         rung = yield from ladder.reaching(_MARGIN * target, budget)
 

@@ -95,7 +95,7 @@ def test_refit_puts_the_outliers_into_the_noise(periodic, tmp_path):
 
 @pytest.mark.parametrize("kind", ["rotation", "radial", "warp"])
 def test_other_transforms(kind):
-    grid, t = np.arange(48.0) - 23.5, np.linspace(0, 1, 24)
+    grid, t = np.arange(48.0) - 23.5, np.linspace(0, 1, 12)
     x, y = grid[:, None, None], grid[:, None]
     if kind == "rotation":
         clean = np.exp(-((x - 10 * np.cos(3 * t)) ** 2 + (y - 10 * np.sin(3 * t)) ** 2) / 18)

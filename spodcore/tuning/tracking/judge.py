@@ -33,7 +33,8 @@ class Judge:
         floor, self.price = _FINE if fine else _ROUGH
         if misfit < 1.5 * self._fitter.waves.noise_energy:
             self.price = _PRICE_IN_NOISE
-        mended = self._fitter.waves.canvas.raw is not None
+        canvas = self._fitter.waves.canvas
+        mended = canvas.spiky or canvas.raw is not None
         self.fine, self._fitter.floor = fine, max(floor, mended * _MENDED_FLOOR)
 
     def cost(self, model: Model, any_rank: bool = False) -> float:
