@@ -16,10 +16,10 @@ import numpy as np
 import spodcore as spod
 from spodcore.arrays import time_blocks
 from spodcore.parallel import each, own_threads
+from spodcore.solvers.svt import _SPARE
 from tests import textbook
 
 _TEXTBOOK_ITERATIONS = 2
-_SPARE_VECTORS = 8
 # Reads and writes of a data-sized array in one iteration: 11 for the still frame, 12 for the
 # moving one and 4 for the multiplier.
 _PASSES = 27
@@ -102,7 +102,7 @@ def report() -> None:
         )
         print(f"  {len(history)} iterations, error {run['error']:.4e}, ranks {history.ranks[-1]}")
         # The least that an iteration needs: for each frame two expansions and one subspace sweep.
-        widths = 4 * history.ranks + 2 * _SPARE_VECTORS
+        widths = 4 * history.ranks + 2 * _SPARE
         computing = 2 * entries * widths.sum(axis=1).mean() / rate
         moving = _PASSES * entries * np.dtype(dtype).itemsize / bandwidth
         print(

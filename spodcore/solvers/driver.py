@@ -168,5 +168,5 @@ def _resume(split: Split, solution: Solution) -> None:
     for frame, earlier in zip(split.frames, solution.fields, strict=True):
         space = earlier.space.astype(split.residual.dtype, copy=False)
         frame.replace(LowRank(earlier.time, earlier.values, space))
-    if solution.multiplier is not None:
-        split.mu, split.multiplier = solution.mu, solution.multiplier
+    if solution.multiplier is not None and solution.mu is not None:
+        split.earlier_multiplier = solution.mu, solution.multiplier

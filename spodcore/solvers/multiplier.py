@@ -15,8 +15,9 @@ class Multiplier:
     def __init__(self, split: Split, mu: float) -> None:
         self._split, self._mu = split, mu
         self._scaled = np.zeros(split.residual.shape, split.residual.dtype)
-        if split.multiplier is not None and split.mu is not None:
-            np.multiply(split.multiplier, split.mu / mu, out=self._scaled)
+        if split.earlier_multiplier is not None:
+            earlier_mu, earlier = split.earlier_multiplier
+            np.multiply(earlier, earlier_mu / mu, out=self._scaled)
             if split.observed is not None:
                 self._scaled *= split.observed
             split.residual += self._scaled

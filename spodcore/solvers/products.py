@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from spodcore.arrays import BLOCK_ENTRIES, Array
 from spodcore.parallel import each, shares, side_by_side
@@ -49,11 +49,11 @@ def gram(wide: Array) -> Array:
 def orthonormal(columns: Array) -> Array:
     """An orthonormal basis of the columns' span, quickly if they are far from dependent."""
     products = columns.T @ columns
-    upper, failed = lapack.dpotrf(products)
+    upper, failed = lapack.dpotrf(products, clean=False)
     # The diagonal holds the length of each column's part outside the span of those before it.
     if failed or (upper.diagonal() ** 2 <= _INDEPENDENT * products.diagonal()).any():
         return np.linalg.qr(columns)[0]
-    return columns @ lapack.dtrtri(upper)[0]
+    return blas.dtrsm(1.0, upper, columns, side=1)
 
 
 def triangle(wide: Array) -> Array:

@@ -39,8 +39,6 @@ class Refit(FixedRanks):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         ranks = self._ranks(len(split.frames))
-        # An earlier ALM run's multiplier says nothing about the refitted frames.
-        split.multiplier = None
         mask = OutlierMask(split) if self.robust else None
         momentum = Momentum(split)
 

@@ -27,6 +27,7 @@ class Split:
         observed: the weight w, or None where it is 1 everywhere.
         scratch: the matrix that each frame's steps write their answer to.
         mu, multiplier: μ and Y/μ, once ALM has them.
+        earlier_multiplier: those of the result that the run starts from, for ALM to take up.
         misfit: ‖R‖², as of the latest change.
         noise_size: ‖E‖₁.
     """
@@ -39,6 +40,7 @@ class Split:
         self.noise = np.zeros(geometry.shape, dtype) if noisy else None
         self.mu: float | None = None
         self.multiplier: Array | None = None
+        self.earlier_multiplier: tuple[float, Array] | None = None
         observed = np.empty(geometry.shape, np.uint8)
 
         def load(rows: slice) -> tuple[float, float, int]:
@@ -99,5 +101,6 @@ class Split:
         """Apply the weight to freshly changed rows of R. Gives their ‖R‖²."""
         block = self.residual[rows].ravel()
         if self.observed is None:
-            return entrywise.sum_of_squares(block)
+            # With a multiplier the array is not R, and its own step gives the norm.
+            return entrywise.sum_of_squares(block) if self.multiplier is None else 0.0
         return entrywise.keep_observed(block, self.observed[rows].ravel())

@@ -13,7 +13,7 @@ The start of (1) spans the previous result, so a proximal step taken this way st
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from spodcore.arrays import Array, time_blocks
 from spodcore.parallel import each
@@ -21,14 +21,14 @@ from spodcore.solvers import products
 from spodcore.solvers.entrywise import sum_of_squares
 from spodcore.solvers.lowrank import LowRank
 
-_SPARE = 8
+_SPARE = 7
 _FEWEST_SPARE = 3
 # The Gram matrix knows a value σ to ε (σ₁/σ)² of itself: six digits at this ratio.
 _GRAM_RATIO = 1e-5
 # Above this share of the short side, a subspace iteration costs as much as the Gram matrix.
 _WIDEST_SUBSPACE = 0.5
 # Sweeps go on until the result lags by less than this share of ‖A‖_F.
-_TOLERANCE = 1e-4
+_TOLERANCE = 2e-4
 _MOST_SWEEPS = 3
 # The subspace is tested for a missed direction after this many calls at the latest,
 # and sooner if the energy outside it has grown by this share of τ².
@@ -131,9 +131,9 @@ class Thresholder:
         if self._rise > 2 * usual_rise + slack or self._unproved_calls >= _TRUSTED_CALLS:
             return True
         # Under ALM the energy creeps up all the time. The spare vectors follow that well, so the
-        # test waits until it costs less than the sweeps since the last one.
+        # test waits until it costs a small share of the sweeps since the last one.
         short_side, width = found.short.shape
-        affordable = self._unproved_calls * width * found.long.itemsize >= 4 * short_side
+        affordable = self._unproved_calls * width * found.long.itemsize >= 12 * short_side
         return affordable and outside - self._least_outside > slack
 
 
@@ -177,11 +177,14 @@ def _by_gram(wide: Array, gram: Array, cut: _Cut) -> _Factors:
 
 
 def _misses_a_direction(gram: Array, found: _Factors, cut: _Cut) -> bool:
-    """Whether ‖A − (kept part)‖₂ is above the level: then τ²I − its Gram matrix has no Cholesky."""
-    kept = found.short[:, : found.rank]
-    rest = gram - kept @ (kept.T @ gram)
-    rest -= (rest @ kept) @ kept.T
-    return bool(lapack.dpotrf(cut.level(found.values) ** 2 * np.eye(len(gram)) - rest)[1])
+    """Whether more singular values lie above the level τ than were found.
+
+    If adding a matrix of rank r makes τ²I − AAᵀ positive definite, at most r of them do.
+    """
+    kept = found.short[:, : found.rank] * found.values[: found.rank]
+    lifted = blas.dsyrk(2.0, kept, beta=-1.0, c=gram.T) if found.rank else -gram
+    lifted[np.diag_indices(len(gram))] += cut.level(found.values) ** 2
+    return bool(lapack.dpotrf(lifted, overwrite_a=True, clean=False)[1])
 
 
 def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:

@@ -1,5 +1,6 @@
 """Translation along the grid lines."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -99,56 +100,64 @@ class ShiftOperator(Operator):
         self, shape: tuple[int, ...], moves: Sequence[Move], degree: int, count: int
     ) -> None:
         self._shape, self._degree = shape, degree
-        # A move that varies is given at laboratory positions, so it comes last.
-        self._moves = sorted(moves, key=lambda move: move.varies)
-        self._moves = self._moves or [Move(len(shape) - 1, np.zeros((count, 1)))]
         self.is_identity = not moves
         self.is_permutation = all(move.is_whole for move in moves)
+        # A move that varies is given at laboratory positions, so it comes last.
+        ordered = sorted(moves, key=lambda move: move.varies)
+        ordered = ordered or [Move(len(shape) - 1, np.zeros((count, 1)))]
+        # Along the last axis the kernel wants one shift for each line of each snapshot.
+        lines = math.prod(shape[:-1])
+        by_line = [
+            np.repeat(move.cells, lines // move.cells.shape[1], axis=1)
+            if move.position == len(shape) - 1
+            else move.cells
+            for move in ordered
+        ]
+        self._forth = list(zip(ordered, by_line, strict=True))
+        self._back = [(move, -cells) for move, cells in reversed(self._forth)]
 
     def apply(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
     ) -> None:
-        self._chain(self._moves, 1.0, source, target, times, gain, keep)
+        self._chain(self._forth, source, target, times, gain, keep)
 
     def adjoint(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
     ) -> None:
-        self._chain(self._moves[::-1], -1.0, source, target, times, gain, keep)
+        self._chain(self._back, source, target, times, gain, keep)
 
     def inverse(self, source: Array, target: Array, times: Times) -> None:
         self.adjoint(source, target, times)
 
     def _chain(
         self,
-        moves: list[Move],
-        sign: float,
+        moves: list[tuple[Move, Array]],
         source: Array,
         target: Array,
         times: Times,
         gain: float,
         keep: bool,
     ) -> None:
-        *first, last = moves
-        for move in first:
+        for move, cells in moves[:-1]:
             between = np.empty_like(source) if keep else target
-            self._shift(move, sign * move.cells[times], source, between, 1.0, False)
+            self._shift(move, cells[times].ravel(), source, between, 1.0, False)
             source = between
-        self._shift(last, sign * last.cells[times], source, target, gain, keep)
+        move, cells = moves[-1]
+        self._shift(move, cells[times].ravel(), source, target, gain, keep)
 
     def _shift(
         self, move: Move, cells: Array, source: Array, target: Array, gain: float, keep: bool
     ) -> None:
         width = self._shape[-1]
         if move.position == len(self._shape) - 1:
-            by_line = np.repeat(cells, source.shape[1] // width // cells.shape[1])
             lines = source.reshape(-1, width), target.reshape(-1, width)
-            shift_lines(*lines, by_line, self._degree, 1, gain, keep)
+            shift_lines(*lines, cells, self._degree, 1, gain, keep)
         elif not move.varies:
             # Whole rows move together, so the snapshot is one line whose cells are rows.
-            shift_lines(source, target, cells.ravel(), self._degree, width, gain, keep)
+            shift_lines(source, target, cells, self._degree, width, gain, keep)
         else:
             turned = source.reshape(-1, *self._shape).swapaxes(1, 2).copy()
             flat = turned.reshape(-1, self._shape[0])
-            shift_lines(flat, flat, cells.ravel(), self._degree, 1, gain, False)
+            shift_lines(flat, flat, cells, self._degree, 1, gain, False)
             moved = turned.swapaxes(1, 2).reshape(target.shape)
             target[...] = target + moved if keep else moved

@@ -8,6 +8,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
+from spodcore.tuning.modes import thresholds
 from tests.problems import distance, random_problem
 
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -88,6 +89,14 @@ def test_a_run_goes_on_from_an_earlier_result(kind):
     for _ in range(2):
         assert distance(run(8, start=first).reconstruct(), run(20).reconstruct()) < 1e-10
     assert np.array_equal(first.noise, kept)
+
+
+def test_another_algorithm_starts_from_the_frames_of_alm_but_not_its_multiplier():
+    problem = random_problem(1, (41, 33))
+    alm = spod.decompose(problem.data, problem.frames, spod.ALM(max_iter=20))
+    bfb = spod.decompose(problem.data, problem.frames, spod.BFB(max_iter=3), start=alm)
+    assert bfb.history.error[-1] == approx(bfb.error)
+    assert thresholds(bfb) == (0.3, 0.3)
 
 
 def test_an_iteration_allocates_nothing_near_the_size_of_the_data():
