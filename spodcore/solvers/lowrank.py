@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike
 
 from spodcore.arrays import Array
 from spodcore.parallel import each
+from spodcore.solvers import thin
 from spodcore.solvers.products import tiles
 from spodcore.transforms.operator import Times
 
@@ -50,7 +51,10 @@ def expand(terms: Sequence[LowRank], out: Array) -> None:
         parts = [term.space[:, tile] for term in terms]
         np.matmul(left, parts[0] if len(parts) == 1 else np.concatenate(parts), out=out[:, tile])
 
-    if left.size:
-        each(of_tile, tiles(out))
-    else:
+    space = terms[0].space
+    if not left.size:
         out.fill(0.0)
+    elif left.shape[1] == len(space) <= thin.COMBINE_VECTORS and thin.suits(space, out):
+        thin.combine(np.ascontiguousarray(left), space, out)
+    else:
+        each(of_tile, tiles(out))

@@ -26,7 +26,7 @@ class MovingFrame:
     def __init__(self, split: "Split", operator: Operator, full_svd: bool) -> None:
         self._split, self.operator = split, operator
         self.thresholder = Thresholder(full_svd)
-        self.field = LowRank.zero(split.geometry.shape, split.residual.dtype)
+        self.field = self._nothing = LowRank.zero(split.geometry.shape, split.residual.dtype)
         # What R now counts as Qᵏ: `field`, with momentum a point beyond it, or nothing.
         self._terms = [self.field]
         small = split.scratch.size <= _SMALL
@@ -68,7 +68,7 @@ class MovingFrame:
             np.add(step, dense[rows], out=out[rows])
 
         self._split.sweep(of_rows)
-        self._terms = []
+        self._let_go()
         return out
 
     def unexplained(self) -> Array:
@@ -84,7 +84,7 @@ class MovingFrame:
                 self.operator.adjoint(residual[rows], out[rows], rows)
 
         self._split.sweep(of_rows)
-        self._terms = []
+        self._let_go()
         return residual if self.operator.is_identity else out
 
     def replace(self, field: LowRank) -> None:
@@ -104,6 +104,10 @@ class MovingFrame:
     def assume(self, field: LowRank, terms: list[LowRank]) -> None:
         """Step from the sum of the terms next, the caller having changed R to match."""
         self.field, self._terms, self._dense_is_current = field, terms, False
+
+    def _let_go(self) -> None:
+        """R no longer counts the frame. Its old factors go before new ones take memory."""
+        self._terms, self.field = [], self._nothing
 
     def _expanded(self) -> Array:
         if not self._dense_is_current:

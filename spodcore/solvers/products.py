@@ -7,6 +7,7 @@ from scipy.linalg import blas, lapack
 
 from spodcore.arrays import BLOCK_ENTRIES, Array
 from spodcore.parallel import each, shares, side_by_side
+from spodcore.solvers import thin
 
 # Narrower tiles would keep BLAS from reaching its rate.
 _NARROWEST_TILE = 512
@@ -33,6 +34,8 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
 
 def cross(wide: Array, other: Array) -> Array:
     """wide @ other.T, summed in float64."""
+    if len(other) <= thin.CROSS_VECTORS and thin.suits(wide, other):
+        return thin.cross(wide, other)
     return _sum_over(wide, lambda tile: wide[:, tile] @ other[:, tile].T)
 
 

@@ -13,6 +13,7 @@ The start of (1) spans the previous result, so a proximal step taken this way st
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from scipy.linalg import blas, lapack
 
 from spodcore.arrays import Array, time_blocks
@@ -84,7 +85,7 @@ class Thresholder:
         self._long = None
 
     def _cut(self, matrix: Array, tau: float, most: int | None) -> LowRank:
-        cut = _Cut(tau, most, float(np.finfo(matrix.dtype).eps))
+        cut = _Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
         tall = matrix.shape[0] > matrix.shape[1]
         wide = matrix.T if tall else matrix
         if self._full_svd:
@@ -102,21 +103,46 @@ class Thresholder:
         return LowRank(short, lowered, long)
 
     def _fast(self, wide: Array, cut: _Cut, energy: float) -> _Factors:
-        found = (
-            None if self._long is None else _by_subspace(wide, self._long, self._rank, cut, energy)
-        )
+        found = self._by_subspace(wide, cut, energy)
         if found is None or self._is_suspect(found, cut, energy):
             gram = products.gram(wide)
             self._unproved_calls, self._least_outside = 0, energy
             if found is None or _misses_a_direction(gram, found, cut):
                 # Drop the long factors first: on large data they are what memory peaks on.
-                found = self._long = None
+                found = None
                 found = _by_gram(wide, gram, cut)
         self._rank, kept = found.rank, found.values[: found.rank + _SPARE]
         self._outside = energy - float(kept @ kept)
         self._least_outside = min(self._least_outside, self._outside)
         self._long = found.long[: len(kept)] if len(kept) <= _WIDEST_SUBSPACE * len(wide) else None
         return found
+
+    def _by_subspace(self, wide: Array, cut: _Cut, energy: float) -> _Factors | None:
+        """Subspace iteration, or None if the subspace is too narrow, inexact or slow to settle."""
+        long, self._long = self._long, None
+        if long is None:
+            return None
+        trusted = len(long)
+        # Where the rank has grown into the spare vectors, random ones join, for the next call.
+        missing = min(self._rank + _SPARE, len(wide)) - trusted
+        for sweep in range(_MOST_SWEEPS):
+            image = start = products.cross(wide, long)
+            del long
+            if missing > 0 and not sweep:
+                fresh = np.random.default_rng(trusted).standard_normal((len(wide), missing))
+                start = np.hstack([image, fresh])
+            basis = products.orthonormal(start)
+            long = products.times(basis.T, wide)
+            values, turn = _eigenpairs(products.gram(long))
+            rank = cut.rank(values)
+            if trusted - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
+                return None
+            short = basis @ turn
+            long = products.times(_unscaled(turn, values), long, overwrite=True)
+            lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
+            if lag <= _TOLERANCE**2 * energy:
+                return _Factors(short, values, long, rank)
+        return None
 
     def _is_suspect(self, found: _Factors, cut: _Cut, energy: float) -> bool:
         """Whether a direction outside the subspace may have risen above the threshold."""
@@ -143,29 +169,6 @@ def singular_values(matrix: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(products.gram(wide))[::-1].clip(min=0.0))
 
 
-def _by_subspace(wide: Array, long: Array, rank: int, cut: _Cut, energy: float) -> _Factors | None:
-    """Subspace iteration from `long`, or None if it is too narrow, inexact or slow to settle."""
-    trusted = len(long)
-    # Where the rank has grown into the spare vectors, random ones join, to be of use next time.
-    missing = min(rank + _SPARE, len(wide)) - trusted
-    for sweep in range(_MOST_SWEEPS):
-        image = start = products.cross(wide, long)
-        if missing > 0 and not sweep:
-            fresh = np.random.default_rng(trusted).standard_normal((len(wide), missing))
-            start = np.hstack([image, fresh])
-        basis = products.orthonormal(start)
-        long = products.times(basis.T, wide)
-        values, turn = _eigenpairs(products.gram(long))
-        rank = cut.rank(values)
-        if trusted - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
-            return None
-        short, long = basis @ turn, products.times(_unscaled(turn, values), long, overwrite=True)
-        lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
-        if lag <= _TOLERANCE**2 * energy:
-            return _Factors(short, values, long, rank)
-    return None
-
-
 def _by_gram(wide: Array, gram: Array, cut: _Cut) -> _Factors:
     values, short = _eigenpairs(gram)
     if cut.level(values) < _GRAM_RATIO * values[0]:
@@ -187,16 +190,21 @@ def _misses_a_direction(gram: Array, found: _Factors, cut: _Cut) -> bool:
     return bool(lapack.dpotrf(lifted, overwrite_a=True, clean=False)[1])
 
 
+@njit(cache=True, nogil=True)
 def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
     """An estimate of ‖result − exact result‖², from the energy that the last sweep gained.
 
     With ρ = σ_last / σ, a mode that was off by the angle θ gains about (θσ(1 − ρ²))², and is then
     off by θρ². Thresholding keeps σ − τ of it.
     """
-    kept = values[: len(overlaps)]
-    gains = kept**2 - np.vecdot(overlaps, overlaps)
-    ratios = (values[-1] / kept) ** 2
-    return float(gains @ (ratios * (1 - tau / kept) / (1.001 - ratios)) ** 2)
+    lag = 0.0
+    for i in range(len(overlaps)):
+        gain = values[i] ** 2
+        for overlap in overlaps[i]:
+            gain -= overlap**2
+        ratio = (values[-1] / values[i]) ** 2
+        lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
+    return lag
 
 
 def _eigenpairs(gram: Array) -> tuple[Array, Array]:

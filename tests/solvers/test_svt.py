@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from spodcore.solvers import thin
 from spodcore.solvers.svt import Thresholder
 from tests.problems import distance
 
@@ -84,3 +85,13 @@ def test_truncation_is_the_best_approximation():
     for _ in range(2):
         found = thresholder.truncate(spectrum.matrix(values), 5)
         assert distance(found.rows(slice(None)), spectrum.matrix(values[:5])) < 1e-10
+
+
+@pytest.mark.parametrize("rows", [1, 6, 7, 8])
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_the_compiled_products_at_every_remainder(rows, count):
+    random = np.random.default_rng(0)
+    matrix, vectors, weights = (random.random(s) for s in ((rows, 13), (count, 13), (rows, count)))
+    assert thin.cross(matrix, vectors) == pytest.approx(matrix @ vectors.T)
+    thin.combine(weights, vectors, matrix)
+    assert matrix == pytest.approx(weights @ vectors)
