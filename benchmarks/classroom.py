@@ -2,8 +2,9 @@
 
     python -m benchmarks.classroom [load] [pages] [player]
 
-load:   the class arrives within half a minute. Each student sets λ three times to values of their
-        own, and scrubs ten steps after each, five a second. One runs the cylinders meanwhile.
+load:   the class arrives within half a minute. Once all pages are open, each student sets λ three
+        times to values of their own, and scrubs ten steps after each, up to five a second. One more
+        runs the cylinders throughout.
 pages:  memory while 100 pages are opened and closed.
 player: the time of one step of the 2-D player.
 """
@@ -28,7 +29,7 @@ _ARRIVAL_SECONDS = 30
 _TUNINGS, _SCRUBS = 3, 10
 _SCRUB_PAUSE, _THINKING = 0.2, 3.0
 # Longer than the server keeps a closed page.
-_CLEAN_UP_SECONDS = 30
+_CLEAN_UP_SECONDS = 32
 
 Times = dict[str, list[float]]
 
@@ -46,12 +47,15 @@ async def opened(server: Server, query: str, times: Times) -> Visitor:
     return visitor
 
 
-async def student(server: Server, seed: int, delay: float, times: Times) -> tuple[float, Visitor]:
+async def student(
+    server: Server, seed: int, delay: float, everyone: asyncio.Barrier, times: Times
+) -> tuple[float, Visitor]:
     """Gives the last λ, and the page that should show its answer."""
     random = np.random.default_rng(seed)
     await asyncio.sleep(delay)
     page = await opened(server, "data=multilinear", times)
     await page.until(page.has_ended)
+    await everyone.wait()
     for run in range(2, 2 + _TUNINGS):
         await asyncio.sleep(_THINKING * random.uniform(0.5, 1.5))
         lam, name = round(random.uniform(0.5, 3), 4), f"ALM {run}"
@@ -77,12 +81,13 @@ def is_right(lam: float, page: Visitor) -> bool:
 async def load(server: Server) -> None:
     alone, crowd = defaultdict(list), defaultdict(list)
     for seed in range(100, 103):
-        (await student(server, seed, 0, alone))[1].close()
+        (await student(server, seed, 0, asyncio.Barrier(1), alone))[1].close()
     cylinders = await opened(
         server, "data=two-cylinders&alm.max_iter=5000&alm.tol=0", defaultdict(list)
     )
+    everyone = asyncio.Barrier(_STUDENTS)
     delays = np.linspace(0, _ARRIVAL_SECONDS, _STUDENTS)
-    work = asyncio.gather(*(student(server, *pair, crowd) for pair in enumerate(delays)))
+    work = asyncio.gather(*(student(server, *pair, everyone, crowd) for pair in enumerate(delays)))
     peak = 0.0
     while not (await asyncio.wait([work], timeout=2))[0]:
         peak = max(peak, await asyncio.to_thread(memory_of, server))
@@ -95,10 +100,11 @@ async def load(server: Server) -> None:
     print(f"  meanwhile the cylinders had {iterations} iterations")
     for name in crowd:
         one, many = (1000 * np.percentile(times[name], [50, 95]) for times in (alone, crowd))
-        print(
-            f"  {name}, median and 95th percentile: alone {one[0]:.0f} and {one[1]:.0f} ms, in class "
-            f"{many[0]:.0f} and {many[1]:.0f} ms ({many[0] / one[0]:.1f}× and {many[1] / one[1]:.1f}×)"
+        pairs = (
+            f"{a:.0f} ms alone, {b:.0f} ms in class ({b / a:.1f}×)"
+            for a, b in zip(one, many, strict=True)
         )
+        print(f"  {name}: median {next(pairs)}; 95th percentile {next(pairs)}")
 
 
 async def pages(server: Server) -> None:

@@ -45,9 +45,8 @@ def main() -> None:
         expect(dashboard.status).to_contain_text("blob.npy", timeout=300_000)
         sent, receiving = time.perf_counter() - began, peak_megabytes(server.process.pid)
         expect(dashboard.status).to_contain_text("Press Run", timeout=300_000)
-        print(
-            f"{path.stat().st_size / 1e6:.0f} MB sent in {sent:.1f} s, on show after {time.perf_counter() - began:.1f} s"
-        )
+        shown, size = time.perf_counter() - began, path.stat().st_size / 1e6
+        print(f"{size:.0f} MB sent in {sent:.1f} s, on show after {shown:.1f} s")
         print(f"server's peak: {before:.0f} MB before, {receiving:.0f} MB while receiving")
         print(
             f"reading worker's peak: {max(peak_megabytes(w.pid) for w in server.workers()):.0f} MB"

@@ -20,7 +20,7 @@ REACH = 3
 # What lies beyond the end of an axis.
 WRAP, ZERO, CLAMP = 0, 1, 2
 
-kernel = njit(cache=True, nogil=True, fastmath={"contract"})
+kernel = njit(cache=True, nogil=True, fastmath={"contract", "arcp"})
 
 
 @njit(cache=True, nogil=True, inline="always")

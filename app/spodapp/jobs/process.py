@@ -19,7 +19,7 @@ from spodapp.jobs.worker import WorkerLostError
 from spodcore.problem import Problem
 
 # Below the server in priority, so that pages answer however busy the solvers are.
-_NICENESS = 5
+_NICENESS = 10
 
 
 class ProcessWorker:

@@ -19,7 +19,7 @@ from spodcore.errors import InputError
 
 _LOCAL_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 # A closed page's jobs and memory go after this long. It must outlast the loading of a new page.
-_UNUSED_PAGE_MILLISECONDS = 15_000
+_UNUSED_PAGE_MILLISECONDS = 20_000
 
 
 async def serve() -> None:

@@ -17,6 +17,7 @@ class Derived:
 
     def __init__(self, jobs: PageJobs) -> None:
         self._jobs = jobs
+        self._pods: dict[Run, Result] = {}
         self._latest: dict[str, tuple[str, Ticket]] = {}
 
     def analysis(self, run: Run) -> Analysis | None:
@@ -25,10 +26,14 @@ class Derived:
 
     def pod(self, run: Run) -> Result | None:
         """Plain POD with as many modes as the run has in all."""
-        method = POD(sum(run.figures["ranks"]))
-        memory = estimate_memory(run.dataset.data, [], method)
-        outcome = self._answer(f"pod {run.dataset.data.name}", run, Solve(("0",), method), memory)
-        return outcome and outcome.result.on(run.dataset.data)
+        if (known := self._pods.get(run)) is None:
+            data, method = run.dataset.data, POD(sum(run.figures["ranks"]))
+            memory = estimate_memory(data, [], method)
+            if outcome := self._answer(f"pod {data.name}", run, Solve(("0",), method), memory):
+                # Those of the two velocity components, at most.
+                known = outcome.result.on(data)
+                self._pods = dict([*self._pods.items(), (run, known)][-2:])
+        return known
 
     def _answer(self, kind: str, run: Run, task: Task, memory: int = 0) -> Any:
         asked_for, ticket = self._latest.get(kind, ("", None))

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.events import DoubleTap
-from bokeh.models import ColumnDataSource, CustomJS, HoverTool, Range1d, TapTool
-from bokeh.plotting import figure
+from bokeh.models import ColumnDataSource, HoverTool, MultiLine, Scatter
 from numpy.typing import ArrayLike
 
+from spodapp.views.plots import add_axis, bare_plot, make_zoomable, on_tap
 from spodapp.views.words import KeyEntry, for_plot
 from spodcore.arrays import Array
 
@@ -57,46 +55,26 @@ class Chart:
         self._log = log_x, log_y
         self._lines = ColumnDataSource(name=name)
         self._dots = ColumnDataSource(name=f"{name} dots")
-        self.plot: Any = figure(
-            name=f"{name} plot",
-            title=title,
-            x_axis_label=across,
-            x_axis_type="log" if log_x else "linear",
-            y_axis_type="log" if log_y else "linear",
-            x_range=Range1d(1, 10),
-            y_range=Range1d(1, 10),
-            tools="box_zoom",
-            toolbar_location=None,
-            min_border_left=44,
-            min_border_right=10,
-        )
-        self.plot.toolbar.active_drag = self.plot.tools[0]
-        reset_on_double_click(self.plot)
-        for axis, letter in ((self.plot.xaxis[0], "x"), (self.plot.yaxis[0], "y")):
+        self.plot = bare_plot(title, name=f"{name} plot", min_border_left=44, min_border_right=10)
+        self._across = add_axis(self.plot, "below", across, log=log_x, grid=True)
+        upward = add_axis(self.plot, "left", "", log=log_y, grid=True)
+        for axis, letter in ((self._across, "x"), (upward, "y")):
             axis.ticker.desired_num_ticks = 5
             if letter in counts:
                 axis.ticker.min_interval = 1
         self._limits: list[object] = [None, None]
         self.show([])
         look = {"line_color": "colour", "line_alpha": "alpha"}
-        lines = self.plot.multi_line(
-            "x", "y", line_dash="dash", line_width="width", source=self._lines, **look
+        curve = MultiLine(xs="x", ys="y", line_dash="dash", line_width="width", **look)
+        mark = Scatter(x="x", y="y", size="size", fill_color="colour", fill_alpha="alpha", **look)
+        lines, dots = map(self.plot.add_glyph, (self._lines, self._dots), (curve, mark))
+        hover = HoverTool(
+            renderers=[lines, dots],
+            tooltips="@label $snap_x{%.4g}, $snap_y{%.3g}",
+            formatters={"$snap_x": "printf", "$snap_y": "printf"},
+            limit=1,
         )
-        dots = self.plot.scatter(
-            "x",
-            "y",
-            size="size",
-            fill_color="colour",
-            fill_alpha="alpha",
-            source=self._dots,
-            **look,
-        )
-        dots.nonselection_glyph = None
-        values = "@label $snap_x{%.4g}, $snap_y{%.3g}"
-        formats: Any = {"$snap_x": "printf", "$snap_y": "printf"}
-        self.plot.add_tools(
-            HoverTool(renderers=[lines, dots], tooltips=values, formatters=formats, limit=1)
-        )
+        make_zoomable(self.plot, hover)
         if on_pick is not None:
             on_tap(self.plot, dots, lambda index: on_pick(int(self._dots.data["place"][index])))
         self.pane = pn.pane.Bokeh(self.plot, margin=0)
@@ -107,7 +85,7 @@ class Chart:
 
     def label(self, title: str | None = None, across: str | None = None) -> None:
         self.plot.title.text = for_plot(title or self.plot.title.text)
-        self.plot.xaxis[0].axis_label = across or self.plot.xaxis[0].axis_label
+        self._across.axis_label = across or self._across.axis_label
 
     def show(self, lines: Sequence[Line], limits: tuple[float, float] | None = None) -> None:
         """`limits` hold the vertical range steady, as a moving curve needs."""
@@ -176,20 +154,3 @@ def _limits(values: Array, log: bool, vertical: bool) -> tuple[float, float] | N
         math.ceil(high / step - 1e-9) * step + pad,
     )
     return (10**low, 10**high) if log else (low, high)
-
-
-def reset_on_double_click(plot: Any) -> None:
-    plot.js_on_event(DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
-
-
-def on_tap(plot: Any, renderer: Any, action: Callable[[int], None]) -> None:
-    """Call `action` with the row of the renderer's source that was clicked."""
-    selection = renderer.data_source.selected
-
-    def selected(attr: str, old: list[int], new: list[int]) -> None:
-        if len(new):
-            selection.indices = []
-            action(new[0])
-
-    plot.add_tools(TapTool(renderers=[renderer]))
-    selection.on_change("indices", selected)

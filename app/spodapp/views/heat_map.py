@@ -1,15 +1,20 @@
 """A figure over two logarithmic parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper, LogColorMapper
+from bokeh.models import (
+    ColorBar,
+    ColumnDataSource,
+    HoverTool,
+    LinearColorMapper,
+    LogColorMapper,
+    Quad,
+)
 from bokeh.palettes import Viridis256
-from bokeh.plotting import figure
 
-from spodapp.views.chart import on_tap
+from spodapp.views.plots import add_axis, bare_plot, on_tap
 from spodcore.arrays import Array
 
 
@@ -21,16 +26,11 @@ class HeatMap:
             Viridis256, low=0.1, high=1, nan_color="#8a929e22"
         )
         self._log = log
-        self._plot: Any = figure(
-            name=f"{name} plot", title=title, x_axis_type="log", y_axis_type="log",
-            x_range=(1, 10), y_range=(1, 10), tools="", toolbar_location=None,
-        )  # fmt: skip
-        self._plot.center = []
+        self._plot = bare_plot(title, name=f"{name} plot")
+        self._axes = [add_axis(self._plot, side, " ", log=True) for side in ("below", "left")]
         colour = {"field": "value", "transform": self._mapper}
-        cells = self._plot.quad(
-            *edges[:2], "top", "bottom", fill_color=colour, line_color=None, source=self._source
-        )
-        cells.nonselection_glyph = None
+        cell = Quad(**{edge: edge for edge in edges}, fill_color=colour, line_color=None)
+        cells = self._plot.add_glyph(self._source, cell)
         self._plot.add_tools(HoverTool(tooltips="@value{%.3g}", formatters={"@value": "printf"}))
         self._plot.add_layout(ColorBar(color_mapper=self._mapper, width=10), "right")
         on_tap(self._plot, cells, on_pick)
@@ -53,7 +53,7 @@ class HeatMap:
         self.pane.param.update(width=width, height=height)
         self._plot.x_range.update(start=x[0], end=x[-1])
         self._plot.y_range.update(start=y[0], end=y[-1])
-        self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = x_name, y_name
+        self._axes[0].axis_label, self._axes[1].axis_label = x_name, y_name
 
 
 def _edges(points: Sequence[float]) -> Array:

@@ -20,6 +20,7 @@ from spodapp.views import style
 from spodapp.views.compare import CompareView
 from spodapp.views.data import DataView
 from spodapp.views.decompose import DecomposeView
+from spodapp.views.economy import economise
 from spodapp.views.heartbeat import Heartbeat
 from spodapp.views.learn import LearnView
 from spodapp.views.modes import ModesView
@@ -43,6 +44,7 @@ log = logging.getLogger(__name__)
 
 
 def open_page() -> pmui.Page:
+    economise()
     pn.extension("katex")
     token = valid_token(pn.state.cookies.get("spod_visitor"))
     query = {

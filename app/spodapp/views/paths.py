@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, PointDrawTool
+from bokeh.models import ColumnDataSource, MultiLine, PointDrawTool, Scatter
 
 from spodapp.state import drawing
 from spodapp.state.workbench import Workbench
@@ -90,17 +90,12 @@ class PathsView(View):
     def _decorate(self, plot: Any, draggable: bool) -> None:
         self._paths = ColumnDataSource({"x": [], "y": [], "dash": [], "width": []}, name="paths")
         self._points = ColumnDataSource({"x": [], "y": []}, name="path points")
-        plot.multi_line(
-            "x",
-            "y",
-            line_color=_PATH_COLOUR,
-            line_dash="dash",
-            line_width="width",
-            source=self._paths,
+        path = MultiLine(
+            xs="x", ys="y", line_color=_PATH_COLOUR, line_dash="dash", line_width="width"
         )
-        dots = plot.scatter(
-            "x", "y", size=11, fill_color="white", line_color="black", source=self._points
-        )
+        plot.add_glyph(self._paths, path)
+        handle = Scatter(x="x", y="y", size=11, fill_color="white", line_color="black")
+        dots = plot.add_glyph(self._points, handle)
         if draggable:
             tool = PointDrawTool(renderers=[dots])
             plot.tools = [tool]

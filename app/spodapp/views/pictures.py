@@ -16,14 +16,15 @@ from bokeh.models import (
     BasicTicker,
     ColorBar,
     ColumnDataSource,
+    Image,
+    Line,
     LinearColorMapper,
+    MultiLine,
     PrintfTickFormatter,
     Range1d,
-    Spacer,
 )  # fmt: skip
-from bokeh.plotting import figure
 
-from spodapp.views.chart import reset_on_double_click
+from spodapp.views.plots import add_axis, bare_plot, make_zoomable
 from spodapp.views.words import for_plot
 from spodcore.arrays import Array
 from spodcore.results.colours import MISSING, Scale
@@ -145,37 +146,31 @@ class Pictures:
         self.pane.object = row(column(*rows), self._bar())
 
     def _plot(self, x: Range1d, y: Range1d, first: bool, lowest: bool) -> Any:
-        name = f"{self._name} {len(self._images)}"
-        plot: Any = figure(
+        name, flat = f"{self._name} {len(self._images)}", self._data.y is None
+        plot = bare_plot(
+            " ",
+            x,
+            y,
             name=f"{name} plot",
-            title=" ",
-            x_range=x,
-            y_range=y,
             frame_width=self.size[0],
             frame_height=self.size[1],
-            x_axis_label="x",
-            y_axis_label="t" if self._data.y is None else "y",
-            x_axis_location="below" if lowest else None,
-            y_axis_location="left" if first else None,
             min_border_left=_LEFT_AXIS if first else 0,
             min_border_right=_GAP,
             min_border_top=_TITLE,
             min_border_bottom=_BOTTOM_AXIS if lowest else 0,
-            tools="box_zoom",
-            toolbar_location=None,
         )
-        plot.center, plot.toolbar.active_drag = [], plot.tools[0]
-        plot.tools[0].match_aspect = self._data.y is not None
-        for axis in plot.axis:
-            axis.ticker.desired_num_ticks = 3 if min(self.size) < 260 else 5
+        for side, label in [("below", "x")] * lowest + [("left", "t" if flat else "y")] * first:
+            add_axis(plot, side, label).ticker.desired_num_ticks = 3 if min(self.size) < 260 else 5
         image = ColumnDataSource({key: [] for key in ("levels", "x", "y", "dw", "dh")}, name=name)
         outline = ColumnDataSource({"x": [], "y": []}, name=f"{name} outlines")
-        plot.image("levels", "x", "y", "dw", "dh", color_mapper=self._levels, source=image)
-        plot.line("x", "y", source=self._cursor, line_color="#7d8794", line_width=1.5)
+        plot.add_glyph(
+            image, Image(image="levels", x="x", y="y", dw="dw", dh="dh", color_mapper=self._levels)
+        )
+        plot.add_glyph(self._cursor, Line(x="x", y="y", line_color="#7d8794", line_width=1.5))
         # Dark under light shows on every colour.
-        for colour, width in (("#000000", 2.6), ("#ffffff", 1.1)):
-            plot.multi_line("x", "y", source=outline, line_color=colour, line_width=width)
-        reset_on_double_click(plot)
+        for colour, width in () if flat else (("#000000", 2.6), ("#ffffff", 1.1)):
+            plot.add_glyph(outline, MultiLine(xs="x", ys="y", line_color=colour, line_width=width))
+        make_zoomable(plot, match_aspect=not flat)
         if (on_click := self._on_click) is not None:
             plot.on_event(Tap, lambda event: on_click(event.x, event.y))
         self._images.append(image)
@@ -189,17 +184,16 @@ class Pictures:
             padding=0,
             margin=0,
             ticker=BasicTicker(desired_num_ticks=5),
-            formatter=PrintfTickFormatter(format="%.3g"),
+            formatter=PrintfTickFormatter(format="%.4g"),
         )
-        holder: Any = figure(
-            frame_width=1, frame_height=self.size[1], width=_BAR, x_range=(0, 1), y_range=(0, 1),
-            x_axis_location=None, y_axis_location=None, toolbar_location=None, tools="",
-            min_border=0, min_border_top=_TITLE, min_border_bottom=8, outline_line_color=None,
+        holder = bare_plot(
+            "", frame_width=1, frame_height=self.size[1], outline_line_color=None,
+            min_border=0, min_border_top=_TITLE, min_border_bottom=8,
         )  # fmt: skip
-        holder.center = []
-        holder.scatter([], [])
+        # Bokeh warns of a plot with nothing in it.
+        holder.add_glyph(ColumnDataSource({"x": [], "y": []}), Line(x="x", y="y"))
         holder.add_layout(bar, "right")
-        return column(holder, Spacer())
+        return column(holder)
 
     def _zoomed(self, event: Any) -> None:
         window = event.x0, event.x1, event.y0, event.y1
