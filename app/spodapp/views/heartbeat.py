@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any
@@ -34,6 +35,7 @@ class Heartbeat:
     ) -> None:
         self._document, self._pause, self._poll, self._draw = document, pause, poll, draw
         self._woken = asyncio.Event()
+        self._polled = 0.0
         self._task: asyncio.Task[None] | None = None
 
     def start(self) -> None:
@@ -50,11 +52,15 @@ class Heartbeat:
         if self._task is not None:
             self._task.cancel()
 
+    def _until_poll(self) -> float | None:
+        pause = self._pause()
+        return None if pause is None else max(0.0, self._polled + pause - time.monotonic())
+
     async def _beat(self) -> None:
         context = self._document.session_context
         while context is not None:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._woken.wait(), self._pause())
+                await asyncio.wait_for(self._woken.wait(), self._until_poll())
             try:
                 await context.with_locked_document(self._step)
             except Exception:
@@ -62,7 +68,10 @@ class Heartbeat:
 
     async def _step(self, document: Document) -> None:
         with set_curdoc(document):
-            self._poll()
+            # A scrub wakes the page many times a second; it must not redraw the run as often.
+            if self._until_poll() == 0:
+                self._polled = time.monotonic()
+                self._poll()
             if not self._woken.is_set():
                 return
             self._woken.clear()

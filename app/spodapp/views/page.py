@@ -37,7 +37,7 @@ TABS: dict[str, Callable[[Workbench, Screen], View]] = {
     "Data": DataView,
     "Learn": LearnView,
 }
-_POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.05
+_POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.1
 _DRAWINGS_PER_BEAT = 3
 
 log = logging.getLogger(__name__)
@@ -123,8 +123,10 @@ class Page:
             return None
         if self._bridge.beat - self._painted > 1:
             return _SLOW_POLL_SECONDS
-        crowd = self._bench.jobs.waiting_visitors() * _POLL_SECONDS_PER_VISITOR
-        return min(max(_POLL_SECONDS, crowd), _SLOW_POLL_SECONDS)
+        crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
+        # A new run's first point is wanted soon, and costs little until it comes.
+        run = self._bench.runs.current
+        return max(_POLL_SECONDS, crowd / 10 if run and run.history is None else crowd)
 
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
