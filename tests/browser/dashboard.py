@@ -102,6 +102,8 @@ class Dashboard:
         return self.page.wait_for_function(script, arg=[f"{plot} plot", x, y]).json_value()
 
     def click_at(self, plot, x, y):
+        # Sooner after another click, Bokeh would take the two for a double click.
+        self.page.wait_for_timeout(500)
         self.page.mouse.click(*self.place(plot, x, y))
 
     def _check_host(self, request):

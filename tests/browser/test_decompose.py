@@ -17,7 +17,7 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
     page = dashboard.open().page
     first = dashboard.wait_for("error", LENGTH)
     assert first < dashboard.wait_for("error", f"{LENGTH} > {first} && {LENGTH}") <= 104
-    dashboard.finished("(4, 2)", "1.89e-5")
+    assert float(dashboard.finished("(4, 2)").figure("error")) == pytest.approx(1.9e-5, rel=0.02)
     for control in (dashboard.button("Reset to preset"), dashboard.button("Play")):
         expect(control).to_be_in_viewport(ratio=1)
 

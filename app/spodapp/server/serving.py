@@ -65,6 +65,8 @@ async def serve() -> None:
             await asyncio.wait_for(stopped.wait(), 0.5)
     server.unlisten()
     lab.close()
+    # What is left is open connections, each of which would log a traceback as it is cancelled.
+    logging.disable()
 
 
 def _kept_secret(path: Path) -> str:
