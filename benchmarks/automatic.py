@@ -19,9 +19,9 @@ from threadpoolctl import threadpool_limits
 
 import spodcore as spod
 from benchmarks.automatic_problems import STYLES, path_errors, plane_case, random_case
-from spodcore.tuning.auto import auto_steps
-from spodcore.tuning.shifts import find_shifts_steps
-from spodcore.tuning.steps import finish
+from spodcore.shifts import find_shifts_steps
+from spodcore.support import finish
+from spodcore.tuning import auto_steps
 from tests import textbook
 
 Value = TypeVar("Value")

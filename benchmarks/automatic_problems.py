@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy.interpolate import CubicSpline
 
 import spodcore as spod
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 # The styles of 1-D problems. "plane" is the one in 2-D.
 STYLES = ("pulses", "trains", "overlapping", "mixed", "awkward")

@@ -21,7 +21,7 @@ import psutil
 import spodcore as spod
 from benchmarks.wire import Visitor
 from spodapp.views.status import number
-from spodcore.plain_text import plain
+from spodcore.support import plain
 from tests.browser.server import SPOD, Server
 
 _STUDENTS = 30

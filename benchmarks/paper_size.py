@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 import spodcore as spod
-from spodcore.arrays import time_blocks
-from spodcore.parallel import each, own_threads
-from spodcore.solvers.svt import _SPARE
+from spodcore.data import wrap_stack
+from spodcore.linalg.svt import _SPARE
+from spodcore.support import each, own_threads, time_blocks
 from tests import textbook
 
 _TEXTBOOK_ITERATIONS = 2
@@ -49,7 +49,7 @@ def _library(dtype: str) -> dict[str, Any]:
         replace(problem.presets["alm"], dtype=dtype),
         problem.data,
     )
-    data = spod.Snapshots._adopt(mapped.stack.astype(dtype), mapped.axes, mapped.t, mapped.name)
+    data = wrap_stack(mapped.stack.astype(dtype), mapped.axes, mapped.t, mapped.name)
     # From here on, memory holds the data once, in the working precision.
     del problem, mapped
     result = spod.decompose(data, frames, method)

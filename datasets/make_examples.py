@@ -7,7 +7,7 @@ import numpy as np
 import xarray
 from scipy.io import savemat
 
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 
 def bump(distance: Array, width: float, period: float) -> Array:

@@ -1,5 +1,8 @@
 """The errors that users are meant to read. Each message names its cause."""
 
+from collections.abc import Iterable
+from typing import Any
+
 
 class SpodError(Exception):
     """Base of every error that the command and the dashboard show without a traceback."""
@@ -19,3 +22,22 @@ class TooLargeError(SpodError, MemoryError):
 
 class NoTransportWarning(UserWarning):
     """`find_shifts` found nothing that moves."""
+
+
+class AmbiguousError(InputError):
+    """Only the user can tell which reading is meant.
+
+    Args:
+        message: the question.
+        option: the reading option that settles it.
+        choices: the values of that option that fit the input.
+    """
+
+    def __init__(self, message: str, option: str, choices: Iterable[Any]) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Lets the error cross from a worker process with its attributes.
+        return type(self), (str(self), self.option, self.choices), self.__dict__

@@ -4,7 +4,7 @@ import asyncio
 import sys
 
 from spodapp.server.serving import serve
-from spodcore.errors import SpodError
+from spodcore import SpodError
 
 try:
     asyncio.run(serve())

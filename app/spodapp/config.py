@@ -6,9 +6,8 @@ from pathlib import Path
 
 import platformdirs
 
-from spodcore.errors import InputError
-from spodcore.limits import Limit
-from spodcore.solvers.memory import available_bytes
+from spodcore import InputError
+from spodcore.support import Limit, available_bytes
 
 _MOST_DEFAULT_WORKERS = 8
 

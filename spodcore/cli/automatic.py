@@ -1,20 +1,19 @@
 """`--shift auto` and `--method auto`."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from spodcore.cli.display import note, progress_bar
 from spodcore.errors import InputError
+from spodcore.support import Answer, finish, relayed
 
 if TYPE_CHECKING:
-    from spodcore.snapshots import Snapshots
+    from spodcore.data import Snapshots
+    from spodcore.result import Steps
     from spodcore.transforms import Shift, Transform
-    from spodcore.tuning.auto import Outcome
-    from spodcore.tuning.steps import Steps
-
-Answer = TypeVar("Answer")
+    from spodcore.tuning import AutoRun
 
 ShiftCount = Annotated[
     int | None, Option(metavar="N", help="With --shift auto: how many shifts to find.")
@@ -22,9 +21,6 @@ ShiftCount = Annotated[
 MaxModes = Annotated[
     int | None, Option(metavar="N", help="With --method auto: the most modes in all frames.")
 ]
-
-# The text of a path stays within this many cells of it, so that it gives much the same result.
-_TEXT_CELLS = 2e-3
 
 
 def asks_for_shifts(shifts: Sequence[str] | None) -> bool:
@@ -44,16 +40,17 @@ def refuse_settings(settings: Mapping[str, Any]) -> None:
 
 def found_frames(data: "Snapshots", count: int | None) -> tuple[list["Shift"], tuple[str, ...]]:
     """The shifts in the data, and their lines as --shift takes them."""
-    from spodcore.tuning.shifts import find_shifts_steps
+    from spodcore.shifts import find_shifts_steps
+    from spodcore.transforms.text import shift_as_text
 
     found = _shown(find_shifts_steps(data, count), "Finding shifts")
     for text in found.notes:
         note(text)
-    return found.shifts, tuple(_as_text(shift, data) for shift in found.shifts)
+    return found.shifts, tuple(shift_as_text(shift, data) for shift in found.shifts)
 
 
-def decomposed(data: "Snapshots", frames: Sequence["Transform"], **goals: Any) -> "Outcome":
-    from spodcore.tuning.auto import auto_steps
+def decomposed(data: "Snapshots", frames: Sequence["Transform"], **goals: Any) -> "AutoRun":
+    from spodcore.tuning import auto_steps
 
     outcome = _shown(auto_steps(data, frames, **goals), "Auto")
     for text in outcome.notes:
@@ -63,21 +60,6 @@ def decomposed(data: "Snapshots", frames: Sequence["Transform"], **goals: Any) -
 
 def _shown(steps: "Steps[Answer]", title: str) -> Answer:
     with progress_bar(title) as report:
-        while True:
-            try:
-                update = next(steps)
-            except StopIteration as end:
-                report(1.0)
-                return end.value
-            report(update.share, update.message)
-
-
-def _as_text(shift: "Shift", data: "Snapshots") -> str:
-    from spodcore.tracing import path_text
-
-    parts = [
-        f"{axis.name}=" * (data.y is not None) + path_text(path, data, along, _TEXT_CELLS)
-        for along, axis in enumerate(data.axes)
-        if (path := getattr(shift, axis.name)).any()
-    ]
-    return "; ".join(parts) or "0"
+        answer = finish(relayed(steps, lambda update: report(update.share, update.message)))
+        report(1.0)
+    return answer

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from spodcore.plain_text import plain
+from spodcore.support import plain
 
 
 class Report(Protocol):

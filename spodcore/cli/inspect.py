@@ -9,7 +9,7 @@ from spodcore.cli.reading import with_reading_options
 from spodcore.cli.settings import AsJson
 
 if TYPE_CHECKING:
-    from spodcore.problem import Problem
+    from spodcore.datasets.problem import Problem
 
 
 @with_reading_options

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from spodcore.checks import one_of
 from spodcore.cli.display import progress_bar
+from spodcore.support import one_of
 
 
 def prepare(

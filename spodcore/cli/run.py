@@ -14,9 +14,8 @@ from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
 
 if TYPE_CHECKING:
-    from spodcore.problem import Problem
-    from spodcore.result import Result
-    from spodcore.solvers import Method
+    from spodcore.datasets.problem import Problem
+    from spodcore.result import Method, Result
     from spodcore.transforms import Transform
 
 
@@ -50,7 +49,7 @@ def run(
     --shift auto finds the frames. --method auto chooses the parameters, solves and refits, and
     finds the frames too if there are none.
     """
-    from spodcore.tuning.suggest import checked_goals
+    from spodcore.tuning import checked_goals
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
     problem = open_problem(source, None if finding else shifts, size, reading)
@@ -100,7 +99,7 @@ def run(
 
 
 def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") -> "Result":
-    from spodcore.solvers.driver import iterate
+    from spodcore.solvers import iterate
 
     with progress_bar(method.name.upper()) as report:
         for progress in iterate(problem.data, frames, method):
@@ -111,12 +110,12 @@ def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") 
 
 
 def _findings(problem: "Problem", result: "Result") -> dict[str, Any]:
-    from spodcore.results.figures import figures_of
+    from spodcore.export import summary_of
 
     return {
         **_described(result.method),
         "frames": list(problem.formulas),
-        **figures_of(result, problem.clean),
+        **summary_of(result, problem.clean),
     }
 
 

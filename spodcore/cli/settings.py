@@ -8,7 +8,7 @@ from typer import Option
 from spodcore.errors import InputError
 
 if TYPE_CHECKING:
-    from spodcore.solvers import Method
+    from spodcore.result import Method
 
 Shifts = Annotated[
     list[str] | None,

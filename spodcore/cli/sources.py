@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from spodcore.cli.display import note, progress_bar
-from spodcore.errors import InputError
 
 if TYPE_CHECKING:
-    from spodcore.problem import Problem
+    from spodcore.datasets.problem import Problem
 
 Sources = Annotated[
     list[str], Argument(metavar="SOURCE", help="A built-in case, data files or a problem file.")
@@ -29,8 +28,3 @@ def open_problem(
     for text in problem.data.notes:
         note(text)
     return replace(problem, formulas=tuple(shifts)) if shifts else problem
-
-
-def require_frames(problem: "Problem") -> None:
-    if not problem.formulas:
-        raise InputError("Give each frame's shift, as in --shift t --shift 0.")

@@ -11,9 +11,9 @@ from typer import Option
 from spodcore.cli import settings as options
 from spodcore.cli.display import progress_bar
 from spodcore.cli.reading import with_reading_options
-from spodcore.cli.sources import Size, Sources, open_problem, require_frames
+from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
-from spodcore.plain_text import plain
+from spodcore.support import plain
 
 _USUAL_POINTS = 9
 _MOST_POINTS = 1000
@@ -45,15 +45,16 @@ def sweep(
     reading: dict[str, Any],
 ) -> None:
     """Show how error and ranks depend on one or two parameters."""
-    from spodcore.results.atomic import replacing
-    from spodcore.results.table import as_csv
+    from spodcore.export import as_csv
+    from spodcore.support import replacing
     from spodcore.tuning.sweep import sweep as run_all
 
     ranges: dict[str, Any] = dict(map(_range, vary))
     if len(ranges) < len(vary):
         raise InputError("--vary names the same parameter twice.")
     problem = open_problem(source, shifts, size, reading)
-    require_frames(problem)
+    if not problem.formulas:
+        raise InputError("Give each frame's shift, as in --shift t --shift 0.")
     name = method.lower()
     chosen = options.method_from(
         name, problem.presets.get(name), lam=lam, ranks=None, float32=float32,

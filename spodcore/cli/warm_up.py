@@ -6,15 +6,13 @@ from itertools import islice
 
 import numpy as np
 
+from spodcore.data import Snapshots
 from spodcore.datasets import cylinder_flow, fire_model
-from spodcore.frames import parse_frame
-from spodcore.snapshots import Snapshots
-from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD
-from spodcore.solvers.driver import decompose
-from spodcore.tuning.refit import refit_steps
-from spodcore.tuning.shifts import find_shifts_steps
+from spodcore.shifts import find_shifts_steps
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, decompose, pod_error
+from spodcore.transforms.text import parse_frame
+from spodcore.tuning import refit_steps
 from spodcore.tuning.suggest import suggest
-from spodcore.yardstick import pod_error
 
 _FRAMES_BY_DIMENSION = {
     1: ["0.7*t"],

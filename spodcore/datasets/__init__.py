@@ -1,18 +1,18 @@
 """The built-in cases. `load` gives a `Problem`: the data with its frames and presets."""
 
-import importlib
 import inspect
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from spodcore.checks import one_of
 from spodcore.errors import InputError
+from spodcore.support import one_of
 
 if TYPE_CHECKING:
-    from spodcore.problem import Problem
+    from spodcore.datasets.problem import Problem
 
-__all__ = ["is_cached", "load", "names"]
+__all__ = ["CASES", "SIZES", "is_cached", "load", "names"]
 
 SIZES = ("preview", "classroom", "paper")
 
@@ -25,30 +25,38 @@ class Case:
     """
 
     title: str
-    module: str
-    function: str
+    loader: str
     variables: tuple[str, ...] = ()
-
-    @property
-    def loader(self) -> Callable[..., "Problem"]:
-        return getattr(importlib.import_module(f"{__name__}.{self.module}"), self.function)
 
 
 CASES = {
-    "multilinear": Case("Multilinear transport", "synthetic", "multilinear"),
-    "sine-noise": Case("Sine waves with noise", "synthetic", "sine_noise"),
-    "crossing-waves": Case("Crossing waves", "synthetic", "crossing_waves"),
-    "wildland-fire": Case("Wildland fire", "simulated", "wildland_fire", ("temperature", "fuel")),
-    "two-cylinders": Case("Two cylinders", "simulated", "two_cylinders", ("u1", "u2")),
+    "multilinear": Case("Multilinear transport", "synthetic:multilinear"),
+    "sine-noise": Case("Sine waves with noise", "synthetic:sine_noise"),
+    "crossing-waves": Case("Crossing waves", "synthetic:crossing_waves"),
+    "wildland-fire": Case("Wildland fire", "simulated:wildland_fire", ("temperature", "fuel")),
+    "two-cylinders": Case("Two cylinders", "simulated:two_cylinders", ("u1", "u2")),
 }
 
 
 def names() -> list[str]:
+    """The built-in cases.
+
+    Returns:
+        Their names, as `load` takes them.
+    """
     return list(CASES)
 
 
 def is_cached(name: str, size: str = "classroom") -> bool:
-    """Whether `load` can give the case without simulating it. Formula cases always can."""
+    """Whether `load` can give the case without simulating it. Formula cases always can.
+
+    Args:
+        name: of the case.
+        size: "preview", "classroom" or "paper".
+
+    Returns:
+        False if a simulation must run first.
+    """
     if not CASES[one_of(name, "The case", CASES)].variables:
         return True
     from spodcore.datasets.recordings import RUNS
@@ -62,11 +70,20 @@ def load(
     """A built-in case by name.
 
     Args:
+        name: one of `names()`.
         progress: called with the share done, while a case is simulated on its first use.
         options: the case's own, such as `seed` for "sine-noise", or `variable` and `size` for
             "wildland-fire" and "two-cylinders".
+
+    Returns:
+        The data with its frames and presets.
+
+    Example:
+        >>> spod.datasets.load("sine-noise", seed=3).formulas
+        ('0.25*cos(7*pi*t)', 't')
     """
-    loader = CASES[one_of(name, "The case", CASES)].loader
+    case = CASES[one_of(name, "The case", CASES)]
+    loader = pkgutil.resolve_name(f"{__name__}.{case.loader}")
     known = list(inspect.signature(loader).parameters)
     for option in options:
         if option not in known:

@@ -17,8 +17,8 @@ import numpy as np
 import platformdirs
 from filelock import FileLock, Timeout
 
-from spodcore.arrays import Array, describe_bytes
 from spodcore.errors import SpodError
+from spodcore.support import Array, describe_bytes
 
 Report = Callable[[float], None]
 

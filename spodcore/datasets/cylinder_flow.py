@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array
 from spodcore.datasets import lattice_boltzmann
+from spodcore.support import Array
 
 LENGTH = 64
 RADIUS = 1

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 _SAMPLES_PER_CELL = 2
 

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 from numba import njit
 
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 DIFFUSIVITY = 0.2136  # k
 WIND = 0.2  # v

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 from numba import njit
 
-from spodcore.arrays import Array
-from spodcore.parallel import own_threads, side_by_side
+from spodcore.support import Array, own_threads
+from spodcore.support.threads import side_by_side
 
 # Each row of the lattice holds its nine populations at this fixed distance from each other. As a
 # constant it lets the compiler see that they do not overlap, and vectorise the collision. It leaves

@@ -6,7 +6,8 @@ values grow as the root of the number of entries, so from size to size λ grows 
 
 from typing import NamedTuple
 
-from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
+from spodcore.result import Method
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD
 
 # The simulations are in single precision, so double would only cost time and memory.
 _DTYPE = "float32"

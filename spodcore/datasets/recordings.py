@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spodcore.arrays import Array
+from spodcore.data import Axis
 from spodcore.datasets import cylinder_flow, fire_model
 from spodcore.datasets.cache import Recording, Report
 from spodcore.datasets.fire_front import front_radius
-from spodcore.grid import Axis
+from spodcore.support import Array
 
 # Raise one of these whenever its simulation's output changes, so that old entries go unused.
 _FIRE_VERSION = 1

@@ -1,14 +1,13 @@
 """The cases that come from our own simulations, with their frames."""
 
-from spodcore.arrays import read_only
-from spodcore.checks import one_of
+from spodcore.data import wrap_stack
 from spodcore.datasets import CASES, SIZES, cylinder_flow
 from spodcore.datasets.cache import Report
 from spodcore.datasets.fire_front import radial_shift
 from spodcore.datasets.presets import presets_for
+from spodcore.datasets.problem import Problem
 from spodcore.datasets.recordings import CYLINDER_RUNS, FIRE_RUNS
-from spodcore.problem import Problem
-from spodcore.snapshots import Snapshots
+from spodcore.support import one_of, read_only
 
 _FRONT_RANK = 4
 # Far fewer than the default, which resolves the corners of the square, where no fire ever comes.
@@ -31,7 +30,7 @@ def wildland_fire(
     return Problem(
         title=case.title,
         description="Our simulation of a fire that spreads from one spot, driven by the wind.",
-        data=Snapshots._adopt(stack, run.axes, run.t, variable),
+        data=wrap_stack(stack, run.axes, run.t, variable),
         formulas=(f"r=front; centre=250, 250; angles={_POLAR_ANGLES[size]}", "0"),
         tables={"front": read_only(radial_shift(radius.T, _FRONT_RANK))},
         presets=presets_for(variable, size),
@@ -56,7 +55,7 @@ def two_cylinders(
     return Problem(
         title=case.title,
         description="Our simulation of a fixed cylinder in a stream, and one crossing its wake.",
-        data=Snapshots._adopt(stack, run.axes, run.t, variable),
+        data=wrap_stack(stack, run.axes, run.t, variable),
         formulas=("0", _CHASER_SHIFTS[shift]),
         presets=presets_for(variable, size),
         bodies=read_only(cylinder_flow.cylinders(run.t)[:, :3]),

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.checks import number, whole_number
+from spodcore.data import Snapshots
+from spodcore.datasets.problem import Problem
 from spodcore.errors import InputError
-from spodcore.problem import Problem
-from spodcore.snapshots import Snapshots
-from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, Method
+from spodcore.result import Method
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD
+from spodcore.support import Array, number, whole_number
 
 _X = np.arange(400) / 400
 _T = np.arange(200) / 400

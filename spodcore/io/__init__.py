@@ -1,20 +1,14 @@
 """Reading the files that users bring, and problem files.
 
-files → `formats` (arrays, from headers) → `catalogue` (the field) → `layout` (its axes) →
-`points` (x, y, t) → `loading` → `spodcore.mending` → `Snapshots`
+`sources` → `formats` (arrays, from headers) → `field` (which one, its axes, x, y and t) →
+`spodcore.data.cleaning` → `Snapshots`. `surveying` runs these steps.
 """
 
-from spodcore.ambiguity import AmbiguousError
+from spodcore.errors import AmbiguousError
 from spodcore.io.options import INDEX, ReadOptions
-from spodcore.io.problem_file import ProblemFile
-from spodcore.io.problems import (
-    ProblemEntry,
-    as_problem,
-    list_problems,
-    open_source,
-    read_problem,
-    split_source,
-)
+from spodcore.io.problems.folders import ProblemEntry, list_problems
+from spodcore.io.problems.opening import as_problem, open_source, read_problem, split_source
+from spodcore.io.problems.toml_format import ProblemFile
 from spodcore.io.sources import Source
 from spodcore.io.surveying import ArrayInfo, Listing, Survey, list_arrays, read, survey
 

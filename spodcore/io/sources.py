@@ -9,11 +9,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from spodcore import limits
 from spodcore.errors import InputError
+from spodcore.io.field.series import template_of
 from spodcore.io.formats.zips import is_clutter, is_plain_archive, member_name, members
-from spodcore.io.series import template_of
 from spodcore.io.stored import SourceFile, reading
+from spodcore.support import limits
 
 PathLike = str | os.PathLike[str]
 # A mapping gives each path the name to show, for uploads that lie under arbitrary names.

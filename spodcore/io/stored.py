@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.arrays import Array
+from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError, SpodError, TooLargeError
-from spodcore.mending.labels import role_of
+from spodcore.support import Array
 
 # One slice for each axis, with start, stop and a positive step all given.
 Region = tuple[slice, ...]

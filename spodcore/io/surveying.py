@@ -6,22 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.arrays import Array, read_only
-from spodcore.io.adjust import add_noise, guess_missing_values, subtract_mean
-from spodcore.io.catalogue import Catalogue, build_catalogue
-from spodcore.io.coordinates import CoordinateFinder
-from spodcore.io.layout import Layout, find_layout
-from spodcore.io.loading import find_cuts, load_field
+from spodcore.data import Snapshots, wrap_stack
+from spodcore.data.cleaning import Mended, mend
+from spodcore.io.field.adjust import add_noise, guess_missing_values, subtract_mean
+from spodcore.io.field.catalogue import Catalogue, build_catalogue
+from spodcore.io.field.coordinates import CoordinateFinder
+from spodcore.io.field.frame_tables import AxisChanges, find_tables
+from spodcore.io.field.layout import Layout, find_layout
+from spodcore.io.field.loading import find_cuts, load_field
+from spodcore.io.field.points import find_points
 from spodcore.io.options import ReadOptions
-from spodcore.io.points import find_points
 from spodcore.io.sources import Source, opened
-from spodcore.io.tables import Track, find_tables
-from spodcore.mending import Mended, mend
-from spodcore.snapshots import Snapshots
+from spodcore.support import Array, read_only
 
 
 @dataclass(frozen=True)
 class ArrayInfo:
+    """One array in a file.
+
+    Args:
+        name: by which reading options refer to it.
+        shape, dtype: as it is stored.
+    """
+
     name: str
     shape: tuple[int, ...]
     dtype: str
@@ -29,7 +36,12 @@ class ArrayInfo:
 
 @dataclass(frozen=True)
 class Listing:
-    """What files hold. `fields` names the arrays that could be the field, largest first."""
+    """What files hold.
+
+    Args:
+        arrays: all that can be read.
+        fields: the names of those that could be the field, largest first.
+    """
 
     arrays: tuple[ArrayInfo, ...]
     fields: tuple[str, ...]
@@ -39,7 +51,9 @@ class Listing:
 class Survey(Listing):
     """What files hold, and what was made of it.
 
-    Attributes:
+    Args:
+        arrays, fields: as in a `Listing`.
+        data: the snapshots.
         options: the options that were given, with every guess filled in. Reading with them gives
             the same data. They depend on each other, so to change one, change it among the
             options that were given and survey again.
@@ -54,26 +68,54 @@ class Survey(Listing):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Every guess, in words."""
         return self.data.notes
 
 
 def read(source: Source, **options: Any) -> Snapshots:
     """The snapshots in a file, a folder, a zip archive, or several files that belong together.
 
-    `options` are those of `spodcore.io.ReadOptions`, such as `variable=` and `time_axis=`. What is
-    left out is guessed, and each guess is among the `notes` of the result.
+    Args:
+        source: a path, or several.
+        options: any of those below. What is left out is guessed.
+
+    Returns:
+        The snapshots, with each guess among their `notes`.
+
+    Example:
+        >>> np.savez("run.npz", u=np.random.default_rng(0).random((30, 8)), t=np.arange(8) / 10)
+        >>> spod.read("run.npz", stride_x=2, periodic=False)
+        Snapshots('u', shape=(15, 8), periodic=False)
     """
     return survey(source, ReadOptions.from_dict(options)).data
 
 
+read.__doc__ = f"{read.__doc__}\n    Options:{str(ReadOptions.__doc__).partition('Args:')[2]}"
+
+
 def list_arrays(source: Source, options: ReadOptions | None = None) -> Listing:
-    """What the files hold, from headers where the format allows. No field is chosen."""
+    """What the files hold, from headers where the format allows. No field is chosen.
+
+    Args:
+        source: as for `read`.
+        options: how to read; what they leave open is guessed.
+
+    Returns:
+        The arrays, and which of them could be the field.
+    """
     with opened(source) as files:
         return _listing(build_catalogue(files, options or ReadOptions()))
 
 
 def survey(source: Source, options: ReadOptions | None = None) -> Survey:
     """Read `source`, and tell what was found and guessed.
+
+    Args:
+        source: as for `read`.
+        options: how to read; what they leave open is guessed.
+
+    Returns:
+        The data, with the arrays, the tables and the options that were guessed.
 
     Raises:
         AmbiguousError: only the user can decide; it names the option and its choices.
@@ -98,10 +140,10 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         del values
         notes += mended.notes
         lengths = (*layout.shape, field.shape[layout.time_axis])
-        tracks = list(map(Track, lengths, cuts.values(), mended.moves))
-        notes += _notes_on_cuts(mended, tracks)
+        changes = list(map(AxisChanges, lengths, cuts.values(), mended.moves))
+        notes += _notes_on_cuts(mended, changes)
         used = {str(found.option) for found in points.values()}
-        tables = find_tables(catalogue, field, used, tracks, notes)
+        tables = find_tables(catalogue, field, used, changes, notes)
 
     clean = _adjust(mended.stack, options, notes)
     flags = tuple(axis.periodic for axis in mended.axes)
@@ -115,7 +157,7 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         "missing_values": marks,
     }
     name = field.name.rpartition("/")[2].replace("*", "").strip("_-=. ") or "q"
-    data = Snapshots._adopt(mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes))
+    data = wrap_stack(mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes))
     listing = _listing(catalogue)
     return Survey(listing.arrays, listing.fields, replace(options, **guesses), data, tables, clean)
 
@@ -137,17 +179,17 @@ def _layout_options(layout: Layout) -> dict[str, Any]:
     return options
 
 
-def _notes_on_cuts(mended: Mended, tracks: list[Track]) -> list[str]:
+def _notes_on_cuts(mended: Mended, changes: list[AxisChanges]) -> list[str]:
     notes = []
-    for axis, track in zip((*mended.axes, None), tracks, strict=True):
-        count = len(range(track.length)[track.cut])
-        if count < track.length:
+    for axis, change in zip((*mended.axes, None), changes, strict=True):
+        count = len(range(change.length)[change.cut])
+        if count < change.length:
             name = axis.name if axis else "t"
             notes.append(
-                f"Crop and stride keep {count} of the {track.length} entries along {name}."
+                f"Crop and stride keep {count} of the {change.length} entries along {name}."
             )
-            period = (count - track.move.drops_last) * track.cut.step
-            if axis and axis.periodic and period != track.length - track.move.drops_last:
+            period = (count - change.move.drops_last) * change.cut.step
+            if axis and axis.periodic and period != change.length - change.move.drops_last:
                 notes.append(f"The period along {name} is now {axis.length:g}, unlike the file's.")
     return notes
 

@@ -1,49 +1,37 @@
 """The algorithms: one short file each, over the shared `Split` and one driver."""
 
-from collections.abc import Mapping
-from dataclasses import MISSING, asdict, fields
-from typing import Any
-
-from spodcore.checks import one_of
-from spodcore.errors import InputError
+from spodcore.solvers.algorithm import thresholds
 from spodcore.solvers.alm import ALM
 from spodcore.solvers.bfb import BFB
+from spodcore.solvers.by_name import METHODS, changed_settings, make_method, setting_names
+from spodcore.solvers.driver import checked_geometry, decompose, iterate
 from spodcore.solvers.j2 import J2
 from spodcore.solvers.j3 import J3
 from spodcore.solvers.jfb import JFB
-from spodcore.solvers.method import Method
+from spodcore.solvers.memory import estimate_memory, needed_bytes, require_room
 from spodcore.solvers.pod import POD
+from spodcore.solvers.pod_baseline import pod_error, pod_spectrum
 from spodcore.solvers.refit import Refit
 
-__all__ = ["ALM", "BFB", "J2", "J3", "JFB", "POD", "Method"]
-
-METHODS: dict[str, type[Method]] = {kind.name: kind for kind in (ALM, BFB, JFB, J2, J3, POD, Refit)}
-
-
-def setting_names(name: str) -> list[str]:
-    """The settings that the named method takes."""
-    return [field.name for field in fields(METHODS[one_of(name, "The method", METHODS)])]
-
-
-def make_method(name: str, settings: Mapping[str, Any]) -> Method:
-    """A method from plain values, as files, links and the command line give them."""
-    known = setting_names(name)
-    for setting in settings:
-        if setting not in known:
-            raise InputError(
-                f"{name.upper()} has no setting {setting!r}. It takes {', '.join(sorted(known))}."
-            )
-    for field in fields(METHODS[name]):
-        if field.default is MISSING and field.name not in settings:
-            raise InputError(f"{name.upper()} must be told its {field.name}.")
-    return METHODS[name](**settings)
-
-
-def changed_settings(method: Method) -> dict[str, Any]:
-    """The settings that differ from their defaults: all that `make_method` needs."""
-    defaults = {
-        field.name: field.default
-        for field in sorted(fields(method), key=lambda f: f.kw_only is True)
-    }
-    values = asdict(method)
-    return {name: values[name] for name, default in defaults.items() if values[name] != default}
+__all__ = [
+    "ALM",
+    "BFB",
+    "J2",
+    "J3",
+    "JFB",
+    "METHODS",
+    "POD",
+    "Refit",
+    "changed_settings",
+    "checked_geometry",
+    "decompose",
+    "estimate_memory",
+    "iterate",
+    "make_method",
+    "needed_bytes",
+    "pod_error",
+    "pod_spectrum",
+    "require_room",
+    "setting_names",
+    "thresholds",
+]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spodcore.checks import number
 from spodcore.errors import InputError
-from spodcore.solvers.method import Proximal, Step, has_stalled, optional
+from spodcore.solvers.algorithm import Proximal, Step, has_stalled
 from spodcore.solvers.multiplier import Multiplier
 from spodcore.solvers.split import Split
+from spodcore.support import number, optional
 
 _GROWTH = 1.02
 # A high threshold at first keeps out the false modes that take longest to get rid of.
@@ -26,7 +26,7 @@ class ALM(Proximal):
         E  ← Soft(Q − Σₖ Tᵏ Qᵏ + Y/μ, λ_{K+1}/μ)
         Y  ← Y + μR
 
-    Attributes:
+    Args:
         lam: λ, the price of a frame's singular values: one for all frames, or one for each.
         lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
         mu_factor: μ as a multiple of μ₀ = MN / (4‖Q‖₁).
@@ -34,6 +34,10 @@ class ALM(Proximal):
         accelerate: start from μ₀/10, or from μ if that is lower, and grow by 2 % an iteration to
             ten times that, or to μ if that is higher.
         mu: μ itself, in place of `mu_factor`.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype: "float64", or "float32" for half the memory and about twice the speed.
+        svd: "fast" for the Gram matrix and warm subspaces, or "full" for a plain SVD each time.
     """
 
     name = "alm"

@@ -10,7 +10,18 @@ from spodcore.solvers.split import Split
 class BFB(ForwardBackward):
     """Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ) and E ← Soft(E + αR, αλ_{K+1}), with R refreshed after each.
 
-    The settings are those of `ForwardBackward`.
+    It minimises F = ½‖R‖²_F + Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁.
+
+    Args:
+        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
+        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
+        step: α. By default 1/K, or with `accelerate` the largest that is safe.
+        tol: stop when F falls by no more than this share of itself. 0 never stops.
+        accelerate: add momentum, restarted whenever F would rise.
+        target_gap: stop when F is proved to be within this share of the optimum, and ignore `tol`.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "bfb"

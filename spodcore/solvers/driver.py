@@ -2,40 +2,25 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
 
+from spodcore.data import Snapshots
 from spodcore.errors import DivergenceError, InputError
-from spodcore.geometry import Geometry
-from spodcore.history import History, Record
-from spodcore.parallel import own_threads
-from spodcore.result import Result, Solution
-from spodcore.snapshots import Snapshots
+from spodcore.linalg import LowRank
+from spodcore.result import History, Method, Progress, Record, Result, Solution
+from spodcore.solvers.algorithm import Algorithm
 from spodcore.solvers.alm import ALM
-from spodcore.solvers.lowrank import LowRank
 from spodcore.solvers.memory import require_room
-from spodcore.solvers.method import Method
 from spodcore.solvers.split import Split
-from spodcore.transforms import Transform
+from spodcore.support import own_threads
+from spodcore.transforms import Geometry, Transform
 
 # Magnitudes that leave float32 room for sums above them and for small residuals below.
 _FLOAT32_RANGE = (1e-25, 1e25)
-
-
-@dataclass(frozen=True)
-class Progress(Record):
-    """The state of a run after one iteration. `stop_reason` is None until the last."""
-
-    iteration: int
-    stop_reason: str | None
-    _result: Callable[[], Result] = field(repr=False, compare=False)
-
-    def result(self) -> Result:
-        """The decomposition as it stands. Ask before taking the next step; it then stays valid."""
-        return self._result()
 
 
 def decompose(
@@ -48,12 +33,22 @@ def decompose(
     """Split the data into one low-rank field for each frame, and sparse noise.
 
     Args:
+        data: the snapshots.
+        frames: one transform for each co-moving field.
         method: the algorithm and its settings; `ALM()` by default.
         start: an earlier result on the same grid, to go on from instead of from 0.
+
+    Returns:
+        The frames, the noise and the history of the run.
+
+    Example:
+        >>> data = spod.datasets.load("multilinear").data
+        >>> frames = [spod.Shift(x=-data.t), spod.Shift(x=data.t)]
+        >>> result = spod.decompose(data, frames, spod.ALM(max_iter=104))
+        >>> print(result.ranks, f"{result.error:.1e}")
+        (4, 2) 1.9e-05
     """
-    for progress in iterate(data, frames, method, start=start):
-        last = progress
-    return last.result()
+    return deque(iterate(data, frames, method, start=start), maxlen=1).pop().result()
 
 
 def iterate(
@@ -63,7 +58,22 @@ def iterate(
     *,
     start: Result | None = None,
 ) -> Iterator[Progress]:
-    """Like `decompose`, but giving a `Progress` after each iteration. Leave the loop to stop."""
+    """Like `decompose`, one iteration at a time. Leave the loop to stop.
+
+    Args:
+        data, frames, method, start: as for `decompose`.
+
+    Returns:
+        An iterator with a `Progress` for each iteration.
+
+    Example:
+        >>> problem = spod.datasets.load("multilinear")
+        >>> for progress in spod.iterate(problem.data, problem.frames, spod.ALM(mu_factor=0.1)):
+        ...     if progress.error < 1e-4:
+        ...         break
+        >>> progress.result().ranks
+        (4, 2)
+    """
     method = ALM() if method is None else method
     geometry = checked_geometry(data, frames, method)
     if start is not None:
@@ -74,10 +84,10 @@ def iterate(
 
 def checked_geometry(data: Snapshots, frames: Iterable[Transform], method: Method) -> Geometry:
     """Everything that can be found wrong with a run before it starts, except its size."""
-    if not isinstance(method, Method):
+    if not isinstance(method, Algorithm):
         raise InputError(f"The method must be one such as spod.ALM(), not {method!r}.")
     geometry = Geometry.of(data, method._frames(frames))
-    method._check(len(geometry.transforms))
+    method.check_frame_count(len(geometry.transforms))
     if data.norm == 0:
         raise InputError("Every value is 0, so there is nothing to decompose.")
     typical = data.norm / math.sqrt(data.stack.size)
@@ -88,6 +98,7 @@ def checked_geometry(data: Snapshots, frames: Iterable[Transform], method: Metho
 
 class _Run:
     def __init__(self, geometry: Geometry, method: Method) -> None:
+        assert isinstance(method, Algorithm)
         self._geometry, self._method = geometry, method
         self._records: list[Record] = []
 
@@ -95,7 +106,7 @@ class _Run:
         method, seconds = self._method, 0.0
         began = time.perf_counter()
         with own_threads():
-            split = Split(self._geometry, method.dtype, method.svd == "full", method._noisy)
+            split = Split(self._geometry, method.dtype, method.svd == "full", method.has_noise_term)
             if split.data_norm == 0:
                 raise InputError("No value is left on the working grid: too many are missing.")
             if start is not None:
@@ -156,7 +167,7 @@ def _check_start(start: Result, geometry: Geometry) -> None:
             f"{len(geometry.transforms)}."
         )
     earlier = start._geometry
-    if (earlier.layout.axes, earlier.shape) != (geometry.layout.axes, geometry.shape):
+    if (earlier.grid.axes, earlier.shape) != (geometry.grid.axes, geometry.shape):
         raise InputError(
             "The start was computed on another grid, or at other times, than this run."
         )

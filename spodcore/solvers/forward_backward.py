@@ -8,12 +8,12 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from spodcore.checks import number
 from spodcore.errors import DivergenceError
+from spodcore.solvers.algorithm import Proximal, Step
 from spodcore.solvers.gap import relative_gap
-from spodcore.solvers.method import Proximal, Step, optional
 from spodcore.solvers.momentum import Momentum
 from spodcore.solvers.split import Split
+from spodcore.support import number, optional
 
 # The gap costs as much as an exact iteration, so it is not computed at every one.
 _GAP_EVERY = 10
@@ -23,16 +23,7 @@ _ROUNDING = 1e-5
 
 @dataclass(frozen=True)
 class ForwardBackward(Proximal):
-    """Settings of a proximal gradient method.
-
-    Attributes:
-        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
-        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
-        step: α. By default 1/K, or with `accelerate` the largest that is safe.
-        tol: stop when F falls by no more than this share of itself. 0 never stops.
-        accelerate: add momentum, restarted whenever F would rise.
-        target_gap: stop when F is proved to be within this share of the optimum, and ignore `tol`.
-    """
+    """A proximal gradient method. `BFB` explains the settings."""
 
     lam: float | Sequence[float] = 0.3
     lam_noise: float = 0.0
@@ -57,7 +48,7 @@ class ForwardBackward(Proximal):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         lams = self._lams(len(split.frames))
-        beta = self._lipschitz(len(split.frames) + self._noisy)
+        beta = self._lipschitz(len(split.frames) + self.has_noise_term)
         alpha = self.step or self._default_step(len(split.frames), beta)
         momentum = Momentum(split) if self.accelerate else None
 
@@ -94,4 +85,4 @@ class ForwardBackward(Proximal):
         return relative_gap(split, self._lams(len(split.frames)), self.lam_noise)
 
     def _arrays(self) -> int:
-        return super()._arrays() + self.accelerate * (1 + self._noisy)
+        return super()._arrays() + self.accelerate * (1 + self.has_noise_term)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spodcore.linalg import singular_values
 from spodcore.solvers.split import Split
-from spodcore.solvers.svt import singular_values
 
 
 def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> float:
@@ -19,7 +19,7 @@ def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> flo
         residual = split.residual[rows].astype(np.float64, copy=False)
         return float(np.nansum(residual * split.data_rows(rows))), float(np.abs(residual).max())
 
-    overlaps, peaks = zip(*split.sweep(of_rows), strict=True)
+    overlaps, peaks = zip(*split.by_blocks(of_rows), strict=True)
     overlap = sum(overlaps)
     limits = [
         (lam, singular_values(f.back_projection())[0])

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from spodcore.checks import whole_number
-from spodcore.solvers.method import Method, Step, for_each_frame, one_or_each
+from spodcore.solvers.algorithm import Algorithm, Step, for_each_frame
 from spodcore.solvers.split import Split
+from spodcore.support import one_or_each, whole_number
 
 
 @dataclass(frozen=True)
-class FixedRanks(Method):
+class FixedRanks(Algorithm):
     """A baseline that is told the ranks, and minimises ½‖R‖²_F with no noise term."""
 
     ranks: int | Sequence[int]
@@ -18,7 +18,7 @@ class FixedRanks(Method):
         super().__post_init__()
         self._tidy("ranks", one_or_each(lambda rank: whole_number(rank, "A rank")))
 
-    def _check(self, frames: int) -> None:
+    def check_frame_count(self, frames: int) -> None:
         self._ranks(frames)
 
     def _ranks(self, frames: int) -> tuple[int, ...]:
@@ -29,9 +29,12 @@ class FixedRanks(Method):
 class J2(FixedRanks):
     """The JFB step with truncation in place of SVT: Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / K] cut to rank Rₖ.
 
-    Attributes:
+    Args:
         ranks: Rₖ, one for all frames or one for each.
         tol: stop when ½‖R‖² falls by no more than this share of itself. 0 never stops.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "j2"

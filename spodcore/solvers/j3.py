@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.parallel import each
+from spodcore.linalg import LowRank
+from spodcore.solvers.algorithm import Step, has_stalled
 from spodcore.solvers.j2 import FixedRanks
-from spodcore.solvers.lowrank import LowRank
-from spodcore.solvers.method import Step, has_stalled
 from spodcore.solvers.split import Split
+from spodcore.support import Array, each
 
 # Shifted modes of different frames can coincide. A slight ridge keeps their amplitudes bounded.
 _RIDGE = 1e-10
@@ -21,9 +20,12 @@ class J3(FixedRanks):
     """Join each frame's modes with the leading Rₖ modes of (Tᵏ)ᵀR, fit the amplitudes of all
     shifted modes by least squares, snapshot by snapshot, and cut each frame back to rank Rₖ.
 
-    Attributes:
+    Args:
         ranks: Rₖ, one for all frames or one for each.
         tol: stop when three iterations change the error by less than this share. 0 never stops.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "j3"

@@ -10,7 +10,10 @@ from spodcore.solvers.split import Split
 class JFB(ForwardBackward):
     """Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ) and E ← Soft(E + αR, αλ_{K+1}), all with one R.
 
-    The settings are those of `ForwardBackward`.
+    Args:
+        lam, lam_noise, step, tol, max_iter, accelerate, target_gap: as for `BFB`.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "jfb"

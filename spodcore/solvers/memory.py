@@ -1,27 +1,29 @@
 """How much memory a run needs, and whether the machine has it."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
-import psutil
 
-from spodcore.arrays import describe_bytes
+from spodcore.data import Snapshots
 from spodcore.errors import TooLargeError
-from spodcore.geometry import Geometry
-from spodcore.snapshots import Snapshots
-from spodcore.solvers.method import Method
-from spodcore.transforms import Transform
+from spodcore.result import Method
+from spodcore.support import available_bytes, describe_bytes
+from spodcore.transforms import Geometry, Transform
 
 # Runs this small are never refused, which spares them the look at the machine.
 _ALWAYS_FITS = 50_000_000
-_CONTAINER = Path("/sys/fs/cgroup")
 
 
 def estimate_memory(data: Snapshots, frames: Iterable[Transform], method: Method) -> int:
     """The bytes that a run needs besides the data.
 
     The ranks are not known beforehand, so the factors are allowed one array of the data's size.
+
+    Args:
+        data, frames, method: as for `decompose`.
+
+    Returns:
+        A number of bytes.
     """
     return needed_bytes(Geometry.of(data, method._frames(frames)), method)
 
@@ -46,17 +48,6 @@ def require_room(geometry: Geometry, method: Method, limit: int | None = None) -
         f"This run needs about {describe_bytes(needed)} of memory, and {describe_bytes(room)} is "
         f"available. To make it fit, {ways}stride the points or the snapshots, or crop the domain."
     )
-    if (growth := geometry.layout.points / geometry.data.stack[0].size) > 2:
+    if (growth := geometry.grid.points / geometry.data.stack[0].size) > 2:
         message += f" Room for the frames' travel makes the grid {growth:.3g} times larger."
     raise TooLargeError(message)
-
-
-def available_bytes() -> int:
-    """Free memory, within the container's limit if there is one."""
-    free = int(psutil.virtual_memory().available)
-    try:
-        limit = int((_CONTAINER / "memory.max").read_text())
-        used = dict(line.split() for line in (_CONTAINER / "memory.stat").read_text().splitlines())
-        return min(free, limit - int(used["anon"]))
-    except (OSError, ValueError, KeyError):
-        return free

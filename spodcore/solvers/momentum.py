@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spodcore.solvers.entrywise import extrapolate
+from spodcore.linalg.entrywise import extrapolate
 from spodcore.solvers.split import Split
 
 
@@ -28,7 +28,7 @@ class Momentum:
             for now, before in self._arrays:
                 extrapolate(now[rows].ravel(), before[rows].ravel(), beta)
 
-        self._split.sweep(of_rows)
+        self._split.by_blocks(of_rows)
         for frame, before in zip(self._split.frames, self._fields, strict=True):
             frame.assume(frame.field, [frame.field.scaled(1 + beta), before.scaled(-beta)])
         self._fields = [frame.field for frame in self._split.frames]

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.solvers.lowrank import LowRank, expand
-from spodcore.solvers.svt import Thresholder
+from spodcore.linalg import LowRank, Thresholder, expand
+from spodcore.support import Array
 from spodcore.transforms.operator import Operator
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ class MovingFrame:
     def back_projection(self) -> Array:
         """(Tᵏ)ᵀR."""
         residual, out = self._split.residual, self._split.scratch
-        self._split.sweep(lambda rows: self.operator.adjoint(residual[rows], out[rows], rows))
+        self._split.by_blocks(lambda rows: self.operator.adjoint(residual[rows], out[rows], rows))
         return out
 
     def trial_step(self, alpha: float) -> Array:
@@ -50,7 +49,7 @@ class MovingFrame:
         residual, out, dense = self._split.residual, self._split.scratch, self._expanded()
         if dense is not out:
             np.copyto(out, dense)
-        self._split.sweep(
+        self._split.by_blocks(
             lambda rows: self.operator.adjoint(residual[rows], out[rows], rows, alpha, keep=True)
         )
         return out
@@ -67,7 +66,7 @@ class MovingFrame:
             self.operator.apply(dense[rows], residual[rows], rows, keep=True)
             np.add(step, dense[rows], out=out[rows])
 
-        self._split.sweep(of_rows)
+        self._split.by_blocks(of_rows)
         self._let_go()
         return out
 
@@ -83,7 +82,7 @@ class MovingFrame:
             if not self.operator.is_identity:
                 self.operator.adjoint(residual[rows], out[rows], rows)
 
-        self._split.sweep(of_rows)
+        self._split.by_blocks(of_rows)
         self._let_go()
         return residual if self.operator.is_identity else out
 
@@ -97,7 +96,7 @@ class MovingFrame:
             self.operator.apply(change[rows], split.residual[rows], rows, -1.0, keep=True)
             return split.settle(rows)
 
-        split.misfit = sum(split.sweep(of_rows))
+        split.misfit = sum(split.by_blocks(of_rows))
         self.assume(field, [field])
         self._dense_is_current = taken_out and change is not split.scratch
 

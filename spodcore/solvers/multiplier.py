@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spodcore.solvers.entrywise import multiplier_step
+from spodcore.linalg.entrywise import multiplier_step
 from spodcore.solvers.split import Split
 
 
@@ -27,7 +27,7 @@ class Multiplier:
         """Y ← Y + μR, and then μ ← next_mu."""
         split, growth = self._split, next_mu / self._mu
         split.misfit = sum(
-            split.sweep(
+            split.by_blocks(
                 lambda rows: multiplier_step(
                     split.residual[rows].ravel(), self._scaled[rows].ravel(), growth
                 )

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from spodcore.solvers.entrywise import sum_of_squares
+from spodcore.data.spikes import SpikeFinder
+from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.solvers.split import Split
-from spodcore.spikes import SpikeFinder
 
 # An outlier is this many times the usual misfit around it: four deviations of Gaussian noise.
 _OUTLYING = 6.0
@@ -47,13 +47,13 @@ class OutlierMask:
 
         def survey(rows: slice) -> float:
             data = split.data_rows(rows)
-            smooth = finder.removed(data.reshape(-1, geometry.layout.shape[-1]))
+            smooth = finder.removed(data.reshape(-1, geometry.grid.shape[-1]))
             self._outlying[rows] = np.isnan(smooth).reshape(data.shape) & ~np.isnan(data)
             return float(
                 np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max()
             )
 
-        self._allowance = max(*split.sweep(survey), split.mean_magnitude)
+        self._allowance = max(*split.by_blocks(survey), split.mean_magnitude)
         self._spikes, self._revisions = self._outlying.copy(), 0
         self._size = np.abs(split.residual + self._noise)
         self._outlying |= self._size > self._allowance

@@ -3,18 +3,24 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from spodcore.checks import whole_number
-from spodcore.solvers.method import Method, Step
+from spodcore.solvers.algorithm import Algorithm, Step
 from spodcore.solvers.split import Split
+from spodcore.support import whole_number
 from spodcore.transforms import Shift, Transform
 
 
 @dataclass(frozen=True)
-class POD(Method):
+class POD(Algorithm):
     """The truncated SVD of Q, as one frame that stands still, whatever frames are given.
 
-    Missing values are filled from the approximation itself until that settles, as `tol` and
-    `max_iter` say. Complete data takes one iteration.
+    Complete data takes one iteration. Missing values are filled from the approximation itself.
+
+    Args:
+        rank: the number of modes.
+        tol: stop filling when ½‖R‖² falls by no more than this share of itself.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "pod"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spodcore.errors import InputError
+from spodcore.solvers.algorithm import Step, has_stalled
 from spodcore.solvers.j2 import FixedRanks
-from spodcore.solvers.method import Step, has_stalled
 from spodcore.solvers.momentum import Momentum
 from spodcore.solvers.outliers import OutlierMask
 from spodcore.solvers.split import Split
+from spodcore.support import switch
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,13 @@ class Refit(FixedRanks):
 
     The problem is not convex, so this is meant to start from an earlier result: see `spod.refit`.
 
-    Attributes:
+    Args:
         ranks: Rₖ, one for all frames or one for each.
         robust: leave outliers out of the fit. E holds their whole misfit, and is 0 elsewhere.
         tol: stop when three iterations change the error by less than this share. 0 never stops.
+        max_iter: the most iterations.
+        target_error: stop once the relative error is this low.
+        dtype, svd: the precision and the kind of SVD, as for `ALM`.
     """
 
     name = "refit"
@@ -33,16 +36,14 @@ class Refit(FixedRanks):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.robust, bool | np.bool_):
-            raise InputError(f"robust must be true or false, not {self.robust!r}.")
-        self._tidy("robust", bool)
+        self._tidy("robust", lambda on: switch(on, "robust"))
 
     def _steps(self, split: Split) -> Iterator[Step]:
         ranks = self._ranks(len(split.frames))
         mask = OutlierMask(split) if self.robust else None
         momentum = Momentum(split)
 
-        def sweep() -> None:
+        def step_each_frame() -> None:
             for frame, rank in zip(split.frames, ranks, strict=True):
                 step = 1 / frame.operator.squared_norm
                 frame.replace(frame.truncated(frame.gradient_step(step), rank))
@@ -55,10 +56,10 @@ class Refit(FixedRanks):
             pushed = momentum.push()
             if mask:
                 mask.absorb()
-            sweep()
+            step_each_frame()
             if pushed and not split.misfit <= before:
                 momentum.restart()
-                sweep()
+                step_each_frame()
             if mask:
                 mask.revise()
             errors.append(split.error)
@@ -67,7 +68,7 @@ class Refit(FixedRanks):
             yield Step(split.misfit / 2, "converged" if done else None)
 
     @property
-    def _noisy(self) -> bool:
+    def has_noise_term(self) -> bool:
         return self.robust
 
     def _arrays(self) -> int:

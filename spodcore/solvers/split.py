@@ -9,11 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.geometry import Geometry
-from spodcore.parallel import each
-from spodcore.solvers import entrywise
+from spodcore.linalg import entrywise
 from spodcore.solvers.moving_frame import MovingFrame
+from spodcore.support import Array, each
+from spodcore.transforms import Geometry
 
 Value = TypeVar("Value")
 
@@ -51,7 +50,7 @@ class Split:
             squares = entrywise.sum_of_squares(block.ravel())
             return squares, np.abs(block).sum(dtype=np.float64), int(present.sum())
 
-        self.misfit, absolutes, count = np.sum(self.sweep(load), axis=0).tolist()
+        self.misfit, absolutes, count = np.sum(self.by_blocks(load), axis=0).tolist()
         self.observed = observed if count < observed.size else None
         self.data_norm = float(np.sqrt(self.misfit))
         self.mean_magnitude = absolutes / max(count, 1)
@@ -68,9 +67,9 @@ class Split:
 
     def data_rows(self, rows: slice) -> Array:
         """A copy of some snapshots of Q, with NaN where w = 0."""
-        return self.geometry.layout.embed(self.geometry.data.stack[rows])
+        return self.geometry.grid.embed(self.geometry.data.stack[rows])
 
-    def sweep(self, work: Callable[[slice], Value]) -> list[Value]:
+    def by_blocks(self, work: Callable[[slice], Value]) -> list[Value]:
         return each(work, self._blocks)
 
     def penalty(self, lams: tuple[float, ...], lam_noise: float) -> float:
@@ -83,7 +82,7 @@ class Split:
         """E ← Soft(E + αR, τ), if there is a noise term."""
         if (noise := self.noise) is None:
             return
-        sums = self.sweep(
+        sums = self.by_blocks(
             lambda rows: entrywise.soft_step(
                 noise[rows].ravel(), self.residual[rows].ravel(), alpha, tau
             )

@@ -1,12 +1,22 @@
-"""The motions that a frame can follow."""
+"""The motions that a frame can follow, and the working grid on which they act."""
 
+from spodcore.transforms.geometry import Geometry, When
 from spodcore.transforms.radial import RadialShift
 from spodcore.transforms.rotation import Rotation
 from spodcore.transforms.shift import Shift
 from spodcore.transforms.transform import Transform
 from spodcore.transforms.warp import Warp
 
-__all__ = ["RadialShift", "Rotation", "Shift", "Transform", "Warp"]
+__all__ = [
+    "TRANSFORMS",
+    "Geometry",
+    "RadialShift",
+    "Rotation",
+    "Shift",
+    "Transform",
+    "Warp",
+    "When",
+]
 
 # The names under which transforms are saved.
 TRANSFORMS: dict[str, type[Transform]] = {

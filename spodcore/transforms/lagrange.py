@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 DEGREES = (1, 3, 5)
 TAPS = 6

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from spodcore.arrays import Array
+from spodcore.support import Array
 
 # Which snapshots the rows of a block are: a slice, or one index for each row.
 Times = slice | Array

@@ -7,16 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array
-from spodcore.checks import whole_number
+from spodcore.data import Axis, Snapshots
 from spodcore.errors import InputError
-from spodcore.grid import Axis
-from spodcore.snapshots import Snapshots
-from spodcore.transforms.layout import Layout, Travel
+from spodcore.support import Array, whole_number
 from spodcore.transforms.operator import Operator
-from spodcore.transforms.polar import PolarLayout, farthest
-from spodcore.transforms.shift import Move, Shift, ShiftOperator
+from spodcore.transforms.polar_grid import PolarGrid, farthest
+from spodcore.transforms.shift import LineShift, Shift, ShiftOperator
 from spodcore.transforms.transform import Transform, as_centre, check_shape
+from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -25,10 +23,11 @@ class RadialShift(Transform):
 
     The whole decomposition is then computed on a polar grid and brought back to the data's.
 
-    Attributes:
+    Args:
         r: Δ, positive outward: (nt,), or (n, nt) at n evenly spaced angles from 0 to below 2π.
         centre: the point (x, y).
         angles: the polar grid's number of angles; by default four for each radial cell.
+        degree: of the Lagrange interpolation: 1, 3 or 5.
     """
 
     r: Array
@@ -55,7 +54,7 @@ class RadialShift(Transform):
     def _travel(self, axes: tuple[Axis, ...]) -> Travel:
         return {"r": (float(self.r.min()), float(self.r.max()))}
 
-    def _own_layout(self, data: Snapshots, frames: Sequence[Transform]) -> Layout:
+    def _own_grid(self, data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
         for frame in frames:
             still = isinstance(frame, Shift) and frame.stands_still
             if not (still or (isinstance(frame, RadialShift) and frame.centre == self.centre)):
@@ -64,10 +63,10 @@ class RadialShift(Transform):
                     "or that shift radially about the same centre."
                 )
         travels = [frame._travel(data.axes) for frame in frames]
-        return PolarLayout.fitting(data.axes, travels, self.centre, self.angles)
+        return PolarGrid.fitting(data.axes, travels, self.centre, self.angles)
 
-    def _operator(self, layout: Layout, count: int) -> Operator:
-        angle, radius = layout.axes
+    def _operator(self, grid: WorkingGrid, count: int) -> Operator:
+        angle, radius = grid.axes
         if self.r.ndim == 2:
             given = np.linspace(0, 2 * math.pi, len(self.r), endpoint=False)
             path = np.array(
@@ -75,4 +74,4 @@ class RadialShift(Transform):
             )
         else:
             path = np.broadcast_to(self.r, count)[:, None]
-        return ShiftOperator(layout.shape, [Move(1, path / radius.step)], self.degree, count)
+        return ShiftOperator(grid.shape, [LineShift(1, path / radius.step)], self.degree, count)

@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.parallel import each
+from spodcore.support import Array, each
 from spodcore.transforms import lagrange
-from spodcore.transforms.layout import Layout
 from spodcore.transforms.operator import Operator, Times
+from spodcore.transforms.working_grid import WorkingGrid
 
 # From a snapshot's index to the coordinates, by axis name, that each grid point reads from.
 Origins = Callable[[int], Mapping[str, Array]]
@@ -23,15 +22,15 @@ class ResamplingOperator(Operator):
     """(Tq)(p) = q(origin(p)). Its transpose spreads values out, and is not the way back."""
 
     def __init__(
-        self, layout: Layout, count: int, forth: Origins, back: Origins, degree: int, edge: int
+        self, grid: WorkingGrid, count: int, forth: Origins, back: Origins, degree: int, edge: int
     ) -> None:
-        self._layout, self._forth, self._back = layout, forth, back
+        self._grid, self._forth, self._back = grid, forth, back
         self._indices, self._degree, self._edge = np.arange(count), degree, edge
 
     @cached_property
     def squared_norm(self) -> float:
         """By power iteration on TᵀT, for each snapshot on its own."""
-        start = np.random.default_rng(0).random((1, self._layout.points))
+        start = np.random.default_rng(0).random((1, self._grid.points))
 
         def of_snapshot(index: int) -> float:
             vector, growth = start / np.linalg.norm(start), 1.0
@@ -71,19 +70,19 @@ class ResamplingOperator(Operator):
             given, made = source[row : row + 1].copy(), target[row : row + 1]
             if not keep:
                 made.fill(0.0)
-            grid, values = (made, given) if transpose else (given, made)
-            grid = grid.reshape(1, -1, self._layout.shape[-1])
-            cells = cells_of(self._layout, origins(index))
-            lagrange.sample(grid, values, *cells, self._degree, self._edge, gain, transpose)
+            field, values = (made, given) if transpose else (given, made)
+            field = field.reshape(1, -1, self._grid.shape[-1])
+            cells = cells_of(self._grid, origins(index))
+            lagrange.sample(field, values, *cells, self._degree, self._edge, gain, transpose)
 
 
-def grid_points(layout: Layout) -> dict[str, Array]:
+def grid_points(grid: WorkingGrid) -> dict[str, Array]:
     """The coordinates of every point of the working grid, flattened, by axis name."""
-    grids = np.meshgrid(*(axis.points for axis in layout.axes), indexing="ij")
-    return {axis.name: grid.ravel() for axis, grid in zip(layout.axes, grids, strict=True)}
+    grids = np.meshgrid(*(axis.points for axis in grid.axes), indexing="ij")
+    return {axis.name: grid.ravel() for axis, grid in zip(grid.axes, grids, strict=True)}
 
 
-def cells_of(layout: Layout, points: Mapping[str, Array]) -> tuple[Array, Array]:
+def cells_of(grid: WorkingGrid, points: Mapping[str, Array]) -> tuple[Array, Array]:
     """Coordinates as (row, column) of the working grid; a 1-D grid is a single row."""
-    cells = [(points[axis.name] - axis.start) / axis.step for axis in layout.axes]
+    cells = [(points[axis.name] - axis.start) / axis.step for axis in grid.axes]
     return (cells[0] if len(cells) == 2 else np.zeros_like(cells[0])), cells[-1]

@@ -7,25 +7,25 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array
+from spodcore.data import Axis, Snapshots
 from spodcore.errors import InputError
-from spodcore.grid import Axis
-from spodcore.snapshots import Snapshots
+from spodcore.support import Array
 from spodcore.transforms.lagrange import ZERO
-from spodcore.transforms.layout import Layout, Travel
 from spodcore.transforms.operator import Operator
-from spodcore.transforms.polar import farthest
+from spodcore.transforms.polar_grid import farthest
 from spodcore.transforms.resampling import ResamplingOperator, grid_points
 from spodcore.transforms.transform import Transform, as_centre, check_shape
+from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Rotation(Transform):
     """A frame that turns counter-clockwise. What turns in from outside the grid is 0.
 
-    Attributes:
+    Args:
         angle: in radians, one value for each snapshot.
         centre: the point (x, y) that stays in place.
+        degree: of the Lagrange interpolation: 1, 3 or 5.
     """
 
     angle: Array
@@ -48,8 +48,8 @@ class Rotation(Transform):
             for axis, middle in zip(axes, self.centre, strict=True)
         }
 
-    def _operator(self, layout: Layout, count: int) -> Operator:
-        angles, points = np.broadcast_to(self.angle, count), grid_points(layout)
+    def _operator(self, grid: WorkingGrid, count: int) -> Operator:
+        angles, points = np.broadcast_to(self.angle, count), grid_points(grid)
         (cx, cy), x, y = self.centre, points["x"] - self.centre[0], points["y"] - self.centre[1]
 
         def turned(sign: float, index: int) -> dict[str, Array]:
@@ -57,4 +57,4 @@ class Rotation(Transform):
             return {"x": cx + cos * x - sin * y, "y": cy + sin * x + cos * y}
 
         forth, back = partial(turned, -1.0), partial(turned, 1.0)
-        return ResamplingOperator(layout, count, forth, back, self.degree, ZERO)
+        return ResamplingOperator(grid, count, forth, back, self.degree, ZERO)

@@ -5,42 +5,38 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array
+from spodcore.data import Snapshots
 from spodcore.errors import InputError
-from spodcore.grid import Axis
-from spodcore.snapshots import Snapshots
+from spodcore.support import Array
 from spodcore.transforms.lagrange import shift_lines
-from spodcore.transforms.layout import Layout, Travel
 from spodcore.transforms.operator import Operator, Times
-from spodcore.transforms.transform import Transform, check_shape
+from spodcore.transforms.transform import Displacement, check_shape
+from spodcore.transforms.working_grid import WorkingGrid
 
 # A shift this close to whole cells is off by rounding only, and needs no interpolation.
 _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Shift(Transform):
+class Shift(Displacement):
     """(Tq)(x, t) = q(x − Δ(t), t): a positive Δ moves toward +x. `Shift()` stands still.
 
-    Attributes:
+    Args:
         x: Δ along x, in the units of x: one value for each snapshot, or (ny, nt) if it
             varies with y.
         y: Δ along y in 2-D: (nt,), or (nx, nt) if it varies with x.
+        degree: of the Lagrange interpolation: 1, 3 or 5.
+
+    Example:
+        >>> data = spod.Snapshots(np.eye(8)[:, [0, 0, 0]], t=[0, 1, 2])
+        >>> spod.Shift(x=2 * data.t).apply(data).argmax(axis=0)
+        array([0, 2, 4])
     """
-
-    x: Array
-    y: Array
-
-    def __init__(
-        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
-    ) -> None:
-        super().__init__(degree=degree)
-        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
 
     @property
     def stands_still(self) -> bool:
+        """Whether Δ is 0 at all times."""
         return not (self.x.any() or self.y.any())
 
     def _check(self, data: Snapshots) -> None:
@@ -55,32 +51,28 @@ class Shift(Transform):
         if self.x.ndim == self.y.ndim == 2:
             raise InputError("Only one component of a Shift may vary in space. Use a Warp.")
 
-    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
-        paths = {"x": self.x, "y": self.y}
-        return {name: (float(path.min()), float(path.max())) for name, path in paths.items()}
-
     def _line_cost(self, axis: str) -> int:
         path = getattr(self, axis)
         return int(path.any()) * (10 if path.ndim == 2 else 1)
 
-    def _operator(self, layout: Layout, count: int) -> Operator:
+    def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         moves = []
-        for position, axis in enumerate(layout.axes):
+        for position, axis in enumerate(grid.axes):
             path = getattr(self, axis.name, np.zeros(()))
             if not path.any():
                 continue
             if path.ndim == 2:
-                across = layout.axes[1 - position]
-                known = next(a for a in layout.data_axes if a.name == across.name)
+                across = grid.axes[1 - position]
+                known = next(a for a in grid.data_axes if a.name == across.name)
                 lines = np.rint((across.points - known.start) / known.step).astype(int)
                 path = path[np.clip(lines, 0, known.size - 1)].T
             else:
                 path = np.broadcast_to(path, count)[:, None]
-            moves.append(Move(position, path / axis.step))
-        return ShiftOperator(layout.shape, moves, self.degree, count)
+            moves.append(LineShift(position, path / axis.step))
+        return ShiftOperator(grid.shape, moves, self.degree, count)
 
 
-class Move:
+class LineShift:
     """A shift along one axis of the working grid, in cells: (nt, 1), or (nt, lines) by line."""
 
     def __init__(self, position: int, cells: Array) -> None:
@@ -97,14 +89,14 @@ class ShiftOperator(Operator):
     is_shift = True
 
     def __init__(
-        self, shape: tuple[int, ...], moves: Sequence[Move], degree: int, count: int
+        self, shape: tuple[int, ...], moves: Sequence[LineShift], degree: int, count: int
     ) -> None:
         self._shape, self._degree = shape, degree
         self.is_identity = not moves
         self.is_permutation = all(move.is_whole for move in moves)
         # A move that varies is given at laboratory positions, so it comes last.
         ordered = sorted(moves, key=lambda move: move.varies)
-        ordered = ordered or [Move(len(shape) - 1, np.zeros((count, 1)))]
+        ordered = ordered or [LineShift(len(shape) - 1, np.zeros((count, 1)))]
         # Along the last axis the kernel wants one shift for each line of each snapshot.
         lines = math.prod(shape[:-1])
         by_line = [
@@ -131,7 +123,7 @@ class ShiftOperator(Operator):
 
     def _chain(
         self,
-        moves: list[tuple[Move, Array]],
+        moves: list[tuple[LineShift, Array]],
         source: Array,
         target: Array,
         times: Times,
@@ -146,7 +138,7 @@ class ShiftOperator(Operator):
         self._shift(move, cells[times].ravel(), source, target, gain, keep)
 
     def _shift(
-        self, move: Move, cells: Array, source: Array, target: Array, gain: float, keep: bool
+        self, move: LineShift, cells: Array, source: Array, target: Array, gain: float, keep: bool
     ) -> None:
         width = self._shape[-1]
         if move.position == len(self._shape) - 1:

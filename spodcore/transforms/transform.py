@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array, finite_floats
+from spodcore.data import Axis, Snapshots
 from spodcore.errors import InputError
-from spodcore.grid import Axis
-from spodcore.snapshots import Snapshots
+from spodcore.support import Array, finite_floats
 from spodcore.transforms.lagrange import DEGREES
-from spodcore.transforms.layout import CartesianLayout, Layout, Travel
 from spodcore.transforms.operator import Operator
+from spodcore.transforms.working_grid import CartesianGrid, Travel, WorkingGrid
 
 # Beyond this many cells a displacement has no digits left for its place inside a cell.
 _MOST_CELLS = 1e12
@@ -38,33 +37,51 @@ class Transform(ABC):
         object.__setattr__(self, "degree", int(self.degree))
 
     def apply(self, data: Snapshots) -> Array:
-        """Tq: the field carried along with the frame, shaped like `data.values`."""
-        layout, operator = self._bound(data)
-        rows = layout.embed(_filled(data), fill=0.0)
-        operator.apply(rows, rows, _ALL)
-        return np.moveaxis(layout.extract(rows), 0, -1)
+        """Tq: the field carried along with the frame.
+
+        Args:
+            data: q, as the frame sees it. Missing values count as 0.
+
+        Returns:
+            The field in the laboratory, shaped like `data.values`.
+        """
+        return self._carried(data, "apply")
 
     def adjoint(self, data: Snapshots) -> Array:
-        """Tᵀq, the exact transpose of `apply`."""
-        layout, operator = self._bound(data)
-        rows = layout.extract_adjoint(_filled(data))
+        """Tᵀq, the exact transpose of `apply`.
+
+        Args:
+            data: q, in the laboratory. Missing values count as 0.
+
+        Returns:
+            The field in the frame, shaped like `data.values`.
+        """
+        grid, operator = self._bound(data)
+        rows = grid.extract_adjoint(_filled(data))
         operator.adjoint(rows, rows, _ALL)
-        return np.moveaxis(layout.embed_adjoint(rows), 0, -1)
+        return np.moveaxis(grid.embed_adjoint(rows), 0, -1)
 
     def inverse(self, data: Snapshots) -> Array:
-        """T⁻¹q: the field as seen from the frame, where what moves with it stands still."""
-        layout, operator = self._bound(data)
-        rows = layout.embed(_filled(data), fill=0.0)
-        operator.inverse(rows, rows, _ALL)
-        return np.moveaxis(layout.extract(rows), 0, -1)
+        """T⁻¹q: the field as seen from the frame, where what moves with it stands still.
+
+        Args:
+            data: q, in the laboratory. Missing values count as 0.
+
+        Returns:
+            The field in the frame, shaped like `data.values`.
+        """
+        return self._carried(data, "inverse")
 
     def round_trip_error(self, data: Snapshots) -> float:
-        """‖T T⁻¹ Q − Q‖ / ‖Q‖: how much interpolation alone changes this data."""
-        layout, operator = self._bound(data)
-        rows = layout.embed(_filled(data), fill=0.0)
-        operator.inverse(rows, rows, _ALL)
-        operator.apply(rows, rows, _ALL)
-        change = np.sqrt(np.nansum((layout.extract(rows) - data.stack) ** 2))
+        """‖T T⁻¹ Q − Q‖ / ‖Q‖: how much interpolation alone changes this data.
+
+        Args:
+            data: Q.
+
+        Returns:
+            The relative change. A fit much closer than this spends modes on interpolation error.
+        """
+        change = np.sqrt(np.nansum((self._carried(data, "inverse", "apply") - data.values) ** 2))
         return float(change / data.norm) if data.norm else 0.0
 
     @abstractmethod
@@ -76,20 +93,27 @@ class Transform(ABC):
         """How far the frame moves, which decides the padding."""
 
     @abstractmethod
-    def _operator(self, layout: Layout, count: int) -> Operator:
+    def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         """This transform on a working grid, for `count` snapshots."""
 
     def _line_cost(self, axis: str) -> int:
         """How much slower this transform gets if the axis is not contiguous in memory."""
         return 0
 
-    def _own_layout(self, data: Snapshots, frames: Sequence["Transform"]) -> Layout | None:
+    def _own_grid(self, data: Snapshots, frames: Sequence["Transform"]) -> WorkingGrid | None:
         """The working grid for all frames, if this one cannot do with a Cartesian grid."""
         return None
 
-    def _bound(self, data: Snapshots) -> tuple[Layout, Operator]:
-        layout = choose_layout(data, [self])
-        return layout, self._operator(layout, len(data.t))
+    def _bound(self, data: Snapshots) -> tuple[WorkingGrid, Operator]:
+        grid = choose_grid(data, [self])
+        return grid, self._operator(grid, len(data.t))
+
+    def _carried(self, data: Snapshots, *ways: str) -> Array:
+        grid, operator = self._bound(data)
+        rows = grid.embed(_filled(data), fill=0.0)
+        for way in ways:
+            getattr(operator, way)(rows, rows, _ALL)
+        return np.moveaxis(grid.extract(rows), 0, -1)
 
     def _described(self, text: str) -> "Transform":
         object.__setattr__(self, "text", text)
@@ -101,7 +125,25 @@ class Transform(ABC):
             object.__setattr__(self, name, array)
 
 
-def choose_layout(data: Snapshots, frames: Sequence[Transform]) -> Layout:
+@dataclass(frozen=True, eq=False, init=False)
+class Displacement(Transform):
+    """A motion that is given by how far things have moved along each axis."""
+
+    x: Array
+    y: Array
+
+    def __init__(
+        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
+    ) -> None:
+        super().__init__(degree=degree)
+        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
+
+    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
+        paths = {"x": self.x, "y": self.y}
+        return {name: (float(path.min()), float(path.max())) for name, path in paths.items()}
+
+
+def choose_grid(data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
     """Check the frames against the data, and find the working grid that suits them all."""
     for number, frame in enumerate(frames, 1):
         try:
@@ -110,12 +152,12 @@ def choose_layout(data: Snapshots, frames: Sequence[Transform]) -> Layout:
         except InputError as error:
             raise InputError(f"Frame {number}: {error}" if len(frames) > 1 else error) from None
     for frame in frames:
-        if layout := frame._own_layout(data, frames):
-            return layout
+        if grid := frame._own_grid(data, frames):
+            return grid
     names = [axis.name for axis in reversed(data.axes)]
     contiguous = max(names, key=lambda name: sum(frame._line_cost(name) for frame in frames))
     travels = [frame._travel(data.axes) for frame in frames]
-    return CartesianLayout.fitting(data.axes, travels, contiguous)
+    return CartesianGrid.fitting(data.axes, travels, contiguous)
 
 
 def check_shape(values: Array, what: str, count: int, *others: tuple[int, ...]) -> None:

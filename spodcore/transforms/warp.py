@@ -3,41 +3,31 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from spodcore.arrays import Array
+from spodcore.data import Snapshots
 from spodcore.errors import InputError
-from spodcore.grid import Axis
-from spodcore.snapshots import Snapshots
+from spodcore.support import Array
 from spodcore.transforms import lagrange
-from spodcore.transforms.layout import Layout, Travel
 from spodcore.transforms.operator import Operator
 from spodcore.transforms.resampling import ResamplingOperator, cells_of, grid_points
-from spodcore.transforms.transform import Transform, check_shape
+from spodcore.transforms.transform import Displacement, check_shape
+from spodcore.transforms.working_grid import WorkingGrid
 
 _INVERSION_STEPS = 60
 _INVERSION_CELLS = 1e-7
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Warp(Transform):
+class Warp(Displacement):
     """(Tq)(p, t) = q(p − d(p, t), t), with the displacement d given at each laboratory point p.
 
     The inverse exists where d changes by less than one cell for each cell.
 
-    Attributes:
+    Args:
         x: d along x, shaped like the data's values.
         y: d along y, in 2-D.
+        degree: of the Lagrange interpolation: 1, 3 or 5.
     """
-
-    x: Array
-    y: Array
-
-    def __init__(
-        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
-    ) -> None:
-        super().__init__(degree=degree)
-        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
 
     def _check(self, data: Snapshots) -> None:
         if data.y is None and self.y.any():
@@ -45,19 +35,15 @@ class Warp(Transform):
         check_shape(self.x, "The displacement along x", len(data.t), data.shape)
         check_shape(self.y, "The displacement along y", len(data.t), data.shape)
 
-    def _travel(self, axes: tuple[Axis, ...]) -> Travel:
-        fields = {axis.name: getattr(self, axis.name) for axis in axes}
-        return {name: (float(field.min()), float(field.max())) for name, field in fields.items()}
-
-    def _operator(self, layout: Layout, count: int) -> Operator:
-        points = grid_points(layout)
-        steps = {axis.name: axis.step for axis in layout.axes}
+    def _operator(self, grid: WorkingGrid, count: int) -> Operator:
+        points = grid_points(grid)
+        steps = {axis.name: axis.step for axis in grid.axes}
         # On the padding, the displacement is that of the nearest point of the data.
         nearest = tuple(
             np.rint((points[a.name] - a.start) / a.step).astype(int).clip(0, a.size - 1)
-            for a in layout.data_axes
+            for a in grid.data_axes
         )
-        shape = (*layout.data_shape, count)
+        shape = (*grid.data_shape, count)
 
         def displacement(index: int) -> dict[str, Array]:
             return {n: np.broadcast_to(getattr(self, n), shape)[*nearest, index] for n in points}
@@ -68,12 +54,12 @@ class Warp(Transform):
         def back(index: int) -> dict[str, Array]:
             """Solve p = ξ + d(p) for each co-moving point ξ, by fixed-point iteration."""
             fields = np.array(list(displacement(index).values()))
-            grids = fields.reshape(len(fields), -1, layout.shape[-1])
-            edge = lagrange.WRAP if layout.points == np.prod(shape[:-1]) else lagrange.CLAMP
+            grids = fields.reshape(len(fields), -1, grid.shape[-1])
+            edge = lagrange.WRAP if grid.points == np.prod(shape[:-1]) else lagrange.CLAMP
             found = dict(points)
             for _ in range(_INVERSION_STEPS):
                 moved = np.zeros_like(fields)
-                lagrange.sample(grids, moved, *cells_of(layout, found), 3, edge, 1.0, False)
+                lagrange.sample(grids, moved, *cells_of(grid, found), 3, edge, 1.0, False)
                 before = found
                 found = {name: points[name] + d for name, d in zip(points, moved, strict=True)}
                 if all(
@@ -82,4 +68,4 @@ class Warp(Transform):
                     break
             return found
 
-        return ResamplingOperator(layout, count, forth, back, self.degree, lagrange.WRAP)
+        return ResamplingOperator(grid, count, forth, back, self.degree, lagrange.WRAP)

@@ -6,14 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spodcore.result import Result
-from spodcore.snapshots import Snapshots
-from spodcore.solvers import BFB, Method
-from spodcore.solvers.driver import Progress, checked_geometry, iterate
+from spodcore.data import Snapshots
+from spodcore.result import Method, Progress, Result, Steps, Update, within
+from spodcore.shifts import find_shifts_steps
+from spodcore.solvers import BFB, checked_geometry, iterate
 from spodcore.transforms import Shift, Transform
 from spodcore.tuning.refit import refit_method, refit_steps
-from spodcore.tuning.shifts import find_shifts_steps
-from spodcore.tuning.steps import Steps, Update, within
 from spodcore.tuning.suggest import checked_goals, suggest_steps
 
 _USUAL_ITERATIONS = 40
@@ -27,7 +25,7 @@ _HARMLESS = 1.015
 
 
 @dataclass(frozen=True)
-class Outcome:
+class AutoRun:
     """What an automatic run ends with.
 
     Attributes:
@@ -51,11 +49,21 @@ def auto_steps(
     target_error: float | None = None,
     max_modes: int | None = None,
     dtype: str = "float64",
-) -> Steps[Outcome]:
+) -> Steps[AutoRun]:
     """Find `count` shifts unless frames are given, then suggest, solve and refit.
 
     `suggest` only estimates what meets `target_error` and `max_modes`. Here both are checked on the
     whole data: the budget always holds, and a note says so if the target is missed.
+
+    Args:
+        data: the snapshots.
+        frames: the transforms, if they are known.
+        count: as for `find_shifts`.
+        target_error, max_modes: as for `suggest`.
+        dtype: the working precision.
+
+    Returns:
+        A generator that yields `Update`s, and ends with an `AutoRun`.
     """
     target, budget = checked_goals(target_error, max_modes)
     shifts: tuple[Shift, ...] = ()
@@ -77,7 +85,7 @@ def _decompose(
     target: float | None,
     budget: int | None,
     dtype: str,
-) -> Steps[Outcome]:
+) -> Steps[AutoRun]:
     steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
     method = replace((yield from within(steps, 0.0, 0.4)), dtype=dtype)
     assert isinstance(method, BFB)
@@ -101,7 +109,7 @@ def _decompose(
     if target is not None and result.error > target:
         limit = f"with {sum(result.ranks)} modes the error is {result.error:.3g}"
         notes.append(f"The target error of {target:g} was not reached: {limit}.")
-    return Outcome(result, frames, method, tuple(notes))
+    return AutoRun(result, frames, method, tuple(notes))
 
 
 def _pruned(result: Result, target: float) -> Steps[Result]:

@@ -1,12 +1,12 @@
 """The same ranks as an earlier result, without its shrinkage."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
 from spodcore.errors import InputError
-from spodcore.result import Result
-from spodcore.solvers.driver import Progress, iterate
-from spodcore.solvers.refit import Refit
+from spodcore.result import Progress, Result
+from spodcore.solvers import Refit, iterate
 
 
 def refit(result: Result) -> Result:
@@ -14,14 +14,32 @@ def refit(result: Result) -> Result:
 
     SVT lowers every singular value, and Soft leaves a part of every outlier in R. This undoes both.
     If the result has a noise term, outliers are left out of the fit and end up whole in `noise`.
+
+    Args:
+        result: an earlier decomposition.
+
+    Returns:
+        A new result, whose method is a `Refit`.
+
+    Example:
+        >>> problem = spod.datasets.load("multilinear")
+        >>> shrunk = spod.decompose(problem.data, problem.frames, spod.BFB(accelerate=True))
+        >>> shrunk.error > 1e-2, spod.refit(shrunk).error < 1e-9
+        (True, True)
     """
-    for progress in refit_steps(result):
-        last = progress
-    return last.result()
+    return deque(refit_steps(result), maxlen=1).pop().result()
 
 
 def refit_steps(result: Result, **settings: Any) -> Iterator[Progress]:
-    """Like `refit`, but giving a `Progress` after each iteration. Settings are those of `Refit`."""
+    """Like `refit`, one iteration at a time.
+
+    Args:
+        result: an earlier decomposition.
+        settings: those of `Refit`, in place of what the result implies.
+
+    Returns:
+        An iterator with a `Progress` for each iteration.
+    """
     method = refit_method(result, **settings)
     return iterate(result.data, [frame.transform for frame in result.frames], method, start=result)
 
@@ -31,5 +49,9 @@ def refit_method(result: Result, **settings: Any) -> Refit:
     if not isinstance(result, Result):
         raise InputError(f"refit needs the Result of a decomposition, not {type(result).__name__}.")
     earlier = result.method
-    own: dict[str, Any] = {"ranks": result.ranks, "robust": earlier._noisy, "dtype": earlier.dtype}
+    own: dict[str, Any] = {
+        "ranks": result.ranks,
+        "robust": earlier.has_noise_term,
+        "dtype": earlier.dtype,
+    }
     return Refit(**(own | settings))

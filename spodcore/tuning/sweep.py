@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 
-from spodcore.arrays import finite_floats
+from spodcore.data import Snapshots
 from spodcore.errors import InputError
-from spodcore.parallel import own_threads
-from spodcore.snapshots import Snapshots
-from spodcore.solvers import Method, changed_settings, make_method
-from spodcore.solvers.driver import checked_geometry, iterate
+from spodcore.result import Method
+from spodcore.solvers import changed_settings, checked_geometry, iterate, make_method
+from spodcore.support import finite_floats, own_threads
 from spodcore.transforms import Transform
 
 PARAMETERS = ("lam", "lam_noise", "mu_factor")
@@ -44,8 +43,19 @@ def sweep(
     """Run the method for every combination of values, as in `lam=np.geomspace(0.01, 10, 13)`.
 
     Args:
+        data, frames: as for `decompose`.
+        method: gives the settings that do not vary.
         on_point: called as each run ends. An exception from it cancels the rest.
         ranges: one or two of `lam`, `lam_noise` and `mu_factor`. The last varies fastest.
+
+    Returns:
+        One point for each run, with its `values`, `ranks`, `error` and more.
+
+    Example:
+        >>> problem = spod.datasets.load("multilinear")
+        >>> points = spod.sweep(problem.data, problem.frames, spod.BFB(), lam=[3, 100])
+        >>> [point.ranks for point in points]
+        [(4, 2), (0, 0)]
     """
     geometry = checked_geometry(data, frames, method)
     cancelled = threading.Event()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from spodapp.config import Config
-from spodapp.lab import Lab
+from spodapp.services import Services
 from tests.dashboard.visiting import Visit
 
 PLENTY = 4 * 10**9
@@ -16,27 +16,27 @@ def config_in(folder, **changes):
 
 
 @pytest.fixture(scope="session")
-def shared_lab(tmp_path_factory, cache_for_previews):
-    lab = Lab(config_in(tmp_path_factory.mktemp("work")))
-    yield lab
-    lab.close()
+def shared_services(tmp_path_factory, cache_for_previews):
+    services = Services(config_in(tmp_path_factory.mktemp("work")))
+    yield services
+    services.close()
 
 
 @pytest.fixture
-def lab(shared_lab):
-    config = shared_lab.config
-    yield shared_lab
-    shared_lab.config = shared_lab.store.config = config
+def services(shared_services):
+    config = shared_services.config
+    yield shared_services
+    shared_services.config = shared_services.store.config = config
 
 
 @pytest.fixture
-def visit(lab):
-    """Opens a page. A token makes it the same visitor again; keywords change the lab's limits."""
+def visit(services):
+    """Opens a page. A token makes it the same visitor again; keywords change the limits."""
     visits = []
 
     def begin(query="", token=None, **limits):
-        lab.config = lab.store.config = replace(lab.config, **limits)
-        visits.append(Visit(lab, query, token))
+        services.config = services.store.config = replace(services.config, **limits)
+        visits.append(Visit(services, query, token))
         return visits[-1]
 
     yield begin

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import spodcore as spod
-from spodapp.lab import Lab
+from spodapp.services import Services
 from tests.browser.server import free_port, wait_until
 from tests.dashboard.conftest import config_in
 from tests.dashboard.visiting import ENDLESS, Visit
@@ -15,8 +15,8 @@ from tests.dashboard.visiting import ENDLESS, Visit
 cluster = pytest.importorskip("spodapp.jobs.cluster", exc_type=spod.SpodError)
 
 
-def remote_workers(lab):
-    return [worker for worker in lab.scheduler.workers if worker.remote]
+def remote_workers(services):
+    return [worker for worker in services.scheduler.workers if worker.remote]
 
 
 @pytest.fixture
@@ -30,19 +30,19 @@ def dask(tmp_path):
             subprocess.Popen([sys.executable, "-m", "dask", *line], stderr=log, cwd=tmp_path)
             for line in (["scheduler", "--port", str(port), *local], worker, worker)
         ]
-    lab = Lab(config_in(tmp_path / "work", workers=1, scheduler=address))
+    services = Services(config_in(tmp_path / "work", workers=1, scheduler=address))
     try:
-        wait_until(lambda: len(remote_workers(lab)) == 2, what="two Dask workers")
-        yield lab, processes[1:]
+        wait_until(lambda: len(remote_workers(services)) == 2, what="two Dask workers")
+        yield services, processes[1:]
     finally:
-        lab.close()
+        services.close()
         for process in processes:
             process.kill()
             process.wait()
 
 
 def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monkeypatch):
-    lab, workers = dask
+    services, workers = dask
     sent, run = [], cluster.DaskWorker._run
 
     def counting(self, function, *arguments):
@@ -50,7 +50,7 @@ def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monke
         return run(self, function, *arguments)
 
     monkeypatch.setattr(cluster.DaskWorker, "_run", counting)
-    page = Visit(lab).upload(pulses)
+    page = Visit(services).upload(pulses)
     page.do(page.bench.set_formulas, ["t", "-t/2"]).do(page.bench.tune, **ENDLESS)
     page.until(lambda: page.run.result)
     assert page.run.ticket.job.home.worker.remote
@@ -61,7 +61,7 @@ def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monke
     page.bench.controls.tune(max_iter=300)
     page.do(page.bench.start_sweep, {"lam": [1 + k / 4 for k in range(12)]})
     points = page.bench.sweep.points
-    page.until(lambda: len(set(sent)) == 2 and any(point.figures for point in points))
+    page.until(lambda: len(set(sent)) == 2 and any(point.summary for point in points))
     workers[0].kill()
     assert page.bench.sweep.active
     page.settle()
@@ -69,9 +69,9 @@ def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monke
     assert not any(point.failure for point in points)
     for point in points[::4]:
         alone = spod.decompose(page.bench.dataset.data, frames, point.method)
-        assert point.figures["error"] == approx(alone.error, rel=1e-3, abs=1e-12)
+        assert point.summary["error"] == approx(alone.error, rel=1e-3, abs=1e-12)
     assert len(sent) == 2
 
     workers[1].kill()
-    wait_until(lambda: not remote_workers(lab))
+    wait_until(lambda: not remote_workers(services))
     assert page.do(page.bench.tune, max_iter=9).settle().run.result.iterations == 9

@@ -5,8 +5,8 @@ from pytest import approx
 
 import spodcore as spod
 from spodapp.state import drawing
-from spodapp.views.pictures import Picture, Pictures
-from spodcore.results.colours import MISSING, Scale
+from spodapp.views.plots.pictures import Picture, Pictures
+from spodcore.plot.colours import MISSING, Scale
 
 X, T = np.arange(100.0), np.arange(50.0)
 WAVE = spod.Snapshots(np.exp(-((((X[:, None] - 70 - 2 * T + 50) % 100 - 50) / 3) ** 2)))

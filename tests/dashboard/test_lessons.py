@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 import spodcore as spod
-from spodapp.lessons import LESSONS
+from spodapp.lessons.built_in import LESSONS
 
 
 def set_up(visit, number):
@@ -18,7 +18,7 @@ def tuned(page, **settings):
 
 def test_pod_needs_many_modes_for_travelling_waves(visit):
     page = set_up(visit, 1)
-    assert (page.run.kind, page.run.result.error) == ("pod", approx(0.72, abs=0.006))
+    assert (page.run.kind, page.run.result.error) == ("pod", approx(0.71, abs=0.005))
     assert tuned(page, rank=52).error > 0.01 > tuned(page, rank=53).error
     alm = page.do(page.bench.choose, "alm").settle().run.result
     assert alm.ranks == (4, 2)
@@ -57,7 +57,7 @@ def test_a_wrong_and_a_spurious_shift(visit):
 def test_two_wakes(visit):
     page = set_up(visit, 5)
     result, bodies = page.run.result, page.bench.dataset.problem.bodies
-    assert result.error <= 0.7 * page.run.figures["pod_error"]
+    assert result.error <= 0.7 * page.run.summary["pod_error"]
     # With the chaser far out, each frame is rough around its own cylinder only.
     moment, data = 125, result.data
     roughness = [np.abs(np.gradient(f.laboratory(moment), axis=1)) for f in result.frames]

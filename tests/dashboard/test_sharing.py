@@ -49,8 +49,8 @@ def test_a_sweep_and_endless_runs_do_not_starve_a_newcomer(visit):
     assert all(other.run.active for other in others)
 
 
-def test_runs_wait_for_memory_and_show_their_place(visit, lab, monkeypatch):
-    monkeypatch.setattr(lab.scheduler, "_memory", 1)
+def test_runs_wait_for_memory_and_show_their_place(visit, services, monkeypatch):
+    monkeypatch.setattr(services.scheduler, "_memory", 1)
     running, first, second = endless(visit()), visit(), visit()
     for place, page in enumerate((first, second), 1):
         page.do(page.bench.tune, max_iter=20 + place)
@@ -59,14 +59,14 @@ def test_runs_wait_for_memory_and_show_their_place(visit, lab, monkeypatch):
     assert second.settle().run.result.iterations == 22
 
 
-def test_a_closed_pages_jobs_stop(visit, lab):
+def test_a_closed_pages_jobs_stop(visit, services):
     page = endless(visit())
     page.do(page.bench.start_sweep, {"lam": [2, 3, 4]})
     page.bench.close()
-    assert not lab.scheduler.jobs
+    assert not services.scheduler.jobs
 
 
-def test_a_killed_worker_fails_only_its_own_run_and_is_replaced(visit, lab):
+def test_a_killed_worker_fails_only_its_own_run_and_is_replaced(visit, services):
     pages = [endless(visit(), lam) for lam in (1.0, 2.0, 3.0, 4.0)]
     worker = pages[0].run.ticket.job.home.worker
     # Stopped first, so that it is surely in the middle of a turn.
@@ -83,7 +83,7 @@ def test_a_killed_worker_fails_only_its_own_run_and_is_replaced(visit, lab):
         revision = page.run.revision
         page.until(lambda page=page, old=revision: page.run.revision > old + 2 and page.run.active)
     assert victim.do(victim.bench.tune, max_iter=30).settle().run.result.iterations == 30
-    assert len(lab.scheduler.workers) == 2
+    assert len(services.scheduler.workers) == 2
     wait_until(lambda: worker.pid != dead and worker.is_alive())
 
 
@@ -98,13 +98,13 @@ def test_a_new_page_brings_back_data_settings_and_runs(visit, pulses):
     assert again.run.result.reconstruct() == approx(page.run.result.reconstruct())
 
 
-def test_work_saved_in_format_version_1_still_opens(visit, lab):
+def test_work_saved_in_format_version_1_still_opens(visit, services):
     token = "1" * 48
     saved = Path(__file__).parents[1] / "formats" / "visitor-v1"
-    shutil.copytree(saved, lab.store.visitor(token).folder)
+    shutil.copytree(saved, services.store.visitor(token).folder)
     page = visit(token=token)
     assert (page.run.name, page.run.formulas, page.bench.notice) == ("Kept", ("t", "0"), "")
-    assert page.run.result.error == approx(page.run.figures["error"])
+    assert page.run.result.error == approx(page.run.summary["error"])
     assert page.bench.controls.method().lam == 0.5
 
 
@@ -119,12 +119,12 @@ def test_visitors_see_nothing_of_each_other(visit, pulses):
         assert stranger.bench.visitor.folder != owner.bench.visitor.folder
 
 
-def test_work_expires_once_its_visitor_has_been_away_long_enough(visit, lab):
+def test_work_expires_once_its_visitor_has_been_away_long_enough(visit, services):
     gone, present = (visit().settle() for _ in range(2))
     gone.bench.close()
     for page in (gone, present):
         os.utime(page.bench.visitor.folder, (0, time.time() - 73 * 3600))
-    lab.store.expire()
+    services.store.expire()
     assert [page.bench.visitor.folder.exists() for page in (gone, present)] == [False, True]
 
 

@@ -11,13 +11,13 @@ from spodapp.store.recipe import Recipe
 from tests.dashboard.visiting import ENDLESS
 
 
-def test_a_change_cancels_the_run_that_it_outdates(visit, lab):
+def test_a_change_cancels_the_run_that_it_outdates(visit, services):
     page = visit()
     page.do(page.bench.tune, **ENDLESS).until(lambda: page.run.result)
     page.do(page.bench.tune, max_iter=104).settle()
-    assert [run.figures["ranks"] for run in page.bench.runs] == [[4, 2]]
-    assert page.run.figures["error"] == approx(1.9e-5, rel=0.02)
-    assert not lab.scheduler.jobs
+    assert [run.summary["ranks"] for run in page.bench.runs] == [[4, 2]]
+    assert page.run.summary["error"] == approx(1.9e-5, rel=0.02)
+    assert not services.scheduler.jobs
 
 
 def test_stop_keeps_the_result_so_far_and_its_recipe_repeats_it(visit):
@@ -91,7 +91,7 @@ def test_an_upload_starts_from_suggested_settings_and_auto_does_the_rest(visit, 
     assert page.bench.controls.suggested == {"alm"}
     page.do(page.bench.auto).settle()
     assert (page.run.kind, page.run.result.ranks) == ("refit", (1, 1))
-    assert page.run.figures["error"] < 2e-3
+    assert page.run.summary["error"] < 2e-3
     speeds = [
         np.polyfit(page.run.dataset.data.t, f.transform.x, 1)[0] for f in page.run.result.frames
     ]
@@ -154,7 +154,7 @@ def test_every_export_is_delivered_and_a_problem_file_comes_back_in(visit, pulse
     page.settle()
     assert set(files) == {"problem.toml", "runs.csv", *(f"b{e}" for e in list(EXPORTS)[:6])}
     other = visit().upload(files["problem.toml"].rename(tmp_path / "problem.toml"), pulses)
-    assert other.run.figures["error"] == approx(page.run.figures["error"])
+    assert other.run.summary["error"] == approx(page.run.summary["error"])
 
 
 def test_a_link_holds_all_settings(visit):
@@ -170,6 +170,14 @@ def test_a_link_holds_all_settings(visit):
         bench.controls,
         "",
     )
+
+
+def test_a_link_of_release_0_1_still_opens(visit):
+    link = "data=sine-noise&data.seed=3&frame=t&frame=0&method=bfb&bfb.lam=[0.5,1]&max_iter=7"
+    bench = visit(link).bench
+    assert (bench.notice, bench.dataset.recipe.options) == ("", {"seed": 3})
+    assert bench.controls.formulas == ("t", "0")
+    assert bench.controls.method() == spod.BFB((0.5, 1), 0.0135, max_iter=7)
 
 
 @pytest.mark.parametrize(

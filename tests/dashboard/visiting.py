@@ -2,7 +2,7 @@
 
 from urllib.parse import parse_qs
 
-from spodapp.state import memory
+from spodapp.state import restoring
 from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import valid_token
 from tests.browser.server import wait_until
@@ -12,10 +12,10 @@ ENDLESS = {"tol": 0, "max_iter": 100_000}
 
 
 class Visit:
-    def __init__(self, lab, query="", token=None):
+    def __init__(self, services, query="", token=None):
         self.token, self.query = valid_token(token), parse_qs(query)
-        self.bench = Workbench(lab, self.token)
-        self.do(memory.start, self.bench, self.query)
+        self.bench = Workbench(services, self.token)
+        self.do(restoring.start, self.bench, self.query)
 
     @property
     def run(self):

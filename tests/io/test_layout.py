@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import spodcore as spod
-from spodcore.frames import parse_frame
 from spodcore.io import ReadOptions, list_arrays, survey
+from spodcore.transforms.text.frames import parse_frame
 from tests.io.samples import (
     U2,
     T,

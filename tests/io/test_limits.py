@@ -7,8 +7,8 @@ import pytest
 from scipy.io import savemat
 
 import spodcore as spod
-from spodcore import limits
-from spodcore.formulas import evaluate
+from spodcore.support import limits
+from spodcore.transforms.text.formulas import evaluate
 from tests.io.samples import U, as_text, save_text, save_zip
 from tests.io.writers import WRITERS
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import spodcore as spod
-from spodcore.frames import parse_frame
+from spodcore.transforms.text.frames import parse_frame
 from tests.io.samples import noted
 
 DATA = Path(__file__).parents[3] / "shared" / "data"

@@ -8,8 +8,9 @@ from pytest import approx
 from threadpoolctl import threadpool_limits
 
 import spodcore as spod
-from spodcore import arrays
-from spodcore.solvers import moving_frame, products, thin
+from spodcore.linalg import products
+from spodcore.solvers import moving_frame
+from spodcore.support import arrays
 from tests import textbook
 from tests.problems import distance, random_problem
 
@@ -81,7 +82,6 @@ def test_data_scaled_by_1e12_either_way(name, dtype):
 @pytest.mark.parametrize("shape", [(91, 47), (43, 97)])
 def test_the_path_for_large_data_in_tiles_and_threads(name, shape, monkeypatch):
     monkeypatch.setattr(arrays, "BLOCK_ENTRIES", 200)
-    monkeypatch.setattr(thin, "BLOCK_ENTRIES", 0)
     monkeypatch.setattr(products, "BLOCK_ENTRIES", 50)
     monkeypatch.setattr(products, "_NARROWEST_TILE", 9)
     monkeypatch.setattr(moving_frame, "_SMALL", 0)

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
-from spodcore.tuning.modes import thresholds
+from spodcore.solvers import thresholds
 from tests.problems import distance, random_problem
 
 quick = settings(max_examples=25, deadline=None, derandomize=True)

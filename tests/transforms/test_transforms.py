@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
-from spodcore.geometry import Geometry
+from spodcore.transforms.geometry import Geometry
 from tests import textbook
 from tests.problems import distance
 
@@ -120,10 +120,10 @@ def test_shifts_that_vary_along_different_axes_share_one_grid():
     data = spod.Snapshots(spot(GRID_X, GRID_Y), X, T, y=Y)
     geometry = Geometry.of(data, [MOTIONS[name][0] for name in ("shear in y", "shear in x")])
     for name, operator in zip(("shear in y", "shear in x"), geometry.operators, strict=True):
-        rows = geometry.layout.embed(data.stack)
+        rows = geometry.grid.embed(data.stack)
         total = np.ones_like(rows)
         operator.apply(rows, total, slice(None), gain=2.0, keep=True)
-        found = np.moveaxis(geometry.layout.extract(total), 0, -1)
+        found = np.moveaxis(geometry.grid.extract(total), 0, -1)
         assert distance(found - 1, 2 * MOTIONS[name][1]) < 1e-3
 
 

@@ -9,8 +9,8 @@ import pytest
 
 import spodcore as spod
 from spodcore.cli import main
+from spodcore.support import finish
 from spodcore.tuning.auto import auto_steps
-from spodcore.tuning.steps import finish
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 

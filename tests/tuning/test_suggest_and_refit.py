@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import spodcore as spod
+from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.solvers import changed_settings, make_method
-from spodcore.spikes import SpikeFinder, spike_share
 
 X, T = np.arange(128.0)[:, None], np.arange(64.0)
 FRAMES = [spod.Shift(0.7 * T), spod.Shift(-T)]

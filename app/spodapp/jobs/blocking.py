@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from spodcore.tuning.steps import Answer, Steps, Update
+from spodcore.result import Steps, Update
+from spodcore.support import Answer
 
 _TURN_SECONDS = 0.05
 

@@ -8,11 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from spodapp.jobs.desk import Desk
-from spodapp.jobs.task import Reply, Request, Start
-from spodapp.jobs.worker import Worker, WorkerLostError
-from spodcore.errors import SpodError
-from spodcore.problem import Problem
+from spodapp.jobs.protocol import JobState, Request, Start, Worker, WorkerLostError
+from spodapp.jobs.runner import Runner
+from spodcore import Problem, SpodError
 
 try:
     from distributed import Client
@@ -70,11 +68,11 @@ class DaskWorker:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self.address = client, address
-        self._desk = secrets.token_hex(8)
+        self._runner = secrets.token_hex(8)
         self._sent: OrderedDict[str, None] = OrderedDict()
         self.lost = threading.Event()
 
-    def call(self, request: Request, problem: Problem | None) -> Reply:
+    def call(self, request: Request, problem: Problem | None) -> JobState:
         try:
             if request.start and request.start.recipe and problem:
                 self._send(request.start.recipe.key, problem)
@@ -109,7 +107,7 @@ class DaskWorker:
     def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
         packed = [_Parcel(one) if isinstance(one, Request) else one for one in arguments]
         future = self._client.submit(
-            function, self._desk, *packed, workers=[self.address], pure=False
+            function, self._runner, *packed, workers=[self.address], pure=False
         )
         try:
             while not self.lost.is_set():
@@ -127,7 +125,7 @@ class _Parcel:
         self.content = content
 
 
-class _RemoteDesk(Desk):
+class _RemoteRunner(Runner):
     def __init__(self) -> None:
         super().__init__(self._received)
         self.problems: dict[str, Problem] = {}
@@ -137,19 +135,19 @@ class _RemoteDesk(Desk):
         return self.problems[start.recipe.key]
 
 
-# In a Dask worker's process: one desk for each dashboard that uses it.
-_desks: dict[str, _RemoteDesk] = {}
+# In a Dask worker's process: one runner for each dashboard that uses it.
+_runners: dict[str, _RemoteRunner] = {}
 
 
-def _receive(desk: str, key: str, problem: _Parcel, kept: _Parcel) -> None:
-    own = _desks.setdefault(desk, _RemoteDesk())
+def _receive(runner: str, key: str, problem: _Parcel, kept: _Parcel) -> None:
+    own = _runners.setdefault(runner, _RemoteRunner())
     own.problems[key] = problem.content
     own.problems = {name: own.problems[name] for name in kept.content}
 
 
-def _serve(desk: str, request: _Parcel) -> Reply:
-    return _desks.setdefault(desk, _RemoteDesk()).serve(request.content)
+def _serve(runner: str, request: _Parcel) -> JobState:
+    return _runners.setdefault(runner, _RemoteRunner()).serve(request.content)
 
 
-def _clear(desk: str) -> None:
-    _desks.pop(desk, None)
+def _clear(runner: str) -> None:
+    _runners.pop(runner, None)

@@ -5,18 +5,16 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from spodapp.jobs.task import Reply, Start, Task
+from spodapp.jobs.protocol import JobState, Start, Task
 from spodapp.store.dataset import Dataset
-from spodcore.errors import SpodError
-from spodcore.history import Record
-from spodcore.solvers import Method
+from spodcore import SpodError
 
 _numbers = itertools.count(1)
 
 
 @dataclass(eq=False)
-class Job:
-    """Pages only read a job. `revision` rises with each change.
+class Job(JobState):
+    """A task and its state, which pages only read. `revision` rises with each change.
 
     Attributes:
         memory: the bytes that it takes while it is in progress.
@@ -34,16 +32,7 @@ class Job:
     home: object | None = None
     last_turn: float = field(default_factory=time.monotonic)
     losses: int = 0
-
     revision: int = 0
-    share: float = 0.0
-    message: str = ""
-    method: Method | None = None
-    records: list[Record] = field(default_factory=list)
-    preview: Any = None
-    done: bool = False
-    answer: Any = None
-    error: SpodError | None = None
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -58,7 +47,7 @@ class Job:
     def background(self) -> bool:
         return all(ticket.background for ticket in self.tickets)
 
-    def take(self, reply: Reply) -> None:
+    def take(self, reply: JobState) -> None:
         self.records += reply.records
         self.method = reply.method or self.method
         if reply.done:

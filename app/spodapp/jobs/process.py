@@ -13,10 +13,9 @@ from pathlib import Path
 
 import spodapp
 import spodcore
-from spodapp.jobs.desk import Desk
-from spodapp.jobs.task import Reply, Request
-from spodapp.jobs.worker import WorkerLostError
-from spodcore.problem import Problem
+from spodapp.jobs.protocol import JobState, Request, WorkerLostError
+from spodapp.jobs.runner import Runner
+from spodcore import Problem
 
 # Below the server in priority, so that pages answer however busy the solvers are.
 _NICENESS = 10
@@ -34,7 +33,7 @@ class ProcessWorker:
     def pid(self) -> int:
         return self._process.pid
 
-    def call(self, request: Request, problem: Problem | None) -> Reply:
+    def call(self, request: Request, problem: Problem | None) -> JobState:
         requests, replies = self._process.stdin, self._process.stdout
         assert requests is not None and replies is not None
         try:
@@ -76,10 +75,12 @@ def serve() -> None:
     _warm_up()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    desk = Desk()
+    runner = Runner()
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pickle.dump(desk.serve(pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(
+                runner.serve(pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL
+            )
             replies.flush()
     os._exit(0)
 

@@ -12,10 +12,9 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 
 from spodapp.jobs.job import Job, Ticket
-from spodapp.jobs.task import Reply, Request, Task
-from spodapp.jobs.worker import Worker, WorkerLostError
+from spodapp.jobs.protocol import JobState, Request, Task, Worker, WorkerLostError
 from spodapp.store.dataset import Dataset
-from spodcore.errors import SpodError
+from spodcore import SpodError
 
 _TURN_SECONDS = 0.04
 # How long a new job waits for the least busy worker before any other may take it.
@@ -215,7 +214,7 @@ class Scheduler:
             else:
                 self._report(job, reply, size)
 
-    def _report(self, job: Job, reply: Reply, size: int | None = None) -> None:
+    def _report(self, job: Job, reply: JobState, size: int | None = None) -> None:
         job.take(reply)
         if not job.done:
             return
@@ -243,7 +242,7 @@ class Scheduler:
                 job.losses += job is victim
                 # Nobody watches a point of a sweep, so it gets a second try.
                 if job is victim and job.losses > job.background:
-                    self._report(job, Reply(done=True, error=SpodError(LOST)))
+                    self._report(job, JobState(done=True, error=SpodError(LOST)))
                     continue
                 job.rewind()
                 for ticket in [ticket for ticket in job.tickets if ticket.stopping]:

@@ -1,59 +1,41 @@
 """The kinds of work that pages ask for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from spodapp.jobs.blocking import in_turns
-from spodapp.jobs.task import Task
+from spodapp.jobs.protocol import Task
 from spodapp.store.dataset import prepare
 from spodapp.store.recipe import Recipe
-from spodcore.arrays import Array
-from spodcore.frames import parse_frame
-from spodcore.geometry import Geometry
+from spodcore import Problem
+from spodcore.data import Snapshots
+from spodcore.export import summary_of, write_report
 from spodcore.io import open_source
-from spodcore.problem import Problem
-from spodcore.result import Result, Solution
-from spodcore.results.figures import figures_of
-from spodcore.results.report import write_report
-from spodcore.snapshots import Snapshots
-from spodcore.solvers import Method
-from spodcore.solvers.driver import iterate
-from spodcore.tracing import shift_as_text
-from spodcore.transforms import Shift, Transform
-from spodcore.transforms.layout import Layout
-from spodcore.tuning.modes import Truncations, truncation_steps
-from spodcore.tuning.shifts import find_shifts_steps
-from spodcore.tuning.steps import Steps, Update
-from spodcore.tuning.suggest import suggest_steps
-from spodcore.yardstick import pod_spectrum
-
-
-@dataclass(frozen=True, eq=False)
-class Detached:
-    """A result on its way between processes, both of which have the data already."""
-
-    transforms: tuple[Transform, ...]
-    layout: Layout
-    method: Method
-    solution: Solution
-
-    @classmethod
-    def of(cls, result: Result) -> "Detached":
-        geometry, solution = result._geometry, replace(result._solution, multiplier=None)
-        return cls(geometry.transforms, geometry.layout, result.method, solution)
-
-    def on(self, data: Snapshots) -> Result:
-        return Result(Geometry(data, self.transforms, self.layout), self.method, self.solution)
+from spodcore.result import (
+    DetachedResult,
+    Method,
+    Result,
+    Steps,
+    Truncations,
+    Update,
+    truncation_steps,
+)
+from spodcore.shifts import find_shifts_steps
+from spodcore.solvers import iterate, pod_spectrum
+from spodcore.support import Array
+from spodcore.transforms import Shift
+from spodcore.transforms.text import parse_frame, shift_as_text
+from spodcore.tuning import suggest_steps
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """A run's result; `figures` are only worked out once it has ended."""
+class RunAnswer:
+    """A run's result; its `summary` is only worked out once it has ended."""
 
-    result: Detached | None
-    figures: dict[str, Any]
+    result: DetachedResult | None
+    summary: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -62,10 +44,10 @@ class Solve(Task):
 
     formulas: tuple[str, ...]
     method: Method | str
-    start: Detached | None = None
-    figures_only: bool = False
+    start: DetachedResult | None = None
+    summary_only: bool = False
 
-    def steps(self, problem: Problem) -> Steps[Outcome]:
+    def steps(self, problem: Problem) -> Steps[RunAnswer]:
         data, method = problem.data, self.method
         frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
         if isinstance(method, str):
@@ -73,18 +55,18 @@ class Solve(Task):
         start = None if self.start is None else self.start.on(data)
         for progress in iterate(data, frames, method, start=start):
             yield Update(progress.iteration / method.max_iter, "Running", (), method, progress)
-        return self._outcome(progress.result(), problem, final=True)
+        return self._answer(progress.result(), problem, final=True)
 
-    def so_far(self, problem: Problem, update: Update, final: bool) -> Outcome | None:
-        return self._outcome(update.progress.result(), problem, final) if update.progress else None
+    def so_far(self, problem: Problem, update: Update, final: bool) -> RunAnswer | None:
+        return self._answer(update.progress.result(), problem, final) if update.progress else None
 
     @property
     def worth_keeping(self) -> bool:
         return self.start is None
 
-    def _outcome(self, result: Result, problem: Problem, final: bool) -> Outcome:
-        figures = figures_of(result, problem.clean) if final else {}
-        return Outcome(None if self.figures_only else Detached.of(result), figures)
+    def _answer(self, result: Result, problem: Problem, final: bool) -> RunAnswer:
+        summary = summary_of(result, problem.clean) if final else {}
+        return RunAnswer(None if self.summary_only else DetachedResult.of(result), summary)
 
 
 @dataclass(frozen=True)
@@ -112,8 +94,8 @@ class FindShifts(Task):
         return True
 
 
-def _as_text(shifts: list[Shift] | tuple[Shift, ...], data: Snapshots) -> tuple[str, ...]:
-    return tuple(shift_as_text(shift, data) for shift in shifts)
+def _as_text(shifts: Sequence[Shift], data: Snapshots) -> tuple[str, ...]:
+    return tuple(shift_as_text(shift, data, placed=True) for shift in shifts)
 
 
 @dataclass(frozen=True)
@@ -125,7 +107,7 @@ class Analysis:
 
 @dataclass(frozen=True)
 class Analyse(Task):
-    result: Detached
+    result: DetachedResult
 
     def steps(self, problem: Problem) -> Steps[Analysis]:
         truncations = yield from truncation_steps(self.result.on(problem.data))
@@ -134,20 +116,20 @@ class Analyse(Task):
 
 @dataclass(frozen=True)
 class Measure(Task):
-    """The figures of a result that was loaded from a file."""
+    """The summary of a result that was loaded from a file."""
 
-    result: Detached
+    result: DetachedResult
 
-    def steps(self, problem: Problem) -> Steps[Outcome]:
+    def steps(self, problem: Problem) -> Steps[RunAnswer]:
         yield Update(0.0, "Loading")
-        return Outcome(self.result, figures_of(self.result.on(problem.data), problem.clean))
+        return RunAnswer(self.result, summary_of(self.result.on(problem.data), problem.clean))
 
 
 @dataclass(frozen=True)
 class Export(Task):
     portable = False
 
-    result: Detached
+    result: DetachedResult
     path: Path
     title: str
 

@@ -12,10 +12,10 @@ from panel.io.server import get_server
 from tornado.routing import Rule
 
 from spodapp import config
-from spodapp.lab import shared_lab
 from spodapp.server.gates import ClassPassword, HostHint, UnknownHost
+from spodapp.services import shared_services
 from spodapp.views.page import open_page
-from spodcore.errors import InputError
+from spodcore import InputError
 
 _LOCAL_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 # A closed page's jobs and memory go after this long. It must outlast the loading of a new page.
@@ -31,8 +31,8 @@ async def serve() -> None:
     hosts = _LOCAL_NAMES + [name.lower() for name in given if name]
     # Only by this way does Bokeh take a name on any port, as Docker's port mapping needs.
     os.environ["BOKEH_ALLOW_WS_ORIGIN"] = ",".join(hosts)
-    lab = shared_lab()
-    secret = config.text("SPOD_COOKIE_SECRET") or _kept_secret(lab.config.work_dir / "secret")
+    services = shared_services()
+    secret = config.text("SPOD_COOKIE_SECRET") or _kept_secret(services.config.work_dir / "secret")
     password = config.text("SPOD_PASSWORD")
     gate = {"auth_provider": ClassPassword(password, secret)} if password else {}
     try:
@@ -64,7 +64,7 @@ async def serve() -> None:
         with suppress(TimeoutError):
             await asyncio.wait_for(stopped.wait(), 0.5)
     server.unlisten()
-    lab.close()
+    services.close()
     # What is left is open connections, each of which would log a traceback as it is cancelled.
     logging.disable()
 

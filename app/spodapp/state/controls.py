@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from spodcore.checks import one_of
-from spodcore.errors import InputError
-from spodcore.frames import parse_frame
-from spodcore.problem import Problem
-from spodcore.solvers import Method, changed_settings, make_method, setting_names
+from spodcore import InputError, Problem
+from spodcore.result import Method
+from spodcore.solvers import changed_settings, make_method, setting_names
+from spodcore.support import one_of
+from spodcore.transforms.text import parse_frame
 
 PROXIMAL = ("jfb", "bfb", "alm")
 BASELINES = ("pod", "j2", "j3")
@@ -76,7 +76,7 @@ class Controls:
     def adopt(self, method: Method) -> None:
         if method.max_iter > MOST_ITERATIONS:
             raise InputError(f"The dashboard runs at most {MOST_ITERATIONS} iterations.")
-        method._check(len(self.formulas))
+        method.check_frame_count(len(self.formulas))
         self.methods[method.name] = method
         self.suggested.discard(method.name)
 

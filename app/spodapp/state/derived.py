@@ -3,35 +3,34 @@
 from typing import Any
 
 from spodapp.jobs.job import Ticket
-from spodapp.jobs.task import Task
-from spodapp.jobs.tasks import Analyse, Analysis, Detached, Solve
-from spodapp.state.jobs import PageJobs
+from spodapp.jobs.protocol import Task
+from spodapp.jobs.tasks import Analyse, Analysis, Solve
+from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
-from spodcore.result import Result
-from spodcore.solvers import POD
-from spodcore.solvers.memory import estimate_memory
+from spodcore.result import DetachedResult, Result
+from spodcore.solvers import POD, estimate_memory
 
 
 class Derived:
     """Keeps the latest answer of each kind. Each method gives None until it has arrived."""
 
-    def __init__(self, jobs: PageJobs) -> None:
+    def __init__(self, jobs: JobPoller) -> None:
         self._jobs = jobs
         self._pods: dict[Run, Result] = {}
         self._latest: dict[str, tuple[str, Ticket]] = {}
 
     def analysis(self, run: Run) -> Analysis | None:
         assert run.result is not None
-        return self._answer("analysis", run, Analyse(Detached.of(run.result)))
+        return self._answer("analysis", run, Analyse(DetachedResult.of(run.result)))
 
     def pod(self, run: Run) -> Result | None:
         """Plain POD with as many modes as the run has in all."""
         if (known := self._pods.get(run)) is None:
-            data, method = run.dataset.data, POD(sum(run.figures["ranks"]))
+            data, method = run.dataset.data, POD(sum(run.summary["ranks"]))
             memory = estimate_memory(data, [], method)
-            if outcome := self._answer(f"pod {data.name}", run, Solve(("0",), method), memory):
+            if answer := self._answer(f"pod {data.name}", run, Solve(("0",), method), memory):
                 # Those of the two velocity components, at most.
-                known = outcome.result.on(data)
+                known = answer.result.on(data)
                 self._pods = dict([*self._pods.items(), (run, known)][-2:])
         return known
 

@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from spodcore.arrays import Array
-from spodcore.errors import InputError
-from spodcore.frames import split_frame
-from spodcore.grid import Axis
-from spodcore.paths import MAX_POINTS, format_path, parse_path, points_for, positions_along
-from spodcore.snapshots import Snapshots
-from spodcore.tracing import trace
+from spodcore import InputError
+from spodcore.data import Axis, Snapshots
+from spodcore.support import Array
 from spodcore.transforms import Shift, Transform
+from spodcore.transforms.text import (
+    MAX_POINTS,
+    format_path,
+    parse_path,
+    placed_path,
+    points_for,
+    positions_along,
+    split_frame,
+)
 
 # Handles for a formula may be this many cells off it, so that they stay few enough to drag.
 _HANDLE_CELLS = 0.2
@@ -24,7 +29,7 @@ def positions_of(frame: Transform, data: Snapshots) -> list[Array] | None:
         points = parse_path(parts.get(axis.name, ""))
         delta = getattr(frame, axis.name)
         positions.append(
-            trace(delta, data, along) if points is None else positions_along(points, data.t)
+            placed_path(delta, data, along) if points is None else positions_along(points, data.t)
         )
     return positions
 

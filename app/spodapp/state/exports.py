@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spodapp.jobs.job import Ticket
-from spodapp.jobs.tasks import Detached, Export
+from spodapp.jobs.tasks import Export
 from spodapp.state.run import Run
-from spodcore.checks import one_of
-from spodcore.results.atomic import replacing
-from spodcore.results.script import script_for
-from spodcore.results.table import as_csv
+from spodcore.export import as_csv, script_for
+from spodcore.result import DetachedResult
 from spodcore.solvers import changed_settings
+from spodcore.support import one_of, replacing
 
 if TYPE_CHECKING:
     from spodapp.state.workbench import Workbench
@@ -55,7 +54,7 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
         if ticket.done:
             deliver(path, _file_name(run.name, ending))
 
-    task = Export(Detached.of(run.result), path, f"{run.name}: {run.dataset.title}")
+    task = Export(DetachedResult.of(run.result), path, f"{run.name}: {run.dataset.title}")
     bench.jobs.submit(task, run.dataset, listen)
 
 
@@ -80,7 +79,7 @@ def _row_of(run: Run) -> dict[str, Any]:
         "frames": " | ".join(run.formulas),
         "method": run.kind,
         "settings": changed_settings(run.method) if run.method else None,
-        **run.figures,
+        **run.summary,
     }
 
 

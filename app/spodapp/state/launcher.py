@@ -4,17 +4,15 @@ from collections.abc import Callable
 
 from spodapp.config import Config
 from spodapp.jobs.job import Ticket
-from spodapp.jobs.tasks import Detached, Measure, Solve
-from spodapp.state.jobs import PageJobs
+from spodapp.jobs.tasks import Measure, Solve
+from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
-from spodapp.state.runs import RunBook
+from spodapp.state.run_list import RunList
 from spodapp.store.dataset import Dataset
-from spodcore.errors import SpodError
-from spodcore.frames import parse_frame
-from spodcore.result import Result
-from spodcore.solvers import ALM, Method
-from spodcore.solvers.driver import checked_geometry
-from spodcore.solvers.memory import needed_bytes, require_room
+from spodcore import SpodError
+from spodcore.result import DetachedResult, Method, Result
+from spodcore.solvers import ALM, checked_geometry, needed_bytes, require_room
+from spodcore.transforms.text import parse_frame
 
 # About thirty iterations a second: slow enough to watch.
 SLOW_PACE = 0.03
@@ -35,7 +33,7 @@ def checked_memory(
 
 
 class Launcher:
-    def __init__(self, runs: RunBook, jobs: PageJobs, config: Config) -> None:
+    def __init__(self, runs: RunList, jobs: JobPoller, config: Config) -> None:
         self._runs, self._jobs, self._config = runs, jobs, config
 
     def launch(
@@ -51,7 +49,7 @@ class Launcher:
         self._runs.require_room(len(runs))
         for run, memory in zip(runs, memories, strict=True):
             task = Solve(
-                run.formulas, run.method or run.kind, Detached.of(start) if start else None
+                run.formulas, run.method or run.kind, DetachedResult.of(start) if start else None
             )
             self._submit(run, task, on_change, memory=memory, pace=SLOW_PACE if slow else 0.0)
         self._runs.current = runs[0]
@@ -59,7 +57,7 @@ class Launcher:
     def adopt(self, run: Run, result: Result) -> None:
         """Take in a result that was computed elsewhere."""
         self._runs.require_room(1)
-        self._submit(run, Measure(Detached.of(result)), lambda run: None)
+        self._submit(run, Measure(DetachedResult.of(result)), lambda run: None)
         self._runs.current = run
 
     def stop(self) -> None:

@@ -14,11 +14,10 @@ from spodapp.state.controls import ALGORITHMS, Controls
 from spodapp.store.case_options import check_options
 from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
-from spodcore import datasets
-from spodcore.errors import InputError, SpodError
-from spodcore.frames import parse_frame
+from spodcore import InputError, SpodError, datasets
 from spodcore.io import list_problems
 from spodcore.solvers import changed_settings
+from spodcore.transforms.text import parse_frame
 
 Query = Mapping[str, Sequence[str]]
 

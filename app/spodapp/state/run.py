@@ -6,11 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spodapp.jobs.job import Ticket
-from spodapp.jobs.tasks import Outcome
+from spodapp.jobs.tasks import RunAnswer
 from spodapp.store.dataset import Dataset
-from spodcore.history import History
-from spodcore.result import Result
-from spodcore.solvers import Method
+from spodcore.result import DetachedResult, History, Method, Result
 
 
 @dataclass(eq=False)
@@ -21,7 +19,7 @@ class Run:
         kind: the method's name; `method` itself is None while it is being suggested.
         earlier: the methods whose result this run started from.
         partner: the same run on the other velocity component.
-        figures: what `figures_of` gives, once the run has ended.
+        summary: what `summary_of` gives, once the run has ended.
     """
 
     dataset: Dataset
@@ -40,9 +38,10 @@ class Run:
     ticket: Ticket | None = None
     history: History | None = None
     result: Result | None = None
-    figures: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
     failure: str = ""
     revision: int = 0
+    _received: DetachedResult | None = None
 
     @property
     def active(self) -> bool:
@@ -50,37 +49,33 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return bool(self.figures)
+        return bool(self.summary)
 
     @property
     def recipe(self) -> tuple[Method, ...]:
         """The methods that, run in turn, give this very result again."""
         assert self.method is not None
-        if self.figures.get("stop_reason") == "stopped":
-            iterations: dict[str, Any] = {"max_iter": self.figures["iterations"]}
+        if self.summary.get("stop_reason") == "stopped":
+            iterations: dict[str, Any] = {"max_iter": self.summary["iterations"]}
             return *self.earlier, replace(self.method, **iterations)
         return *self.earlier, self.method
 
     @property
     def size(self) -> int:
         """The bytes that its result holds."""
-        if self.result is None:
-            return 0
-        solution = self.result._solution
-        noise = 0 if solution.noise is None else solution.noise.nbytes
-        return noise + sum(field.space.nbytes + field.time.nbytes for field in solution.fields)
+        return 0 if self.result is None else self.result.nbytes
 
     def follow(self, ticket: Ticket) -> None:
         """Take over what the job has so far, or has ended with."""
         job = ticket.job
         self.method = self.method or job.method
-        outcome: Outcome | None = ticket.answer if ticket.done else job.preview
+        answer: RunAnswer | None = ticket.answer if ticket.done else job.preview
         if records := job.records[:]:
             self.history = History.of(records)
-        if outcome is not None and outcome.result is not None:
-            if self.result is None or self.result._solution is not outcome.result.solution:
-                self.result = outcome.result.on(self.dataset.data)
-            self.method, self.figures = self.result.method, outcome.figures
+        if answer is not None and answer.result is not None:
+            if self.result is None or self._received is not answer.result:
+                self._received, self.result = answer.result, answer.result.on(self.dataset.data)
+            self.method, self.summary = self.result.method, answer.summary
             if ticket.done:
                 self.history = self.result.history
         if ticket.done:

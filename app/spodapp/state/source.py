@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Prepare
-from spodapp.state.jobs import PageJobs
+from spodapp.state.polling import JobPoller
 from spodapp.store.dataset import Dataset, is_ready, open_dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.upload import Upload
 from spodapp.store.visitors import Visitor, names_on_disk
-from spodcore.errors import InputError, SpodError
+from spodcore import InputError, SpodError
 
 OnOpen = Callable[[Dataset], None]
 
@@ -23,7 +23,7 @@ class DataSource:
         refused: files that could not be read, and why. Other options may yet open them.
     """
 
-    def __init__(self, visitor: Visitor, jobs: PageJobs) -> None:
+    def __init__(self, visitor: Visitor, jobs: JobPoller) -> None:
         self._visitor, self._jobs = visitor, jobs
         self.dataset: Dataset | None = None
         self.pending: Recipe | None = None

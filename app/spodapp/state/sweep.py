@@ -1,4 +1,4 @@
-"""A page's sweep: many runs in the background, of which only the figures are kept."""
+"""A page's sweep: many runs in the background, of which only the summaries are kept."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,12 +8,12 @@ from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Solve
-from spodapp.state.jobs import PageJobs
 from spodapp.state.launcher import checked_memory
+from spodapp.state.polling import JobPoller
 from spodapp.store.dataset import Dataset
-from spodcore.errors import InputError
-from spodcore.solvers import Method
-from spodcore.tuning.sweep import method_grid
+from spodcore import InputError
+from spodcore.result import Method
+from spodcore.tuning import method_grid
 
 MOST_POINTS = 225
 
@@ -22,7 +22,7 @@ MOST_POINTS = 225
 class Point:
     values: dict[str, float]
     method: Method
-    figures: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
     failure: str = ""
     ticket: Ticket | None = None
 
@@ -30,7 +30,7 @@ class Point:
 class Sweep:
     def __init__(
         self,
-        jobs: PageJobs,
+        jobs: JobPoller,
         dataset: Dataset,
         formulas: tuple[str, ...],
         method: Method,
@@ -45,10 +45,8 @@ class Sweep:
         self.revision = 0
         memory = checked_memory(dataset, formulas, self.points[-1].method, memory_limit)
         for point in self.points:
-            task, listener = (
-                Solve(formulas, point.method, figures_only=True),
-                partial(self._hear, point),
-            )
+            task = Solve(formulas, point.method, summary_only=True)
+            listener = partial(self._hear, point)
             point.ticket = jobs.submit(task, dataset, listener, memory=memory, background=True)
 
     @property
@@ -65,5 +63,5 @@ class Sweep:
     def _hear(self, point: Point, ticket: Ticket) -> None:
         if ticket.done:
             point.ticket, point.failure = None, str(ticket.error or "")
-            point.figures = ticket.answer.figures if ticket.answer else {}
+            point.summary = ticket.answer.summary if ticket.answer else {}
             self.revision += 1

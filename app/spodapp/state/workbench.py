@@ -9,23 +9,23 @@ import param
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
-from spodapp.lab import Lab
-from spodapp.state import memory
+from spodapp.services import Services
+from spodapp.state import restoring
 from spodapp.state.controls import ALGORITHMS, BASELINES, PROXIMAL, Controls
 from spodapp.state.derived import Derived
-from spodapp.state.jobs import PageJobs
 from spodapp.state.launcher import Launcher, OnChange
+from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
-from spodapp.state.runs import RunBook
+from spodapp.state.run_list import RunList
 from spodapp.state.source import DataSource
 from spodapp.state.sweep import Sweep
 from spodapp.store.dataset import SAVED_RESULT, Dataset, open_dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
 from spodapp.store.visitors import names_on_disk
-from spodcore.errors import InputError, SpodError
-from spodcore.frames import parse_frame
-from spodcore.tuning.refit import refit_method
+from spodcore import InputError, SpodError
+from spodcore.transforms.text import parse_frame
+from spodcore.tuning import refit_method
 
 
 class Workbench(param.Parameterized):
@@ -38,13 +38,13 @@ class Workbench(param.Parameterized):
     moment = param.Integer(0, doc="The snapshot on show.")
     comoving = param.Boolean(False, doc="Whether frames are shown as they see themselves.")
 
-    def __init__(self, lab: Lab, token: str) -> None:
+    def __init__(self, services: Services, token: str) -> None:
         super().__init__()
-        self.config, self.visitor = lab.config, lab.store.visitor(token)
-        self.jobs = PageJobs(lab.scheduler, self.visitor.name)
+        self.config, self.visitor = services.config, services.store.visitor(token)
+        self.jobs = JobPoller(services.scheduler, self.visitor.name)
         self.source = DataSource(self.visitor, self.jobs)
         self.controls = Controls()
-        self.runs = RunBook(self.visitor, self.config, self._on_disk)
+        self.runs = RunList(self.visitor, self.config, self._on_disk)
         self.launcher = Launcher(self.runs, self.jobs, self.config)
         self.derived = Derived(self.jobs)
         self.sweep: Sweep | None = None
@@ -277,7 +277,7 @@ class Workbench(param.Parameterized):
             if fits and run.method and run.kind not in controls.methods:
                 controls.methods[run.kind] = run.method
                 controls.suggested.add(run.kind)
-            if then and run.finished and run.figures["stop_reason"] != "stopped":
+            if then and run.finished and run.summary["stop_reason"] != "stopped":
                 then(run)
 
         self.launcher.launch(runs, on_change, slow or self.slow)
@@ -291,7 +291,7 @@ class Workbench(param.Parameterized):
     def _remember(self) -> None:
         if self.source.dataset is None or self.provisional:
             return
-        if (settings := memory.settings_of(self)) != self._saved:
+        if (settings := restoring.settings_of(self)) != self._saved:
             self._saved = settings
             self._on_disk(lambda: self.visitor.write(settings, "settings.json"))
 

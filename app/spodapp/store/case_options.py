@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from spodcore import InputError
 from spodcore.datasets import CASES, SIZES
-from spodcore.errors import InputError
 
 # For each option its choices, the default first, or the default of a number that is typed.
 _SIMULATED = {"size": ("classroom", *(size for size in SIZES if size != "classroom"))}

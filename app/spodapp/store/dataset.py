@@ -14,10 +14,8 @@ import numpy as np
 
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import write_result
-from spodcore import datasets
-from spodcore.arrays import describe_bytes
-from spodcore.errors import TooLargeError
-from spodcore.grid import Axis
+from spodcore import Problem, TooLargeError, datasets
+from spodcore.data import Axis, Snapshots, wrap_stack
 from spodcore.io import (
     ProblemFile,
     ReadOptions,
@@ -27,10 +25,9 @@ from spodcore.io import (
     split_source,
     survey,
 )
-from spodcore.io.problems import saved_result
-from spodcore.problem import Problem
-from spodcore.results.colours import Scale
-from spodcore.snapshots import Snapshots
+from spodcore.io.saved import saved_result
+from spodcore.plot import Scale
+from spodcore.support import describe_bytes
 
 FORMAT_VERSION = 1
 # An uploaded result leaves its decomposition under this name, beside its data.
@@ -102,9 +99,7 @@ def _mapped(recipe: Recipe, folder: Path) -> Dataset:
     problem = Problem(
         title=source.title,
         description=source.description,
-        data=Snapshots._adopt(
-            arrays["stack"], axes, np.array(arrays["t"]), info["name"], info["notes"]
-        ),
+        data=wrap_stack(arrays["stack"], axes, np.array(arrays["t"]), info["name"], info["notes"]),
         formulas=source.frames,
         tables={name: arrays[f"table-{i}"] for i, name in enumerate(info["tables"])},
         presets=source.presets,

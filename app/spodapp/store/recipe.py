@@ -10,7 +10,6 @@ from typing import Any
 
 from spodapp.store.case_options import without_defaults
 from spodcore.io import split_source
-from spodcore.io.sources import named_paths
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,8 @@ class Recipe:
 
     @classmethod
     def of_problem_file(cls, path: Path) -> "Recipe":
-        files = [path, *(file for _, file in named_paths(split_source(path)[1]))]
+        named = split_source(path)[1]
+        files = [path, *map(Path, named if isinstance(named, list) else ())]
         changed = max(file.stat().st_mtime_ns for file in files if file.exists())
         return cls(problem_file=str(path), stamp=str(changed))
 

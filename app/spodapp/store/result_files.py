@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from spodcore.data import Snapshots
+from spodcore.io.saved import pack, unpack
 from spodcore.result import Result
-from spodcore.results.atomic import replacing
-from spodcore.results.packing import pack, unpack
-from spodcore.snapshots import Snapshots
+from spodcore.support import replacing
 
 
 def write_result(result: Result, path: Path) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from spodapp.store.visitors import Visitor
-from spodcore import limits
-from spodcore.errors import InputError, SpodError
+from spodcore import InputError, SpodError
+from spodcore.support import limits
 
 _MOST_NAME = 200
 

@@ -20,9 +20,8 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from spodapp.config import Config
 from spodapp.store.recipe import Recipe
-from spodcore.arrays import describe_bytes
-from spodcore.errors import SpodError, TooLargeError
-from spodcore.results.atomic import replacing
+from spodcore import SpodError, TooLargeError
+from spodcore.support import describe_bytes, replacing
 
 FORMAT_VERSION = 1
 _EXPIRY_CHECK_SECONDS = 600

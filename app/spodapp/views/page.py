@@ -11,23 +11,23 @@ from bokeh.events import DocumentReady
 from panel.util import edit_readonly
 
 from spodapp.components import Bridge
-from spodapp.lab import shared_lab
-from spodapp.state import link, memory
+from spodapp.services import shared_services
+from spodapp.state import link, restoring
 from spodapp.state.exports import EXPORTS, export
 from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import valid_token
 from spodapp.views import style
-from spodapp.views.compare import CompareView
-from spodapp.views.data import DataView
-from spodapp.views.decompose import DecomposeView
-from spodapp.views.economy import economise
-from spodapp.views.heartbeat import Heartbeat
-from spodapp.views.learn import LearnView
-from spodapp.views.modes import ModesView
-from spodapp.views.sidebar import SidebarView
-from spodapp.views.sweep import SweepView
+from spodapp.views.draw_loop import DrawLoop
+from spodapp.views.page_cost import make_pages_cheaper
+from spodapp.views.sidebar.sidebar import SidebarView
+from spodapp.views.tabs.compare import CompareView
+from spodapp.views.tabs.data import DataView
+from spodapp.views.tabs.decompose import DecomposeView
+from spodapp.views.tabs.learn import LearnView
+from spodapp.views.tabs.modes import ModesView
+from spodapp.views.tabs.sweep import SweepView
 from spodapp.views.view import PADDING, SIDEBAR_WIDTH, Screen, View
-from spodcore.errors import SpodError
+from spodcore import SpodError
 
 TABS: dict[str, Callable[[Workbench, Screen], View]] = {
     "Decompose": DecomposeView,
@@ -44,14 +44,14 @@ log = logging.getLogger(__name__)
 
 
 def open_page() -> pmui.Page:
-    economise()
+    make_pages_cheaper()
     pn.extension("katex")
     token = valid_token(pn.state.cookies.get("spod_visitor"))
     query = {
         name: [value.decode(errors="replace") for value in values]
         for name, values in pn.state.session_args.items()
     }
-    return Page(pn.state.curdoc, Workbench(shared_lab(), token), token, query).layout
+    return Page(pn.state.curdoc, Workbench(shared_services(), token), token, query).layout
 
 
 class Page:
@@ -59,11 +59,11 @@ class Page:
         self._document, self._bench, self._query = document, bench, query
         self._screen = screen = Screen(self._go_to, dark=query.get("theme") == ["dark"])
         screen.resize(pn.state.cookies.get("spod_size"))
-        self._heartbeat = Heartbeat(document, self._pause, bench.poll, self._draw)
+        self._loop = DrawLoop(document, self._pause, bench.poll, self._draw)
         self._tab, self._refused = "Decompose", bench.source.refused
         self._drawings = self._painted = 0
         self._views: dict[str, View] = {}
-        memory.start(bench, query)
+        restoring.start(bench, query)
 
         self._sidebar = SidebarView(bench, screen)
         keep = 3600 * bench.config.keep_hours
@@ -101,8 +101,8 @@ class Page:
         # updated every other visitor's page, and kept closed ones alive.
         with edit_readonly(self.layout):
             self.layout.busy = False
-        self.layout.param.watch(lambda event: self._heartbeat.wake(), "dark_theme")
-        bench.param.watch(lambda event: self._heartbeat.wake(), "changed")
+        self.layout.param.watch(lambda event: self._loop.wake(), "dark_theme")
+        bench.param.watch(lambda event: self._loop.wake(), "changed")
         document.on_session_destroyed(self._close)
         self._draw()
         document.on_event(DocumentReady, self._greet)
@@ -131,8 +131,8 @@ class Page:
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
         with self._bench.reporting():
-            memory.greet(self._bench, self._query)
-        self._heartbeat.start()
+            restoring.greet(self._bench, self._query)
+        self._loop.start()
 
     def _tab_clicked(self, event: Any) -> None:
         self._go_to(list(TABS)[event.new or 0])
@@ -144,11 +144,8 @@ class Page:
         bench, screen = self._bench, self._screen
         if bench.source.refused and bench.source.refused is not self._refused:
             self._tab = "Data"
-        self._refused, screen.dark, screen.drawing = (
-            bench.source.refused,
-            self.layout.dark_theme,
-            True,
-        )
+        self._refused = bench.source.refused
+        screen.dark, screen.drawing = self.layout.dark_theme, True
         try:
             self._document.theme = style.plot_theme(screen.dark)
             self._sidebar.draw()
@@ -182,6 +179,6 @@ class Page:
                 self._slots[self._tab].append(self._views[self._tab].layout)
 
     def _close(self, session_context: object) -> None:
-        self._heartbeat.stop()
+        self._loop.stop()
         self._bench.close()
         self._bridge.drop_downloads()

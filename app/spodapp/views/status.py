@@ -6,8 +6,8 @@ from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.style import GREY, colour_of
 from spodapp.views.words import progress
-from spodcore.history import STOP_REASONS
-from spodcore.plain_text import plain
+from spodcore.result import STOP_REASONS
+from spodcore.support import plain
 
 
 def state_of(bench: Workbench, run: Run) -> str:
@@ -15,7 +15,7 @@ def state_of(bench: Workbench, run: Run) -> str:
         return bench.jobs.activity(run.ticket)
     if run.failure:
         return f"Failed: {run.failure}"
-    return STOP_REASONS[run.figures["stop_reason"]].capitalize()
+    return STOP_REASONS[run.summary["stop_reason"]].capitalize()
 
 
 def background_work(bench: Workbench) -> str:
@@ -34,7 +34,7 @@ def status(bench: Workbench, run: Run | None) -> str:
         return _line(GREY, title, detail, {})
     figures: dict[str, str] = {}
     if (history := run.history) is not None:
-        final = run.figures
+        final = run.summary
         figures = {
             "iterations": str(len(history)),
             "seconds": f"{history.seconds[-1]:.2f}",

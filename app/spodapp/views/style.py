@@ -18,16 +18,7 @@ _RUN_COLOURS = [
     "#a3a32e",
     "#cc3311",
 ]
-_DASHES: tuple[list[int], ...] = (
-    [],
-    [7, 4],
-    [2, 3],
-    [8, 3, 2, 3],
-    [12, 4],
-    [2, 6],
-    [8, 3, 2, 3, 2, 3],
-    [4, 8],
-)
+_DASHES = ((), (7, 4), (2, 3), (8, 3, 2, 3), (12, 4), (2, 6), (8, 3, 2, 3, 2, 3), (4, 8))
 GREY = "#8a929e"
 FONT = "Roboto, system-ui, sans-serif"
 
@@ -55,7 +46,7 @@ PAGE = {
 
 
 def colour_of(run: Run) -> str:
-    return _RUN_COLOURS[run.colour % len(_RUN_COLOURS)]
+    return nth_colour(run.colour)
 
 
 def nth_colour(index: int) -> str:
@@ -63,7 +54,7 @@ def nth_colour(index: int) -> str:
 
 
 def dash_of(frame: int) -> list[int]:
-    return _DASHES[frame % len(_DASHES)]
+    return list(_DASHES[frame % len(_DASHES)])
 
 
 def ink(dark: bool) -> str:

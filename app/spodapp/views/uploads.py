@@ -6,7 +6,7 @@ from typing import Any
 
 from spodapp.components import Uploader
 from spodapp.views.view import View
-from spodcore.errors import InputError, SpodError
+from spodcore import InputError, SpodError
 
 
 def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) -> Uploader:

@@ -6,7 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from spodapp.components import Chooser
-from spodcore.errors import InputError
+from spodcore import InputError
 
 
 def button(label: str, variant: str = "outlined", **more: Any) -> pmui.Button:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.arrays import Array
 from spodcore.io.stored import Region, StoredArray
+from spodcore.support import Array
 
 ATTRIBUTES = (
     *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"),

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from spodcore import limits
-from spodcore.arrays import Array
 from spodcore.errors import InputError
 from spodcore.io.formats.conventions import ATTRIBUTES, demote_bounds, text_of, with_conventions
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
+from spodcore.support import Array, limits
 
 TITLE = "HDF5, NetCDF 4, .mat v7.3"
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from spodcore import limits
-from spodcore.arrays import Array
 from spodcore.io.formats import matlab_tags as tags
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile, StoredArray
+from spodcore.support import Array, limits
 
 TITLE = ".mat v5"
 _WAY_OUT = (

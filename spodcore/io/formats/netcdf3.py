@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.arrays import Array
 from spodcore.io.formats.conventions import ATTRIBUTES, demote_bounds, text_of, with_conventions
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
+from spodcore.support import Array
 
 TITLE = "NetCDF 3"
 

@@ -7,10 +7,10 @@ from typing import IO
 
 import numpy as np
 
-from spodcore.arrays import Array, describe_bytes
 from spodcore.errors import InputError
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
+from spodcore.support import Array, describe_bytes
 
 TITLE = ".npy"
 

@@ -8,8 +8,6 @@ from typing import IO
 
 import numpy as np
 
-from spodcore import limits
-from spodcore.arrays import Array
 from spodcore.io.formats.npy import Header, read_header
 from spodcore.io.formats.zips import member_name, members, zip_kind
 from spodcore.io.options import ReadOptions
@@ -22,6 +20,7 @@ from spodcore.io.stored import (
     reading,
     region_shape,
 )
+from spodcore.support import Array, limits
 
 TITLE = ".npz"
 BLOCK_BYTES = 1 << 23

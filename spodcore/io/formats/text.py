@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import IO
 
-from spodcore import limits
-from spodcore.ambiguity import AmbiguousError
+from spodcore.errors import AmbiguousError
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile
 from spodcore.io.tabular import read_table
 from spodcore.io.tabular.cells import is_value
 from spodcore.io.tabular.rows import Row
+from spodcore.support import limits
 
 TITLE = "text"
 COMMENT_MARKS = ("#", "%", "!", "//")

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from spodcore import limits
 from spodcore.errors import InputError
 from spodcore.io.formats.zips import members, zip_kind
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile, StoredArray, is_shift_name
 from spodcore.io.tabular import read_table
 from spodcore.io.tabular.rows import NoNumbersError, Row
+from spodcore.support import limits
 
 TITLE = ".xlsx"
 

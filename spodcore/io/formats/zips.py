@@ -3,8 +3,8 @@
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from spodcore import limits
 from spodcore.errors import InputError
+from spodcore.support import limits
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _CLUTTER_NAMES = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from spodcore.ambiguity import AmbiguousError
+from spodcore.errors import AmbiguousError
 
 MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<na>", "missing"}
 # Fortran writes D for E, and drops the letter before an exponent of three digits.

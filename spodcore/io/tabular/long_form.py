@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from spodcore import limits
-from spodcore.arrays import Array
+from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.stored import Contents, SourceFile, StoredArray, describe_shape
 from spodcore.io.tabular.matrix import as_dates, column_names
 from spodcore.io.tabular.rows import Block
-from spodcore.mending.labels import role_of
+from spodcore.support import Array, limits
 
 # A grid of which a smaller share is filled is really a list of scattered points.
 LEAST_FILLED = 0.1

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from spodcore.arrays import Array
+from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.stored import Contents, SourceFile, StoredArray
 from spodcore.io.tabular.cells import parse_date, parse_number
 from spodcore.io.tabular.rows import Block
-from spodcore.mending.labels import role_of
+from spodcore.support import Array
 
 # Up to this width, named columns are also offered one by one, as a file of shifts needs.
 MOST_NAMED_COLUMNS = 16

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
+from spodcore.data.cleaning.labels import role_of
 from spodcore.io.tabular.cells import is_missing, is_value
 from spodcore.io.tabular.rows import SAMPLE_CELLS, Row
-from spodcore.mending.labels import role_of
 
 SAMPLE_ROWS = 60
 

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spodcore import limits
-from spodcore.arrays import Array
+from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.tabular.cells import guess_decimal, is_missing, is_value, parse_date, parse_number
-from spodcore.mending.labels import role_of
+from spodcore.support import Array, limits
 
 SAMPLE_CELLS = 50_000
 

@@ -1,0 +1,81 @@
+"""The jobs that one page is waiting for."""
+
+from collections.abc import Callable
+from typing import Any
+
+from spodapp.jobs.job import Ticket
+from spodapp.jobs.protocol import Task
+from spodapp.jobs.scheduler import Scheduler
+from spodapp.store.dataset import Dataset
+from spodcore import SpodError
+
+Listener = Callable[[Ticket], None]
+
+
+class JobPoller:
+    """Workers never call into a page. The page polls, and its listeners run on its own thread."""
+
+    def __init__(self, scheduler: Scheduler, visitor: str) -> None:
+        self._scheduler, self._visitor = scheduler, visitor
+        self._followed: dict[Ticket, tuple[Listener, object]] = {}
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._followed)
+
+    def waiting_visitors(self) -> int:
+        """How many visitors of the whole server have work in progress."""
+        return len({ticket.visitor for job in self._scheduler.jobs for ticket in job.tickets[:]})
+
+    def submit(self, task: Task, dataset: Dataset | None, listener: Listener, **how: Any) -> Ticket:
+        """`listener` hears of each change, the last time with `ticket.done`."""
+        ticket = self._scheduler.submit(self._visitor, task, dataset, **how)
+        self._followed[ticket] = listener, None
+        return ticket
+
+    def stop(self, ticket: Ticket | None) -> None:
+        if ticket is not None:
+            self._scheduler.stop(ticket)
+
+    def cancel(self, ticket: Ticket | None) -> None:
+        """Its listener hears no more."""
+        if ticket is not None and ticket in self._followed:
+            del self._followed[ticket]
+            self._scheduler.release(ticket)
+
+    def cancel_all(self) -> None:
+        for ticket in list(self._followed):
+            self.cancel(ticket)
+
+    def activity(self, ticket: Ticket) -> str:
+        """What is happening to an unfinished job, in words."""
+        if place := self._scheduler.place_in_queue(ticket):
+            return f"Queued, place {place}"
+        return "Stopping" if ticket.stopping else ticket.job.message or "Starting"
+
+    def poll(self, on_error: Callable[[SpodError], None]) -> bool:
+        """Tell the listeners what has changed. Says whether anything had."""
+        changed = False
+        for ticket, (listener, seen) in list(self._followed.items()):
+            done = ticket.done
+            waiting = ticket.job.home is None and not done
+            now = done, ticket.job.revision, waiting and self._scheduler.place_in_queue(ticket)
+            if now == seen or ticket not in self._followed:
+                continue
+            self._followed[ticket] = listener, now
+            changed = True
+            # The job may end meanwhile; the listener must see one state, and the end only once.
+            view = ticket if done else _Unfinished(ticket.job, ticket.visitor)
+            if done:
+                del self._followed[ticket]
+            try:
+                listener(view)
+            except SpodError as error:
+                on_error(error)
+        return changed
+
+
+class _Unfinished(Ticket):
+    @property
+    def done(self) -> bool:
+        return False

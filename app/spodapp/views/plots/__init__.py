@@ -1,0 +1,1 @@
+"""Charts and pictures on Bokeh's data sources, which tabs are made of."""

@@ -1,0 +1,98 @@
+"""The Data tab: what was read and guessed, and the frames drawn over it."""
+
+from functools import partial
+from html import escape
+
+from spodapp.state.workbench import Workbench
+from spodapp.views.status import background_work
+from spodapp.views.tabs.data_frames import FrameToolsView
+from spodapp.views.tabs.data_options import OptionFormView
+from spodapp.views.tabs.data_paths import PathsView
+from spodapp.views.uploads import drop_zone
+from spodapp.views.view import Screen, View
+from spodapp.views.widgets import button, column, row
+from spodapp.views.words import boxed, heading, quiet, words
+from spodcore import AmbiguousError
+from spodcore.data import Snapshots
+from spodcore.support import describe_bytes, limits
+
+_SIDE = 350
+_MOST_CHOICES = 12
+_MOST_NOTES = 40
+
+
+class DataView(View):
+    def __init__(self, bench: Workbench, screen: Screen) -> None:
+        super().__init__(bench, screen)
+        self._title, self._notes = words(height=62), words()
+        self._paths, self._tools = PathsView(bench, screen), FrameToolsView(bench, screen)
+        self._form = OptionFormView(bench, screen)
+        self._question = column(gap=6)
+        most = describe_bytes(limits.UPLOAD.value)
+        files = drop_zone(
+            self, f"Drop snapshots, a problem file or a saved result here (up to {most})", tall=True
+        )
+        self._more_files = drop_zone(
+            self, "Add a grid, times or shifts to these files", adding=True
+        )
+        self._options_heading = words(margin=(10, 0, 4, 0))
+        self._notes_heading = heading("Found and guessed")
+        self._main = column(self._title, self._paths, self._tools, width=600)
+        side = column(
+            files, self._more_files, self._question, self._options_heading, self._form,
+            self._notes_heading, self._notes, gap=6, width=_SIDE,
+        )  # fmt: skip
+        self.layout.objects = [row(self._main, side, gap=16)]
+
+    def draw(self) -> None:
+        bench, dataset = self.bench, self.bench.dataset
+        self.layout.width = self.screen.width
+        self._main.width = width = self.screen.width - _SIDE - 16
+        self._paths.box = width, min(self.screen.height - 250, 2 * width // 3)
+        self._title.object = (
+            f'<div class="line"><h2 style="margin: 0">{escape(dataset.problem.title[:50])}</h2>'
+            f"<span>{background_work(bench)}</span></div>{quiet(dataset.problem.description[:110])}"
+        )
+        self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
+        refused = bench.source.refused
+        files = (
+            f" for {', '.join(dict(refused[0].uploads))[:40]}"
+            if refused and refused[0].uploads
+            else ""
+        )
+        self._options_heading.object = f"<h3>Options{escape(files)}</h3>"
+        if self.stale("notes", dataset):
+            notes = (*_facts(dataset.data), *dataset.data.notes[:_MOST_NOTES])
+            self._notes.object = f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>"
+        if self.stale("question", bench.source.refused):
+            self._ask()
+        for part in (self._paths, self._tools, self._form):
+            part.draw()
+
+    def _ask(self) -> None:
+        """Say why the new files were not read, and offer the answers if it is a question."""
+        source = self.bench.source
+        if source.refused is None:
+            self._question.objects = []
+            return
+        error = source.refused[1]
+        answers = []
+        if isinstance(error, AmbiguousError):
+            for choice in error.choices[:_MOST_CHOICES]:
+                settle = partial(self.bench.set_data_options, {error.option: choice})
+                answers.append(
+                    self.on_click(button(f"{error.option}: {choice}", wide=True), settle)
+                )
+        discard = self.on_click(
+            button("Stay with the data in use", "text", wide=True), source.cancel
+        )
+        self._question.objects = [words(boxed(str(error), bad=True)), *answers, discard]
+
+
+def _facts(data: Snapshots) -> list[str]:
+    points = " × ".join(str(axis.size) for axis in data.axes)
+    facts = [f"{data.name}: {points} points, {len(data.t)} snapshots."]
+    for axis in data.axes:
+        kind = "periodic" if axis.periodic else "not periodic"
+        facts.append(f"{axis.name} from {axis.start:.4g} to {axis.end:.4g}, {kind}.")
+    return [*facts, f"t from {data.t[0]:.4g} to {data.t[-1]:.4g}."]

@@ -1,0 +1,90 @@
+"""The one place where values and coordinates are checked and mended. Each mend leaves a note."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.data.cleaning.coordinates import Rearrangement, mend_axis, mend_times
+from spodcore.data.cleaning.seam import drop_last_point, end_is_repeated, looks_periodic
+from spodcore.data.cleaning.values import as_field, check_magnitude, copy_time_major
+from spodcore.data.grid import Axis
+from spodcore.errors import InputError
+from spodcore.support import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Mended:
+    """Clean data in memory of its own.
+
+    Attributes:
+        stack: the values with time first, still writeable.
+        moves: what was done along x, (y,) and t, for arrays that must stay aligned with the data.
+    """
+
+    stack: Array
+    axes: tuple[Axis, ...]
+    t: Array
+    moves: tuple[Rearrangement, ...]
+    notes: tuple[str, ...]
+
+
+def mend(
+    values: ArrayLike,
+    x: ArrayLike | None,
+    y: ArrayLike | None,
+    t: ArrayLike | None,
+    periodic: bool | Sequence[bool] | None,
+    complex_part: str | None = None,
+    missing_values: Sequence[float] = (),
+) -> Mended:
+    """Check `values`, time last, and copy them once. `periodic=None` guesses from the data."""
+    notes: list[str] = []
+    field = as_field(values)
+    if field.ndim == 2 and y is not None:
+        raise InputError(
+            f"y is given, but values of shape {field.shape} have one axis in space. "
+            "Two need the shape (nx, ny, nt)."
+        )
+    flags = _flags(periodic, field.ndim - 1)
+    grids = [
+        mend_axis(name, points, field.shape, position, notes)
+        for position, (name, points) in enumerate((("x", x), ("y", y))[: field.ndim - 1])
+    ]
+    times, time_move = mend_times(t, field, notes)
+    stack = copy_time_major(field, time_move, complex_part, missing_values, notes)
+    stack, largest = check_magnitude(stack, notes)
+
+    axes, moves = [], []
+    for position, ((axis, move), flag) in enumerate(zip(grids, flags, strict=True), start=1):
+        move.apply_in_place(stack, position)
+        if flag is None:
+            flag = looks_periodic(stack, position)
+            notes.append(
+                f"{axis.name} is taken as periodic: the field joins up across its ends."
+                if flag
+                else f"{axis.name} is taken as not periodic: the field differs at its two ends."
+            )
+        if flag and end_is_repeated(stack, position, largest):
+            notes.append(
+                f"The periodic end point is stored twice ({axis.name} = {axis.start:g} and "
+                f"{axis.end:g}); the second was dropped."
+            )
+            stack = drop_last_point(stack, position)
+            axis, move = replace(axis, size=axis.size - 1), replace(move, drops_last=True)
+        axes.append(replace(axis, periodic=flag))
+        moves.append(move)
+    return Mended(stack, tuple(axes), times, (*moves, time_move), tuple(notes))
+
+
+def _flags(periodic: bool | Sequence[bool] | None, count: int) -> Sequence[bool | None]:
+    if periodic is None:
+        return [None] * count
+    flags = np.atleast_1d(np.asarray(periodic, dtype=object))
+    if flags.shape not in ((1,), (count,)) or any(flag not in (True, False) for flag in flags):
+        raise InputError(
+            f"periodic must be true or false, or one such flag for each of the {count} axes in "
+            f"space, not {periodic!r}."
+        )
+    return [bool(flag) for flag in np.broadcast_to(flags, count)]

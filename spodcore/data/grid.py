@@ -1,0 +1,34 @@
+"""One axis of a uniform grid."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spodcore.support import Array
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The points `start + i * step` for i < size. A periodic axis has length `size * step`."""
+
+    name: str
+    start: float
+    step: float
+    size: int
+    periodic: bool = True
+
+    @property
+    def points(self) -> Array:
+        return self.start + self.step * np.arange(self.size)
+
+    @property
+    def end(self) -> float:
+        """The last point."""
+        return self.start + self.step * (self.size - 1)
+
+    @property
+    def length(self) -> float:
+        return self.step * self.size
+
+    def padded(self, before: int, after: int) -> "Axis":
+        return replace(self, start=self.start - before * self.step, size=self.size + before + after)

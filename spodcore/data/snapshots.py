@@ -1,0 +1,120 @@
+"""The data to decompose: one field on a uniform grid, at a series of times."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.data.cleaning import mend
+from spodcore.data.cleaning.labels import is_data_array, unpack_data_array
+from spodcore.data.grid import Axis
+from spodcore.support import Array, read_only, time_blocks
+
+
+class Snapshots:
+    """One field on a uniform grid, at a series of times.
+
+    The grid is made uniform and rising, the times rising, and a periodic end point that is stored
+    twice is dropped, so `shape` and the order can differ from the input's. `notes` tells.
+
+    Args:
+        values: of shape (nx, nt) or (nx, ny, nt), with NaN for what is missing. A masked array
+            will do, or an xarray DataArray, which brings its coordinates. They are copied.
+        x, y, t: the coordinates. Those that are left out count 0, 1, 2, …
+        periodic: one flag, one for each axis in space, or None to guess from the data.
+        complex_part: for truly complex values, "real", "imaginary" or "magnitude".
+        name: of the field, for titles and saved files.
+        notes: sentences to keep with the data.
+
+    Attributes:
+        stack: the values with time first, (nt, nx) or (nt, nx, ny), contiguous in memory.
+        axes: the grid, one `Axis` for x and, in 2-D, one for y.
+        notes: what was guessed or mended on the way in.
+
+    Example:
+        >>> x, t = np.arange(64) / 64, np.linspace(0, 0.5, 20)
+        >>> spod.Snapshots(np.sin(2 * np.pi * (x[:, None] - t)), x=x, t=t, name="u")
+        Snapshots('u', shape=(64, 20), periodic=True)
+    """
+
+    stack: Array
+    axes: tuple[Axis, ...]
+    t: Array
+    name: str
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        x: ArrayLike | None = None,
+        t: ArrayLike | None = None,
+        *,
+        y: ArrayLike | None = None,
+        periodic: bool | Sequence[bool] | None = True,
+        complex_part: str | None = None,
+        name: str | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        found = list(notes)
+        if is_data_array(values):
+            name = name or getattr(values, "name", None)
+            values, own = unpack_data_array(values, found)
+            given = {"x": x, "y": y, "t": t}
+            x, y, t = (own.get(key) if given[key] is None else given[key] for key in "xyt")
+        mended = mend(values, x, y, t, periodic, complex_part)
+        self.stack, self.axes, self.t = read_only(mended.stack), mended.axes, mended.t
+        self.name = str(name or "q")
+        self.notes = (*found, *mended.notes)
+
+    @property
+    def values(self) -> Array:
+        """The field with time last."""
+        return np.moveaxis(self.stack, 0, -1)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of `values`."""
+        return self.values.shape
+
+    @property
+    def x(self) -> Array:
+        """The points along x."""
+        return self.axes[0].points
+
+    @property
+    def y(self) -> Array | None:
+        """The points along y, or None in 1-D."""
+        return self.axes[1].points if len(self.axes) == 2 else None
+
+    @property
+    def periodic(self) -> bool:
+        """Whether every axis is periodic; `axes` has each one's flag."""
+        return all(axis.periodic for axis in self.axes)
+
+    @cached_property
+    def missing(self) -> int:
+        """How many values are NaN."""
+        return sum(int(np.isnan(block).sum()) for block in self._blocks())
+
+    @cached_property
+    def norm(self) -> float:
+        """‖Q‖_F over the values that are present."""
+        squares = (np.nansum(np.square(block, dtype=np.float64)) for block in self._blocks())
+        return float(np.sqrt(sum(squares)))
+
+    def _blocks(self) -> Iterable[Array]:
+        return (self.stack[rows] for rows in time_blocks(len(self.t), self.stack[0].size))
+
+    def __repr__(self) -> str:
+        return f"Snapshots({self.name!r}, shape={self.shape}, periodic={self.periodic})"
+
+
+def wrap_stack(
+    stack: Array, axes: Sequence[Axis], t: Array, name: str, notes: Iterable[str] = ()
+) -> Snapshots:
+    """A time-major array that is known to be clean, such as a memory map, uncopied."""
+    data = Snapshots.__new__(Snapshots)
+    data.stack, data.axes, data.t = read_only(np.asarray(stack)), tuple(axes), read_only(t)
+    data.name, data.notes = name, tuple(notes)
+    return data

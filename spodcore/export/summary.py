@@ -1,0 +1,22 @@
+"""The numbers by which a result is judged, for the command, the dashboard and the report."""
+
+from typing import Any
+
+from spodcore.result import Result
+from spodcore.solvers import pod_error
+from spodcore.support import Array
+
+
+def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
+    """Plain values that JSON can hold. What does not apply is None."""
+    return {
+        "ranks": list(result.ranks),
+        "error": result.error,
+        "pod_error": pod_error(result.data, sum(result.ranks)),
+        "noise_share": result.noise_share,
+        "clean_error": None if clean is None else result.error_against(clean),
+        "gap": result.gap,
+        "iterations": result.iterations,
+        "seconds": result.seconds,
+        "stop_reason": result.stop_reason,
+    }

@@ -1,0 +1,116 @@
+"""The values of x, y and t for a field whose layout is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.data.cleaning.coordinates import dates_to_seconds
+from spodcore.errors import AmbiguousError
+from spodcore.io.field.coordinates import CoordinateFinder
+from spodcore.io.field.layout import Layout
+from spodcore.io.field.lines import Coordinate
+from spodcore.io.field.series import numbers_name
+from spodcore.io.options import INDEX
+from spodcore.io.stored import indices
+from spodcore.support import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The coordinates along one axis after crop and stride, and the option that gives them."""
+
+    values: Array
+    option: str | tuple[float, float]
+
+
+def find_points(
+    finder: CoordinateFinder, layout: Layout, cuts: dict[str, slice], notes: list[str]
+) -> dict[str, Points]:
+    """The points of each axis in `cuts`: x, y where there is one, and t."""
+    stored: list[int | None] = [*layout.space_axes]
+    if layout.order or (layout.parts > 1 and layout.part_axis is None):
+        stored = [None] * len(layout.shape)
+    lengths = (*layout.shape, finder.field.shape[layout.time_axis])
+    found, used = {}, set[str]()
+    for (role, cut), length, axis in zip(
+        cuts.items(), lengths, (*stored, layout.time_axis), strict=True
+    ):
+        option = getattr(finder.options, role)
+        counts = np.arange(cut.start, cut.stop, cut.step, dtype=np.float64)
+        if isinstance(option, tuple):
+            step = (option[1] - option[0]) / (length - 1)
+            found[role] = Points(option[0] + step * counts, option)
+        elif option == INDEX or not (
+            match := _match(finder, role, length, axis, layout, used, notes)
+        ):
+            found[role] = Points(counts, INDEX)
+            if option is None:
+                notes.append(f"No {role} was found, so it counts 0, 1, 2, …")
+        else:
+            used.add(match.array.name)
+            notes += match.array.notes
+            values = match.values()
+            if role == "t":  # before cropping, so that a crop does not move the origin
+                values = np.asarray(dates_to_seconds(values, notes))
+            if match.length == length + 1:
+                values = (
+                    (values[1:] / 2 + values[:-1] / 2) if values.dtype.kind in "iuf" else values
+                )
+                notes.append(
+                    f"{match.array.name} has one entry too many; it is taken as cell edges."
+                )
+            found[role] = Points(values[indices(cut)], match.array.name)
+    return found
+
+
+def _match(
+    finder: CoordinateFinder,
+    role: str,
+    length: int,
+    axis: int | None,
+    layout: Layout,
+    used: set[str],
+    notes: list[str],
+) -> Coordinate | None:
+    declared = None if axis is None or role in finder.chosen else finder.declared(axis)
+    # Mere numbers along a table's edge give way to an array that is called x or t.
+    if declared and (declared.array.role or not finder.by_name(role, length, role)):
+        return _noted(declared, role, notes)
+    match = finder.by_name(role, length, role)
+    if role == "x" and len(layout.shape) == 1 and role not in finder.chosen:
+        match = match or finder.by_name("y", length, role)
+    if role != "t":
+        match = match or finder.by_name(role, length + 1, role)
+    if match:
+        return match if role in finder.chosen else _noted(match, role, notes)
+    if role == "t" and role not in finder.chosen:
+        numbers = finder.catalogue.arrays.get(numbers_name(finder.field.name))
+        if numbers and numbers.shape == (length,) and not finder.named[role]:
+            notes.append("t is the number in each snapshot's name.")
+            return Coordinate(numbers, 0)
+    # A field with named dimensions has no claim on the coordinates of other dimensions.
+    tied = axis is not None and bool(finder.field.dims and finder.field.dims[axis])
+    for misfit in finder.named[role]:
+        if role in finder.chosen or not (tied and any(misfit.array.dims)):
+            what = "snapshots" if role == "t" else f"points along {role}"
+            others = [array.name for array in finder.free if array.lengths == (length,)]
+            raise AmbiguousError(
+                f"{misfit.array.name} has {misfit.length} entries, but {finder.field.name} has "
+                f"{length} {what}. Set {role} to another array, to a range or to {INDEX}, or check "
+                "time_axis and shape.",
+                role,
+                [*others, INDEX],
+            )
+    for array in finder.free:
+        if array.role == role and len(array.lengths) > 1:
+            notes.append(f"{array.name} varies along several axes, so it cannot serve as {role}.")
+    if not tied and (match := finder.by_length(role, length, used)):
+        notes.append(f"{role} is {match.array.name}, going by its length.")
+        return match
+    return None
+
+
+def _noted(match: Coordinate, role: str, notes: list[str]) -> Coordinate:
+    if match.array.name != role:
+        notes.append(f"{role} is {match.array.name}.")
+    return match

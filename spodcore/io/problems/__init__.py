@@ -1,0 +1,1 @@
+"""Problem files, and opening any source as a `Problem`."""

@@ -1,0 +1,102 @@
+"""The saved result: one NetCDF-4 file, with checksums."""
+
+import json
+import os
+from pathlib import Path
+
+import h5py
+
+from spodcore.errors import InputError, TooLargeError
+from spodcore.io.saved.packing import FORMAT_VERSION, check_version, pack, unpack
+from spodcore.io.sources import Source, named_paths
+from spodcore.result import Result
+from spodcore.support import Array, available_bytes, describe_bytes, limits, replacing
+
+_FORMAT = "sPOD Explorer result"
+# What h5py, JSON and `unpack` raise on a file that was cut off or tampered with.
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    import xarray
+
+    description, variables = pack(result)
+    attributes = {
+        "format": _FORMAT,
+        "format_version": FORMAT_VERSION,
+        "method": result.method.name,
+        "error": result.error,
+        "description": json.dumps(description),
+    }
+    encoding = {name: {"fletcher32": True} for name in variables}
+    with replacing(path) as draft, draft.open("w+b") as stream:
+        dataset = xarray.Dataset(variables, attrs=attributes)
+        dataset.to_netcdf(stream, engine="h5netcdf", encoding=encoding)
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Open what `Result.save` wrote, in this release or an earlier one.
+
+    Args:
+        path: of the NetCDF file.
+
+    Returns:
+        The result, with its data.
+
+    Example:
+        >>> spod.decompose(spod.Snapshots(np.eye(5)), [], spod.POD(2)).save("run.nc")
+        >>> spod.load_result("run.nc").ranks
+        (2,)
+    """
+    return _read_result(Path(path), Path(path).name, available_bytes())
+
+
+def saved_result(source: Source) -> Result | None:
+    """The result in `source`, if that is one file and holds one."""
+    named = named_paths(source)
+    if len(named) != 1 or not _is_result_file(named[0][1]):
+        return None
+    return _read_result(named[0][1], named[0][0], limits.UNPACKED.value)
+
+
+def _is_result_file(path: Path) -> bool:
+    try:
+        with h5py.File(path) as file:
+            return _text(file.attrs.get("format")) == _FORMAT
+    except _DAMAGE:
+        return False
+
+
+def _read_result(path: Path, name: str, most_bytes: int) -> Result:
+    if not path.is_file():
+        raise InputError(f"There is no file {name}.")
+    try:
+        with h5py.File(path) as file:
+            if _text(file.attrs.get("format")) != _FORMAT:
+                raise ValueError("it lacks the mark of one")
+            check_version(int(file.attrs["format_version"].item()))
+            description = json.loads(_text(file.attrs["description"]))
+            return unpack(description, _arrays(file, name, most_bytes))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except _DAMAGE as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{name} is damaged, or is not a saved result: {cause}.") from None
+
+
+def _arrays(file: h5py.File, name: str, most_bytes: int) -> dict[str, Array]:
+    """Every array that lies in the file itself. Links to other files are never followed."""
+    linked = (key for key in file if isinstance(file.get(key, getlink=True), h5py.HardLink))
+    stored = {key: file[key] for key in linked}
+    if any(array.external or array.is_virtual for array in stored.values()):
+        raise ValueError("it points at other files")
+    if (size := sum(array.nbytes for array in stored.values())) > most_bytes:
+        raise TooLargeError(
+            f"{name} holds {describe_bytes(size)}, but there is room for "
+            f"{describe_bytes(most_bytes)}."
+        )
+    return {key: array[()] for key, array in stored.items()}
+
+
+def _text(attribute: object) -> str:
+    return attribute.decode() if isinstance(attribute, bytes) else str(attribute)

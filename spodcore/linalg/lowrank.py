@@ -1,0 +1,55 @@
+"""A co-moving field kept as its factors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from spodcore.linalg.products import tiles
+from spodcore.support import Array, each
+from spodcore.transforms.operator import Times
+
+
+@dataclass(frozen=True, eq=False)
+class LowRank:
+    """The working matrix time · diag(values) · space, of shapes (nt, r), (r,) and (r, points)."""
+
+    time: Array
+    values: Array
+    space: Array
+
+    @classmethod
+    def zero(cls, shape: tuple[int, int], dtype: DTypeLike) -> "LowRank":
+        return cls(np.empty((shape[0], 0)), np.empty(0), np.empty((0, shape[1]), dtype))
+
+    @property
+    def rank(self) -> int:
+        return len(self.values)
+
+    @property
+    def nuclear_norm(self) -> float:
+        return float(self.values.sum())
+
+    def rows(self, times: Times) -> Array:
+        return (self.time[times] * self.values).astype(self.space.dtype) @ self.space
+
+    def leading(self, rank: int) -> "LowRank":
+        return LowRank(self.time[:, :rank], self.values[:rank], self.space[:rank])
+
+    def scaled(self, factor: float) -> "LowRank":
+        return LowRank(self.time, factor * self.values, self.space)
+
+
+def expand(terms: Sequence[LowRank], out: Array) -> None:
+    """Write the sum of the terms to `out`, as one product."""
+    left = np.concatenate([term.time * term.values for term in terms], axis=1, dtype=out.dtype)
+
+    def of_tile(tile: slice) -> None:
+        parts = [term.space[:, tile] for term in terms]
+        np.matmul(left, parts[0] if len(parts) == 1 else np.concatenate(parts), out=out[:, tile])
+
+    if left.size:
+        each(of_tile, tiles(out))
+    else:
+        out.fill(0.0)

@@ -1,0 +1,78 @@
+"""How values become colours, in the dashboard and in exported pictures alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.support import Array
+
+# The last of the 256 levels stands for a missing value.
+MISSING = 255
+_MISSING_COLOUR = "#8a8f98"
+_SAMPLE = 400_000
+# A field counts as signed once its weaker side reaches this share of the stronger.
+_SIGNED = 0.1
+# A field whose range is under this share of its size would look flat on a scale from 0.
+_NARROW = 0.3
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Colour limits: diverging about 0 for a signed field, and sequential otherwise.
+
+    `offset` is the usual value of a field that lies far from 0, such as a temperature in kelvin.
+    """
+
+    low: float
+    high: float
+    offset: float = 0.0
+
+    @classmethod
+    def of(cls, values: Array) -> "Scale":
+        """Limits that a few extreme values do not stretch."""
+        # A prime stride does not fall in step with the grid.
+        stride = next(p for p in (1, 7, 53, 401, 3001, 30011) if values.size < p * _SAMPLE)
+        sample = values.reshape(-1)[::stride]
+        sample = sample[~np.isnan(sample)]
+        if not sample.any():
+            return cls(0.0, 1.0)
+        low, high = np.percentile(sample, [0.05, 99.95]).tolist()
+        if low == high:
+            low, high = float(sample.min()), float(sample.max())
+        if min(-low, high) > _SIGNED * max(-low, high):
+            return cls(-max(-low, high), max(-low, high))
+        if 0 < high - low < _NARROW * max(-low, high):
+            return cls(low, high, float(np.median(sample)))
+        return cls(0.0, high) if high > -low else cls(low, 0.0)
+
+    @property
+    def signed(self) -> bool:
+        return self.low == -self.high
+
+    def levels(self, values: Array) -> Array:
+        """The values as indices into `palette`."""
+        scaled = (values - self.low) * ((MISSING - 1) / (self.high - self.low)) + 0.5
+        levels = np.clip(scaled, 0, MISSING - 1, out=scaled)
+        levels[np.isnan(levels)] = MISSING
+        return levels.astype(np.uint8)
+
+    def deviation(self, values: Array) -> Array:
+        """A residual or noise field, whose sign a sequential scale could not show."""
+        if self.offset:
+            return self.low + np.abs(values)
+        return values if self.signed else np.copysign(values, self.high + self.low)
+
+    def levelled(self, frame: Array) -> Array:
+        """A frame's field, which holds an arbitrary share of the offset, given all of it."""
+        return frame - np.median(frame) + self.offset if self.offset else frame
+
+    def palette(self, dark: bool = False) -> list[str]:
+        import colorcet
+
+        if self.signed:
+            colours = (
+                colorcet.b_diverging_bkr_55_10_c35 if dark else colorcet.b_diverging_bwr_40_95_c42
+            )
+        else:
+            colours = colorcet.b_linear_kryw_5_100_c67
+        return [*colours[:MISSING], _MISSING_COLOUR]

@@ -1,0 +1,167 @@
+"""The data made fit for a Fourier transform: scaled, despiked, filled in, padded and coarsened."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy import fft, signal
+
+from spodcore.data import Snapshots
+from spodcore.data.spikes import SpikeFinder, spike_share
+from spodcore.support import Array, time_blocks
+
+_MOST_ENTRIES = 1_000_000
+_FEWEST_POINTS = 48
+_MOST_POINTS = 2048
+# The padding of an axis that structures enter or leave by, as a share of it, in 1-D and in 2-D.
+_PADDING = {1: 0.6, 2: 0.4}
+# A front's frame must come back to its other level, at places that never enter the domain.
+_FRONT_PADDING = 1.25
+_MOST_PADDING = 7.0
+# Edges that vary by less than this share of the field, beyond the noise, are quiet.
+_QUIET = 0.02
+# Interpolation bridges gaps of up to this many points well enough.
+_SHORT_GAP = 4
+
+
+@dataclass(frozen=True)
+class PeriodicField:
+    """Snapshots on a periodic grid.
+
+    Attributes:
+        values: (nt, …), of about unit size, with guesses where nothing was seen.
+        seen: False on padding and in wide gaps, which each fit must fill for itself. None if none.
+        lengths: of the axes, in cells of the data.
+        raw: the values before spikes and gaps were mended, if there were any and no coarsening.
+        spiky: whether there are outliers.
+    """
+
+    values: Array
+    seen: Array | None
+    lengths: tuple[int, ...]
+    raw: Array | None
+    spiky: bool
+
+    def mended(self, fitted: Array) -> "PeriodicField":
+        """Spikes and gaps mended anew, in the misfit, where they are far easier to tell."""
+        assert self.raw is not None
+        misfit = self.raw - fitted
+        if self.spiky:
+            misfit = SpikeFinder.suited_to(misfit, height=0.1).removed(misfit)
+        values = (fitted + _bridged(misfit)[0]).astype(np.float32)
+        return PeriodicField(values, self.seen, self.lengths, self.raw, self.spiky)
+
+
+def prepare(data: Snapshots) -> Generator[None, None, PeriodicField]:
+    count, shape = len(data.t), data.stack.shape[1:]
+    spiky = spike_share(data.stack) > 0
+    finder = SpikeFinder.suited_to(data.stack) if spiky else None
+    yield
+    sample = data.stack.ravel()[:: 1 + data.stack.size // _MOST_ENTRIES | 1]
+    level = float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
+    scale = float(max(np.nanmax(data.stack) - level, level - np.nanmin(data.stack))) or 1.0
+    raw = np.empty(data.stack.shape, np.float32)
+    values, seen = np.empty_like(raw), np.ones(raw.shape, bool)
+    for rows in time_blocks(count, data.stack[0].size):
+        block = data.stack[rows]
+        raw[rows] = ((finder.removed(block) if finder else block) - level) / scale
+        values[rows] = _bridged(raw[rows])[0]
+        if data.missing:
+            seen[rows] = _bridged(block)[1]
+        yield
+    # The largest value may have been a spike.
+    height = np.abs(values).max() or 1.0
+    values /= height
+    raw /= height
+
+    lengths = tuple(_length(values, i, axis.periodic) for i, axis in enumerate(data.axes, 1))
+    shrink = (_MOST_ENTRIES / (count * math.prod(lengths))) ** (1 / len(shape))
+    sizes = [
+        min(n, _MOST_POINTS, fft.next_fast_len(max(_FEWEST_POINTS, int(shrink * n)), real=True))
+        for n in lengths
+    ]
+    padding = [(0, 0), *((0, n - size) for n, size in zip(lengths, shape, strict=True))]
+    pieces = []
+    for rows in time_blocks(count, math.prod(lengths)):
+        piece, visible = values[rows], np.pad(seen[rows], padding)
+        for axis, (length, size) in enumerate(zip(lengths, sizes, strict=True), 1):
+            piece = _closed(piece, axis, length)
+            if size < length:
+                piece = signal.resample(piece, size, axis=axis)
+                visible = visible.take(np.arange(size) * length // size, axis)
+        pieces.append((piece, visible))
+        yield
+    values, seen = (np.concatenate(part) for part in zip(*pieces, strict=True))
+    mendable = (spiky or data.missing) and tuple(sizes) == lengths
+    kept = np.pad(raw, padding, constant_values=np.nan) if mendable else None
+    return PeriodicField(values, None if seen.all() else seen, lengths, kept, spiky)
+
+
+def _length(values: Array, axis: int, periodic: bool) -> int:
+    """The number of points along an axis, with the padding that it needs."""
+    size = values.shape[axis]
+    if periodic or _quiet(values, axis):
+        return size
+    is_front = abs(np.mean(values.take(0, axis) - values.take(-1, axis))) > 0.3
+    padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 1]
+    if values.ndim == 2 and (travel := _travel(values) / size) > 1.5:
+        # What streams through must not meet its own past on the way round.
+        padding = min(1.1 * travel, _MOST_PADDING)
+    return fft.next_fast_len(math.ceil(size * (1 + padding)), real=True)
+
+
+def _travel(values: Array) -> float:
+    """How many cells a 1-D field moves in all, at the speed that best links near snapshots."""
+    count, size = values.shape
+    lag = min(4, count - 1)
+    spectrum = fft.rfft(np.gradient(values - values.mean(axis=0), axis=1), 2 * size)
+    likeness = fft.irfft(np.mean(spectrum[lag:] * spectrum[:-lag].conj(), axis=0))
+    step = int(np.argmax(likeness))
+    return min(step, 2 * size - step) * count / lag
+
+
+def _quiet(values: Array, axis: int) -> bool:
+    """Whether both ends of an axis stay at one level, so that it may as well be periodic."""
+    values = np.moveaxis(values[:: 1 + values.size // _MOST_ENTRIES], axis, -1)
+    ends = values[..., [0, -1]]
+    ends = ends - ends.mean(axis=tuple(range(1, ends.ndim)), keepdims=True)
+    noise = np.mean(np.diff(values[..., : min(6, values.shape[-1])], 2) ** 2) / 6
+    return bool(2 * np.mean(ends**2) <= 1.5 * noise + _QUIET**2 * values.var())
+
+
+def _closed(values: Array, axis: int, length: int) -> Array:
+    """The axis lengthened by a straight line from its last value back to its first."""
+    extra = length - values.shape[axis]
+    if not extra:
+        return values
+    first, last = values.take(0, axis), values.take(-1, axis)
+    line = np.linspace(last, first, extra + 2, axis=axis, dtype=values.dtype)
+    return np.concatenate([values, line.take(range(1, extra + 1), axis)], axis)
+
+
+def _bridged(stack: Array) -> tuple[Array, Array]:
+    """NaN replaced by straight lines along the last axis, and where that can be trusted."""
+    lines = stack.reshape(-1, stack.shape[-1]).copy()
+    trusted = _bridge(lines)
+    return lines.reshape(stack.shape), trusted.reshape(stack.shape)
+
+
+@njit(cache=True, nogil=True)
+def _bridge(lines: Array) -> Array:
+    trusted = np.ones(lines.shape, np.bool_)
+    size = lines.shape[1]
+    for row in range(len(lines)):
+        line, before = lines[row], -1
+        for after in range(size + 1):
+            if after < size and np.isnan(line[after]):
+                continue
+            if after > before + 1:
+                right = line[after] if after < size else line[before] if before >= 0 else 0.0
+                left = line[before] if before >= 0 else right
+                for i in range(before + 1, after):
+                    line[i] = left + (right - left) * (i - before) / (after - before)
+                    trusted[row, i] = after - before - 1 <= _SHORT_GAP
+            before = after
+    return trusted

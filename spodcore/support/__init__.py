@@ -1,0 +1,35 @@
+"""What every package needs, and what knows nothing of the shifted POD."""
+
+from spodcore.support.arrays import Array, finite_floats, read_only, time_blocks
+from spodcore.support.atomic import replacing
+from spodcore.support.checks import number, one_of, one_or_each, optional, switch, whole_number
+from spodcore.support.limits import Limit, available_bytes
+from spodcore.support.plain_text import describe_bytes, plain, raised
+from spodcore.support.stepwise import Answer, finish, relayed
+from spodcore.support.threads import each, limited_threads, own_threads
+
+__all__ = [
+    "Answer",
+    "Array",
+    "Limit",
+    "available_bytes",
+    "describe_bytes",
+    "each",
+    "finish",
+    "finite_floats",
+    "limited_threads",
+    "limits",
+    "number",
+    "one_of",
+    "one_or_each",
+    "optional",
+    "own_threads",
+    "plain",
+    "raised",
+    "read_only",
+    "relayed",
+    "replacing",
+    "switch",
+    "time_blocks",
+    "whole_number",
+]

@@ -1,0 +1,80 @@
+"""The data and its frames on their common working grid."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from spodcore.data import Snapshots
+from spodcore.errors import InputError
+from spodcore.support import Array, time_blocks
+from spodcore.transforms.operator import Operator
+from spodcore.transforms.transform import Transform, choose_grid
+from spodcore.transforms.working_grid import WorkingGrid
+
+# Which snapshots to build. One index gives a field with no time axis, as in `values[..., index]`.
+When = int | slice | Sequence[int] | Array
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    data: Snapshots
+    transforms: tuple[Transform, ...]
+    grid: WorkingGrid
+
+    @classmethod
+    def of(cls, data: Snapshots, frames: Iterable[Transform]) -> "Geometry":
+        if not isinstance(data, Snapshots):
+            raise InputError(
+                f"The data must be Snapshots, not {type(data).__name__}. "
+                "Wrap an array as spod.Snapshots(values, x=x, t=t)."
+            )
+        listed = tuple(frames) if isinstance(frames, Iterable) else (frames,)
+        if not listed:
+            raise InputError("At least one frame is needed. Shift() stands still.")
+        for number, frame in enumerate(listed, 1):
+            if not isinstance(frame, Transform):
+                raise InputError(
+                    f"Frame {number} must be a transform such as spod.Shift(x=...), "
+                    f"not {type(frame).__name__}."
+                )
+        return cls(data, listed, choose_grid(data, listed))
+
+    @cached_property
+    def operators(self) -> list[Operator]:
+        return [frame._operator(self.grid, len(self.data.t)) for frame in self.transforms]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of a working matrix: one row for each snapshot."""
+        return len(self.data.t), self.grid.points
+
+    def blocks(self) -> Iterator[slice]:
+        return time_blocks(*self.shape)
+
+    def on_data_grid(self, rows_at: Callable[[Array], Array], when: When) -> Array:
+        """Some snapshots of a working matrix, given as a function of their indices, time last."""
+        try:
+            indices = np.arange(count := len(self.data.t))[when]
+        except IndexError:
+            raise InputError(f"There is no snapshot {when!r}: the data has {count}.") from None
+        stack = self.grid.extract(rows_at(np.atleast_1d(indices)))
+        return stack[0] if np.ndim(indices) == 0 else np.moveaxis(stack, 0, -1)
+
+    def seen_from(self, frame: int, when: When, at: int | None = None) -> Array:
+        """T⁻¹Q, with NaN where the frame looks beyond the data. `at` is as in `Frame.comoving`."""
+
+        def moved(part: Callable[[Array], Array], indices: Array) -> Array:
+            rows = part(self.grid.embed(self.data.stack[indices])).astype(np.float64)
+            self.operators[frame].inverse(rows, rows, indices)
+            if at is not None:
+                self.operators[frame].apply(rows, rows, np.full_like(indices, at))
+            return rows
+
+        known = self.on_data_grid(partial(moved, np.isfinite), when) > 0.5
+        return np.where(known, self.on_data_grid(partial(moved, np.nan_to_num), when), np.nan)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # Operators hold closures, and are quickly rebuilt.
+        return type(self), (self.data, self.transforms, self.grid)

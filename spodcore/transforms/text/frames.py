@@ -1,0 +1,178 @@
+"""Frames as one line of text, the form that the command, the dashboard and problem files share.
+
+0.5*t                                a shift along x; 0 stands still
+x=2t; y=sin(t - x)                   shifts in 2-D, which may depend on x and y
+path(0: 0.1, 0.25: 0.3, 0.5: 0.2)    a spline through points (time: position)
+angle=2*pi*t; centre=0.5, 0.5        a rotation
+r=front; centre=250, 250             a radial shift, which may depend on theta
+"""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from spodcore.data import Snapshots
+from spodcore.errors import InputError
+from spodcore.support import Array
+from spodcore.transforms.radial import RadialShift
+from spodcore.transforms.rotation import Rotation
+from spodcore.transforms.shift import Shift
+from spodcore.transforms.text.formulas import evaluate, names_in
+from spodcore.transforms.text.paths import parse_path, positions_along
+from spodcore.transforms.transform import Transform
+from spodcore.transforms.warp import Warp
+
+Tables = Mapping[str, Array]
+
+_KEYS_BY_KIND = {
+    "angle": ("angle", "centre", "degree"),
+    "r": ("r", "centre", "angles", "degree"),
+    "x": ("x", "y", "degree"),
+}
+_FORMULA_ANGLES = 720
+
+
+def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Transform:
+    """The transform that a line of text describes, at the data's own times and points.
+
+    Formulas may use t, the coordinates, the grid steps dx and dy, and the tables by name.
+
+    Args:
+        text: such as "0.5*t", "x=t; y=-t", "angle=2*pi*t; centre=0, 0" or "path(0: 1, 5: 3)".
+        data: the snapshots that the frame is for.
+        tables: named arrays, time last.
+
+    Returns:
+        A `Shift`, `Rotation`, `RadialShift` or `Warp`.
+
+    Example:
+        >>> spod.parse_frame("2t", spod.Snapshots(np.eye(4))).x
+        array([0., 2., 4., 6.])
+    """
+    tables = tables or {}
+    parts = split_frame(text)
+    kind = next((key for key in _KEYS_BY_KIND if key in parts), "x")
+    if stray := [key for key in parts if key not in _KEYS_BY_KIND[kind]]:
+        raise InputError(
+            f"{stray[0]!r} does not belong in the frame {text!r}. A frame is a shift (x=, y=), "
+            "a rotation (angle=, centre=) or a radial shift (r=, centre=, angles=)."
+        )
+    degree = _constant(parts.get("degree", "5"))
+    frame: Transform
+    if kind == "angle":
+        angle = _series(parts["angle"], data, tables, {})
+        frame = Rotation(angle, _centre(parts, data), degree=degree)
+    elif kind == "r":
+        angles = _constant(parts["angles"]) if "angles" in parts else None
+        radius = _radius(parts["r"], data, tables)
+        frame = RadialShift(radius, _centre(parts, data), angles=angles, degree=degree)
+    else:
+        frame = _translation(parts, data, tables, degree)
+    frame._check(data)
+    return frame._described(text)
+
+
+def frames_as_text(frames: Iterable[Transform], data: Snapshots) -> tuple[tuple[str, ...], Tables]:
+    """Lines that give these frames again, with tables for the paths that have no formula."""
+    lines, tables = [], {}
+    for number, frame in enumerate(frames, 1):
+        with suppress(InputError):
+            parse_frame(frame.text, data)
+            lines.append(frame.text)
+            continue
+        parts = []
+        for key, value in vars(frame).items():
+            if isinstance(value, np.ndarray) and value.ndim:
+                tables[f"{key}_{number}"] = value
+                parts.append(f"{key}={key}_{number}")
+            elif key == "centre":
+                parts.append(f"centre={value[0]!r}, {value[1]!r}")
+            elif (
+                key != "text" and (value or key in ("r", "angle")) and (key, value) != ("degree", 5)
+            ):
+                parts.append(f"{key}={value}")
+        lines.append("; ".join(parts) or "0")
+    return tuple(lines), tables
+
+
+def split_frame(text: str) -> dict[str, str]:
+    """The `key=value` parts of a frame's text. A part without a key is x."""
+    parts: dict[str, str] = {}
+    for part in filter(str.strip, text.split(";")):
+        key, _, value = part.rpartition("=")
+        key = key.strip().lower().replace("center", "centre") or "x"
+        if key in parts:
+            raise InputError(f"The frame {text!r} gives {key} twice.")
+        parts[key] = value.strip()
+    if not parts:
+        raise InputError("The frame is empty. Write 0 for a frame that stands still.")
+    return parts
+
+
+def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree: int) -> Transform:
+    """A Shift if each grid line moves as a whole, otherwise a Warp."""
+    names = [axis.name for axis in data.axes]
+    formulas = {key: parts[key] for key in ("x", "y") if key in parts}
+    used = {
+        key: set() if parse_path(formula) is not None else names_in(formula) & set(names)
+        for key, formula in formulas.items()
+    }
+    is_field = any(
+        np.ndim(tables[name]) > len(names)
+        for formula in formulas.values()
+        if parse_path(formula) is None
+        for name in names_in(formula) & set(tables)
+    )
+    if is_field or any(key in used[key] for key in used) or sum(map(bool, used.values())) > 1:
+        grids = np.meshgrid(*(axis.points for axis in data.axes), indexing="ij", sparse=True)
+        points = {name: grid[..., None] for name, grid in zip(names, grids, strict=True)}
+        fields = {key: _series(formula, data, tables, points) for key, formula in formulas.items()}
+        try:
+            return Warp(
+                **{k: np.broadcast_to(v, data.shape) for k, v in fields.items()}, degree=degree
+            )
+        except ValueError:
+            raise InputError(f"A displacement field must have shape {data.shape}.") from None
+    points = {axis.name: axis.points[:, None] for axis in data.axes}
+    return Shift(
+        **{k: _series(f, data, tables, points) for k, f in formulas.items()}, degree=degree
+    )
+
+
+def _radius(formula: str, data: Snapshots, tables: Tables) -> Array:
+    names = set() if parse_path(formula) is not None else names_in(formula) & set(tables)
+    count = next((len(tables[n]) for n in names if np.ndim(tables[n]) == 2), _FORMULA_ANGLES)
+    theta = np.linspace(0, 2 * np.pi, count, endpoint=False)[:, None]
+    return _series(formula, data, tables, {"theta": theta})
+
+
+def _series(formula: str, data: Snapshots, tables: Tables, points: Tables) -> Array:
+    """A formula or a path as an array whose last axis is time."""
+    count = len(data.t)
+    if (path := parse_path(formula)) is not None:
+        positions = positions_along(path, data.t)
+        return positions - positions[0]
+    for name in sorted(names_in(formula) & set(tables)):
+        if (length := np.shape(tables[name])[-1]) != count:
+            raise InputError(
+                f"The table {name} has {length} values, but the data has {count} snapshots."
+            )
+    steps = {f"d{axis.name}": axis.step for axis in data.axes}
+    value = evaluate(formula, {**tables, "t": data.t, **points, **steps})
+    return np.broadcast_to(value, (*value.shape[:-1], count))
+
+
+def _centre(parts: dict[str, str], data: Snapshots) -> list[float]:
+    if "centre" not in parts:
+        return [(axis.start + axis.end) / 2 for axis in data.axes[:1] + data.axes[-1:]]
+    text = parts["centre"]
+    text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
+    return [float(evaluate(value, {})) for value in text.split(",", 2)]
+
+
+def _constant(formula: str) -> int:
+    value = float(evaluate(formula, {}))
+    if not value.is_integer():
+        raise InputError(f"Expected a whole number in the frame, not {formula!r}.")
+    return int(value)

@@ -1,0 +1,119 @@
+"""The working grid on which a decomposition is computed, and the way to it and back."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.data import Axis
+from spodcore.support import Array
+from spodcore.transforms.lagrange import REACH
+
+# The least and the greatest displacement along each named axis, in that axis's units.
+Travel = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class WorkingGrid(ABC):
+    """A working grid. `axes` are in memory order, and shifts wrap around on each of them."""
+
+    data_axes: tuple[Axis, ...]
+    axes: tuple[Axis, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.size for axis in self.axes)
+
+    @property
+    def data_shape(self) -> tuple[int, ...]:
+        return tuple(axis.size for axis in self.data_axes)
+
+    @property
+    def points(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def reversed(self) -> bool:
+        """Whether memory order is the reverse of the order users expect: (x, y) or (r, θ)."""
+        return self.axes[0].name not in ("x", "r")
+
+    @property
+    def natural_axes(self) -> tuple[Axis, ...]:
+        return self.axes[::-1] if self.reversed else self.axes
+
+    def unflatten(self, rows: Array) -> Array:
+        """Rows of the working grid as fields on `natural_axes`, the row index last."""
+        fields = rows.reshape(len(rows), *self.shape)
+        return fields.T if self.reversed else np.moveaxis(fields, 0, -1)
+
+    def flatten(self, fields: Array) -> Array:
+        """The inverse of `unflatten`."""
+        rows = fields.T if self.reversed else np.moveaxis(fields, -1, 0)
+        return np.ascontiguousarray(rows).reshape(len(rows), self.points)
+
+    @abstractmethod
+    def embed(self, stack: Array, fill: float = np.nan) -> Array:
+        """Time-major snapshots as new rows of the working grid, with `fill` off the data."""
+
+    @abstractmethod
+    def extract(self, rows: Array) -> Array:
+        """Rows of the working grid as time-major snapshots on the data's grid."""
+
+    @abstractmethod
+    def embed_adjoint(self, rows: Array) -> Array:
+        """The transpose of `embed` with a fill of 0."""
+
+    @abstractmethod
+    def extract_adjoint(self, stack: Array) -> Array:
+        """The transpose of `extract`."""
+
+
+@dataclass(frozen=True)
+class CartesianGrid(WorkingGrid):
+    """The data's own grid, padded where it is not periodic, and perhaps with y before x."""
+
+    @classmethod
+    def fitting(
+        cls, data_axes: tuple[Axis, ...], travels: Sequence[Travel], contiguous: str
+    ) -> "CartesianGrid":
+        """Room for all the travels, with the axis named `contiguous` last in memory."""
+        axes = (axis if axis.periodic else with_room(axis, travels) for axis in data_axes)
+        return cls(data_axes, tuple(sorted(axes, key=lambda axis: axis.name == contiguous)))
+
+    @property
+    def is_padded(self) -> bool:
+        return self.points > math.prod(self.data_shape)
+
+    def embed(self, stack: Array, fill: float = np.nan) -> Array:
+        rows = np.empty((len(stack), self.points), stack.dtype)
+        if self.is_padded:
+            rows.fill(fill)
+        self.extract(rows)[...] = stack
+        return rows
+
+    def extract(self, rows: Array) -> Array:
+        fields = rows.reshape(len(rows), *self.shape)
+        if self.reversed:
+            fields = fields.swapaxes(1, 2)
+        window = []
+        for inner, outer in zip(self.data_axes, self.natural_axes, strict=True):
+            before = round((inner.start - outer.start) / inner.step)
+            window.append(slice(before, before + inner.size))
+        return fields[:, *window]
+
+    def embed_adjoint(self, rows: Array) -> Array:
+        return self.extract(rows)
+
+    def extract_adjoint(self, stack: Array) -> Array:
+        return self.embed(stack, fill=0.0)
+
+
+def with_room(axis: Axis, travels: Iterable[Travel]) -> Axis:
+    """Pad an axis so that no co-moving position x − Δ, with its stencil, has to wrap around."""
+    extremes = [0.0, *(end for travel in travels for end in travel.get(axis.name, ()))]
+    if not any(extremes):
+        return axis
+    before, after = (math.ceil(end / axis.step) + REACH for end in (max(extremes), -min(extremes)))
+    return axis.padded(before, after)
