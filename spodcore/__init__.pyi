@@ -6,12 +6,13 @@ from .errors import (
     DivergenceError as DivergenceError,
     InputError as InputError,
     NoTransportWarning as NoTransportWarning,
+    PaddingWarning as PaddingWarning,
     SpodError as SpodError,
     TooLargeError as TooLargeError,
 )
 from .io import read as read, read_problem as read_problem
 from .io.saved import load_result as load_result
-from .result import Progress as Progress, Result as Result
+from .result import Progress as Progress, Result as Result, pod_error as pod_error
 from .shifts import find_shifts as find_shifts
 from .solvers import (
     ALM as ALM,
@@ -24,7 +25,6 @@ from .solvers import (
     decompose as decompose,
     estimate_memory as estimate_memory,
     iterate as iterate,
-    pod_error as pod_error,
 )
 from .transforms import (
     RadialShift as RadialShift,
@@ -33,6 +33,7 @@ from .transforms import (
     Warp as Warp,
 )
 from .transforms.text import parse_frame as parse_frame
+from .tuning.auto import auto as auto
 from .tuning.refit import refit as refit
 from .tuning.suggest import suggest as suggest
 from .tuning.sweep import sweep as sweep

@@ -24,6 +24,10 @@ class NoTransportWarning(UserWarning):
     """`find_shifts` found nothing that moves."""
 
 
+class PaddingWarning(UserWarning):
+    """The frames travel so far that the working grid is many times the data."""
+
+
 class AmbiguousError(InputError):
     """Only the user can tell which reading is meant.
 

@@ -7,6 +7,17 @@ import numpy as np
 import spodcore as spod
 from tests import textbook
 
+X, T = np.arange(200) / 200, np.arange(100) / 200
+
+
+def bump(centre, width=0.03):
+    """A periodic Gaussian on X, at one centre for each time."""
+    return np.exp(-((((X[:, None] - centre + 0.5) % 1 - 0.5) / width) ** 2))
+
+
+def on_a_line(values, **options):
+    return spod.Snapshots(values, x=X, t=T, **options)
+
 
 @dataclass
 class RandomProblem:
@@ -45,6 +56,24 @@ def random_problem(seed, shape=None, frames=None, noisy=None):
         q += 0.01 * random.standard_normal(q.shape)
         q[random.random(q.shape) < 0.08] = 1.0
     return RandomProblem(q, paths, noisy)
+
+
+def crossing_problem(seed):
+    """Two or three groups of like pulses that cross: the data, the frames, and each one's field."""
+    random = np.random.default_rng(seed)
+    nx, nt = random.choice([200, 256, 400]), random.choice([80, 120, 200])
+    x, t = np.arange(nx)[:, None], np.linspace(0, 1, nt)
+    width, frames, fields = random.uniform(3, 7), [], []
+    for speed in random.permutation([-0.7, 0.1, 0.8])[: random.choice([2, 2, 3])]:
+        speed, sway, rate = random.uniform([speed - 0.2, 0, 2], [speed + 0.2, 0.06, 9])
+        path, start, field = nx * (speed * t + sway * np.sin(rate * t)), random.uniform(0, nx), 0
+        for r in range(random.integers(1, 4)):
+            z = (x - path - start - 5 * r * width + nx / 2) % nx - nx / 2
+            beat, phase, size = random.uniform([7 * r, 0, 0.5], [7 * r + 5, 6, 1.5])
+            field = field + size * np.cos(beat * t + phase) * np.exp(-((z / width) ** 2))
+        frames.append(spod.Shift(path))
+        fields.append(field)
+    return spod.Snapshots(sum(fields)), frames, fields
 
 
 def distance(found, expected):

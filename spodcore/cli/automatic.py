@@ -38,24 +38,19 @@ def refuse_settings(settings: Mapping[str, Any]) -> None:
             raise InputError(f"--method auto chooses the settings itself, so leave out {option}.")
 
 
-def found_frames(data: "Snapshots", count: int | None) -> tuple[list["Shift"], tuple[str, ...]]:
-    """The shifts in the data, and their lines as --shift takes them."""
+def found_frames(data: "Snapshots", count: int | None) -> list["Shift"]:
     from spodcore.shifts import find_shifts_steps
-    from spodcore.transforms.text import shift_as_text
 
     found = _shown(find_shifts_steps(data, count), "Finding shifts")
     for text in found.notes:
         note(text)
-    return found.shifts, tuple(shift_as_text(shift, data) for shift in found.shifts)
+    return found.shifts
 
 
-def decomposed(data: "Snapshots", frames: Sequence["Transform"], **goals: Any) -> "AutoRun":
+def decomposed(data: "Snapshots", frames: Sequence["Transform"] | None, **goals: Any) -> "AutoRun":
     from spodcore.tuning import auto_steps
 
-    outcome = _shown(auto_steps(data, frames, **goals), "Auto")
-    for text in outcome.notes:
-        note(text)
-    return outcome
+    return _shown(auto_steps(data, frames, **goals), "Auto")
 
 
 def _shown(steps: "Steps[Answer]", title: str) -> Answer:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spodcore.cli import automatic, settings as options
-from spodcore.cli.display import progress_bar, show
+from spodcore.cli.display import note, progress_bar, show
 from spodcore.cli.reading import with_reading_options
 from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
@@ -49,6 +49,9 @@ def run(
     --shift auto finds the frames. --method auto chooses the parameters, solves and refits, and
     finds the frames too if there are none.
     """
+    from spodcore.result import padding_remark
+    from spodcore.transforms import Geometry
+    from spodcore.transforms.text import shift_as_text
     from spodcore.tuning import checked_goals
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
@@ -80,29 +83,37 @@ def run(
     if not (problem.formulas or finding or name == "pod"):
         raise InputError("Give each frame's shift, as in --shift t --shift 0, or --shift auto.")
 
-    frames: Sequence[Transform]
-    if finding:
-        frames, lines = automatic.found_frames(problem.data, shift_count)
-        problem = replace(problem, formulas=lines)
-    else:
-        frames = problem.frames
+    given = None if finding else problem.frames
+    if given and (remark := padding_remark(Geometry.of(problem.data, given))) and name != "pod":
+        note(remark)
     if name == "auto":
-        goals = {"target_error": target_error, "max_modes": max_modes}
+        goals = {"count": shift_count, "target_error": target_error, "max_modes": max_modes}
         dtype = "float32" if float32 else "float64"
-        outcome = automatic.decomposed(problem.data, frames, dtype=dtype, **goals)
-        result, more = outcome.result, {"suggested": _described(outcome.suggested)}
+        whole = automatic.decomposed(problem.data, given, dtype=dtype, **goals)
+        frames: Sequence[Any] = whole.frames
+        result, more = whole.result, {"suggested": _described(whole.suggested)}
     else:
+        frames = automatic.found_frames(problem.data, shift_count) if given is None else given
         result, more = _solve(problem, frames, chosen), {}
+    if finding:
+        problem = replace(problem, formulas=tuple(shift_as_text(f, problem.data) for f in frames))
     if out is not None:
         result.save(out)
-    show(_findings(problem, result) | more, as_json)
+    findings = _findings(problem, result) | more
+    if not as_json:
+        del findings["remarks"]
+        if not result.method.has_noise_term:
+            del findings["frames_error"]
+    show(findings, as_json)
+    for remark in () if as_json else result.remarks:
+        print(f"Remark: {remark}")
 
 
 def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") -> "Result":
-    from spodcore.solvers import iterate
+    from spodcore.solvers import checked_geometry, solver_steps
 
     with progress_bar(method.name.upper()) as report:
-        for progress in iterate(problem.data, frames, method):
+        for progress in solver_steps(checked_geometry(problem.data, frames, method), method):
             share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
             state = f"error {progress.error:.2e}, ranks {progress.ranks}"
             report(share, f"iteration {progress.iteration}: {state}")

@@ -8,8 +8,9 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.datasets import cylinder_flow, fire_model
+from spodcore.result import pod_error
 from spodcore.shifts import find_shifts_steps
-from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, decompose, pod_error
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, decompose
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import refit_steps
 from spodcore.tuning.suggest import suggest

@@ -103,6 +103,22 @@ class Snapshots:
         squares = (np.nansum(np.square(block, dtype=np.float64)) for block in self._blocks())
         return float(np.sqrt(sum(squares)))
 
+    @cached_property
+    def mean(self) -> float:
+        """Of the values that are present."""
+        total = sum(np.nansum(block, dtype=np.float64) for block in self._blocks())
+        return float(total) / (self.stack.size - self.missing)
+
+    @cached_property
+    def variation(self) -> float:
+        """‖Q‖_F less each point's mean over time: the part that no offset or background adds to."""
+        sums = sum(np.nansum(block, axis=0, dtype=np.float64) for block in self._blocks())
+        counts = sum((~np.isnan(block)).sum(axis=0) for block in self._blocks())
+        mean = sums / np.maximum(counts, 1)
+        size = float(np.sqrt(sum(np.nansum((block - mean) ** 2) for block in self._blocks())))
+        # What does not change still differs from its mean by rounding.
+        return size if size > 1e-14 * self.norm else 0.0
+
     def _blocks(self) -> Iterable[Array]:
         return (self.stack[rows] for rows in time_blocks(len(self.t), self.stack[0].size))
 

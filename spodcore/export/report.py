@@ -26,6 +26,7 @@ svg text { font-size: 12px; fill: #52606d }
 """
 _DASHES = ("none", "7 4", "2 3", "7 3 2 3")
 _LABELS = {
+    "frames_error": "error of the frames alone",
     "pod_error": "error of POD with as many modes",
     "clean_error": "error against the clean field",
     "gap": "duality gap",
@@ -42,6 +43,7 @@ def write_report(
 <html lang="en"><meta charset="utf-8"><title>{heading}</title><style>{_STYLE}</style>
 <h1>{heading}</h1>
 {_table(result, clean)}
+{_remarks(result)}
 <h2>Data = frames + noise + residual</h2>
 {_pictures(result)}
 <h2>Convergence and spectra</h2>
@@ -65,6 +67,8 @@ def _table(result: Result, clean: Array | None) -> str:
             for k, frame in enumerate(result.frames, 1)
         },
         **summary_of(result, clean),
+        "frames_error": result.frames_error if result.method.has_noise_term else None,
+        "remarks": None,
         "stop_reason": STOP_REASONS[result.stop_reason],
         "notes": " ".join(data.notes) or None,
     }
@@ -74,6 +78,11 @@ def _table(result: Result, clean: Array | None) -> str:
         if value is not None
     )
     return f"<table>{''.join(lines)}</table>"
+
+
+def _remarks(result: Result) -> str:
+    items = "".join(f"<li>{escape(remark)}" for remark in result.remarks)
+    return f"<h2>Remarks</h2><ul>{items}</ul>" if items else ""
 
 
 def _pictures(result: Result) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from spodcore.io import ProblemFile
 from spodcore.result import Method
-from spodcore.solvers import changed_settings
+from spodcore.solvers import Refit, changed_settings
 
 
-def script_for(source: ProblemFile, methods: Sequence[Method], name: str = "") -> str:
-    """Each method after the first starts from the result before it.
+def script_for(source: ProblemFile, methods: Sequence[Method | None], name: str = "") -> str:
+    """Each method after the first starts from the result before it. None stands for `auto`.
 
     All text that came from a user is written as a Python literal, so it stays text.
     """
@@ -30,9 +30,12 @@ def script_for(source: ProblemFile, methods: Sequence[Method], name: str = "") -
         "frames = [spod.parse_frame(text, problem.data, problem.tables) for text in formulas]",
     ]
     # A refit that was loaded from a file no longer knows the run that it started from.
-    if loaded := methods[0].name == "refit":
+    if loaded := isinstance(methods[0], Refit):
         lines.append(f"result = {_call('spod.load_result', source.files[0])}")
     for index, method in enumerate(methods):
+        if method is None:
+            lines.append("result = spod.auto(problem.data, frames)")
+            continue
         start = ", start=result" if index or loaded else ""
         lines.append(
             f"method = {_call(f'spod.{type(method).__name__}', **changed_settings(method))}"

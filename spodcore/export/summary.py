@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from spodcore.result import Result
-from spodcore.solvers import pod_error
+from spodcore.result import Result, pod_error
 from spodcore.support import Array
 
 
@@ -12,6 +11,7 @@ def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
     return {
         "ranks": list(result.ranks),
         "error": result.error,
+        "frames_error": result.frames_error,
         "pod_error": pod_error(result.data, sum(result.ranks)),
         "noise_share": result.noise_share,
         "clean_error": None if clean is None else result.error_against(clean),
@@ -19,4 +19,5 @@ def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
         "iterations": result.iterations,
         "seconds": result.seconds,
         "stop_reason": result.stop_reason,
+        "remarks": list(result.remarks),
     }

@@ -20,6 +20,7 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 def _cell(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
-    text = plain(value)
+    sentences = isinstance(value, list) and all(isinstance(item, str) for item in value)
+    text = " ".join(value) if sentences else plain(value)
     # A spreadsheet would run text that starts like this as a formula.
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -23,6 +23,18 @@ class LowRank:
     def zero(cls, shape: tuple[int, int], dtype: DTypeLike) -> "LowRank":
         return cls(np.empty((shape[0], 0)), np.empty(0), np.empty((0, shape[1]), dtype))
 
+    @classmethod
+    def level(cls, value: float, shape: tuple[int, int], dtype: DTypeLike) -> "LowRank":
+        """The same value everywhere."""
+        return cls.of(np.full((shape[0], 1), value), np.ones((1, shape[1]), dtype))
+
+    @classmethod
+    def of(cls, time: Array, space: Array) -> "LowRank":
+        """The product of any two factors, as its singular value decomposition."""
+        basis, triangle = np.linalg.qr(space.T)
+        left, values, turn = np.linalg.svd(time @ triangle.T, full_matrices=False)
+        return cls(left, values, turn.astype(space.dtype) @ basis.T)
+
     @property
     def rank(self) -> int:
         return len(self.values)
@@ -30,6 +42,11 @@ class LowRank:
     @property
     def nuclear_norm(self) -> float:
         return float(self.values.sum())
+
+    @property
+    def weights(self) -> Array:
+        """How much of each mode there is in each snapshot: (nt, r)."""
+        return self.time * self.values
 
     def rows(self, times: Times) -> Array:
         return (self.time[times] * self.values).astype(self.space.dtype) @ self.space
@@ -43,7 +60,7 @@ class LowRank:
 
 def expand(terms: Sequence[LowRank], out: Array) -> None:
     """Write the sum of the terms to `out`, as one product."""
-    left = np.concatenate([term.time * term.values for term in terms], axis=1, dtype=out.dtype)
+    left = np.concatenate([term.weights for term in terms], axis=1, dtype=out.dtype)
 
     def of_tile(tile: slice) -> None:
         parts = [term.space[:, tile] for term in terms]

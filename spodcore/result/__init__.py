@@ -1,12 +1,17 @@
 """A decomposition as users get it: its frames, its history, and the settings that gave it."""
 
+from spodcore.result.detached import DetachedResult
 from spodcore.result.frame import Frame
 from spodcore.result.history import STOP_REASONS, History, Record
+from spodcore.result.measures import overlap_energy
 from spodcore.result.method import Method
 from spodcore.result.parts import Parts
+from spodcore.result.pod_baseline import pod_error, pod_spectrum
 from spodcore.result.progress import Progress, Steps, Update, within
-from spodcore.result.result import DetachedResult, Result, Solution
+from spodcore.result.result import Result, concluding
+from spodcore.result.solution import Solution
 from spodcore.result.truncation import MOST_MODES, Truncations, truncation_steps
+from spodcore.result.verdict import padding_remark
 
 __all__ = [
     "MOST_MODES",
@@ -23,6 +28,11 @@ __all__ = [
     "Steps",
     "Truncations",
     "Update",
+    "concluding",
+    "overlap_energy",
+    "padding_remark",
+    "pod_error",
+    "pod_spectrum",
     "truncation_steps",
     "within",
 ]

@@ -7,6 +7,8 @@ import numpy as np
 
 from spodcore.support import Array
 
+# With a larger duality gap, JFB and BFB are not near their optimum.
+LARGEST_GAP = 0.25
 STOP_REASONS = {
     "converged": "converged",
     "max_iter": "reached the iteration limit",

@@ -1,8 +1,8 @@
 """A decomposition Q = Σₖ Tᵏ Qᵏ + E + R, kept as factors and expanded only on request."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,33 +10,17 @@ from numpy.typing import ArrayLike
 
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
-from spodcore.linalg import LowRank
 from spodcore.result.frame import Frame
 from spodcore.result.history import History
 from spodcore.result.method import Method
+from spodcore.result.solution import Solution
+from spodcore.result.verdict import remarks_on
 from spodcore.support import Array, each, own_threads, time_blocks
-from spodcore.transforms import Geometry, Transform, When
-from spodcore.transforms.working_grid import WorkingGrid
+from spodcore.transforms import Geometry, When
 
 _ALL = slice(None)
 # Expanding fewer snapshots at a time would spend its time reading the modes.
 _FEWEST_ROWS = 16
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """What a solver found, on the working grid, without the data.
-
-    `mu` and `multiplier` are ALM's last μ and Y/μ, which let a later run go on from here.
-    """
-
-    fields: tuple[LowRank, ...]
-    noise: Array | None
-    history: History
-    stop_reason: str
-    gap: float | None = None
-    mu: float | None = None
-    multiplier: Array | None = None
 
 
 class Result:
@@ -80,7 +64,7 @@ class Result:
 
     @property
     def seconds(self) -> float:
-        """The time spent computing."""
+        """The time spent computing. After an automatic run, that of all its parts."""
         return float(self.history.seconds[-1])
 
     @property
@@ -103,6 +87,21 @@ class Result:
     def error(self) -> float:
         """‖R‖_F / ‖Q‖_F on the data's own grid, over the values that are present."""
         return self._norm(self._explained, self.data.stack) / self.data.norm
+
+    @cached_property
+    def frames_error(self) -> float:
+        """‖Q − Σₖ Tᵏ Qᵏ‖_F / ‖Q‖_F. Unlike `error` it counts E as misfit, as POD's error does."""
+        if self._solution.noise is None:
+            return self.error
+        return self._norm(self._reconstructed, self.data.stack) / self.data.norm
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
+        """What is doubtful about this result, and what to try. A good result has none."""
+        if (known := self._solution.remarks) is not None:
+            return known
+        with own_threads():
+            return remarks_on(self._geometry, self.method, self._solution)
 
     @cached_property
     def noise_share(self) -> float:
@@ -217,19 +216,9 @@ class Result:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class DetachedResult:
-    """A result on its way between processes, both of which have the data already."""
-
-    transforms: tuple[Transform, ...]
-    grid: WorkingGrid
-    method: Method
-    solution: Solution
-
-    @classmethod
-    def of(cls, result: Result) -> "DetachedResult":
-        geometry, solution = result._geometry, replace(result._solution, multiplier=None)
-        return cls(geometry.transforms, geometry.grid, result.method, solution)
-
-    def on(self, data: Snapshots) -> Result:
-        return Result(Geometry(data, self.transforms, self.grid), self.method, self.solution)
+def concluding(result: Result, seconds: float, notes: Iterable[str] = ()) -> Result:
+    """The result as the end of longer work, which took `seconds` more and left these remarks."""
+    solution = result._solution
+    history = replace(solution.history, seconds=solution.history.seconds + seconds)
+    solution = replace(solution, history=history, notes=(*solution.notes, *notes), remarks=None)
+    return Result(result._geometry, result.method, solution)

@@ -79,13 +79,9 @@ def truncation_steps(result: Result) -> Steps[Truncations]:
     products = np.zeros((sum(ranks) + 1,) * 2)
     for index in range(len(data.t)):
         target = (data.stack[index] - result.noise_at(index)).reshape(1, -1)
-        terms = []
-        for field, operator in zip(fields, geometry.operators, strict=True):
-            if field.rank:
-                modes = field.space * (field.time[index] * field.values)[:, None]
-                operator.apply(modes, modes, np.full(field.rank, index))
-                terms.append(geometry.grid.extract(modes).reshape(field.rank, -1))
-        rows = np.vstack([*terms, target], dtype=np.float64)
+        terms = geometry.shifted_modes([field.space for field in fields], index)
+        terms *= np.concatenate([field.weights[index] for field in fields])[:, None]
+        rows = np.vstack([geometry.grid.extract(terms).reshape(len(terms), target.size), target])
         rows[:, np.isnan(target[0])] = 0.0
         products += rows @ rows.T
         yield Update((index + 1) / len(data.t), "Measuring the modes")

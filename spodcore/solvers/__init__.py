@@ -4,13 +4,12 @@ from spodcore.solvers.algorithm import thresholds
 from spodcore.solvers.alm import ALM
 from spodcore.solvers.bfb import BFB
 from spodcore.solvers.by_name import METHODS, changed_settings, make_method, setting_names
-from spodcore.solvers.driver import checked_geometry, decompose, iterate
+from spodcore.solvers.driver import checked_geometry, decompose, iterate, solver_steps
 from spodcore.solvers.j2 import J2
 from spodcore.solvers.j3 import J3
 from spodcore.solvers.jfb import JFB
 from spodcore.solvers.memory import estimate_memory, needed_bytes, require_room
 from spodcore.solvers.pod import POD
-from spodcore.solvers.pod_baseline import pod_error, pod_spectrum
 from spodcore.solvers.refit import Refit
 
 __all__ = [
@@ -29,9 +28,8 @@ __all__ = [
     "iterate",
     "make_method",
     "needed_bytes",
-    "pod_error",
-    "pod_spectrum",
     "require_room",
     "setting_names",
+    "solver_steps",
     "thresholds",
 ]

@@ -71,10 +71,10 @@ def for_each_frame(value: Value | Sequence[Value], what: str, frames: int) -> tu
     return tuple(value)
 
 
-def has_stalled(errors: Sequence[float], tol: float, span: int = 3) -> bool:
-    """For errors that may rise: whether `span` iterations changed them by less than `tol`."""
-    recent = errors[-span - 1 :]
-    return len(recent) > span and max(recent) - min(recent) < tol * recent[-1]
+def has_stalled(errors: Sequence[float], tol: float) -> bool:
+    """For errors that may rise: whether three iterations changed them by less than `tol`."""
+    recent = errors[-4:]
+    return len(recent) == 4 and max(recent) - min(recent) < tol * recent[-1]
 
 
 def thresholds(result: Result) -> tuple[float, ...]:

@@ -1,5 +1,6 @@
 """The augmented Lagrangian method: the smallest frames that fit the data exactly."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -30,7 +31,8 @@ class ALM(Proximal):
         lam: λ, the price of a frame's singular values: one for all frames, or one for each.
         lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
         mu_factor: μ as a multiple of μ₀ = MN / (4‖Q‖₁).
-        tol: stop when three iterations change the error by less than this share. 0 never stops.
+        tol: stop when three iterations change the error by less than this share, and what is
+            left of R would take more than 1/tol iterations to become a mode. 0 never stops.
         accelerate: start from μ₀/10, or from μ if that is lower, and grow by 2 % an iteration to
             ten times that, or to μ if that is higher.
         mu: μ itself, in place of `mu_factor`.
@@ -68,7 +70,6 @@ class ALM(Proximal):
         # From here on the split's residual is R + Y/μ.
         multiplier = Multiplier(split, mu)
         errors: list[float] = []
-        idle = 0
         while True:
             for frame, lam in zip(split.frames, lams, strict=True):
                 if frame.operator.is_shift:
@@ -80,12 +81,11 @@ class ALM(Proximal):
             mu = min(_GROWTH * mu, highest_mu)
             multiplier.ascend(next_mu=mu)
 
-            # Under a high threshold the error stands still while Y builds up for the next mode.
-            # How long the first one took tells how long a pause is no reason to stop.
-            if errors or any(split.ranks) or split.noise_size:
-                errors.append(split.error)
-            else:
-                idle += 1
-            exact = self.tol > 0 and split.error < 10 * np.finfo(self.dtype).eps
-            done = exact or has_stalled(errors, self.tol, span=3 * (1 + idle))
+            errors.append(split.error)
+            done = self.tol > 0 and split.error < 10 * np.finfo(self.dtype).eps
+            if has_stalled(errors, self.tol):
+                # The error also stands still while Y builds up for the next mode.
+                errors.clear()
+                size = min(min(lams) / mu or math.inf, split.variation)
+                done = done or multiplier.growth() <= self.tol * size
             yield Step(split.penalty(lams, self.lam_noise), "converged" if done else None)

@@ -16,7 +16,8 @@ class BFB(ForwardBackward):
         lam: λ, the price of a frame's singular values: one for all frames, or one for each.
         lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
         step: α. By default 1/K, or with `accelerate` the largest that is safe.
-        tol: stop when F falls by no more than this share of itself. 0 never stops.
+        tol: stop when F falls by no more than this share of itself, and the gap is at most 0.25.
+            0 never stops.
         accelerate: add momentum, restarted whenever F would rise.
         target_gap: stop when F is proved to be within this share of the optimum, and ignore `tol`.
         max_iter: the most iterations.

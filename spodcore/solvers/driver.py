@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -9,11 +10,12 @@ from functools import partial
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.errors import DivergenceError, InputError
+from spodcore.errors import DivergenceError, InputError, PaddingWarning
 from spodcore.linalg import LowRank
-from spodcore.result import History, Method, Progress, Record, Result, Solution
-from spodcore.solvers.algorithm import Algorithm
+from spodcore.result import History, Method, Progress, Record, Result, Solution, padding_remark
+from spodcore.solvers.algorithm import Algorithm, Proximal
 from spodcore.solvers.alm import ALM
+from spodcore.solvers.fading import FadingWatch
 from spodcore.solvers.memory import require_room
 from spodcore.solvers.split import Split
 from spodcore.support import own_threads
@@ -76,6 +78,16 @@ def iterate(
     """
     method = ALM() if method is None else method
     geometry = checked_geometry(data, frames, method)
+    steps = solver_steps(geometry, method, start)
+    if start is None and (remark := padding_remark(geometry)):
+        warnings.warn(remark, PaddingWarning, stacklevel=2)
+    return steps
+
+
+def solver_steps(
+    geometry: Geometry, method: Method, start: Result | None = None
+) -> Iterator[Progress]:
+    """`iterate` on a geometry that has been checked. It never warns."""
     if start is not None:
         _check_start(start, geometry)
     require_room(geometry, method)
@@ -101,6 +113,8 @@ class _Run:
         assert isinstance(method, Algorithm)
         self._geometry, self._method = geometry, method
         self._records: list[Record] = []
+        self._error_ratio = 1.0
+        self._fading = FadingWatch()
 
     def steps(self, start: Result | None) -> Iterator[Progress]:
         method, seconds = self._method, 0.0
@@ -123,7 +137,7 @@ class _Run:
                     f"The values overflowed in iteration {iteration}. "
                     "Choose a smaller step, or parameters nearer the scale of the data."
                 )
-            if method.target_error is not None and split.error <= method.target_error:
+            if self._meets_target(split):
                 reason = "target_error"
             elif reason is None and iteration == method.max_iter:
                 reason = "max_iter"
@@ -131,11 +145,22 @@ class _Run:
             seconds += time.perf_counter() - began
             record = Record(split.error, objective, split.ranks, seconds)
             self._records.append(record)
+            self._fading.note(split)
             result = partial(self._result, split, iteration, reason)
             yield Progress(**vars(record), iteration=iteration, stop_reason=reason, _result=result)
             if reason:
                 return
             began = time.perf_counter()
+
+    def _meets_target(self, split: Split) -> bool:
+        """The target is on the data's grid. The working grid's error tells when to look there."""
+        target = self._method.target_error
+        if target is None or self._error_ratio * split.error > target:
+            return False
+        solution = Solution(split.fields, split.noise, History.of([]), "stopped")
+        error = Result(self._geometry, self._method, solution).error
+        self._error_ratio = error / (split.error or error or 1.0)
+        return error <= target
 
     def _result(self, split: Split, iteration: int, reason: str | None) -> Result:
         if iteration != len(self._records):
@@ -147,13 +172,16 @@ class _Run:
         # A finished run hands its arrays over; a running one still needs them.
         noise = split.noise if reason or split.noise is None else split.noise.copy()
         solution = Solution(
-            fields=tuple(frame.field for frame in split.frames),
+            fields=split.fields,
             noise=noise,
             history=History.of(self._records),
             stop_reason=reason or "stopped",
             gap=gap,
             mu=split.mu,
             multiplier=split.multiplier if reason else None,
+            fading=self._fading.count(split, iteration)
+            if isinstance(self._method, Proximal)
+            else 0,
         )
         return Result(self._geometry, self._method, solution)
 

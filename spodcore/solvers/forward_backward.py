@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from spodcore.errors import DivergenceError
+from spodcore.result.history import LARGEST_GAP
 from spodcore.solvers.algorithm import Proximal, Step
 from spodcore.solvers.gap import relative_gap
 from spodcore.solvers.momentum import Momentum
@@ -55,7 +56,9 @@ class ForwardBackward(Proximal):
         def objective() -> float:
             return split.misfit / 2 + split.penalty(lams, self.lam_noise)
 
-        after = objective()
+        # An offset adds much to F, and nothing to what is still to be gained.
+        tol = self.tol * min(1.0, 2 * split.variation / split.data_norm)
+        after, next_check = objective(), 0
         for iteration in itertools.count(1):
             before = after
             pushed = momentum is not None and momentum.push()
@@ -69,17 +72,20 @@ class ForwardBackward(Proximal):
                     f"The step {alpha:g} diverges: the objective rose from {before:.4g} to "
                     f"{after:.4g} in iteration {iteration}. Choose a step below {2 / beta:.3g}."
                 )
-            yield Step(after, self._stop_reason(split, iteration, before, after))
+            reason = None
+            stalled = self.tol > 0 and before - after <= tol * after
+            if self.target_gap is not None:
+                proved = iteration % _GAP_EVERY == 0 and self._gap(split) <= self.target_gap
+                reason = "target_gap" if proved else None
+            elif stalled and iteration >= next_check:
+                # A slow run stalls too. Only the gap tells it from one that has arrived.
+                reason = "converged" if self._gap(split) <= LARGEST_GAP else None
+                next_check = iteration + _GAP_EVERY
+            yield Step(after, reason)
 
     def _default_step(self, frames: int, beta: int) -> float:
         # 1/K is not safe for JFB with one frame and noise.
         return 1 / beta if self.accelerate or 1 / frames >= 2 / beta else 1 / frames
-
-    def _stop_reason(self, split: Split, iteration: int, before: float, after: float) -> str | None:
-        if self.target_gap is not None:
-            proved = iteration % _GAP_EVERY == 0 and self._gap(split) <= self.target_gap
-            return "target_gap" if proved else None
-        return "converged" if self.tol and before - after <= self.tol * after else None
 
     def _gap(self, split: Split) -> float:
         return relative_gap(split, self._lams(len(split.frames)), self.lam_noise)

@@ -11,13 +11,16 @@ def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> flo
 
     Z is the best multiple of R with ‖(Tᵏ)ᵀZ‖₂ ≤ λₖ for all k and, with noise, max|Z| ≤ λ_{K+1}.
     """
-    objective = split.misfit / 2 + split.penalty(lams, lam_noise)
-    if split.misfit == 0:
-        return float(objective > 0)
+    penalty = split.penalty(lams, lam_noise)
+    objective = split.misfit / 2 + penalty
+    if split.misfit == 0 or (penalty == 0 and split.is_exact):
+        return float(penalty > 0)
 
     def of_rows(rows: slice) -> tuple[float, float]:
         residual = split.residual[rows].astype(np.float64, copy=False)
-        return float(np.nansum(residual * split.data_rows(rows))), float(np.abs(residual).max())
+        return float(np.nansum(residual * split.geometry.data_rows(rows))), float(
+            np.abs(residual).max()
+        )
 
     overlaps, peaks = zip(*split.by_blocks(of_rows), strict=True)
     overlap = sum(overlaps)

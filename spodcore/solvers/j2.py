@@ -1,5 +1,6 @@
 """J2: gradient steps at fixed ranks."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -44,8 +45,9 @@ class J2(FixedRanks):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         ranks = self._ranks(len(split.frames))
+        # A start of higher ranks fits better than any step will, so it is no measure.
+        before = math.inf
         while True:
-            before = split.misfit
             updates = []
             for frame, rank in zip(split.frames, ranks, strict=True):
                 step = 1 / (len(split.frames) * frame.operator.squared_norm)
@@ -53,4 +55,5 @@ class J2(FixedRanks):
             for frame, update in zip(split.frames, updates, strict=True):
                 frame.replace(update)
             done = self.tol > 0 and before - split.misfit <= self.tol * split.misfit
+            before = split.misfit
             yield Step(split.misfit / 2, "converged" if done else None)

@@ -56,16 +56,12 @@ class J3(FixedRanks):
 def _fit_amplitudes(split: Split, bases: list[Array]) -> list[Array]:
     """For each frame, the (nt, modes) amplitudes that together fit the data best."""
     ends = np.cumsum([len(basis) for basis in bases])[:-1]
-    joined = np.vstack(bases)
 
     def of_snapshot(index: int) -> Array:
-        shifted = joined.copy()
-        for frame, modes in zip(split.frames, np.split(shifted, ends), strict=True):
-            frame.operator.apply(modes, modes, np.full(len(modes), index))
-        shifted = shifted.astype(np.float64, copy=False)
+        shifted = split.geometry.shifted_modes(bases, index)
         if split.observed is not None:
             shifted *= split.observed[index]
-        snapshot = np.nan_to_num(split.data_rows(slice(index, index + 1))[0])
+        snapshot = np.nan_to_num(split.geometry.data_rows(slice(index, index + 1))[0])
         normal = shifted @ shifted.T + _RIDGE * np.eye(len(shifted))
         return np.linalg.solve(normal, shifted @ snapshot)
 

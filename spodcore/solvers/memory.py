@@ -48,6 +48,6 @@ def require_room(geometry: Geometry, method: Method, limit: int | None = None) -
         f"This run needs about {describe_bytes(needed)} of memory, and {describe_bytes(room)} is "
         f"available. To make it fit, {ways}stride the points or the snapshots, or crop the domain."
     )
-    if (growth := geometry.grid.points / geometry.data.stack[0].size) > 2:
+    if (growth := geometry.grid.growth) > 2:
         message += f" Room for the frames' travel makes the grid {growth:.3g} times larger."
     raise TooLargeError(message)

@@ -1,9 +1,13 @@
 """ALM's Lagrange multiplier Y."""
 
+import math
+from functools import partial
+
 import numpy as np
 
-from spodcore.linalg.entrywise import multiplier_step
+from spodcore.linalg.entrywise import multiplier_step, sum_of_squares
 from spodcore.solvers.split import Split
+from spodcore.transforms.operator import Operator
 
 
 class Multiplier:
@@ -34,3 +38,17 @@ class Multiplier:
             )
         )
         self._mu = split.mu = next_mu
+
+    def growth(self) -> float:
+        """A bound on how far an iteration moves what any block thresholds: ‖(Tᵏ)ᵀR‖_F, or ‖R‖_F."""
+        split = self._split
+        if split.noise is not None:
+            return math.sqrt(split.misfit)
+
+        def of_rows(operator: Operator, rows: slice) -> float:
+            residual = split.residual[rows] - self._scaled[rows]
+            operator.adjoint(residual, residual, rows)
+            return sum_of_squares(residual.ravel())
+
+        operators = split.geometry.operators
+        return math.sqrt(max(sum(split.by_blocks(partial(of_rows, one))) for one in operators))

@@ -8,6 +8,7 @@ from scipy.ndimage import uniform_filter
 from spodcore.data.spikes import SpikeFinder
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.solvers.split import Split
+from spodcore.support import Array
 
 # An outlier is this many times the usual misfit around it: four deviations of Gaussian noise.
 _OUTLYING = 6.0
@@ -46,7 +47,7 @@ class OutlierMask:
         self._outlying = np.empty(geometry.shape, bool)
 
         def survey(rows: slice) -> float:
-            data = split.data_rows(rows)
+            data = split.geometry.data_rows(rows)
             smooth = finder.removed(data.reshape(-1, geometry.grid.shape[-1]))
             self._outlying[rows] = np.isnan(smooth).reshape(data.shape) & ~np.isnan(data)
             return float(
@@ -78,6 +79,12 @@ class OutlierMask:
         if self._revisions < _SPIKES_HELD:
             self._outlying |= self._spikes
         self.absorb()
+
+    @property
+    def counted(self) -> Array:
+        """The weight on R: 0 on outliers and where the data is missing."""
+        observed = self._split.observed
+        return ~self._outlying if observed is None else observed * ~self._outlying
 
     def absorb(self) -> None:
         """Move the misfit of the outliers into E, and all other misfit into R."""

@@ -1,8 +1,10 @@
 """Ordinary POD, the baseline that ignores all transport."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from spodcore.linalg import LowRank
 from spodcore.solvers.algorithm import Algorithm, Step
 from spodcore.solvers.split import Split
 from spodcore.support import whole_number
@@ -38,8 +40,12 @@ class POD(Algorithm):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         (frame,) = split.frames
+        if split.observed is not None and not frame.field.rank:
+            # Gaps that start at 0 would be the strongest thing in data with an offset.
+            frame.replace(LowRank.level(split.geometry.data.mean, split.geometry.shape, self.dtype))
+        before = math.inf
         while True:
-            before = split.misfit
             frame.replace(frame.truncated(frame.gradient_step(1.0), self.rank))
             done = split.observed is None or before - split.misfit <= self.tol * split.misfit
+            before = split.misfit
             yield Step(split.misfit / 2, "converged" if done else None)

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from spodcore.linalg import entrywise
+from spodcore.linalg import LowRank, entrywise
 from spodcore.solvers.moving_frame import MovingFrame
 from spodcore.support import Array, each
 from spodcore.transforms import Geometry
@@ -43,7 +43,7 @@ class Split:
         observed = np.empty(geometry.shape, np.uint8)
 
         def load(rows: slice) -> tuple[float, float, int]:
-            block = self.data_rows(rows)
+            block = geometry.data_rows(rows)
             present = ~np.isnan(block)
             observed[rows], block[~present] = present, 0.0
             self.residual[rows] = block
@@ -58,6 +58,10 @@ class Split:
         self.frames = [MovingFrame(self, operator, full_svd) for operator in geometry.operators]
 
     @property
+    def fields(self) -> tuple[LowRank, ...]:
+        return tuple(frame.field for frame in self.frames)
+
+    @property
     def ranks(self) -> tuple[int, ...]:
         return tuple(frame.field.rank for frame in self.frames)
 
@@ -65,9 +69,16 @@ class Split:
     def error(self) -> float:
         return float(np.sqrt(self.misfit)) / self.data_norm
 
-    def data_rows(self, rows: slice) -> Array:
-        """A copy of some snapshots of Q, with NaN where w = 0."""
-        return self.geometry.grid.embed(self.geometry.data.stack[rows])
+    @property
+    def variation(self) -> float:
+        """The data's, or its norm if nothing changes, to scale on the working grid."""
+        data = self.geometry.data
+        return (data.variation or data.norm) * self.data_norm / data.norm
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether R is down to rounding."""
+        return self.error < 100 * float(np.finfo(self.residual.dtype).eps)
 
     def by_blocks(self, work: Callable[[slice], Value]) -> list[Value]:
         return each(work, self._blocks)

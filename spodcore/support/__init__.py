@@ -5,7 +5,7 @@ from spodcore.support.atomic import replacing
 from spodcore.support.checks import number, one_of, one_or_each, optional, switch, whole_number
 from spodcore.support.limits import Limit, available_bytes
 from spodcore.support.plain_text import describe_bytes, plain, raised
-from spodcore.support.stepwise import Answer, finish, relayed
+from spodcore.support.stepwise import Answer, finish, relayed, timed
 from spodcore.support.threads import each, limited_threads, own_threads
 
 __all__ = [
@@ -31,5 +31,6 @@ __all__ = [
     "replacing",
     "switch",
     "time_blocks",
+    "timed",
     "whole_number",
 ]

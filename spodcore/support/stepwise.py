@@ -1,5 +1,6 @@
 """Long work as generators, which yield often and return their answer at the end."""
 
+import time
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
@@ -27,3 +28,16 @@ def relayed(
         except StopIteration as end:
             return end.value
         yield change(yielded)
+
+
+def timed(steps: Generator[Before, None, Answer]) -> Generator[Before, None, tuple[Answer, float]]:
+    """The same work, ending with its answer and its seconds. The caller's own do not count."""
+    seconds, began = 0.0, time.perf_counter()
+    try:
+        while True:
+            yielded = next(steps)
+            seconds += time.perf_counter() - began
+            yield yielded
+            began = time.perf_counter()
+    except StopIteration as end:
+        return end.value, seconds + time.perf_counter() - began

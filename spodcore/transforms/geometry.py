@@ -7,9 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from spodcore.data import Snapshots
+from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, time_blocks
-from spodcore.transforms.operator import Operator
+from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.transform import Transform, choose_grid
 from spodcore.transforms.working_grid import WorkingGrid
 
@@ -53,6 +54,28 @@ class Geometry:
     def blocks(self) -> Iterator[slice]:
         return time_blocks(*self.shape)
 
+    def data_rows(self, times: Times) -> Array:
+        """A copy of some snapshots of Q on the working grid, with NaN where nothing is known."""
+        stack = self.data.stack[times]
+        if not (self.grid.interpolates and self.data.missing):
+            return self.grid.embed(stack)
+        rows = self.grid.embed(self._bridged[times])
+        rows[self.grid.embed(np.isnan(stack).astype(stack.dtype), fill=0.0) > 0.5] = np.nan
+        return rows
+
+    @cached_property
+    def _bridged(self) -> Array:
+        return bridged(self.data.stack)
+
+    def shifted_modes(self, modes: Sequence[Array], index: int) -> Array:
+        """Each frame's rows of modes where that frame is in one snapshot, joined, in float64."""
+        joined = np.vstack(modes)
+        parts = np.split(joined, np.cumsum([len(rows) for rows in modes])[:-1])
+        for operator, rows in zip(self.operators, parts, strict=True):
+            if len(rows):
+                operator.apply(rows, rows, np.full(len(rows), index))
+        return joined.astype(np.float64, copy=False)
+
     def on_data_grid(self, rows_at: Callable[[Array], Array], when: When) -> Array:
         """Some snapshots of a working matrix, given as a function of their indices, time last."""
         try:
@@ -66,7 +89,7 @@ class Geometry:
         """T⁻¹Q, with NaN where the frame looks beyond the data. `at` is as in `Frame.comoving`."""
 
         def moved(part: Callable[[Array], Array], indices: Array) -> Array:
-            rows = part(self.grid.embed(self.data.stack[indices])).astype(np.float64)
+            rows = part(self.data_rows(indices)).astype(np.float64)
             self.operators[frame].inverse(rows, rows, indices)
             if at is not None:
                 self.operators[frame].apply(rows, rows, np.full_like(indices, at))

@@ -20,6 +20,8 @@ class Operator(ABC):
     # Whether TᵀT = I exactly, as for shifts by whole cells.
     is_permutation = False
     is_identity = False
+    # The axes of the working grid along which anything moves.
+    moved_axes: frozenset[int]
 
     @property
     def squared_norm(self) -> float:

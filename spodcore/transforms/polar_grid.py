@@ -19,6 +19,8 @@ _DEGREE = 5
 class PolarGrid(WorkingGrid):
     """Axes (θ, r) about a centre. Radii start below 0, so that no stencil meets an edge there."""
 
+    interpolates = True
+
     centre: tuple[float, float]
 
     @classmethod
@@ -36,6 +38,10 @@ class PolarGrid(WorkingGrid):
         radius = with_room(radius.padded(lagrange.REACH, lagrange.REACH), travels)
         angles = angles or 4 * cells
         return cls(data_axes, (Axis("theta", 0.0, 2 * math.pi / angles, angles), radius), centre)
+
+    @property
+    def growth(self) -> float:
+        return self.axes[1].length / farthest(self.data_axes, self.centre)
 
     @cached_property
     def _polar_points(self) -> tuple[Array, tuple[Array, Array]]:

@@ -25,6 +25,7 @@ class ResamplingOperator(Operator):
         self, grid: WorkingGrid, count: int, forth: Origins, back: Origins, degree: int, edge: int
     ) -> None:
         self._grid, self._forth, self._back = grid, forth, back
+        self.moved_axes = frozenset(range(len(grid.axes)))
         self._indices, self._degree, self._edge = np.arange(count), degree, edge
 
     @cached_property

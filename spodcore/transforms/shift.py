@@ -93,6 +93,7 @@ class ShiftOperator(Operator):
     ) -> None:
         self._shape, self._degree = shape, degree
         self.is_identity = not moves
+        self.moved_axes = frozenset(move.position for move in moves)
         self.is_permutation = all(move.is_whole for move in moves)
         # A move that varies is given at laboratory positions, so it comes last.
         ordered = sorted(moves, key=lambda move: move.varies)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import Axis, Snapshots
+from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats
 from spodcore.transforms.lagrange import DEGREES
@@ -81,7 +82,9 @@ class Transform(ABC):
         Returns:
             The relative change. A fit much closer than this spends modes on interpolation error.
         """
-        change = np.sqrt(np.nansum((self._carried(data, "inverse", "apply") - data.values) ** 2))
+        # Gaps that count as 0 would be the sharpest things in the data.
+        whole = wrap_stack(bridged(data.stack), data.axes, data.t, data.name)
+        change = np.sqrt(np.nansum((self._carried(whole, "inverse", "apply") - data.values) ** 2))
         return float(change / data.norm) if data.norm else 0.0
 
     @abstractmethod

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,6 +20,9 @@ Travel = Mapping[str, tuple[float, float]]
 class WorkingGrid(ABC):
     """A working grid. `axes` are in memory order, and shifts wrap around on each of them."""
 
+    # Whether `embed` interpolates, so that one NaN would spoil all points around it.
+    interpolates: ClassVar[bool] = False
+
     data_axes: tuple[Axis, ...]
     axes: tuple[Axis, ...]
 
@@ -33,6 +37,11 @@ class WorkingGrid(ABC):
     @property
     def points(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def growth(self) -> float:
+        """How many times larger the room for the frames' travel makes the grid."""
+        return self.points / math.prod(self.data_shape)
 
     @property
     def reversed(self) -> bool:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.result import Method, Progress, Result, Steps, Update, within
+from spodcore.result import Method, Progress, Result, Steps, Update, concluding, within
 from spodcore.shifts import find_shifts_steps
-from spodcore.solvers import BFB, checked_geometry, iterate
-from spodcore.transforms import Shift, Transform
+from spodcore.solvers import BFB, checked_geometry, solver_steps
+from spodcore.support import finish, timed
+from spodcore.transforms import Geometry, Shift, Transform
 from spodcore.tuning.refit import refit_method, refit_steps
 from spodcore.tuning.suggest import checked_goals, suggest_steps
 
@@ -41,6 +42,32 @@ class AutoRun:
     notes: tuple[str, ...]
 
 
+def auto(
+    data: Snapshots,
+    frames: Iterable[Transform] | None = None,
+    target_error: float | None = None,
+    max_modes: int | None = None,
+) -> Result:
+    """Find the frames unless they are given, choose the ranks, solve, and refit.
+
+    Args:
+        data: the snapshots.
+        frames: the transforms, if they are known.
+        target_error: choose the fewest modes that reach this relative error.
+        max_modes: a limit on the sum of the ranks. It comes before the target.
+
+    Returns:
+        The decomposition. Read its `remarks`.
+
+    Example:
+        >>> x, t = np.arange(64.0)[:, None], np.arange(24.0)
+        >>> result = spod.auto(spod.Snapshots(np.exp(-((x - 12 - 1.5 * t) ** 2) / 9)))
+        >>> result.ranks, result.error < 1e-3, result.remarks
+        ((1,), True, ())
+    """
+    return finish(auto_steps(data, frames, target_error=target_error, max_modes=max_modes)).result
+
+
 def auto_steps(
     data: Snapshots,
     frames: Iterable[Transform] | None = None,
@@ -65,7 +92,19 @@ def auto_steps(
     Returns:
         A generator that yields `Update`s, and ends with an `AutoRun`.
     """
-    target, budget = checked_goals(target_error, max_modes)
+    goals = checked_goals(target_error, max_modes)
+    run, seconds = yield from timed(_whole(data, frames, count, *goals, dtype))
+    return replace(run, result=concluding(run.result, seconds - run.result.seconds, run.notes))
+
+
+def _whole(
+    data: Snapshots,
+    frames: Iterable[Transform] | None,
+    count: int | None,
+    target: float | None,
+    budget: int | None,
+    dtype: str,
+) -> Steps[AutoRun]:
     shifts: tuple[Shift, ...] = ()
     notes: tuple[str, ...] = ()
     begun = 0.0
@@ -75,8 +114,8 @@ def auto_steps(
         frames = shifts = tuple(found.shifts)
         notes = found.notes
     listed = checked_geometry(data, frames, BFB()).transforms
-    outcome = yield from within(_decompose(data, listed, target, budget, dtype), begun, 1.0, shifts)
-    return replace(outcome, notes=notes + outcome.notes)
+    run = yield from within(_decompose(data, listed, target, budget, dtype), begun, 1.0, shifts)
+    return replace(run, notes=notes + run.notes)
 
 
 def _decompose(
@@ -93,9 +132,11 @@ def _decompose(
     for attempt in range(_RETRIES + 1):
         # A further attempt takes its share from what is left.
         middle, end = share + 0.4 * (1 - share), share + 0.8 * (1 - share)
-        run = iterate(data, frames, method, start=shrunk)
+        run = solver_steps(Geometry.of(data, frames), method, shrunk)
         shrunk = yield from within(_watched(run, method, "Solving"), share, middle)
-        ranks = _strongest(shrunk, budget)
+        ranks = refit_method(shrunk).ranks
+        if budget is not None and np.sum(ranks) > budget:
+            ranks = _strongest(shrunk, budget)
         refitting = refit_steps(shrunk, ranks=ranks), refit_method(shrunk, ranks=ranks)
         result = yield from within(_watched(*refitting, "Refitting"), middle, end)
         share, spent = end, budget is not None and sum(shrunk.ranks) >= budget

@@ -1,18 +1,26 @@
 """The same ranks as an earlier result, without its shrinkage."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from spodcore.errors import InputError
 from spodcore.result import Progress, Result
 from spodcore.solvers import Refit, iterate
+from spodcore.solvers.uniform import gathered_ranks
+
+_WORK, _MOST_ITERATIONS = 8e7, 2000
 
 
 def refit(result: Result) -> Result:
     """Minimise ‖R‖_F at the result's ranks, starting from its frames.
 
     SVT lowers every singular value, and Soft leaves a part of every outlier in R. This undoes both.
+    What the data leaves open is settled: crossings by smoothness in time, and what is uniform along
+    a shift goes to the frame that stands still, or else to the first. An offset may take its mode.
     If the result has a noise term, outliers are left out of the fit and end up whole in `noise`.
 
     Args:
@@ -49,8 +57,13 @@ def refit_method(result: Result, **settings: Any) -> Refit:
     if not isinstance(result, Result):
         raise InputError(f"refit needs the Result of a decomposition, not {type(result).__name__}.")
     earlier = result.method
+    fields, misfit = result._solution.fields, result.error * result.data.norm
+    ranks = settings.get("ranks") or gathered_ranks(result._geometry, fields, misfit)
+    # Overlapping frames part slowly, and on small data there is time for that.
+    most = int(np.clip(_WORK / math.prod(result._geometry.shape), Refit.max_iter, _MOST_ITERATIONS))
     own: dict[str, Any] = {
-        "ranks": result.ranks,
+        "max_iter": most,
+        "ranks": ranks,
         "robust": earlier.has_noise_term,
         "dtype": earlier.dtype,
     }

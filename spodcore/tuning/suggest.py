@@ -9,10 +9,10 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.data.spikes import spike_share
-from spodcore.result import Method, Steps, Update
-from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, iterate, pod_spectrum
+from spodcore.result import Method, Steps, Update, pod_spectrum
+from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, solver_steps
 from spodcore.support import finish, number, one_of, relayed, whole_number
-from spodcore.transforms import Shift, Transform
+from spodcore.transforms import Geometry, Shift, Transform
 from spodcore.tuning.sampling import sampled
 from spodcore.tuning.trials import Trial, Trials, noise_ratio
 
@@ -147,7 +147,7 @@ def _alm_like(
     ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
     alm = ALM(1.0, ratio, 4 * mean_magnitude / threshold, max_iter=_ALM_ITERATIONS)
     best = math.inf, 1
-    for progress in iterate(data, frames, alm):
+    for progress in solver_steps(Geometry.of(data, frames), alm):
         if sum(progress.ranks) <= trial.modes:
             best = min(best, (progress.error, progress.iteration))
         yield

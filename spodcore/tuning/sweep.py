@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.result import Method
-from spodcore.solvers import changed_settings, checked_geometry, iterate, make_method
+from spodcore.solvers import changed_settings, checked_geometry, make_method, solver_steps
 from spodcore.support import finite_floats, own_threads
 from spodcore.transforms import Transform
 
@@ -61,7 +61,7 @@ def sweep(
     cancelled = threading.Event()
 
     def run(values: dict[str, float], varied: Method) -> SweepPoint:
-        for progress in iterate(data, geometry.transforms, varied):  # noqa: B007
+        for progress in solver_steps(geometry, varied):  # noqa: B007
             if cancelled.is_set():
                 break
         result = progress.result()

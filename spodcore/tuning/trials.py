@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from spodcore.data import Snapshots
 from spodcore.result import Progress, Result
-from spodcore.solvers import BFB, iterate, require_room
+from spodcore.solvers import BFB, Refit, require_room, solver_steps
 from spodcore.solvers.split import Split
 from spodcore.support import own_threads
 from spodcore.transforms import Geometry, Transform
-from spodcore.tuning.refit import refit_steps
 
 Trying = Generator[None, None, "Trial"]
 
@@ -37,6 +36,10 @@ class Trial:
         return sum(self.result.ranks)
 
 
+class _QuickRefit(Refit):
+    _settles = False
+
+
 def noise_ratio(shape: tuple[int, int], outliers: float) -> float:
     """λ_{K+1} / λ for data of which this share is outliers.
 
@@ -53,7 +56,6 @@ class Trials:
     """The trials made so far on one problem."""
 
     def __init__(self, data: Snapshots, frames: Sequence[Transform], outliers: float) -> None:
-        self._data, self._frames = data, frames
         shape = len(data.t), data.stack[0].size
         self._ratio = noise_ratio(shape, outliers)
         # Fitting noise alone takes (√M + √N)² / MN off its energy with each mode.
@@ -63,7 +65,7 @@ class Trials:
         self._modest = max(len(frames), int(0.3 * math.prod(shape) / sum(shape)))
         self.trials: list[Trial] = []
         self._judging = False
-        geometry = Geometry.of(data, frames)
+        self._geometry = geometry = Geometry.of(data, frames)
         require_room(geometry, BFB())
         with own_threads():
             split = Split(geometry, "float64", False, False)
@@ -96,7 +98,7 @@ class Trials:
         # A sample cannot vouch for the very end of the range.
         for trial in same[is_sample:-1]:
             method = BFB(trial.lam, self._ratio * trial.lam, max_iter=60, accelerate=True)
-            if (yield from _last(iterate(self._data, self._frames, method))).ranks == ranks:
+            if (yield from _last(solver_steps(self._geometry, method))).ranks == ranks:
                 return trial
         return same[-1]
 
@@ -130,7 +132,7 @@ class Trials:
         method = BFB(lam, self._ratio * lam, tol=1e-4, max_iter=20, accelerate=True)
         higher = [trial for trial in self.trials if trial.lam > lam]
         start = min(higher, key=lambda trial: trial.lam).result if higher else None
-        shrunk = yield from _last(iterate(self._data, self._frames, method, start=start))
+        shrunk = yield from _last(solver_steps(self._geometry, method, start=start))
         result = shrunk.result()
         known = next((trial for trial in self.trials if trial.result.ranks == result.ranks), None)
         refitted, judged = shrunk.error, self._judging and sum(result.ranks) <= self._modest
@@ -140,7 +142,10 @@ class Trials:
             # Only a trial that may be chosen is worth a long refit.
             least = min((trial.refitted_error for trial in self.trials), default=1.0)
             rounds = 40 if least > 0.5 * _GOOD_ENOUGH else 10
-            run = refit_steps(result, tol=0.03, max_iter=rounds, target_error=0.1 * _GOOD_ENOUGH)
+            refit = _QuickRefit(
+                result.ranks, method.has_noise_term, 0.03, rounds, target_error=0.1 * _GOOD_ENOUGH
+            )
+            run = solver_steps(self._geometry, refit, start=result)
             refitted = (yield from _last(run)).error
         self.trials.append(Trial(lam, result, shrunk.error, refitted))
         return self.trials[-1]

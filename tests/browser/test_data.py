@@ -32,7 +32,7 @@ def test_draw_refine_and_find_paths(dashboard, pulses):
     dashboard.press("Auto")
     dashboard.wait_for("paths", "data.x.length === 2")
     dashboard.tab("Decompose")
-    dashboard.finished("Refit", "(1, 1)")
+    dashboard.finished("Auto", "(1, 1)")
     assert float(dashboard.figure("error")) < 2e-3
 
 

@@ -100,3 +100,13 @@ def test_the_cylinders_show_vorticity_outlines_and_a_cut(dashboard):
     dashboard.wait_for("picture 0 outlines", f"data.y[1][0] < {chaser} - 5")
     dashboard.click_at("picture 0", 40, 50)
     dashboard.wait_for("picture cursor", "Math.abs(data.y[0] - 50) < 1.5")
+
+
+def test_a_doubtful_result_is_called_so(dashboard):
+    verdict = dashboard.open("data=sine-noise").finished("(4, 1)").page.locator(".verdict")
+    expect(verdict).to_contain_text("Nothing about this result looks doubtful")
+    dashboard.type("λ noise", "0.005")
+    dashboard.finished("(0, 0)")
+    assert float(dashboard.figure("error")) < 1e-3 < float(dashboard.figure("frames alone"))
+    verdict.locator("summary").click()
+    expect(verdict.get_by_role("listitem").filter(has_text="No mode was kept")).to_be_visible()

@@ -1,7 +1,9 @@
 """The whole automatic run, from the library and from the command."""
 
+import itertools
 import json
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -78,3 +80,18 @@ def test_the_command_prints_frames_that_it_takes_again(command, pulses):
 def test_options_that_contradict(command, words, cause):
     code, _, err = command("multilinear", *words.split())
     assert code == 2 and cause in err
+
+
+def test_the_time_is_that_of_the_whole_run(monkeypatch, pulses):
+    """On a clock that ticks once each time it is read, the refit alone is a small part."""
+    ticks = itertools.count()
+    monkeypatch.setattr(time, "perf_counter", lambda: float(next(ticks)))
+    result = spod.auto(spod.read(pulses))
+    assert result.seconds > 0.4 * next(ticks) > 3 * np.ptp(result.history.seconds)
+
+
+def test_the_command_gives_its_remarks(command):
+    words = "multilinear --method bfb --accelerate --shift t --shift -t --shift 40*t --lam 2"
+    (remark,) = json.loads(command(*words.split(), "--json")[1])["remarks"]
+    assert "Frame 3 got no mode" in remark
+    assert command(*words.split())[1].endswith(f"Remark: {remark}\n")

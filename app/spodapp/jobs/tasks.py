@@ -1,7 +1,7 @@
 """The kinds of work that pages ask for."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +20,16 @@ from spodcore.result import (
     Steps,
     Truncations,
     Update,
+    concluding,
+    pod_spectrum,
     truncation_steps,
 )
 from spodcore.shifts import find_shifts_steps
-from spodcore.solvers import iterate, pod_spectrum
-from spodcore.support import Array
+from spodcore.solvers import checked_geometry, solver_steps
+from spodcore.support import Array, timed
 from spodcore.transforms import Shift
 from spodcore.transforms.text import parse_frame, shift_as_text
-from spodcore.tuning import suggest_steps
+from spodcore.tuning import auto_steps, suggest_steps
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class RunAnswer:
 
     result: DetachedResult | None
     summary: dict[str, Any]
+    suggested: Method | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Solve(Task):
         if isinstance(method, str):
             method = yield from suggest_steps(data, frames, method=method)
         start = None if self.start is None else self.start.on(data)
-        for progress in iterate(data, frames, method, start=start):
+        for progress in solver_steps(checked_geometry(data, frames, method), method, start):
             yield Update(progress.iteration / method.max_iter, "Running", (), method, progress)
         return self._answer(progress.result(), problem, final=True)
 
@@ -70,9 +73,23 @@ class Solve(Task):
 
 
 @dataclass(frozen=True)
+class SolveAutomatically(Solve):
+    """Suggest, solve and refit, after a search for the frames that took `seconds`."""
+
+    seconds: float = 0.0
+
+    def steps(self, problem: Problem) -> Steps[RunAnswer]:
+        frames = [parse_frame(text, problem.data, problem.tables) for text in self.formulas]
+        run = yield from auto_steps(problem.data, frames)
+        answer = self._answer(concluding(run.result, self.seconds), problem, final=True)
+        return replace(answer, suggested=run.suggested)
+
+
+@dataclass(frozen=True)
 class FoundFrames:
     formulas: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -83,8 +100,8 @@ class FindShifts(Task):
 
     def steps(self, problem: Problem) -> Steps[FoundFrames]:
         rough: Any = [parse_frame(text, problem.data, problem.tables) for text in self.rough]
-        found = yield from find_shifts_steps(problem.data, start=rough or None)
-        return FoundFrames(_as_text(found.shifts, problem.data), found.notes)
+        found, seconds = yield from timed(find_shifts_steps(problem.data, start=rough or None))
+        return FoundFrames(_as_text(found.shifts, problem.data), found.notes, seconds)
 
     def so_far(self, problem: Problem, update: Update, final: bool) -> FoundFrames | None:
         return FoundFrames(_as_text(update.shifts, problem.data)) if update.shifts else None

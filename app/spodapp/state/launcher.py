@@ -4,20 +4,28 @@ from collections.abc import Callable
 
 from spodapp.config import Config
 from spodapp.jobs.job import Ticket
-from spodapp.jobs.tasks import Measure, Solve
+from spodapp.jobs.tasks import Measure, Solve, SolveAutomatically
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
 from spodapp.store.dataset import Dataset
 from spodcore import SpodError
-from spodcore.result import DetachedResult, Method, Result
+from spodcore.result import DetachedResult, Method, Result, padding_remark
 from spodcore.solvers import ALM, checked_geometry, needed_bytes, require_room
+from spodcore.transforms import Geometry
 from spodcore.transforms.text import parse_frame
 
 # About thirty iterations a second: slow enough to watch.
 SLOW_PACE = 0.03
 
 OnChange = Callable[[Run], None]
+
+
+def warning_on(run: Run) -> str:
+    """What the visitor should know before waiting for this run."""
+    data, tables = run.dataset.data, run.dataset.problem.tables
+    frames = [parse_frame(text, data, tables) for text in run.formulas]
+    return "" if run.kind == "pod" else padding_remark(Geometry.of(data, frames))
 
 
 def checked_memory(
@@ -48,9 +56,10 @@ class Launcher:
         self.cancel_unpinned()
         self._runs.require_room(len(runs))
         for run, memory in zip(runs, memories, strict=True):
-            task = Solve(
-                run.formulas, run.method or run.kind, DetachedResult.of(start) if start else None
-            )
+            earlier = DetachedResult.of(start) if start else None
+            task = Solve(run.formulas, run.method or run.kind, earlier)
+            if run.automatic is not None:
+                task = SolveAutomatically(run.formulas, run.kind, seconds=run.automatic)
             self._submit(run, task, on_change, memory=memory, pace=SLOW_PACE if slow else 0.0)
         self._runs.current = runs[0]
 

@@ -18,6 +18,7 @@ class Run:
     Attributes:
         kind: the method's name; `method` itself is None while it is being suggested.
         earlier: the methods whose result this run started from.
+        automatic: for the end of an automatic run, the seconds of its search for the frames.
         partner: the same run on the other velocity component.
         summary: what `summary_of` gives, once the run has ended.
     """
@@ -28,7 +29,8 @@ class Run:
     method: Method | None
     name: str = ""
     colour: int = 0
-    earlier: tuple[Method, ...] = ()
+    earlier: tuple[Method | None, ...] = ()
+    automatic: float | None = None
     pinned: bool = False
     hidden: bool = False
     partner: "Run | None" = None
@@ -52,9 +54,11 @@ class Run:
         return bool(self.summary)
 
     @property
-    def recipe(self) -> tuple[Method, ...]:
-        """The methods that, run in turn, give this very result again."""
+    def recipe(self) -> tuple[Method | None, ...]:
+        """The methods that, run in turn, give this result again. None is the automatic run."""
         assert self.method is not None
+        if self.automatic is not None:
+            return (None,)
         if self.summary.get("stop_reason") == "stopped":
             iterations: dict[str, Any] = {"max_iter": self.summary["iterations"]}
             return *self.earlier, replace(self.method, **iterations)
@@ -76,6 +80,7 @@ class Run:
             if self.result is None or self._received is not answer.result:
                 self._received, self.result = answer.result, answer.result.on(self.dataset.data)
             self.method, self.summary = self.result.method, answer.summary
+            self.earlier = (answer.suggested,) if answer.suggested else self.earlier
             if ticket.done:
                 self.history = self.result.history
         if ticket.done:

@@ -62,9 +62,8 @@ class RunList:
 
     def add(self, run: Run) -> None:
         self._count += 1
-        run.name = (
-            run.name or f"{run.kind.upper() if run.kind != 'refit' else 'Refit'} {self._count}"
-        )
+        kind = {"refit": "Refit"}.get(run.kind, run.kind.upper())
+        run.name = run.name or f"{kind if run.automatic is None else 'Auto'} {self._count}"
         # The colour that is least in use, and of those the one that has rested longest.
         peers = [other.colour for other in self.on(run.dataset)]
         uses, last = Counter(peers), {colour: place for place, colour in enumerate(peers)}
@@ -136,11 +135,12 @@ class RunList:
             tuple(card["formulas"]),
             result.method.name,
             result.method,
-            earlier=tuple(make_method(*method) for method in card["earlier"]),
+            earlier=tuple(method and make_method(*method) for method in card["earlier"]),
             id=run_id,
             history=result.history,
             result=result,
             summary=card["figures"],
+            automatic=card.get("automatic"),
             **{name: card[name] for name in _SAVED_FIELDS},
         )
 
@@ -167,8 +167,9 @@ def _card(run: Run) -> dict[str, Any]:
     return {
         "recipe": asdict(run.dataset.recipe),
         "formulas": run.formulas,
-        "earlier": [(method.name, changed_settings(method)) for method in run.earlier],
+        "earlier": [method and (method.name, changed_settings(method)) for method in run.earlier],
         "figures": run.summary,
+        "automatic": run.automatic,
         "partner": run.partner and run.partner.id,
         **{name: getattr(run, name) for name in _SAVED_FIELDS},
     }

@@ -13,7 +13,7 @@ from spodapp.services import Services
 from spodapp.state import restoring
 from spodapp.state.controls import ALGORITHMS, BASELINES, PROXIMAL, Controls
 from spodapp.state.derived import Derived
-from spodapp.state.launcher import Launcher, OnChange
+from spodapp.state.launcher import Launcher, warning_on
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
@@ -175,16 +175,16 @@ class Workbench(param.Parameterized):
 
     # Runs
 
-    def run(self, slow: bool = False, then: OnChange | None = None) -> None:
-        self._launch([self._planned(self.controls.algorithm)], slow, then)
+    def run(self, slow: bool = False) -> None:
+        self._launch([self._planned(self.controls.algorithm)], slow)
 
     def rerun(self) -> None:
         if self.live:
             self.run()
 
-    def suggest(self, then: OnChange | None = None) -> None:
+    def suggest(self) -> None:
         self.controls.methods.pop(self.controls.algorithm, None)
-        self.run(then=then)
+        self.run()
 
     def race(self, baselines: bool) -> None:
         racers = [self._planned(name) for name in PROXIMAL + BASELINES * baselines]
@@ -207,14 +207,16 @@ class Workbench(param.Parameterized):
         )
         self._launch([own, own.partner])
 
-    def refit(self, run: Run | None = None) -> None:
-        run = run or self.finished_run("refit")
+    def refit(self) -> None:
+        run = self.finished_run("refit")
         assert run.result is not None
         formulas = ("0",) if run.kind == "pod" else run.formulas
         refitted = Run(run.dataset, formulas, "refit", refit_method(run.result), earlier=run.recipe)
         self.launcher.launch([refitted], lambda run: None, self.slow, start=run.result)
 
-    def find_shifts(self, refine: bool = False, then: Callable[[], None] | None = None) -> None:
+    def find_shifts(
+        self, refine: bool = False, then: Callable[[FoundFrames], None] | None = None
+    ) -> None:
         def listen(ticket: Ticket) -> None:
             if not ticket.done:
                 return
@@ -226,7 +228,7 @@ class Workbench(param.Parameterized):
                 self.notify(" ".join(found.notes))
                 self.controls.set_formulas(found.formulas)
                 if not ticket.stopped:
-                    (then or self.rerun)()
+                    then(found) if then else self.rerun()
 
         self._cancel_search()
         self.launcher.cancel_unpinned()
@@ -234,9 +236,15 @@ class Workbench(param.Parameterized):
         self.search = self.jobs.submit(task, self.dataset, listen)
 
     def auto(self) -> None:
-        def solve() -> None:
+        def solve(found: FoundFrames) -> None:
+            def on_change(run: Run) -> None:
+                if run.earlier and run.earlier[0] and run.formulas == self.controls.formulas:
+                    self.controls.methods["bfb"] = run.earlier[0]
+                    self.controls.suggested.add("bfb")
+
             self.controls.choose("bfb")
-            self.suggest(then=self.refit)
+            run = Run(self.dataset, found.formulas, "refit", None, automatic=found.seconds)
+            self.launcher.launch([run], on_change, slow=False)
 
         self.find_shifts(then=solve)
 
@@ -269,7 +277,7 @@ class Workbench(param.Parameterized):
         controls = self.controls
         return Run(self.dataset, controls.formulas, algorithm, controls.methods.get(algorithm))
 
-    def _launch(self, runs: list[Run], slow: bool = False, then: OnChange | None = None) -> None:
+    def _launch(self, runs: list[Run], slow: bool = False) -> None:
         controls = self.controls
 
         def on_change(run: Run) -> None:
@@ -277,10 +285,9 @@ class Workbench(param.Parameterized):
             if fits and run.method and run.kind not in controls.methods:
                 controls.methods[run.kind] = run.method
                 controls.suggested.add(run.kind)
-            if then and run.finished and run.summary["stop_reason"] != "stopped":
-                then(run)
 
         self.launcher.launch(runs, on_change, slow or self.slow)
+        self.notice = warning_on(runs[0]) or self.notice
         # Going on with the data in use answers any question about files that were refused.
         self.source.refused = None
 

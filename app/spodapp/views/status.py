@@ -40,8 +40,10 @@ def status(bench: Workbench, run: Run | None) -> str:
             "seconds": f"{history.seconds[-1]:.2f}",
             "ranks": plain(history.ranks[-1].tolist()),
             "error": number(final.get("error", history.error[-1])),
-            "POD, as many modes": number(final.get("pod_error")),
         }
+        if final.get("noise_share") and run.result is not None:
+            figures["frames alone"] = number(final.get("frames_error") or run.result.frames_error)
+        figures["POD, as many modes"] = number(final.get("pod_error"))
         if final.get("noise_share"):
             figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
             if final["clean_error"] is not None:
@@ -50,6 +52,20 @@ def status(bench: Workbench, run: Run | None) -> str:
     if run.result is not None and run.result.gap is not None and not run.failure:
         detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")
     return _line(colour_of(run), run.name, escape(detail), figures)
+
+
+def verdict(run: Run | None) -> str:
+    """Markup for the remarks on a finished run: the first on one line, and all on a click."""
+    if run is None or run.result is None or not run.finished:
+        return ""
+    if not (remarks := run.result.remarks):
+        return '<div class="verdict quiet">✓ Nothing about this result looks doubtful.</div>'
+    count = f"{len(remarks)} remarks" if len(remarks) > 1 else "Remark"
+    items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+    return (
+        f'<details class="verdict"><summary><b>{count}:</b> <span>{escape(remarks[0])}</span>'
+        f"</summary><ul>{items}</ul></details>"
+    )
 
 
 def number(value: float | None) -> str:

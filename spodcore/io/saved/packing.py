@@ -60,6 +60,7 @@ def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Var
         "stop_reason": result.stop_reason,
         "gap": result.gap,
         "mu": solution.mu,
+        "remarks": list(result.remarks),
     }
     return description, variables
 
@@ -105,6 +106,8 @@ def unpack(
         stop_reason=description["stop_reason"],
         gap=optional(float)(description["gap"]),
         mu=optional(float)(description["mu"]),
+        # Files without them get theirs worked out.
+        remarks=optional(lambda texts: tuple(map(str, texts)))(description.get("remarks")),
     )
     return Result(Geometry(data, tuple(transforms), grid), method, solution)
 

@@ -13,7 +13,7 @@ from spodapp.views.widgets import column
 from spodcore.solvers import changed_settings
 from spodcore.support import plain
 
-_FIGURES = ("Error", "Against clean", "Ranks", "POD's error", "Iterations", "Time")
+_FIGURES = ("Error", "Against clean", "Ranks", "Frames alone", "POD's error", "Iterations", "Time")
 _COLUMNS = [
     {"title": "Settings", "words": True},
     *({"title": title} for title in _FIGURES),
@@ -38,6 +38,9 @@ class RunTableView(View):
             settings = f"On {run.dataset.title[:60]}. {settings}"
         elif run.formulas != self.bench.controls.formulas:
             settings += f"; frames {' | '.join(formula[:24] for formula in run.formulas)}"
+        state = state_of(self.bench, run)
+        if remarks := run.summary.get("remarks"):
+            state += f"; {len(remarks)} remark{'s' * (len(remarks) > 1)}"
         return {
             "id": run.id,
             "name": run.name,
@@ -45,7 +48,7 @@ class RunTableView(View):
             "current": run is self.bench.runs.current,
             "faint": run.hidden or not here,
             "pressed": {"pin": run.pinned, "hide": run.hidden},
-            "cells": [settings, *_figures(run), state_of(self.bench, run)],
+            "cells": [settings, *_figures(run), state],
         }
 
     def _edit(self, message: dict[str, Any]) -> None:
@@ -71,6 +74,7 @@ def _figures(run: Run) -> list[str]:
         number(run.summary.get("error", history.error[-1])),
         number(run.summary.get("clean_error")),
         plain(history.ranks[-1].tolist()),
+        number(run.summary.get("frames_error")),
         number(run.summary.get("pod_error")),
         str(len(history)),
         f"{history.seconds[-1]:.2f} s",

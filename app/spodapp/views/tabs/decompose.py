@@ -9,7 +9,7 @@ from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.curves import FAINT, history_lines
 from spodapp.views.plots.fields import Shown, anchor, equation
 from spodapp.views.plots.pictures import Pictures
-from spodapp.views.status import status
+from spodapp.views.status import status, verdict
 from spodapp.views.style import GREY, colour_of, dash_of, ink
 from spodapp.views.view import Screen, View
 from spodapp.views.widgets import button, choice, column, row
@@ -18,7 +18,7 @@ from spodcore.plot import Scale
 from spodcore.result import Parts
 from spodcore.support import Array
 
-_STATUS, _CONTROLS, _KEY = 48, 38, 34
+_STATUS, _CONTROLS, _KEY = 66, 38, 34
 
 
 class DecomposeView(View):
@@ -51,7 +51,7 @@ class DecomposeView(View):
         if self.stale("layout", bench.dataset.data.y is None, screen.window):
             self._arrange()
             self._drawn = {"layout": self._drawn["layout"]}
-        self._status.object = status(bench, run)
+        self._status.object = status(bench, run) + verdict(run)
         self._view.value = bench.comoving
         self._both.visible = bench.dataset.recipe.case == "two-cylinders" and not (
             run and run.partner

@@ -1,18 +1,20 @@
 """How well ordinary POD does, as the baseline for every result."""
 
+import math
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.linalg import singular_values
-from spodcore.solvers.driver import decompose
-from spodcore.solvers.pod import POD
+from spodcore.linalg import Thresholder, singular_values
 from spodcore.support import Array, own_threads, read_only, whole_number
 
 # Errors below this are beyond what the spectrum resolves.
 _RESOLVED = 1e-5
+# As the method `POD` has them.
+_TOL, _MOST_FILLS = 1e-5, 200
 
+_misfits: WeakKeyDictionary[Snapshots, dict[int, tuple[float, float]]] = WeakKeyDictionary()
 _spectra: WeakKeyDictionary[Snapshots, Array] = WeakKeyDictionary()
 
 
@@ -21,7 +23,7 @@ def pod_spectrum(data: Snapshots) -> Array:
     if data not in _spectra:
         matrix = data.stack.reshape(len(data.t), -1)
         if data.missing:
-            matrix = np.nan_to_num(matrix, nan=float(np.nanmean(matrix)))
+            matrix = np.nan_to_num(matrix, nan=data.mean)
         with own_threads():
             _spectra[data] = read_only(singular_values(matrix))
     return _spectra[data]
@@ -42,8 +44,27 @@ def pod_error(data: Snapshots, modes: int) -> float:
         0.71
     """
     modes = whole_number(modes, "The number of modes")
-    if not data.missing and data.norm:
+    if not data.missing:
         error = float(np.linalg.norm(pod_spectrum(data)[modes:]) / data.norm)
         if error > _RESOLVED:
             return error
-    return decompose(data, [], POD(modes)).error
+    return pod_misfits(data, modes)[0] / data.norm
+
+
+def pod_misfits(data: Snapshots, modes: int) -> tuple[float, float]:
+    """‖R‖_F and ‖R‖₁ of POD. Missing values are filled from its own fit, until that settles."""
+    known = _misfits.setdefault(data, {})
+    if modes not in known:
+        matrix = data.stack.reshape(len(data.t), -1).astype(np.float64)
+        gaps, thresholder, squares = np.isnan(matrix), Thresholder(), math.inf
+        matrix[gaps] = data.mean
+        for _ in range(_MOST_FILLS if data.missing else 1):
+            with own_threads():
+                fit = thresholder.truncate(matrix, modes).rows(slice(None))
+            np.copyto(matrix, fit, where=gaps)
+            fit -= matrix
+            before, squares = squares, float(np.vdot(fit, fit))
+            if before - squares <= _TOL * squares:
+                break
+        known[modes] = math.sqrt(squares), float(np.abs(fit, out=fit).sum())
+    return known[modes]

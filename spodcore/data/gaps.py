@@ -1,0 +1,46 @@
+"""Missing values guessed from their neighbours, for steps that cannot do with a weight of 0."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import cg
+
+from spodcore.support import Array
+
+_ORDER = 4
+# Holds the inside of a wide gap at the nearest value, where a polynomial would swing far out.
+_PULL = 1e-3
+_MOST_STEPS = 200
+
+
+def bridged(stack: Array) -> Array:
+    """A copy of time-major snapshots whose gaps are filled as smoothly as they can be.
+
+    A lone gap is filled about as exactly as the transforms interpolate.
+    """
+    return np.array([_bridged(snapshot) for snapshot in stack], stack.dtype)
+
+
+def _bridged(snapshot: Array) -> Array:
+    missing = np.isnan(snapshot)
+    if missing.all() or not missing.any():
+        return np.nan_to_num(snapshot)
+    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    filled, gaps = snapshot[tuple(nearest)].astype(np.float64).ravel(), np.flatnonzero(missing)
+    rows = _roughness(snapshot.shape)[gaps]
+    system = rows[:, gaps] + _PULL * sparse.eye_array(len(gaps))
+    filled[gaps] -= cg(system, rows @ filled, rtol=1e-7, maxiter=_MOST_STEPS)[0]
+    return filled.reshape(snapshot.shape)
+
+
+@lru_cache(maxsize=1)
+def _roughness(shape: tuple[int, ...]) -> sparse.csr_array:
+    """The quadratic form that sums the squared high differences along all axes."""
+    total = sparse.csr_array((1, 1))
+    for size in shape[::-1]:
+        differences = sparse.eye_array(size, format="csr")
+        for _ in range(min(_ORDER, size - 1)):
+            differences = differences[1:] - differences[:-1]
+        total = sparse.kronsum(total, differences.T @ differences, format="csr")
+    return total

@@ -1,0 +1,132 @@
+"""Numbers that tell how the frames of a decomposition stand to each other and to the data."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.linalg import LowRank, singular_values
+from spodcore.result.solution import Solution
+from spodcore.support import Array, time_blocks
+from spodcore.transforms import Geometry
+
+_SAMPLED_SNAPSHOTS = 24
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Norms on the data's grid, over the values that are present.
+
+    Attributes:
+        residual: ‖R‖_F.
+        misfit, absolute_misfit: ‖R + E‖_F and ‖R + E‖₁.
+        noise: ‖E‖_F, less its mean.
+        smooth_noise: the part of that which neighbouring points share, as outliers do not.
+    """
+
+    residual: float
+    misfit: float
+    absolute_misfit: float
+    noise: float
+    smooth_noise: float
+
+    @classmethod
+    def of(cls, geometry: Geometry, solution: Solution) -> "Sizes":
+        sums, shared = np.zeros(4), np.zeros(len(geometry.data.axes))
+        for block, (data, *frames) in _parts(geometry, solution.fields):
+            misfit = data - sum(frames)
+            residual, squares = misfit, 0.0
+            if solution.noise is not None:
+                noise = geometry.grid.extract(solution.noise[block]).astype(np.float64)
+                residual, noise = misfit - noise, noise - noise.mean()
+                squares = float(np.vdot(noise, noise))
+                shared += [np.vdot(noise, np.roll(noise, 1, a)) for a in range(1, noise.ndim)]
+            sums += np.nansum(residual**2), np.nansum(misfit**2), np.nansum(abs(misfit)), squares
+        roots = np.sqrt([*sums, max(shared.min(), 0.0)]).tolist()
+        return cls(roots[0], roots[1], float(sums[2]), roots[3], roots[4])
+
+
+def overlap_energy(geometry: Geometry, fields: Sequence[LowRank]) -> float:
+    """Σₖ‖TᵏQᵏ‖² / ‖Q‖², which is about 1 unless frames cancel.
+
+    An offset would hide that, so the same is done without the means, and the larger counts.
+    """
+    data, sums = geometry.data, np.zeros((2, 1 + len(fields)))
+    for _, parts in _parts(geometry, fields):
+        values = np.array([part[~np.isnan(parts[0])] for part in parts])
+        sums += values.sum(axis=1), np.einsum("ij,ij->i", values, values)
+    centred = sums[1] - sums[0] ** 2 / (data.stack.size - data.missing)
+    # Less than this is left by rounding alone.
+    varies = centred[0] > 1e-13 * sums[1, 0]
+    return max(float(energy[1:].sum() / energy[0]) for energy in (sums[1], centred)[: 1 + varies])
+
+
+def likenesses(geometry: Geometry, fields: Sequence[LowRank]) -> dict[tuple[int, int], float]:
+    """For two frames, how nearly the shapes of each stand still in the other: from 0 to 1."""
+    times = _sample(geometry)
+
+    def stillness(k: int, other: int) -> float:
+        field = fields[k]
+        shape = field.rows(np.argmax(np.linalg.norm(field.weights, axis=1), keepdims=True))
+        # An offset stands still in every frame.
+        rows = np.repeat(shape - np.median(shape), len(times), axis=0).astype(np.float64)
+        geometry.operators[k].apply(rows, rows, times)
+        geometry.operators[other].inverse(rows, rows, times)
+        return float(np.sum(rows.mean(axis=0) ** 2) * len(rows) / (np.vdot(rows, rows) or 1.0))
+
+    filled = [k for k, field in enumerate(fields) if field.rank]
+    pairs = itertools.combinations(filled, 2)
+    return {(k, other): min(stillness(k, other), stillness(other, k)) for k, other in pairs}
+
+
+def interpolation_error(geometry: Geometry, fields: Sequence[LowRank]) -> float:
+    """By how much, in ‖·‖_F, the frames' fields change on the way into their frames and back."""
+    times, squares = _sample(geometry), 0.0
+    for operator, field in zip(geometry.operators, fields, strict=True):
+        rows = field.rows(times).astype(np.float64)
+        operator.apply(rows, rows, times)
+        before = geometry.grid.extract(rows).copy()
+        if geometry.grid.interpolates:
+            rows = geometry.grid.embed(before, fill=0.0)
+        operator.inverse(rows, rows, times)
+        operator.apply(rows, rows, times)
+        squares += float(np.sum((geometry.grid.extract(rows) - before) ** 2))
+    return math.sqrt(squares * geometry.shape[0] / len(times))
+
+
+def leftovers(geometry: Geometry, solution: Solution) -> Iterator[tuple[float, Array]]:
+    """For each frame: the strongest new mode in (Tᵏ)ᵀR, and what that holds of each present one."""
+    residual = geometry.data_rows(slice(None))
+    for operator, field in zip(geometry.operators, solution.fields, strict=True):
+        operator.apply(
+            field.rows(slice(None)).astype(residual.dtype), residual, slice(None), -1.0, True
+        )
+    if solution.noise is not None:
+        residual -= solution.noise
+    np.nan_to_num(residual, copy=False)
+    for operator, field in zip(geometry.operators, solution.fields, strict=True):
+        seen = np.empty_like(residual)
+        operator.adjoint(residual, seen, slice(None))
+        along = field.time.T @ seen
+        own = np.einsum("ij,ij->i", along, field.space)
+        seen -= field.time @ along
+        seen -= seen @ field.space.T @ field.space
+        yield float(singular_values(seen)[0]), np.abs(own)
+
+
+def _sample(geometry: Geometry) -> Array:
+    """Snapshots at irregular steps, which no whole-cell shift falls in step with."""
+    return np.sort(np.random.default_rng(0).permutation(geometry.shape[0])[:_SAMPLED_SNAPSHOTS])
+
+
+def _parts(geometry: Geometry, fields: Sequence[LowRank]) -> Iterator[tuple[slice, list[Array]]]:
+    """Block by block in time: the data and each TᵏQᵏ, on the data's grid, in float64."""
+    for block in time_blocks(*geometry.shape, least=16):
+        parts = [geometry.data.stack[block]]
+        for operator, field in zip(geometry.operators, fields, strict=True):
+            rows = field.rows(block)
+            operator.apply(rows, rows, block)
+            parts.append(geometry.grid.extract(rows))
+        yield block, [part.astype(np.float64, copy=False) for part in parts]

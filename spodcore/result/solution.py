@@ -1,0 +1,30 @@
+"""What a solver hands over."""
+
+from dataclasses import dataclass
+
+from spodcore.linalg import LowRank
+from spodcore.result.history import History
+from spodcore.support import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What a solver found, on the working grid, without the data.
+
+    Attributes:
+        mu, multiplier: ALM's last μ and Y/μ, which let a later run go on from here.
+        fading: how many modes were on their way to 0 when the run ended.
+        notes: remarks that only the run could make.
+        remarks: all remarks, if they are known already.
+    """
+
+    fields: tuple[LowRank, ...]
+    noise: Array | None
+    history: History
+    stop_reason: str
+    gap: float | None = None
+    mu: float | None = None
+    multiplier: Array | None = None
+    fading: int = 0
+    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] | None = None

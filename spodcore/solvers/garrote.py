@@ -1,0 +1,74 @@
+"""The threshold of a refit: σ ← σ − τ²/σ, which drops weak modes and all but spares strong ones.
+
+It does two things that plain truncation cannot.
+
+- Where frames overlap, the nuclear norm is least with too many modes, and these hide a wrong split
+  behind an exact sum. A high τ drives them out, so τ starts high, and is halved in stages.
+- Frames with like paths gain a little by growing large with opposite signs. So τ ends not at 0, but
+  under the size of a mode of pure noise: a share of ‖R‖, which vanishes if the fit is exact.
+"""
+
+import math
+
+import numpy as np
+
+from spodcore.linalg import LowRank
+from spodcore.result import overlap_energy
+from spodcore.solvers.split import Split
+
+# The first and the last stage, as shares of the data's variation.
+_FIRST, _LAST = 0.1, 1e-3
+# A stage ends when an iteration gains less than this share of τ², or after this many.
+_STALLED, _LONGEST_STAGE = 1e-4, 100
+# Frames with more than this many times the data's energy cancel, and get a higher τ up to a limit.
+_CANCELLING, _HIGHEST_SHARE = 1.25, 0.5
+
+
+class Garrote:
+    """Sets τ from one iteration to the next.
+
+    Attributes:
+        stage: the present stage's τ, or 0 once the stages are over.
+    """
+
+    def __init__(self, split: Split, ranks: tuple[int, ...], staged: bool) -> None:
+        self._split, self._ranks, several = split, ranks, np.count_nonzero(ranks) > 1
+        noise_mode = sum(
+            size**-0.5 for size in (len(split.residual), split.geometry.data.stack[0].size)
+        )
+        self._share = min(noise_mode / 2, _HIGHEST_SHARE) if several else 0.0
+        self.stage = _FIRST * split.variation if staged and several else 0.0
+        self._tau, self._age = 0.0, 0
+        self.advance(math.inf)
+
+    def shrunk(self, field: LowRank, step: float) -> LowRank:
+        """The proximal step of the penalty, for a gradient step of this length."""
+        kept = field.leading(int(np.sum(field.values**2 > step * self._tau**2)))
+        return LowRank(kept.time, kept.values - step * self._tau**2 / kept.values, kept.space)
+
+    def objective(self) -> float:
+        """½‖R‖² and the penalty, which grows as the logarithm of each singular value."""
+        values = np.concatenate([field.values for field in self._split.fields])
+        sizes = values / (2 * self._tau) if self._tau else values[:0]
+        penalty = np.sum(np.arcsinh(sizes) + sizes / (np.hypot(sizes, 1) + sizes))
+        return self._split.misfit / 2 + self._tau**2 * float(penalty)
+
+    def advance(self, gain: float) -> None:
+        """Set τ for the next iteration, given what the last took off the objective."""
+        split, self._age = self._split, self._age + 1
+        floor = self._share * math.sqrt(split.misfit)
+        if self.stage and (gain < _STALLED * self.stage**2 or self._age > _LONGEST_STAGE):
+            weakest = min((field.values[-1] for field in split.fields if field.rank), default=0.0)
+            all_strong = split.ranks == self._ranks and weakest > 3 * self.stage
+            last = self.stage / 2 < max(_LAST * split.variation, floor)
+            self.stage, self._age = 0.0 if all_strong or last else self.stage / 2, 0
+        self._tau = self.stage or floor
+
+    def tightened(self) -> bool:
+        """Raise the last τ if the frames cancel. Says whether it did."""
+        split = self._split
+        if not 0 < 2 * self._share <= _HIGHEST_SHARE or split.is_exact:
+            return False
+        cancelling = overlap_energy(split.geometry, split.fields) > _CANCELLING
+        self._share *= 1 + cancelling
+        return cancelling
