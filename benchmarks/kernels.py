@@ -75,6 +75,7 @@ def main() -> None:
     single = partial(spod.decompose, clean.data, clean.frames, spod.ALM(dtype="float32"))
     search = partial(spod.find_shifts, spod.datasets.load("crossing-waves").data)
     for target, stand_in, run in (
+        ("linalg.thin.cross", lambda rows, vectors: rows @ vectors.T, robust),
         ("linalg.svt._squared_lag", squared_lag, alm),
         ("linalg.svt.sum_of_squares", sum_of_squares, single),
         ("linalg.entrywise.soft_step", soft_step, robust),

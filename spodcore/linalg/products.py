@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from spodcore.linalg import thin
 from spodcore.support import Array, each
 from spodcore.support.arrays import BLOCK_ENTRIES
 from spodcore.support.threads import shares, side_by_side
@@ -34,6 +35,9 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
 
 def cross(wide: Array, other: Array) -> Array:
     """wide @ other.T, summed in float64."""
+    small = len(other) <= thin.MOST_VECTORS and wide.size <= BLOCK_ENTRIES
+    if small and all(m.dtype == np.float64 and m.flags.carray for m in (wide, other)):
+        return thin.cross(wide, other)
     return _sum_over(wide, lambda tile: wide[:, tile] @ other[:, tile].T)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from spodcore.linalg import thin
 from spodcore.linalg.svt import Thresholder
 from tests.problems import distance
 
@@ -84,3 +85,11 @@ def test_truncation_is_the_best_approximation():
     for _ in range(2):
         found = thresholder.truncate(spectrum.matrix(values), 5)
         assert distance(found.rows(slice(None)), spectrum.matrix(values[:5])) < 1e-10
+
+
+@pytest.mark.parametrize("rows", [1, 6, 7, 8])
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_the_compiled_product_at_every_remainder(rows, count):
+    random = np.random.default_rng(0)
+    matrix, vectors = random.random((rows, 13)), random.random((count, 13))
+    assert thin.cross(matrix, vectors) == pytest.approx(matrix @ vectors.T)
