@@ -18,7 +18,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import spodcore as spod
-from benchmarks.automatic_problems import STYLES, path_errors, plane_case, random_case
+from benchmarks.automatic_problems import STYLES, Case, path_errors, plane_case, random_case
+from benchmarks.measured_problems import MEASURED_STYLES, still
 from spodcore.shifts import find_shifts_steps
 from spodcore.support import finish
 from spodcore.tuning import auto_steps
@@ -27,7 +28,6 @@ from tests import textbook
 Value = TypeVar("Value")
 
 CASES = ("multilinear", "sine-noise", "crossing-waves")
-TOLERANCE = 0.25
 
 
 def timed(work: Callable[..., Value], *arguments: object) -> tuple[Value, float]:
@@ -67,15 +67,24 @@ def cost(_: argparse.Namespace) -> None:
         )
 
 
+def case_of(style: str, seed: int) -> Case:
+    make = (MEASURED_STYLES | {"still": still}).get(style)
+    return (
+        make(np.random.default_rng([seed, *style.encode()])) if make else random_case(style, seed)
+    )
+
+
 def random(options: argparse.Namespace) -> None:
     passes = []
-    for style in options.style or STYLES:
+    for style in options.style or (*STYLES, *MEASURED_STYLES, "still"):
         times = []
         for seed in range(options.first, options.first + options.seeds):
-            case = random_case(style, seed)
+            case = case_of(style, seed)
             found, seconds = timed(finish, find_shifts_steps(case.data))
             errors = case.path_errors(found.shifts)
-            passes.append(len(found.shifts) == len(case.paths) and max(errors) <= TOLERANCE)
+            moves = not all(shift.stands_still for shift in found.shifts)
+            right = len(found.shifts) == len(case.paths) and max(errors) <= case.tolerance
+            passes.append(not moves if style == "still" else right)
             times.append(seconds)
             if not passes[-1]:
                 print(f"  {seed}: {case.label}: {len(found.shifts)} paths, {np.round(errors, 2)}")
@@ -121,7 +130,9 @@ def main() -> None:
     parser.add_argument("files", nargs="*")
     parser.add_argument("--first", type=int, default=1000, help="The first seed.")
     parser.add_argument("--seeds", type=int, default=12, help="How many, for each style.")
-    parser.add_argument("--style", action="append", choices=(*STYLES, "plane"))
+    parser.add_argument(
+        "--style", action="append", choices=(*STYLES, *MEASURED_STYLES, "still", "plane")
+    )
     options = parser.parse_args()
     with threadpool_limits(1):
         finish(auto_steps(spod.datasets.load("sine-noise").data))

@@ -25,6 +25,8 @@ class Case:
     data: spod.Snapshots
     paths: list[Array]
     label: str
+    # How near, in cells RMS, a found path must be.
+    tolerance: float = 0.25
 
     def path_errors(self, shifts: Sequence[spod.Shift]) -> list[float]:
         return path_errors(self.data, self.paths, shifts)
@@ -55,15 +57,13 @@ def random_case(style: str, seed: int) -> Case:
     if awkward and random.random() < 0.5:
         s = np.sort(s + random.uniform(-0.45, 0.45, nt) / nt)
     periodic = not awkward or random.random() < 0.4
-    paths = _distinct_paths(random, lambda: nx * _path(random, s, 1.0 if periodic else 0.45))
+    paths = distinct_paths(random, lambda: nx * random_path(random, s, 1.0 if periodic else 0.45))
     field, ranks = np.zeros((nx, nt)), []
     for path in paths:
         centre = random.uniform(0, nx) if periodic else random.uniform(0.3, 0.7) * nx - path.mean()
         z = np.arange(nx)[:, None] - centre - path[:, 0]
         ranks.append(int(random.integers(1, 5)))
-        frame = {"pulses": _pulses, "trains": _train, "overlapping": _overlapping}.get(
-            style, _mixed
-        )
+        frame = {"pulses": _pulses, "trains": _train, "overlapping": _overlapping}.get(style, mixed)
         field += random.uniform(0.5, 1.5) * frame(random, z, s, ranks[-1], nx if periodic else None)
     label = f"{nx}×{nt}, ranks {tuple(ranks)}, {_spoil(random, field)}"
     if awkward:
@@ -78,13 +78,15 @@ def random_case(style: str, seed: int) -> Case:
 def plane_case(random: Generator, size: int, nt: int) -> Case:
     """Groups of elliptic blobs that translate over a periodic square."""
     s, grid = np.linspace(0, 1, nt), np.arange(size)[:, None]
-    paths = _distinct_paths(random, lambda: size * np.hstack([_path(random, s, 0.8) for _ in "xy"]))
+    paths = distinct_paths(
+        random, lambda: size * np.hstack([random_path(random, s, 0.8) for _ in "xy"])
+    )
     field, ranks = np.zeros((size, size, nt)), []
     for path in paths:
         ranks.append(int(random.integers(1, 4)))
         for _ in range(ranks[-1]):
             across, along = (
-                np.exp(-0.5 * (_wrapped(grid - start - line, size) / width) ** 2)
+                np.exp(-0.5 * (wrapped(grid - start - line, size) / width) ** 2)
                 for start, line, width in zip(
                     random.uniform(0, size, 2),
                     path.T,
@@ -92,21 +94,23 @@ def plane_case(random: Generator, size: int, nt: int) -> Case:
                     strict=True,
                 )
             )
-            field += (across * _amplitude(random, s))[:, None] * along
+            field += (across * amplitude(random, s))[:, None] * along
     label = f"{size}²×{nt}, ranks {tuple(ranks)}, {_spoil(random, field)}"
     return Case(spod.Snapshots(field, t=s), paths, label)
 
 
-def _distinct_paths(random: Generator, draw: Callable[[], Array]) -> list[Array]:
-    count, paths = random.integers(1, 4), [draw()]
+def distinct_paths(
+    random: Generator, draw: Callable[[], Array], most: int = 3, gap: float = _LEAST_GAP
+) -> list[Array]:
+    count, paths = random.integers(1, most + 1), [draw()]
     while len(paths) < count or not np.any(paths):
         path = draw() * (random.random() > 0.15)
-        if all(np.linalg.norm((path - other).std(axis=0)) > _LEAST_GAP for other in paths):
+        if all(np.linalg.norm((path - other).std(axis=0)) > gap for other in paths):
             paths.append(path)
     return paths
 
 
-def _path(random: Generator, s: Array, reach: float) -> Array:
+def random_path(random: Generator, s: Array, reach: float) -> Array:
     """A line, a polynomial, a sway or a spline, in lengths of the domain: (nt, 1)."""
     drift = random.uniform(-1, 1) * s
     match random.integers(4):
@@ -123,7 +127,7 @@ def _path(random: Generator, s: Array, reach: float) -> Array:
     return reach * path[:, None]
 
 
-def _amplitude(random: Generator, s: Array) -> Array:
+def amplitude(random: Generator, s: Array) -> Array:
     """A beat that changes sign, one that does not, or a fade in or out."""
     beat = np.cos(2 * np.pi * (random.uniform(0.3, 3) * s + random.random()))
     fade = np.exp(-random.uniform(1, 2.5) * (s if random.random() < 0.5 else 1 - s))
@@ -134,7 +138,7 @@ def _pulses(random: Generator, z: Array, s: Array, rank: int, period: int | None
     """Narrow Gaussian pulses well apart, as in the built-in cases, with unrelated amplitudes."""
     width, gap = len(z) * random.uniform(0.007, 0.018), len(z) * random.uniform(0.06, 0.12)
     return sum(
-        _amplitude(random, s) * np.exp(-0.5 * (_wrapped(z - r * gap, period) / width) ** 2)
+        amplitude(random, s) * np.exp(-0.5 * (wrapped(z - r * gap, period) / width) ** 2)
         for r in range(rank)
     )
 
@@ -145,22 +149,22 @@ def _train(random: Generator, z: Array, s: Array, rank: int, period: int | None)
     gap = width * random.uniform(3, 8)
     return sum(
         np.sin(2 * np.pi * beats * (r + 1) * s + phase * r)
-        * np.exp(-0.5 * (_wrapped(z - r * gap, period) / width) ** 2)
+        * np.exp(-0.5 * (wrapped(z - r * gap, period) / width) ** 2)
         for r in range(rank)
     )
 
 
 def _overlapping(random: Generator, z: Array, s: Array, rank: int, period: int | None) -> Array:
     """Hermite functions about one centre, so that a change of shape looks much like a shift."""
-    u, decay = _wrapped(z, period) / random.uniform(3, 12), random.uniform(0.4, 0.8)
+    u, decay = wrapped(z, period) / random.uniform(3, 12), random.uniform(0.4, 0.8)
     shapes = (hermite.hermval(u, [0] * r + [1]) * np.exp(-(u**2) / 2) for r in range(rank))
     return sum(
-        decay**r * _amplitude(random, s) * shape / np.abs(shape).max()
+        decay**r * amplitude(random, s) * shape / np.abs(shape).max()
         for r, shape in enumerate(shapes)
     )
 
 
-def _mixed(random: Generator, z: Array, s: Array, rank: int, period: int | None) -> Array:
+def mixed(random: Generator, z: Array, s: Array, rank: int, period: int | None) -> Array:
     """Pulses, solitons, wave packets, plateaus and dipoles of differing widths, at random gaps."""
     shapes = (
         lambda u: np.exp(-(u**2) / 2),
@@ -171,13 +175,13 @@ def _mixed(random: Generator, z: Array, s: Array, rank: int, period: int | None)
     )
     width, total = random.uniform(3, 10), np.zeros(z.shape)
     for _ in range(rank):
-        u = _wrapped(z - random.uniform(-0.15, 0.15) * len(z), period) / width
+        u = wrapped(z - random.uniform(-0.15, 0.15) * len(z), period) / width
         shape = shapes[random.integers(len(shapes))](u * random.uniform(0.75, 1.3))
-        total += random.uniform(0.4, 1) * _amplitude(random, s) * shape
+        total += random.uniform(0.4, 1) * amplitude(random, s) * shape
     return total
 
 
-def _wrapped(z: Array, period: int | None) -> Array:
+def wrapped(z: Array, period: int | None) -> Array:
     return z if period is None else (z + period / 2) % period - period / 2
 
 

@@ -82,7 +82,7 @@ def main() -> None:
         ("linalg.entrywise.keep_observed", keep_observed, padded),
         ("solvers.multiplier.multiplier_step", multiplier_step, alm),
         ("solvers.momentum.extrapolate", extrapolate, fast),
-        ("shifts.spectrum._phases", phases, search),
+        ("shifts.fourier.spectrum._phases", phases, search),
     ):
         compiled, plain = best_of(run, partial(replaced, target, stand_in, run))
         print(f"{target}: {plain / compiled:.2f}× the time without it")

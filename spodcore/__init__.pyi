@@ -37,3 +37,4 @@ from .tuning.auto import auto as auto
 from .tuning.refit import refit as refit
 from .tuning.suggest import suggest as suggest
 from .tuning.sweep import sweep as sweep
+from .validation import cross_validate as cross_validate

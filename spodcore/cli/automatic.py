@@ -12,7 +12,8 @@ from spodcore.support import Answer, finish, relayed
 if TYPE_CHECKING:
     from spodcore.data import Snapshots
     from spodcore.result import Steps
-    from spodcore.transforms import Shift, Transform
+    from spodcore.shifts import Found
+    from spodcore.transforms import Transform
     from spodcore.tuning import AutoRun
 
 ShiftCount = Annotated[
@@ -38,13 +39,13 @@ def refuse_settings(settings: Mapping[str, Any]) -> None:
             raise InputError(f"--method auto chooses the settings itself, so leave out {option}.")
 
 
-def found_frames(data: "Snapshots", count: int | None) -> list["Shift"]:
-    from spodcore.shifts import find_shifts_steps
+def found_frames(data: "Snapshots", count: int | None) -> "Found":
+    from spodcore.shifts import find_frames_steps
 
-    found = _shown(find_shifts_steps(data, count), "Finding shifts")
+    found = _shown(find_frames_steps(data, count), "Finding shifts")
     for text in found.notes:
         note(text)
-    return found.shifts
+    return found
 
 
 def decomposed(data: "Snapshots", frames: Sequence["Transform"] | None, **goals: Any) -> "AutoRun":

@@ -51,7 +51,6 @@ def run(
     """
     from spodcore.result import padding_remark
     from spodcore.transforms import Geometry
-    from spodcore.transforms.text import shift_as_text
     from spodcore.tuning import checked_goals
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
@@ -90,13 +89,14 @@ def run(
         goals = {"count": shift_count, "target_error": target_error, "max_modes": max_modes}
         dtype = "float32" if float32 else "float64"
         whole = automatic.decomposed(problem.data, given, dtype=dtype, **goals)
-        frames: Sequence[Any] = whole.frames
-        result, more = whole.result, {"suggested": _described(whole.suggested)}
+        result, found, more = whole.result, whole.found, {"suggested": _described(whole.suggested)}
+    elif given is None:
+        found = automatic.found_frames(problem.data, shift_count)
+        result, more = _solve(problem, found.frames, chosen), {}
     else:
-        frames = automatic.found_frames(problem.data, shift_count) if given is None else given
-        result, more = _solve(problem, frames, chosen), {}
+        result, more = _solve(problem, given, chosen), {}
     if finding:
-        problem = replace(problem, formulas=tuple(shift_as_text(f, problem.data) for f in frames))
+        problem = replace(problem, formulas=found.as_text(problem.data))
     if out is not None:
         result.save(out)
     findings = _findings(problem, result) | more

@@ -8,6 +8,7 @@ from spodcore.support import Array
 
 def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
     """Plain values that JSON can hold. What does not apply is None."""
+    check = result.cross_validation
     return {
         "ranks": list(result.ranks),
         "error": result.error,
@@ -15,6 +16,8 @@ def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
         "pod_error": pod_error(result.data, sum(result.ranks)),
         "noise_share": result.noise_share,
         "clean_error": None if clean is None else result.error_against(clean),
+        "hidden_error": check and check.error,
+        "hidden_pod_error": check and check.pod_error,
         "gap": result.gap,
         "iterations": result.iterations,
         "seconds": result.seconds,

@@ -7,15 +7,16 @@ from spodcore.result.measures import overlap_energy
 from spodcore.result.method import Method
 from spodcore.result.parts import Parts
 from spodcore.result.pod_baseline import pod_error, pod_spectrum
-from spodcore.result.progress import Progress, Steps, Update, within
+from spodcore.result.progress import Progress, Steps, Update, solved, within
 from spodcore.result.result import Result, concluding
-from spodcore.result.solution import Solution
+from spodcore.result.solution import CrossValidation, Solution
 from spodcore.result.truncation import MOST_MODES, Truncations, truncation_steps
 from spodcore.result.verdict import padding_remark
 
 __all__ = [
     "MOST_MODES",
     "STOP_REASONS",
+    "CrossValidation",
     "DetachedResult",
     "Frame",
     "History",
@@ -33,6 +34,7 @@ __all__ = [
     "padding_remark",
     "pod_error",
     "pod_spectrum",
+    "solved",
     "truncation_steps",
     "within",
 ]

@@ -1,6 +1,6 @@
 """What work reports while it runs: a solver its `Progress`, and longer work an `Update`."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field, replace
 
 from spodcore.result.history import Record
@@ -64,3 +64,10 @@ def within(
         return replace(update, share=share, shifts=update.shifts or shifts)
 
     return relayed(steps, placed)
+
+
+def solved(run: Iterable[Progress]) -> Generator[None, None, Result]:
+    """Yields after each iteration, and ends with the result."""
+    for progress in run:  # noqa: B007
+        yield
+    return progress.result()

@@ -13,7 +13,7 @@ from spodcore.errors import InputError
 from spodcore.result.frame import Frame
 from spodcore.result.history import History
 from spodcore.result.method import Method
-from spodcore.result.solution import Solution
+from spodcore.result.solution import CrossValidation, Solution
 from spodcore.result.verdict import remarks_on
 from spodcore.support import Array, each, own_threads, time_blocks
 from spodcore.transforms import Geometry, When
@@ -94,6 +94,11 @@ class Result:
         if self._solution.noise is None:
             return self.error
         return self._norm(self._reconstructed, self.data.stack) / self.data.norm
+
+    @property
+    def cross_validation(self) -> CrossValidation | None:
+        """After an automatic run, what `cross_validate` gives for its frames; otherwise None."""
+        return self._solution.cross_validation
 
     @cached_property
     def remarks(self) -> tuple[str, ...]:
@@ -216,9 +221,16 @@ class Result:
         )
 
 
-def concluding(result: Result, seconds: float, notes: Iterable[str] = ()) -> Result:
-    """The result as the end of longer work, which took `seconds` more and left these remarks."""
+def concluding(
+    result: Result, seconds: float, notes: Iterable[str] = (), check: CrossValidation | None = None
+) -> Result:
+    """The result as the end of longer work, which took `seconds` more, and found these out."""
     solution = result._solution
-    history = replace(solution.history, seconds=solution.history.seconds + seconds)
-    solution = replace(solution, history=history, notes=(*solution.notes, *notes), remarks=None)
+    solution = replace(
+        solution,
+        history=replace(solution.history, seconds=solution.history.seconds + seconds),
+        notes=(*notes, *solution.notes),
+        cross_validation=check or solution.cross_validation,
+        remarks=None,
+    )
     return Result(result._geometry, result.method, solution)

@@ -7,6 +7,14 @@ from spodcore.result.history import History
 from spodcore.support import Array
 
 
+@dataclass(frozen=True)
+class CrossValidation:
+    """Relative errors on data that was hidden from the fit: of the frames, and of POD."""
+
+    error: float
+    pod_error: float
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """What a solver found, on the working grid, without the data.
@@ -27,4 +35,5 @@ class Solution:
     multiplier: Array | None = None
     fading: int = 0
     notes: tuple[str, ...] = ()
+    cross_validation: CrossValidation | None = None
     remarks: tuple[str, ...] | None = None

@@ -135,6 +135,8 @@ class _Verdict:
 
     def _is_no_better_than_pod(self) -> bool:
         data, modes = self._data, len(self._values)
+        if (check := self._solution.cross_validation) and check.error < _AS_POD * check.pod_error:
+            return False
         if self._sizes.misfit < _AS_POD * pod_error(data, modes) * data.norm:
             return False
         # Outliers make up most of both errors. Summed without squaring, they weigh less.

@@ -1,14 +1,27 @@
-"""Finding the paths of the frames, from the data to the answer.
+"""Finding the frames. Several ways offer motions, and hidden data chooses among them.
 
-periodic_field, spectrum             the data as Fourier coefficients, where a shift is a phase
-splines, model                       low-rank frames on smooth paths
-normal_equations, fitting, newton    their least-squares fit
-peaks, proposals                     rough paths from a residual
-cost, moves                          the cost of a model, and changes that may lower it
-descent, search                      one local search, and several from different starts
-finding                              `find_shifts`
+finding, finder, choice      `find_shifts`; the order of the offers; the choice
+motions, splines, placing    what is found, its smooth curves, and where to draw it
+alignment, centred           first guesses: free paths; a rotation, a spreading front
+registration                 their refinement on the solvers' grid
+fourier/                     the search for smooth translations of several frames at once
 """
 
-from spodcore.shifts.finding import Found, find_shifts, find_shifts_steps
+from spodcore.shifts.finding import (
+    Found,
+    as_motion,
+    find_frames_steps,
+    find_shifts,
+    find_shifts_steps,
+)
+from spodcore.shifts.placing import starting_places, translates
 
-__all__ = ["Found", "find_shifts", "find_shifts_steps"]
+__all__ = [
+    "Found",
+    "as_motion",
+    "find_frames_steps",
+    "find_shifts",
+    "find_shifts_steps",
+    "starting_places",
+    "translates",
+]

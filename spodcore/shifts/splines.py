@@ -1,5 +1,6 @@
 """Smooth paths: quintic splines, with a prior that the data chooses."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +76,31 @@ class Splines:
         weighted = self.basis.T if weights is None else self.basis.T * (weights + 1e-6)
         normal = weighted @ self.basis + np.diag(smoothness * self.roughness)
         return np.linalg.solve(normal, weighted @ path)
+
+    def through(self, values: Array, precisions: Array) -> list[tuple[Array, float]]:
+        """Measured values (nt, numbers) as a smooth curve plus jitter, and as the curve alone.
+
+        Each comes with its number of parameters. Where a value is uncertain, it follows the curve.
+        """
+        variances = 1 / np.maximum(precisions, 1e-9 * precisions.max(axis=0) + 1e-200)
+        # Jitter is what high differences hold beyond the values' own uncertainty.
+        order = min(4, len(values) // 3)
+        rough = np.median(np.diff(values, order, axis=0) ** 2, axis=0) / math.comb(2 * order, order)
+        jitter = np.maximum(rough / 0.455 - np.median(variances, axis=0), 0.0)
+        smooth, freedom = np.empty_like(values), 0.0
+        for i, weights in enumerate(1 / (variances + jitter).T):
+            weighted = self.basis.T * (weights / weights.max())
+            normal, pull = weighted @ self.basis, weighted @ values[:, [i]]
+            family = None if values.shape[1] <= 2 else 0
+            prior = self.likeliest(normal, pull, 1 / weights.max(), family)
+            normal += prior.matrix + 1e-12 * np.eye(self.size)
+            smooth[:, i] = self.basis @ np.linalg.solve(normal, pull)[:, 0]
+            freedom += prior.freedom
+        # A curve that is too stiff leaves more than the differences showed.
+        left = np.average((values - smooth) ** 2 - variances, 0, 1 / (variances + jitter) ** 2)
+        trust = (size := np.maximum(jitter, left)) / (size + variances)
+        free = smooth + trust * (values - smooth)
+        return [(free, freedom + trust.mean() * (values.size - freedom)), (smooth, freedom)]
 
     def likeliest(
         self, precision: Array, pull: Array, variance: float, family: int | None

@@ -10,7 +10,8 @@ from spodcore.solvers.j3 import J3
 from spodcore.solvers.jfb import JFB
 from spodcore.solvers.memory import estimate_memory, needed_bytes, require_room
 from spodcore.solvers.pod import POD
-from spodcore.solvers.refit import Refit
+from spodcore.solvers.refit import QuickRefit, Refit
+from spodcore.solvers.unbiased import Unbiased
 
 __all__ = [
     "ALM",
@@ -20,7 +21,9 @@ __all__ = [
     "JFB",
     "METHODS",
     "POD",
+    "QuickRefit",
     "Refit",
+    "Unbiased",
     "changed_settings",
     "checked_geometry",
     "decompose",

@@ -50,7 +50,7 @@ def decompose(
         >>> print(result.ranks, f"{result.error:.1e}")
         (4, 2) 1.9e-05
     """
-    return deque(iterate(data, frames, method, start=start), maxlen=1).pop().result()
+    return deque(_users_steps(data, frames, method, start), maxlen=1).pop().result()
 
 
 def iterate(
@@ -76,11 +76,17 @@ def iterate(
         >>> progress.result().ranks
         (4, 2)
     """
+    return _users_steps(data, frames, method, start)
+
+
+def _users_steps(
+    data: Snapshots, frames: Iterable[Transform], method: Method | None, start: Result | None
+) -> Iterator[Progress]:
     method = ALM() if method is None else method
     geometry = checked_geometry(data, frames, method)
     steps = solver_steps(geometry, method, start)
     if start is None and (remark := padding_remark(geometry)):
-        warnings.warn(remark, PaddingWarning, stacklevel=2)
+        warnings.warn(remark, PaddingWarning, stacklevel=3)
     return steps
 
 

@@ -54,7 +54,7 @@ class ForwardBackward(Proximal):
         momentum = Momentum(split) if self.accelerate else None
 
         def objective() -> float:
-            return split.misfit / 2 + split.penalty(lams, self.lam_noise)
+            return split.misfit / 2 + self._penalty(split, lams)
 
         # An offset adds much to F, and nothing to what is still to be gained.
         tol = self.tol * min(1.0, 2 * split.variation / split.data_norm)
@@ -82,6 +82,9 @@ class ForwardBackward(Proximal):
                 reason = "converged" if self._gap(split) <= LARGEST_GAP else None
                 next_check = iteration + _GAP_EVERY
             yield Step(after, reason)
+
+    def _penalty(self, split: Split, lams: tuple[float, ...]) -> float:
+        return split.penalty(lams, self.lam_noise)
 
     def _default_step(self, frames: int, beta: int) -> float:
         # 1/K is not safe for JFB with one frame and noise.

@@ -9,6 +9,7 @@ It does two things that plain truncation cannot.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,6 +23,20 @@ _FIRST, _LAST = 0.1, 1e-3
 _STALLED, _LONGEST_STAGE = 1e-4, 100
 # Frames with more than this many times the data's energy cancel, and get a higher τ up to a limit.
 _CANCELLING, _HIGHEST_SHARE = 1.25, 0.5
+_PADDED = 1.3
+
+
+def lowered(field: LowRank, tau: float) -> LowRank:
+    """σ ← σ − τ²/σ, down to 0."""
+    kept = field.leading(int(np.sum(field.values > tau)))
+    return LowRank(kept.time, kept.values - tau**2 / kept.values, kept.space)
+
+
+def penalty(fields: Sequence[LowRank], tau: float) -> float:
+    """What `lowered` is the proximal step of. It grows as the logarithm of each singular value."""
+    values = np.concatenate([field.values for field in fields])
+    sizes = values / (2 * tau) if tau else values[:0]
+    return tau**2 * float(np.sum(np.arcsinh(sizes) + sizes / (np.hypot(sizes, 1) + sizes)))
 
 
 class Garrote:
@@ -32,7 +47,9 @@ class Garrote:
     """
 
     def __init__(self, split: Split, ranks: tuple[int, ...], staged: bool) -> None:
-        self._split, self._ranks, several = split, ranks, np.count_nonzero(ranks) > 1
+        self._split, self._ranks = split, ranks
+        # Padding leaves as much open as a second frame does.
+        several = np.count_nonzero(ranks) > 1 or split.geometry.grid.growth > _PADDED
         noise_mode = sum(
             size**-0.5 for size in (len(split.residual), split.geometry.data.stack[0].size)
         )
@@ -43,15 +60,10 @@ class Garrote:
 
     def shrunk(self, field: LowRank, step: float) -> LowRank:
         """The proximal step of the penalty, for a gradient step of this length."""
-        kept = field.leading(int(np.sum(field.values**2 > step * self._tau**2)))
-        return LowRank(kept.time, kept.values - step * self._tau**2 / kept.values, kept.space)
+        return lowered(field, math.sqrt(step) * self._tau)
 
     def objective(self) -> float:
-        """½‖R‖² and the penalty, which grows as the logarithm of each singular value."""
-        values = np.concatenate([field.values for field in self._split.fields])
-        sizes = values / (2 * self._tau) if self._tau else values[:0]
-        penalty = np.sum(np.arcsinh(sizes) + sizes / (np.hypot(sizes, 1) + sizes))
-        return self._split.misfit / 2 + self._tau**2 * float(penalty)
+        return self._split.misfit / 2 + penalty(self._split.fields, self._tau)
 
     def advance(self, gain: float) -> None:
         """Set τ for the next iteration, given what the last took off the objective."""

@@ -43,7 +43,6 @@ class Refit(FixedRanks):
     """
 
     name = "refit"
-    # Trials that only want the error leave the split between the frames as it comes.
     _settles: ClassVar[bool] = True
 
     robust: bool = False
@@ -103,6 +102,12 @@ class Refit(FixedRanks):
 
     def _arrays(self) -> int:
         return super()._arrays() + 1 + 8 * self.robust
+
+
+class QuickRefit(Refit):
+    """For trials that only want the fit: it leaves the split between the frames as it comes."""
+
+    _settles = False
 
 
 def _settle(split: Split, mask: OutlierMask | None) -> None:

@@ -18,7 +18,7 @@ _DOMINANT = 2.0
 
 def gathered(geometry: Geometry, fields: Sequence[LowRank]) -> list[LowRank]:
     """The same sum, with all uniform parts in one frame, whose rank is higher by the others'."""
-    home, fields = _home(geometry), list(fields)
+    home, fields = home_of(geometry), list(fields)
     for k, field in enumerate(fields):
         if k != home and field.rank:
             uniform = _uniform_part(geometry, field.space, k, home)
@@ -34,7 +34,7 @@ def gathered_ranks(geometry: Geometry, fields: Sequence[LowRank], misfit: float)
     Args:
         misfit: ‖R‖_F. What is left of a mode counts as nothing if it is less than this.
     """
-    home, after = _home(geometry), gathered(geometry, fields)
+    home, after = home_of(geometry), gathered(geometry, fields)
     others = [k for k in range(len(fields)) if k != home]
     ranks = [field.rank for field in fields]
     for k in others:
@@ -47,7 +47,7 @@ def gathered_ranks(geometry: Geometry, fields: Sequence[LowRank], misfit: float)
     return tuple(ranks)
 
 
-def _home(geometry: Geometry) -> int:
+def home_of(geometry: Geometry) -> int:
     return next((k for k, operator in enumerate(geometry.operators) if operator.is_identity), 0)
 
 

@@ -16,7 +16,7 @@ def number(value: object, what: str, *, positive: bool = False) -> float:
     """A finite float that is at least 0, or above 0 if `positive`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{what} must be a number, not {value!r}.")
-    if not -math.inf < value < 1e300:  # type: ignore[operator]
+    if not -math.inf < (value if isinstance(value, int) else float(value)) < 1e300:
         raise InputError(f"{what} must be finite, not {value}.")
     if value < 0 or (positive and value == 0):
         bound = "be above 0" if positive else "not be negative"

@@ -67,6 +67,11 @@ class Geometry:
     def _bridged(self) -> Array:
         return bridged(self.data.stack)
 
+    def take_norms_from(self, other: "Geometry") -> None:
+        """Spare the power iteration, where the frames differ little from the other's."""
+        for own, known in zip(self.operators, other.operators, strict=True):
+            vars(own)["squared_norm"] = known.squared_norm
+
     def shifted_modes(self, modes: Sequence[Array], index: int) -> Array:
         """Each frame's rows of modes where that frame is in one snapshot, joined, in float64."""
         joined = np.vstack(modes)

@@ -16,6 +16,9 @@ from spodcore.transforms.shift import LineShift, Shift, ShiftOperator
 from spodcore.transforms.transform import Transform, as_centre, check_shape
 from spodcore.transforms.working_grid import Travel, WorkingGrid
 
+# Where a shift that is given by a formula in θ is worked out.
+ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class RadialShift(Transform):
@@ -75,3 +78,10 @@ class RadialShift(Transform):
         else:
             path = np.broadcast_to(self.r, count)[:, None]
         return ShiftOperator(grid.shape, [LineShift(1, path / radius.step)], self.degree, count)
+
+
+def harmonics(theta: Array, count: int) -> Array:
+    """The first of 1, cos θ, sin θ, cos 2θ, sin 2θ, …, with that index first."""
+    return np.array(
+        [(np.sin if i and i % 2 == 0 else np.cos)((i + 1) // 2 * theta) for i in range(count)]
+    )

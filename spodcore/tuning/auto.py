@@ -1,28 +1,32 @@
 """The whole automatic run: find the shifts, choose the parameters, solve, and refit."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.result import Method, Progress, Result, Steps, Update, concluding, within
-from spodcore.shifts import find_shifts_steps
-from spodcore.solvers import BFB, checked_geometry, solver_steps
-from spodcore.support import finish, timed
-from spodcore.transforms import Geometry, Shift, Transform
-from spodcore.tuning.refit import refit_method, refit_steps
+from spodcore.result import Method, Progress, Result, Steps, Update, concluding, solved, within
+from spodcore.shifts import Found, find_frames_steps
+from spodcore.solvers import BFB, QuickRefit, checked_geometry, solver_steps
+from spodcore.support import finish, relayed, timed
+from spodcore.transforms import Geometry, Transform
+from spodcore.tuning.offset import with_offset, without_offset
+from spodcore.tuning.refit import refit_method
 from spodcore.tuning.suggest import checked_goals, suggest_steps
+from spodcore.validation import Validator
 
 _USUAL_ITERATIONS = 40
 _RETRIES = 4
-# Without a target, modes are dropped as long as the error stays under this.
+# Without a target, modes are dropped while the error is under this share of the variation.
 _EXACT = 1e-3
 # Only a mode with less than this share of the data's norm may be idle.
 _WEAK = 0.1
 _MOST_PRUNED = 6
 _HARMLESS = 1.015
+# A loss of this share of the residual is as harmless.
+_SLIGHT = 0.15
 
 
 @dataclass(frozen=True)
@@ -34,12 +38,14 @@ class AutoRun:
         frames: those that were given, or found.
         suggested: the method that chose the ranks.
         notes: what the user should be told.
+        found: the motions behind the frames, unless those were given.
     """
 
     result: Result
     frames: tuple[Transform, ...]
     suggested: Method
     notes: tuple[str, ...]
+    found: Found
 
 
 def auto(
@@ -94,7 +100,7 @@ def auto_steps(
     """
     goals = checked_goals(target_error, max_modes)
     run, seconds = yield from timed(_whole(data, frames, count, *goals, dtype))
-    return replace(run, result=concluding(run.result, seconds - run.result.seconds, run.notes))
+    return replace(run, result=concluding(run.result, seconds - run.result.seconds))
 
 
 def _whole(
@@ -105,76 +111,100 @@ def _whole(
     budget: int | None,
     dtype: str,
 ) -> Steps[AutoRun]:
-    shifts: tuple[Shift, ...] = ()
-    notes: tuple[str, ...] = ()
-    begun = 0.0
+    found, begun = Found([]), 0.0
     if frames is None:
         begun = 0.6
-        found = yield from within(find_shifts_steps(data, count), 0.0, begun)
-        frames = shifts = tuple(found.shifts)
-        notes = found.notes
-    listed = checked_geometry(data, frames, BFB()).transforms
-    run = yield from within(_decompose(data, listed, target, budget, dtype), begun, 1.0, shifts)
-    return replace(run, notes=notes + run.notes)
+        found = yield from within(find_frames_steps(data, count), 0.0, begun)
+        frames = found.frames
+    listed, shifts = checked_geometry(data, frames, BFB()).transforms, tuple(found.shifts)
+    work = _decomposed(data, listed, target, budget, dtype)
+    result, suggested = yield from within(work, begun, 0.98, shifts)
+    notes, check = found.notes, None
+    if target is not None and result.error > target:
+        limit = f"with {sum(result.ranks)} modes the error is {result.error:.3g}"
+        notes += (f"The target error of {target:g} was not reached: {limit}.",)
+    if not (validator := Validator(data)).is_blank:
+        update = Update(0.98, "Cross-validating", shifts)
+        check = yield from relayed(validator.compared(listed), lambda _: update)
+    return AutoRun(concluding(result, 0.0, notes, check), listed, suggested, notes, found)
 
 
-def _decompose(
+def _decomposed(
     data: Snapshots,
     frames: tuple[Transform, ...],
     target: float | None,
     budget: int | None,
     dtype: str,
-) -> Steps[AutoRun]:
+) -> Steps[tuple[Result, Method]]:
+    rest, level = (data, 0.0) if budget == 1 else without_offset(data)
+    if level:
+        target, budget = target and target * data.norm / rest.norm, budget and budget - 1
+    first, method = yield from within(_refitted(rest, frames, target, budget, dtype), 0.0, 0.8)
+    exact = _EXACT * (rest.variation or rest.norm)
+    result = yield from within(_pruned(first, target or exact / rest.norm), 0.8, 0.9)
+    if level:
+        slack = min(exact, 0.3 * target * rest.norm) if target else exact
+        result = with_offset(result, data, level, max(slack, _SLIGHT * result.error * rest.norm))
+    if result is not first:
+        result = yield from within(_refit(result, result.ranks), 0.9, 1.0)
+    return result, method
+
+
+def _refitted(
+    data: Snapshots,
+    frames: tuple[Transform, ...],
+    target: float | None,
+    budget: int | None,
+    dtype: str,
+) -> Steps[tuple[Result, Method]]:
+    """Suggest, solve and refit, and again at a lower λ while the target is missed."""
     steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
     method = replace((yield from within(steps, 0.0, 0.4)), dtype=dtype)
     assert isinstance(method, BFB)
-    shrunk, share = None, 0.4
+    shrunk, share, geometry = None, 0.4, Geometry.of(data, frames)
     for attempt in range(_RETRIES + 1):
         # A further attempt takes its share from what is left.
         middle, end = share + 0.4 * (1 - share), share + 0.8 * (1 - share)
-        run = solver_steps(Geometry.of(data, frames), method, shrunk)
+        # The refit does the rest; the ranks settle long before the objective does.
+        run = solver_steps(geometry, replace(method, tol=1e-4, max_iter=150), shrunk)
         shrunk = yield from within(_watched(run, method, "Solving"), share, middle)
         ranks = refit_method(shrunk).ranks
         if budget is not None and np.sum(ranks) > budget:
             ranks = _strongest(shrunk, budget)
-        refitting = refit_steps(shrunk, ranks=ranks), refit_method(shrunk, ranks=ranks)
-        result = yield from within(_watched(*refitting, "Refitting"), middle, end)
+        result = yield from within(_refit(shrunk, ranks), middle, end)
         share, spent = end, budget is not None and sum(shrunk.ranks) >= budget
         if target is None or result.error <= target or spent or attempt == _RETRIES:
             break
         assert isinstance(method.lam, float)
         factor = max(0.25, 0.8 * target / result.error)
         method = replace(method, lam=factor * method.lam, lam_noise=factor * method.lam_noise)
-    result = yield from within(_pruned(result, target or _EXACT), share, 1.0)
-    notes = []
-    if target is not None and result.error > target:
-        limit = f"with {sum(result.ranks)} modes the error is {result.error:.3g}"
-        notes.append(f"The target error of {target:g} was not reached: {limit}.")
-    return AutoRun(result, frames, method, tuple(notes))
+    return result, method
 
 
 def _pruned(result: Result, target: float) -> Steps[Result]:
-    """Without the weakest modes, where the others can make up for them.
-
-    Where frames overlap, the nuclear norm is least with a few more modes than are needed.
-    """
+    """Without the weakest modes, as long as the error meets the target or hardly rises."""
     allowed = max(target, _HARMLESS * result.error)
     for tried in range(_MOST_PRUNED):
         values = np.concatenate([frame.singular_values for frame in result.frames])
-        # A single frame has no other to take over from it.
-        weak = _WEAK if np.count_nonzero(result.ranks) > 1 else allowed
-        if len(values) < 2 or values.min() > weak * result.data.norm:
+        if len(values) < 2 or values.min() > _WEAK * result.data.norm:
             break
-        settings = {"ranks": _strongest(result, len(values) - 1), "tol": 0.01, "max_iter": 60}
-        for progress in refit_steps(result, **settings):
-            last = progress
-            yield Update(tried / _MOST_PRUNED, "Dropping idle modes")
-        if (smaller := last.result()).error > allowed:
+        # All go that could go even if no other mode made up for them, and at least one.
+        room = (allowed**2 - result.error**2) * result.data.norm**2
+        dropped = np.clip(np.sum(np.cumsum(np.sort(values) ** 2) < room), 1, len(values) - 1)
+        ranks, earlier = _strongest(result, len(values) - int(dropped)), result.method
+        method = QuickRefit(ranks, earlier.has_noise_term, 0.01, 60, dtype=earlier.dtype)
+        update = Update(tried / _MOST_PRUNED, "Dropping idle modes")
+        run = solved(solver_steps(result._geometry, method, result))
+        smaller = yield from relayed(run, lambda _: update)  # noqa: B023
+        if smaller.error > allowed:
             break
-        run = refit_steps(smaller), refit_method(smaller)
-        share = tried / _MOST_PRUNED
-        result = yield from within(_watched(*run, "Refitting"), share, share + 1 / _MOST_PRUNED)
+        result = smaller
     return result
+
+
+def _refit(result: Result, ranks: int | Sequence[int]) -> Steps[Result]:
+    method = refit_method(result, ranks=ranks)
+    return _watched(solver_steps(result._geometry, method, result), method, "Refitting")
 
 
 def _strongest(result: Result, budget: int | None) -> tuple[int, ...]:

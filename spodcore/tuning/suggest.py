@@ -11,10 +11,12 @@ from spodcore.data import Snapshots
 from spodcore.data.spikes import spike_share
 from spodcore.result import Method, Steps, Update, pod_spectrum
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, solver_steps
+from spodcore.solvers.uniform import home_of
 from spodcore.support import finish, number, one_of, relayed, whole_number
 from spodcore.transforms import Geometry, Shift, Transform
-from spodcore.tuning.sampling import sampled
+from spodcore.tuning.offset import without_offset
 from spodcore.tuning.trials import Trial, Trials, noise_ratio
+from spodcore.validation import Sample
 
 _NAMES = ("alm", "bfb", "jfb", "j2", "j3", "pod")
 # The trials are short and may be on a sample, so they aim a little under the target.
@@ -35,7 +37,7 @@ def suggest(
     """A method with parameters that suit the data. Scaling the data does not change its ranks.
 
     Short trial runs, on a sample if the data is large, look for the λ at which further modes stop
-    paying for themselves. There is a noise term only if the data has outliers.
+    foretelling hidden data any better. There is a noise term only if the data has outliers.
 
     Args:
         data: the snapshots.
@@ -108,8 +110,15 @@ def _choose(
         tail = (pod_spectrum(data)[::-1] ** 2).cumsum()
         rank = max(1, int((tail > (target * data.norm) ** 2).sum()))
         return POD(min(rank, budget or rank))
+    rest, level = without_offset(data)
+    if level and name != "alm":
+        # BFB and JFB find the offset's mode by themselves, whatever λ is.
+        scaled, fewer = target and target * data.norm / rest.norm, budget and max(1, budget - 1)
+        method = yield from _choose(rest, frames, name, scaled, fewer)
+        return _with_one_more_mode(method, home_of(Geometry.of(data, frames)), budget)
     outliers = spike_share(data.stack)
-    sample, sample_frames = sampled(data, frames)
+    sampling = Sample(data)
+    sample, sample_frames = sampling.data, sampling.frames(frames)
     yield
     trials = Trials(sample, sample_frames, outliers)
     yield
@@ -131,6 +140,16 @@ def _choose(
         return replace(alm, lam_noise=_rounded(ratio), mu_factor=_rounded(alm.mu_factor / growth))
     lam = growth * trial.lam
     return (BFB if name == "bfb" else JFB)(lam, ratio * lam, accelerate=True)
+
+
+def _with_one_more_mode(method: Method, home: int, budget: int | None) -> Method:
+    if isinstance(method, POD) and budget != 1:
+        return replace(method, rank=method.rank + 1)
+    if isinstance(method, J2 | J3) and budget != 1:
+        return replace(
+            method, ranks=[int(r) + (k == home) for k, r in enumerate(np.ravel(method.ranks))]
+        )
+    return method
 
 
 def _alm_like(

@@ -1,43 +1,39 @@
-"""Trying runs of BFB at falling λ, each judged by its error once the shrinkage is undone."""
+"""Trial runs of BFB at falling λ."""
 
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 
 from spodcore.data import Snapshots
-from spodcore.result import Progress, Result
-from spodcore.solvers import BFB, Refit, require_room, solver_steps
+from spodcore.result import Result, solved
+from spodcore.solvers import BFB, QuickRefit, require_room, solver_steps
 from spodcore.solvers.split import Split
 from spodcore.support import own_threads
 from spodcore.transforms import Geometry, Transform
+from spodcore.validation import FOLDS, Fold, despiked
 
 Trying = Generator[None, None, "Trial"]
 
 _STEP = 2.0
 _MOST_TRIALS = 24
 _HALVINGS = 3
-# Unless the user asks for less, a relative error of this size counts as exact.
-_GOOD_ENOUGH = 1.5e-2
-# A mode must take at least this share off the squared error.
-_LEAST_GAIN = 0.04
+# Unless the user asks for less, a miss of this share of the hidden values counts as exact.
+_GOOD_ENOUGH = 5e-3
+# A mode must take at least this share off the miss.
+_PRICE = 0.01
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One trial: its λ, its result, and the relative errors with and without the shrinkage."""
+    """One run: its λ and its result."""
 
     lam: float
     result: Result
     error: float
-    refitted_error: float
 
     @property
     def modes(self) -> int:
         return sum(self.result.ranks)
-
-
-class _QuickRefit(Refit):
-    _settles = False
 
 
 def noise_ratio(shape: tuple[int, int], outliers: float) -> float:
@@ -53,58 +49,41 @@ def noise_ratio(shape: tuple[int, int], outliers: float) -> float:
 
 
 class Trials:
-    """The trials made so far on one problem."""
+    """The trials made so far on one problem.
+
+    Attributes:
+        top: the lowest λ that gives no mode.
+    """
 
     def __init__(self, data: Snapshots, frames: Sequence[Transform], outliers: float) -> None:
-        shape = len(data.t), data.stack[0].size
-        self._ratio = noise_ratio(shape, outliers)
-        # Fitting noise alone takes (√M + √N)² / MN off its energy with each mode.
-        self._price = max(_LEAST_GAIN, 2 * sum(map(math.sqrt, shape)) ** 2 / math.prod(shape))
-        self._most_modes = min(shape) * len(frames)
-        # With more modes than this, a fit would come near to reproducing any noise.
-        self._modest = max(len(frames), int(0.3 * math.prod(shape) / sum(shape)))
-        self.trials: list[Trial] = []
-        self._judging = False
-        self._geometry = geometry = Geometry.of(data, frames)
-        require_room(geometry, BFB())
+        self._geometry = Geometry.of(data, frames)
+        self._ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
+        self._trials: list[Trial] = []
+        require_room(self._geometry, BFB())
         with own_threads():
-            split = Split(geometry, "float64", False, False)
+            split = Split(self._geometry, "float64", False, False)
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 
     def best(self, most_modes: int | None, is_sample: bool) -> Trying:
-        """The trial with the least log(error²) + price · modes, within the budget."""
-        budget, self._judging = min(self._modest, most_modes or self._modest), True
-        above = self.top
-        for step in range(1, _MOST_TRIALS):
-            trial = yield from self._try(self.top / _STEP**step)
-            if trial.modes > budget:
-                yield from self._bisect(above, trial.lam, lambda r: r.modes <= budget)
-                break
-            best = min(self.trials, key=self._cost)
-            if best.modes and self._cost(trial) > self._cost(best) + 4 * self._price:
-                # A weak mode may lie between the last good λ and the noise.
-                yield from self._try(math.sqrt(above * trial.lam))
-                break
-            if trial.lam < 0.1 * _GOOD_ENOUGH * self.top or trial.error < _GOOD_ENOUGH:
-                break
-            above = trial.lam
-        allowed = [trial for trial in self.trials if 0 < trial.modes <= budget]
+        """The trial whose ranks, once refitted, foretell hidden blocks best within the budget."""
+        costs = yield from self._costs(budget := most_modes or math.inf)
+        allowed = [trial for trial in self._trials if 0 < trial.modes <= budget]
         if not allowed:
-            return min(self.trials, key=lambda trial: trial.modes or math.inf)
-        ranks = min(allowed, key=self._cost).result.ranks
+            return min(self._trials, key=lambda trial: trial.modes or math.inf)
+        ranks = min(allowed, key=lambda trial: costs[trial.result.ranks]).result.ranks
         # The lowest λ with these ranks shrinks the least, if a whole run bears the trial out.
-        same = sorted((r for r in allowed if r.result.ranks == ranks), key=lambda r: r.lam)
+        same = sorted((t for t in allowed if t.result.ranks == ranks), key=lambda t: t.lam)
         # A sample cannot vouch for the very end of the range.
         for trial in same[is_sample:-1]:
             method = BFB(trial.lam, self._ratio * trial.lam, max_iter=60, accelerate=True)
-            if (yield from _last(solver_steps(self._geometry, method))).ranks == ranks:
+            if (yield from solved(solver_steps(self._geometry, method))).ranks == ranks:
                 return trial
         return same[-1]
 
     def reaching(self, target: float, most_modes: int | None) -> Trying:
         """The highest trial whose error is under the target, or else the lowest in the budget."""
-        budget = self._most_modes if most_modes is None else most_modes
+        budget = most_modes or math.inf
 
         def too_high(trial: Trial) -> bool:
             return trial.error > target and trial.modes <= budget
@@ -115,44 +94,62 @@ class Trials:
             if not too_high((yield from self._try(lam))):
                 yield from self._bisect(above, lam, too_high)
                 break
-        allowed = [trial for trial in self.trials if trial.modes <= budget]
+        allowed = [trial for trial in self._trials if trial.modes <= budget]
         if not allowed:
-            return min(self.trials, key=lambda trial: trial.modes)
+            return min(self._trials, key=lambda trial: trial.modes)
         return min(allowed, key=lambda trial: (max(trial.error, target), -trial.lam))
 
-    def _cost(self, trial: Trial) -> float:
-        return math.log(trial.refitted_error**2 + _GOOD_ENOUGH**2) + self._price * trial.modes
+    def _costs(self, budget: float) -> Generator[None, None, dict[tuple[int, ...], float]]:
+        """Make trials until more modes only do harm, and give what each set of ranks costs."""
+        data, costs = self._geometry.data, dict[tuple[int, ...], float]()
+        fold = Fold(data, truth=despiked(data.stack))
+        visible = Geometry(fold.visible, self._geometry.transforms, self._geometry.grid)
+        blind: dict[float, Result] = {}
+
+        def judge(trial: Trial) -> Iterator[None]:
+            ranks, lam = trial.result.ranks, (1 - 1 / FOLDS) * trial.lam
+            if ranks in costs or not (fold.size.blocks and fold.visible.norm):
+                costs.setdefault(ranks, trial.modes)
+                return
+            start = blind[min(higher)] if (higher := [h for h in blind if h > lam]) else None
+            blind[lam] = yield from solved(solver_steps(visible, self._method(lam), start))
+            refit = QuickRefit(ranks, self._ratio > 0, tol=0.03, max_iter=40)
+            miss = fold.miss((yield from solved(solver_steps(visible, refit, blind[lam]))))
+            costs[ranks] = (
+                math.log(miss.blocks / fold.size.blocks + _GOOD_ENOUGH) + _PRICE * trial.modes
+            )
+
+        above = self.top
+        for _ in range(_MOST_TRIALS):
+            trial = yield from self._try(above / _STEP)
+            if trial.modes > budget:
+                yield from self._bisect(above, trial.lam, lambda other: other.modes <= budget)
+                break
+            yield from judge(trial)
+            best = min(costs, key=costs.__getitem__)
+            if any(best) and costs[trial.result.ranks] > costs[best] + 4 * _PRICE:
+                # A weak mode may lie between the last good λ and the noise.
+                yield from self._try(math.sqrt(above * trial.lam))
+                break
+            if trial.error * data.norm < 2 * _GOOD_ENOUGH * (data.variation or data.norm):
+                break
+            above = trial.lam
+        for trial in self._trials:
+            if trial.modes <= budget:
+                yield from judge(trial)
+        return costs
 
     def _bisect(self, high: float, low: float, is_high: Callable[[Trial], bool]) -> Iterator[None]:
         for _ in range(_HALVINGS):
             trial = yield from self._try(math.sqrt(high * low))
             high, low = (trial.lam, low) if is_high(trial) else (high, trial.lam)
 
+    def _method(self, lam: float) -> BFB:
+        return BFB(lam, self._ratio * lam, tol=1e-4, max_iter=20, accelerate=True)
+
     def _try(self, lam: float) -> Trying:
-        method = BFB(lam, self._ratio * lam, tol=1e-4, max_iter=20, accelerate=True)
-        higher = [trial for trial in self.trials if trial.lam > lam]
+        higher = [trial for trial in self._trials if trial.lam > lam]
         start = min(higher, key=lambda trial: trial.lam).result if higher else None
-        shrunk = yield from _last(solver_steps(self._geometry, method, start=start))
-        result = shrunk.result()
-        known = next((trial for trial in self.trials if trial.result.ranks == result.ranks), None)
-        refitted, judged = shrunk.error, self._judging and sum(result.ranks) <= self._modest
-        if known is not None:
-            refitted = known.refitted_error
-        elif judged:
-            # Only a trial that may be chosen is worth a long refit.
-            least = min((trial.refitted_error for trial in self.trials), default=1.0)
-            rounds = 40 if least > 0.5 * _GOOD_ENOUGH else 10
-            refit = _QuickRefit(
-                result.ranks, method.has_noise_term, 0.03, rounds, target_error=0.1 * _GOOD_ENOUGH
-            )
-            run = solver_steps(self._geometry, refit, start=result)
-            refitted = (yield from _last(run)).error
-        self.trials.append(Trial(lam, result, shrunk.error, refitted))
-        return self.trials[-1]
-
-
-def _last(run: Iterator[Progress]) -> Generator[None, None, Progress]:
-    for progress in run:
-        last = progress
-        yield
-    return last
+        result = yield from solved(solver_steps(self._geometry, self._method(lam), start))
+        self._trials.append(Trial(lam, result, float(result.history.error[-1])))
+        return self._trials[-1]

@@ -7,13 +7,15 @@ import spodcore as spod
 from spodapp.state import drawing
 from spodapp.views.plots.pictures import Picture, Pictures
 from spodcore.plot.colours import MISSING, Scale
+from spodcore.shifts import starting_places
 
 X, T = np.arange(100.0), np.arange(50.0)
 WAVE = spod.Snapshots(np.exp(-((((X[:, None] - 70 - 2 * T + 50) % 100 - 50) / 3) ** 2)))
 
 
 def test_a_formula_is_drawn_on_its_wave_and_broken_where_it_wraps():
-    (positions,) = drawing.positions_of(spod.parse_frame("2t + 31", WAVE), WAVE)
+    frame = spod.parse_frame("2t + 31", WAVE)
+    (positions,) = drawing.positions_of(frame, WAVE, *starting_places(WAVE, [frame]))
     assert positions == approx(70 + 2 * T)
     x, t = drawing.pieces([positions], WAVE)
     assert np.flatnonzero(np.isnan(x)).tolist() == [15]
@@ -31,7 +33,7 @@ def test_clicks_at_several_times_make_a_path_in_2d():
     data = spod.Snapshots(np.random.default_rng(0).random((20, 30, 11)))
     frame = spod.parse_frame("0", data)
     for moment, place in ((2, (3, 20)), (8, (5, 9)), (8, (9, 8))):
-        frame = spod.parse_frame(drawing.path_with(frame, data, moment, place), data)
+        frame = spod.parse_frame(drawing.path_with(frame, data, np.zeros(2), moment, place), data)
     assert (frame.x, frame.y) == (approx(data.t), approx(-2 * data.t))
 
 

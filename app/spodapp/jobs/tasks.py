@@ -1,6 +1,6 @@
 """The kinds of work that pages ask for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,6 @@ from spodapp.jobs.protocol import Task
 from spodapp.store.dataset import prepare
 from spodapp.store.recipe import Recipe
 from spodcore import Problem
-from spodcore.data import Snapshots
 from spodcore.export import summary_of, write_report
 from spodcore.io import open_source
 from spodcore.result import (
@@ -24,11 +23,10 @@ from spodcore.result import (
     pod_spectrum,
     truncation_steps,
 )
-from spodcore.shifts import find_shifts_steps
+from spodcore.shifts import Found, as_motion, find_frames_steps
 from spodcore.solvers import checked_geometry, solver_steps
 from spodcore.support import Array, timed
-from spodcore.transforms import Shift
-from spodcore.transforms.text import parse_frame, shift_as_text
+from spodcore.transforms.text import parse_frame
 from spodcore.tuning import auto_steps, suggest_steps
 
 
@@ -100,19 +98,16 @@ class FindShifts(Task):
 
     def steps(self, problem: Problem) -> Steps[FoundFrames]:
         rough: Any = [parse_frame(text, problem.data, problem.tables) for text in self.rough]
-        found, seconds = yield from timed(find_shifts_steps(problem.data, start=rough or None))
-        return FoundFrames(_as_text(found.shifts, problem.data), found.notes, seconds)
+        found, seconds = yield from timed(find_frames_steps(problem.data, start=rough or None))
+        return FoundFrames(found.as_text(problem.data, placed=True), found.notes, seconds)
 
     def so_far(self, problem: Problem, update: Update, final: bool) -> FoundFrames | None:
-        return FoundFrames(_as_text(update.shifts, problem.data)) if update.shifts else None
+        found = Found([as_motion(shift, problem.data) for shift in update.shifts])
+        return FoundFrames(found.as_text(problem.data, placed=True)) if update.shifts else None
 
     @property
     def worth_keeping(self) -> bool:
         return True
-
-
-def _as_text(shifts: Sequence[Shift], data: Snapshots) -> tuple[str, ...]:
-    return tuple(shift_as_text(shift, data, placed=True) for shift in shifts)
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import numpy as np
 
 from spodcore import InputError
 from spodcore.data import Axis, Snapshots
+from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Shift, Transform
 from spodcore.transforms.text import (
     MAX_POINTS,
     format_path,
     parse_path,
-    placed_path,
     points_for,
     positions_along,
     split_frame,
@@ -20,26 +20,29 @@ from spodcore.transforms.text import (
 _HANDLE_CELLS = 0.2
 
 
-def positions_of(frame: Transform, data: Snapshots) -> list[Array] | None:
-    """Where the frame is at each time, along each axis; None if it does not move as a whole."""
-    if not isinstance(frame, Shift) or max(frame.x.ndim, frame.y.ndim) > 1:
+def positions_of(frame: Transform, data: Snapshots, start: Array) -> list[Array] | None:
+    """Where the frame is at each time, along each axis; None if it does not move as a whole.
+
+    A path says where it is. A formula is drawn from `start`, its entry of `starting_places`.
+    """
+    if not translates(frame):
         return None
     parts, positions = split_frame(frame.text), []
-    for along, axis in enumerate(data.axes):
+    for axis, first in zip(data.axes, start, strict=True):
         points = parse_path(parts.get(axis.name, ""))
-        delta = getattr(frame, axis.name)
+        delta = np.broadcast_to(getattr(frame, axis.name), data.t.shape)
         positions.append(
-            placed_path(delta, data, along) if points is None else positions_along(points, data.t)
+            first + delta - delta[0] if points is None else positions_along(points, data.t)
         )
     return positions
 
 
-def handles_of(frame: Transform, data: Snapshots, along: int = 0) -> Array:
+def handles_of(frame: Transform, data: Snapshots, start: Array, along: int = 0) -> Array:
     """The points (t, position) by which the frame is edited. A still frame has none."""
     points = parse_path(split_frame(frame.text).get(data.axes[along].name, ""))
     if points is not None:
         return points
-    positions = positions_of(frame, data)
+    positions = positions_of(frame, data, start)
     if positions is None or (isinstance(frame, Shift) and frame.stands_still):
         return np.empty((0, 2))
     return points_for(positions[along], data.t, _HANDLE_CELLS * data.axes[along].step)
@@ -82,11 +85,13 @@ def path_through(points: Array, earlier: Array, data: Snapshots, along: int = 0)
     return format_path(points, time_step, axis.step)
 
 
-def path_with(frame: Transform, data: Snapshots, moment: int, place: tuple[float, float]) -> str:
+def path_with(
+    frame: Transform, data: Snapshots, start: Array, moment: int, place: tuple[float, float]
+) -> str:
     """The text of a 2-D frame that passes through `place` at one more snapshot."""
     parts = []
     for along, axis in enumerate(data.axes):
-        earlier = handles_of(frame, data, along)
+        earlier = handles_of(frame, data, start, along)
         points = np.vstack([earlier, [data.t[moment], place[along]]])
         parts.append(f"{axis.name}={path_through(points, earlier, data, along)}")
     return "; ".join(parts)

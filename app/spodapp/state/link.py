@@ -19,11 +19,14 @@ from spodcore.io import list_problems
 from spodcore.solvers import changed_settings
 from spodcore.transforms.text import parse_frame
 
+# Servers and proxies refuse much longer addresses.
+_LONGEST = 8000
+
 Query = Mapping[str, Sequence[str]]
 
 
 def encode(dataset: Dataset, controls: Controls) -> str:
-    """Empty for uploaded data, which nobody else could open."""
+    """Empty for uploaded data, which nobody else could open, and for very long paths."""
     recipe = dataset.recipe
     if recipe.uploads:
         return ""
@@ -37,7 +40,8 @@ def encode(dataset: Dataset, controls: Controls) -> str:
             # A link is laid over the preset, so it must also undo what the preset changes.
             keys = changed_settings(method) | (changed_settings(preset) if preset else {})
             pairs += [(f"{name}.{key}", _text(settings[key])) for key in keys or ["max_iter"]]
-    return urlencode(pairs, safe="*(),:")
+    query = urlencode(pairs, safe="*(),:")
+    return query if len(query) <= _LONGEST else ""
 
 
 def recipe_in(query: Query) -> Recipe | None:

@@ -48,6 +48,9 @@ def status(bench: Workbench, run: Run | None) -> str:
             figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
             if final["clean_error"] is not None:
                 figures["against clean"] = number(final["clean_error"])
+        if final.get("hidden_error") is not None:
+            hidden = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
+            figures["hidden data: frames / POD"] = " / ".join(hidden)
     detail = state_of(bench, run)
     if run.result is not None and run.result.gap is not None and not run.failure:
         detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")

@@ -12,7 +12,7 @@ import numpy as np
 from spodcore.data import Axis, Snapshots, wrap_stack
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
-from spodcore.result import STOP_REASONS, History, Result, Solution
+from spodcore.result import STOP_REASONS, CrossValidation, History, Result, Solution
 from spodcore.solvers import make_method
 from spodcore.support import Array, optional
 from spodcore.transforms import TRANSFORMS, Geometry, Transform
@@ -60,6 +60,7 @@ def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Var
         "stop_reason": result.stop_reason,
         "gap": result.gap,
         "mu": solution.mu,
+        "cross_validation": optional(asdict)(result.cross_validation),
         "remarks": list(result.remarks),
     }
     return description, variables
@@ -106,6 +107,7 @@ def unpack(
         stop_reason=description["stop_reason"],
         gap=optional(float)(description["gap"]),
         mu=optional(float)(description["mu"]),
+        cross_validation=optional(_unpack_check)(description.get("cross_validation")),
         # Files without them get theirs worked out.
         remarks=optional(lambda texts: tuple(map(str, texts)))(description.get("remarks")),
     )
@@ -118,6 +120,10 @@ def check_version(version: int) -> None:
             f"This result has format version {version}, from a newer sPOD Explorer; this one "
             f"reads up to version {FORMAT_VERSION}. Upgrade to open it."
         )
+
+
+def _unpack_check(errors: Mapping[str, float]) -> CrossValidation:
+    return CrossValidation(float(errors["error"]), float(errors["pod_error"]))
 
 
 def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Snapshots:

@@ -5,6 +5,7 @@ x=2t; y=sin(t - x)                   shifts in 2-D, which may depend on x and y
 path(0: 0.1, 0.25: 0.3, 0.5: 0.2)    a spline through points (time: position)
 angle=2*pi*t; centre=0.5, 0.5        a rotation
 r=front; centre=250, 250             a radial shift, which may depend on theta
+r=t; cos1=0.2t; sin2=path(…)         the same, with terms in cos θ, sin 2θ, …
 """
 
 from collections.abc import Iterable, Mapping
@@ -15,7 +16,7 @@ import numpy as np
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.support import Array
-from spodcore.transforms.radial import RadialShift
+from spodcore.transforms.radial import ANGLES, RadialShift, harmonics
 from spodcore.transforms.rotation import Rotation
 from spodcore.transforms.shift import Shift
 from spodcore.transforms.text.formulas import evaluate, names_in
@@ -25,12 +26,13 @@ from spodcore.transforms.warp import Warp
 
 Tables = Mapping[str, Array]
 
+# The terms of a radial shift, in the order of `harmonics`.
+HARMONIC_KEYS = ("r", *(f"{wave}{n}" for n in range(1, 17) for wave in ("cos", "sin")))
 _KEYS_BY_KIND = {
     "angle": ("angle", "centre", "degree"),
-    "r": ("r", "centre", "angles", "degree"),
+    "r": ("r", "centre", "angles", "degree", *HARMONIC_KEYS[1:]),
     "x": ("x", "y", "degree"),
 }
-_FORMULA_ANGLES = 720
 
 
 def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Transform:
@@ -65,7 +67,7 @@ def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Tra
         frame = Rotation(angle, _centre(parts, data), degree=degree)
     elif kind == "r":
         angles = _constant(parts["angles"]) if "angles" in parts else None
-        radius = _radius(parts["r"], data, tables)
+        radius = _radius(parts, data, tables)
         frame = RadialShift(radius, _centre(parts, data), angles=angles, degree=degree)
     else:
         frame = _translation(parts, data, tables, degree)
@@ -140,11 +142,18 @@ def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree:
     )
 
 
-def _radius(formula: str, data: Snapshots, tables: Tables) -> Array:
+def _radius(parts: dict[str, str], data: Snapshots, tables: Tables) -> Array:
+    formula = parts["r"]
     names = set() if parse_path(formula) is not None else names_in(formula) & set(tables)
-    count = next((len(tables[n]) for n in names if np.ndim(tables[n]) == 2), _FORMULA_ANGLES)
+    count = next((len(tables[n]) for n in names if np.ndim(tables[n]) == 2), len(ANGLES))
     theta = np.linspace(0, 2 * np.pi, count, endpoint=False)[:, None]
-    return _series(formula, data, tables, {"theta": theta})
+    radius = _series(formula, data, tables, {"theta": theta})
+    for key, wave in zip(HARMONIC_KEYS[1:], harmonics(theta, len(HARMONIC_KEYS))[1:], strict=True):
+        if key in parts:
+            if (size := _series(parts[key], data, tables, {})).ndim > 1:
+                raise InputError(f"{key} takes one value for each snapshot.")
+            radius = radius + wave * size
+    return radius
 
 
 def _series(formula: str, data: Snapshots, tables: Tables, points: Tables) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from spodcore.errors import InputError
 from spodcore.support import Array
 
-MAX_POINTS = 200
+MAX_POINTS = 1000
 
 _PATH = re.compile(r"\s*path\s*\((.*)\)\s*", re.DOTALL)
 
@@ -59,7 +59,7 @@ def positions_along(points: Array, t: Array) -> Array:
 def points_for(positions: Array, t: Array, tolerance: float) -> Array:
     """Few evenly spread points whose spline stays within `tolerance` of the positions."""
     most = min(len(t), MAX_POINTS)
-    for count in sorted({min(most, round(1.25**power)) for power in range(26)}):
+    for count in sorted({min(most, round(1.25**power)) for power in range(32)}):
         chosen = np.unique(np.linspace(0, len(t) - 1, count).round().astype(int))
         points = np.column_stack([t[chosen], positions[chosen]])
         if np.abs(positions_along(points, t) - positions).max() <= tolerance:

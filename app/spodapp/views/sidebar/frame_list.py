@@ -42,7 +42,7 @@ class FrameListView(View):
         self._add.disabled = len(formulas) >= MOST_FRAMES
 
     def _line(self, index: int) -> tuple[Any, Any, Any]:
-        box = text_box(f"Frame {index + 1} moves by", max_length=12_000, wide=True)
+        box = text_box(f"Frame {index + 1} moves by", max_length=200_000, wide=True)
         remove = button(
             f"Remove frame {index + 1}",
             "text",

@@ -13,6 +13,7 @@ from spodapp.views.style import dash_of
 from spodapp.views.view import Screen, View
 from spodapp.views.widgets import button, column, offer, row, select, switch
 from spodapp.views.words import quiet, words
+from spodcore.shifts import starting_places
 from spodcore.support import Array, available_bytes
 from spodcore.transforms import Geometry
 from spodcore.transforms.text import parse_frame
@@ -57,6 +58,7 @@ class PathsView(View):
         if self.stale("frames", dataset, formulas, k) or rebuilt:
             self._frames = [parse_frame(text, data, dataset.problem.tables) for text in formulas]
             self._geometry = Geometry.of(data, [self._frames[k]])
+            self._starts = starting_places(data, self._frames)
             self._draw_paths(k, editing)
         moment = at if flat else bench.moment
         if self.stale("pictures", self._geometry, moment, pictures.window, self.screen.dark):
@@ -95,7 +97,7 @@ class PathsView(View):
     def _draw_paths(self, k: int, editing: bool) -> None:
         data, lines = self.bench.dataset.data, []
         for index, frame in enumerate(self._frames):
-            positions = drawing.positions_of(frame, data)
+            positions = drawing.positions_of(frame, data, self._starts[index])
             if positions is not None and (frame.text.strip() != "0" or not editing):
                 lines.append(
                     (*drawing.pieces(positions, data), dash_of(index), 3 if index == k else 1.5)
@@ -104,7 +106,8 @@ class PathsView(View):
         self._paths.data = {name: [line[i] for line in lines] for i, name in enumerate(names)}
         self._refine.disabled = len(lines) < len(self._frames)
         handles = [
-            drawing.handles_of(self._frames[k], data, along) for along in range(len(data.axes))
+            drawing.handles_of(self._frames[k], data, self._starts[k], along)
+            for along in range(len(data.axes))
         ]
         self._handles = handles[0]
         shown = [
@@ -122,9 +125,11 @@ class PathsView(View):
     def _clicked(self, x: float, y: float) -> None:
         data = self.bench.dataset.data
         if self._editing.value and data.y is not None:
-            frame = self._frames[self._chosen.value]
+            frame, start = self._frames[self._chosen.value], self._starts[self._chosen.value]
             self.act(
-                lambda: self._replace(drawing.path_with(frame, data, self.bench.moment, (x, y)))
+                lambda: self._replace(
+                    drawing.path_with(frame, data, start, self.bench.moment, (x, y))
+                )
             )()
 
     def _replace(self, text: str) -> None:

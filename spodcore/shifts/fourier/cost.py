@@ -10,8 +10,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spodcore.shifts.fitting import Fitter
-from spodcore.shifts.model import Model, Track
+from spodcore.shifts.fourier.fitting import Fitter
+from spodcore.shifts.fourier.model import Model, Track
 
 # The floor and the price while rival models are compared, and while the best one is finished.
 _ROUGH, _FINE = (1e-3, 0.08), (2e-5, 0.05)
@@ -37,14 +37,12 @@ class Criterion:
         mended = periodic.spiky or periodic.raw is not None
         self.fine, self._fitter.floor = fine, max(floor, mended * _MENDED_FLOOR)
 
-    def cost(self, model: Model, any_rank: bool = False) -> float:
+    def cost(self, model: Model) -> float:
         spectrum, count = self._fitter.spectrum, len(model.residual)
         # A mode fitted to noise alone takes (√M + √N)² / MN off its energy.
         chance = (math.sqrt(count) + math.sqrt(spectrum.freedom)) ** 2 / (count * spectrum.freedom)
-        misfit = (
-            model.misfit + chance * spectrum.noise_energy * size(model, any_rank)
-        ) / spectrum.energy
-        return math.log(misfit + self._fitter.floor) + self.price * size(model, any_rank)
+        misfit = (model.misfit + chance * spectrum.noise_energy * size(model)) / spectrum.energy
+        return math.log(misfit + self._fitter.floor) + self.price * size(model)
 
     def apart(self, track: Track, other: Track) -> float:
         """The deviation of the gap between two paths, in widths."""
@@ -65,9 +63,9 @@ class Criterion:
         return kept
 
 
-def size(model: Model, any_rank: bool = False) -> float:
+def size(model: Model) -> float:
     """What it takes to describe a model, in modes."""
-    unusual = 0 if any_rank else sum(max(rank - _USUAL_RANK, 0) ** 2 for rank in model.ranks)
+    unusual = sum(max(rank - _USUAL_RANK, 0) ** 2 for rank in model.ranks)
     modes = sum(model.ranks) + 0.25 * unusual
     # Bends must cost less than the one mode that would stand in for them.
     paths = sum(0.4 + 0.8 * math.tanh(t.freedom / 14) for t in model.tracks if t.moves)

@@ -14,10 +14,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from spodcore.shifts.model import Model, Track
-from spodcore.shifts.newton import NewtonSystem
-from spodcore.shifts.normal_equations import NormalEquations, ridged
-from spodcore.shifts.spectrum import Spectrum, energy
+from spodcore.shifts.fourier.model import Model, Track
+from spodcore.shifts.fourier.newton import NewtonSystem
+from spodcore.shifts.fourier.normal_equations import NormalEquations, ridged
+from spodcore.shifts.fourier.spectrum import Spectrum, energy
 from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spodcore.shifts.model import Track
+from spodcore.shifts.fourier.model import Track
 from spodcore.support import Array
 
 _RIDGE = 1e-9

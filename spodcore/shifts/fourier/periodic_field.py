@@ -19,7 +19,6 @@ _MOST_POINTS = 2048
 _PADDING = {1: 0.6, 2: 0.4}
 # A front's frame must come back to its other level, at places that never enter the domain.
 _FRONT_PADDING = 1.25
-_MOST_PADDING = 7.0
 # Edges that vary by less than this share of the field, beyond the noise, are quiet.
 _QUIET = 0.02
 # Interpolation bridges gaps of up to this many points well enough.
@@ -106,20 +105,7 @@ def _length(values: Array, axis: int, periodic: bool) -> int:
         return size
     is_front = abs(np.mean(values.take(0, axis) - values.take(-1, axis))) > 0.3
     padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 1]
-    if values.ndim == 2 and (travel := _travel(values) / size) > 1.5:
-        # What streams through must not meet its own past on the way round.
-        padding = min(1.1 * travel, _MOST_PADDING)
     return fft.next_fast_len(math.ceil(size * (1 + padding)), real=True)
-
-
-def _travel(values: Array) -> float:
-    """How many cells a 1-D field moves in all, at the speed that best links near snapshots."""
-    count, size = values.shape
-    lag = min(4, count - 1)
-    spectrum = fft.rfft(np.gradient(values - values.mean(axis=0), axis=1), 2 * size)
-    likeness = fft.irfft(np.mean(spectrum[lag:] * spectrum[:-lag].conj(), axis=0))
-    step = int(np.argmax(likeness))
-    return min(step, 2 * size - step) * count / lag
 
 
 def _quiet(values: Array, axis: int) -> bool:

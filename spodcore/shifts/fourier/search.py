@@ -4,22 +4,20 @@ A descent can end in a wrong model that fits well, since modes can cover for a w
 are several, from different starts, until the same paths come back or the budget is spent.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from spodcore.shifts.descent import Change, Descent, Work
-from spodcore.shifts.fitting import Fitter
-from spodcore.shifts.model import Model, Track
+from spodcore.shifts.fourier.descent import Change, Descent, Work
+from spodcore.shifts.fourier.fitting import Fitter
+from spodcore.shifts.fourier.model import Model, Track
 from spodcore.support import Array
 
 _MOST_FRAMES = 5
 _CONFIRMATIONS = 2
 # The descents take turns in how many modes a new frame starts with: see `Descent.descend`.
 _STRONG = (0.35, 0.35, 1.0, 1.0, 0.6)
-# A frame must explain this share of the energy that one more mode in the others would not.
-_WORTH_A_FRAME = 5e-5
 
 
 class Search:
@@ -53,19 +51,8 @@ class Search:
         if not (confirmed and self._criterion.alike(rough, descent.model)):
             yield from self._explore(range(2, 14, 2), 0.9 * self.budget)
         descent.model = self._best
-        if self._count is None:
-            while (yield from self._drop_idle_frame()):
-                pass
-        if self._count in (None, 1):
-            yield from self._prefer_standing_still()
         yield from self._polish()
         self._best = descent.model
-
-    def refined(self, spline: Array) -> Generator[None, None, Array]:
-        """One path improved on its own, for a structure that the model has no frame for."""
-        values = self.fitter.spectrum.values
-        fit = yield from self.fitter.fit([self._moves.track_on(spline, values, 1)], values, 30)
-        return fit.tracks[0].spline
 
     def _explore(self, attempts: range, budget: float) -> Change:
         """Descend from several starts. Says whether the best paths came back."""
@@ -119,41 +106,6 @@ class Search:
         tracks = [replace(track, shapes=track.shapes * change) for track in descent.model.tracks]
         descent.model = yield from descent.refitted(tracks, 15)
 
-    def _drop_idle_frame(self) -> Change:
-        """A structure that changes shape is fitted a little better by two frames, but is one."""
-        model, spectrum = self._descent.model, self.fitter.spectrum
-        margin = _WORTH_A_FRAME * spectrum.energy * (1 if spectrum.periodic.seen is None else 4)
-        allowed = 1.03 * model.misfit + margin
-        for k in np.argsort([t.energy for t in model.tracks]) if len(model.tracks) > 1 else ():
-            # One strong mode is a structure by itself, even if two elsewhere can stand in for it.
-            plain = model.ranks[k] == 1 and model.tracks[k].energy > 0.03 * spectrum.energy
-            wide = self._moves.without_frame(model, k, extra=int(not plain))[-1]
-            yield
-            if spectrum.periodic.seen is not None:
-                # Frames can cancel where nothing is seen, so start again from the first guesses.
-                others = [track for track in model.tracks if track is not model.tracks[k]]
-                fresh = yield from self.fitter.fit(others, spectrum.values, 12)
-                wide = min(wide, fresh, key=lambda rival: rival.misfit)
-            for _ in range(3):
-                if allowed < wide.misfit < 1.5 * model.misfit + 30 * margin:
-                    wide = yield from self.fitter.fit(wide.tracks, wide.target, 15)
-            if wide.misfit < allowed:
-                self._descent.model = wide
-                yield from self._descent.simplify(thorough=False)
-                return True
-        return False
-
-    def _prefer_standing_still(self) -> Work:
-        """Transport has been found only if it beats POD."""
-        model, values = self._descent.model, self.fitter.spectrum.values
-        most = min(sum(model.ranks) + len(model.tracks) - 1, *values.shape)
-        widest = self._moves.still(values, most)
-        models = (self.fitter.model([widest.leading(rank + 1)]) for rank in range(most))
-        still = min(models, key=lambda rival: self._criterion.cost(rival, any_rank=True))
-        still = yield from self.fitter.fit(still.tracks, still.target, 8)
-        if self._criterion.cost(still, any_rank=True) <= self._criterion.cost(model, any_rank=True):
-            self._descent.model = still
-
     def _polish(self) -> Work:
         """Converge, with paths as free as the true misfit allows."""
         descent, fitter = self._descent, self.fitter
@@ -170,8 +122,9 @@ class Search:
         """A plane wave slides along itself unseen. Leave out motion that makes no difference."""
         model = self._descent.model
         part = model.residual + self.fitter.term(track)
+        whole = self._moves.track_on(track.spline, part, track.rank)
         for keep in np.eye(2):
             simpler = self._moves.track_on(track.spline * keep, part, track.rank, track.moves)
-            if track.energy - simpler.energy < 1e-3 * model.misfit + 1e-9 * track.energy:
-                return simpler
+            if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-9 * whole.energy:
+                return replace(simpler, prior=track.prior)
         return track

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from spodcore.shifts.cost import Criterion, size
-from spodcore.shifts.fitting import Fit, Fitter
-from spodcore.shifts.model import Model, Track
-from spodcore.shifts.moves import Moves, Proposals
+from spodcore.shifts.fourier.cost import Criterion, size
+from spodcore.shifts.fourier.fitting import Fit, Fitter
+from spodcore.shifts.fourier.model import Model, Track
+from spodcore.shifts.fourier.moves import Moves, Proposals
 
 Work = Generator[None, None, None]
 Change = Generator[None, None, bool]

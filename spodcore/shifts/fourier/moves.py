@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from spodcore.shifts.cost import Criterion
-from spodcore.shifts.fitting import Fitter
-from spodcore.shifts.model import Model, Track, leading_modes
-from spodcore.shifts.proposals import Proposer
+from spodcore.shifts.fourier.cost import Criterion
+from spodcore.shifts.fourier.fitting import Fitter
+from spodcore.shifts.fourier.model import Model, Track, leading_modes
+from spodcore.shifts.fourier.proposals import Proposer
 from spodcore.support import Array
 
 Proposals = Generator[None, None, list[list[Track]]]
@@ -29,6 +29,7 @@ class Moves:
         self._attempts = itertools.count()
         # Paths of earlier descents, which may serve again.
         self.known: list[Array] = []
+        self._nowhere = np.zeros((fitter.splines.size, fitter.spectrum.kappa.shape[1]))
         count, waves = fitter.spectrum.values.shape
         self.most_rank = max(1, min(_MOST_RANK, count // 4, waves // 2))
 
@@ -36,10 +37,6 @@ class Moves:
         """The best frame of this rank for a part of the data, on a given path."""
         self._fitter.work += 0.4
         return Track(spline, *leading_modes(part * self._fitter.phases(spline).conj(), rank), moves)
-
-    def still(self, part: Array, rank: int) -> Track:
-        spline = np.zeros((self._fitter.splines.size, self._fitter.spectrum.kappa.shape[1]))
-        return self.track_on(spline, part, rank, moves=False)
 
     def widened(self, model: Model, spare: int = 0) -> list[Track] | None:
         """One more mode, in the frame where it takes the most off the residual."""
@@ -61,13 +58,16 @@ class Moves:
         paths = itertools.chain(
             self._proposer.paths(model.residual, next(self._attempts)), self.known
         )
+        if all(track.moves for track in model.tracks):
+            paths = itertools.chain([self._nowhere], paths)
         tracks = yield from self._best_tracks(model.residual, paths, min(3, self.most_rank), strong)
+        tracks = tracks or [self.track_on(self._nowhere, model.residual, 1, moves=False)]
         return [[*model.tracks, track] for track in tracks]
 
-    def without_frame(self, model: Model, k: int, extra: int = 0) -> list[Model]:
-        """The other frames, given none, one, … up to all of this one's modes and `extra` more."""
+    def without_frame(self, model: Model, k: int) -> list[Model]:
+        """The other frames, given none, one, … up to all of this one's modes."""
         models = [self._fitter.model(_with(model.tracks, k))]
-        for _ in range(model.tracks[k].rank + extra):
+        for _ in range(model.tracks[k].rank):
             if wider := self.widened(models[-1], spare=self.most_rank):
                 models.append(self._fitter.model(wider, models[0].target))
         return models
@@ -94,7 +94,8 @@ class Moves:
             self._proposer.paths(part, attempt), self._proposer.matches(part, shapes, attempt)
         )
         fresh = (p for p in paths if self._criterion.apart(replace(track, spline=p), track) > 0.15)
-        rivals = yield from self._best_tracks(part, fresh, track.rank, 0.0)
+        tried = itertools.chain([self._nowhere], fresh)
+        rivals = yield from self._best_tracks(part, tried, track.rank, 0.0)
         good = (rival for rival in rivals if rival.energy > 0.8 * track.energy)
         return [_with(model.tracks, k, r) for r in good if self._criterion.apart(r, track) > 0.05]
 
@@ -176,7 +177,7 @@ class Moves:
     def _best_tracks(
         self, part: Array, paths: Iterable[Array], rank: int, strong: float
     ) -> Generator[None, None, list[Track]]:
-        """Of the paths, and standing still, the one or two that explain the most of a part."""
+        """Of the paths, the one or two that explain the most of a part."""
 
         def merit(track: Track) -> float:
             # The first mode alone would favour a path that hops between the pulses of a frame.
@@ -186,9 +187,9 @@ class Moves:
         def trimmed(track: Track) -> Track:
             return track.leading(int(np.sum(track.energies >= strong * track.energies[0])))
 
-        tracks, fitted = [self.still(part, rank)], []
+        tracks, fitted = [], []
         for spline in paths:
-            tracks.append(self.track_on(spline, part, rank))
+            tracks.append(self.track_on(spline, part, rank, moves=bool(spline.any())))
             self._fitter.work += 1.5
             yield
         for track in self._criterion.distinct(sorted(tracks, key=merit, reverse=True), _SHORTLIST):

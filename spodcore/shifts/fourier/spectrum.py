@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
-from spodcore.shifts.periodic_field import PeriodicField
+from spodcore.shifts.fourier.periodic_field import PeriodicField
 from spodcore.support import Array
 
 _MOST_ENTRIES = 80_000

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from spodcore.shifts.model import Track
-from spodcore.shifts.normal_equations import NormalEquations, summed_over_time
+from spodcore.shifts.fourier.model import Track
+from spodcore.shifts.fourier.normal_equations import NormalEquations, summed_over_time
 from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft, ndimage
 
-from spodcore.shifts.peaks import find_peaks, follow
-from spodcore.shifts.spectrum import Spectrum
+from spodcore.shifts.fourier.peaks import find_peaks, follow
+from spodcore.shifts.fourier.spectrum import Spectrum
 from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 
