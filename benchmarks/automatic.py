@@ -82,9 +82,7 @@ def random(options: argparse.Namespace) -> None:
             case = case_of(style, seed)
             found, seconds = timed(finish, find_shifts_steps(case.data))
             errors = case.path_errors(found.shifts)
-            moves = not all(shift.stands_still for shift in found.shifts)
-            right = len(found.shifts) == len(case.paths) and max(errors) <= case.tolerance
-            passes.append(not moves if style == "still" else right)
+            passes.append(case.is_solved_by(found.shifts))
             times.append(seconds)
             if not passes[-1]:
                 print(f"  {seed}: {case.label}: {len(found.shifts)} paths, {np.round(errors, 2)}")

@@ -27,6 +27,15 @@ class Case:
     label: str
     # How near, in cells RMS, a found path must be.
     tolerance: float = 0.25
+    # Noise that lasts is a field that stands still, and may be given a frame.
+    lasting_noise: bool = False
+
+    def is_solved_by(self, shifts: Sequence[spod.Shift]) -> bool:
+        if not np.any(self.paths):
+            return all(shift.stands_still for shift in shifts)
+        spare = self.lasting_noise and all(map(np.any, self.paths))
+        counted = [shift for shift in shifts if not (spare and shift.stands_still)]
+        return len(counted) == len(self.paths) and max(self.path_errors(counted)) <= self.tolerance
 
     def path_errors(self, shifts: Sequence[spod.Shift]) -> list[float]:
         return path_errors(self.data, self.paths, shifts)

@@ -52,7 +52,9 @@ def coloured(random: Generator) -> Case:
     field += (
         level * field.std() * _smooth_noise(random, field.shape, random.uniform([1, 0.5], [8, 4]))
     )
-    return Case(spod.Snapshots(field), paths, f"{label}, {level:.0%} noise", tolerance=1.0)
+    return Case(
+        spod.Snapshots(field), paths, f"{label}, {level:.0%} noise", 1.0, lasting_noise=True
+    )
 
 
 def dispersing(random: Generator) -> Case:

@@ -135,7 +135,9 @@ class _Verdict:
 
     def _is_no_better_than_pod(self) -> bool:
         data, modes = self._data, len(self._values)
-        if (check := self._solution.cross_validation) and check.error < _AS_POD * check.pod_error:
+        check = self._solution.cross_validation
+        # Equal errors are those of POD itself, where no transport was found.
+        if check and (check.error == check.pod_error or check.error < _AS_POD * check.pod_error):
             return False
         if self._sizes.misfit < _AS_POD * pod_error(data, modes) * data.norm:
             return False

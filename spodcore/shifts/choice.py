@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from dataclasses import replace
 
 from spodcore.data import Snapshots
 from spodcore.shifts.motions import Motion
@@ -10,8 +11,10 @@ from spodcore.validation import Prediction, Validator
 
 # A frame must take this share off the miss, and a moving one this much more.
 _FRAME, _MOVING = 0.015, 0.015
-# A number that was searched for flatters more than one that was only fitted.
-_SEARCHED = 1.5
+# A motion must beat its mirror image by this share, unless it gains so much that there is no doubt.
+_BEYOND_MIRROR, _PLAIN = 0.03, 0.6
+# No frame takes white noise off the miss, so the prices are asked of the rest, and of this share.
+_LEAST_OPEN = 0.3
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
@@ -38,13 +41,16 @@ class Choice:
     def prediction(self, motions: Motions) -> Generator[None, None, Prediction]:
         return self.validator.prediction([motion.frame for motion in motions])
 
-    def cost(self, motions: Motions) -> Generator[None, None, float]:
+    def score(self, motions: Motions) -> Generator[None, None, float]:
+        return (yield from self.prediction(motions)).score if self.affordable(motions) else math.inf
+
+    def cost(self, motions: Motions, rebate: float = 0.0) -> Generator[None, None, float]:
         if not self.affordable(motions):
             return math.inf
         prediction = yield from self.prediction(motions)
-        return prediction.score + sum(
-            _FRAME + _MOVING * m.moves + _SEARCHED * m.optimism for m in motions
-        )
+        price = sum(_FRAME + _MOVING * m.moves for m in motions)
+        price = (price - rebate) * max(1 - prediction.white_share, _LEAST_OPEN)
+        return prediction.score + price + sum(m.optimism for m in motions)
 
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, bool]:
         """Says whether they are the best now."""
@@ -58,7 +64,20 @@ class Choice:
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
         """Without the frames that do not pay, tried from the last to the first."""
         for motion in () if self._count else motions[::-1]:
-            fewer = [other for other in motions if other is not motion]
-            if fewer and (yield from self.cost(fewer)) <= (yield from self.cost(motions)):
+            fewer = [other for other in motions if other is not motion] or [Motion.none(self._data)]
+            gain = (yield from self.cost(fewer)) - (yield from self.cost(motions))
+            if not gain > 0 or (gain < _PLAIN and (yield from self._is_fluke(motion, motions))):
                 motions = fewer
         return motions
+
+    def _is_fluke(self, motion: Motion, motions: Motions) -> Generator[None, None, bool]:
+        """Any motion smooths the data a little. A real one does better than its mirror image."""
+        if not motion.moves:
+            return False
+        mirror = replace(motion, values=2 * motion.values.mean(axis=0) - motion.values, optimism=0)
+        rivals = [mirror if other is motion else other for other in motions]
+        # The fewer the values, the more the comparison itself is left to chance.
+        doubt = motion.optimism / 2
+        return (yield from self.cost(rivals, _BEYOND_MIRROR)) - doubt < (
+            yield from self.cost(motions)
+        )

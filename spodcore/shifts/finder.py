@@ -1,6 +1,5 @@
 """Gathers sets of motions from each way of finding them, and offers them to the choice."""
 
-import math
 from collections.abc import Generator
 from dataclasses import replace
 
@@ -28,11 +27,15 @@ Finding = Generator[None, None, Motions]
 _BUDGET, _USUAL_ENTRIES = 5000, 15_000
 # The search's paths are the most exact where they apply, so a rival must be this much better.
 _MARGIN = 0.02
+# A number that is the best of many flatters this much more than one that was only adjusted.
+_SEARCHED = 4.0
 # Motions that differ by less than this many cells, RMS, are the same.
 _SAME = 0.03
 # If smooth paths leave less than this share of so many snapshots, no others are looked for.
 _EXPLAINED, _MANY_SNAPSHOTS = 0.01, 40
 _MOST_ALIGNED = 3
+# A further frame is only aligned if the last took this share off the miss.
+_PROMISING = 0.05
 
 
 class Finder:
@@ -43,7 +46,7 @@ class Finder:
         self._coarse = Sample(self._fine, blurred=True, all_times=True).data
         self._choice = Choice(data, count)
         self._search: Search | None = None
-        self.hidden_error = 0.0
+        self._width = self._unexplained = self.hidden_error = 0.0
 
     @property
     def so_far(self) -> Motions:
@@ -63,8 +66,9 @@ class Finder:
         if centred and self._data.y is not None:
             yield from self._offer_centred(still)
         best = yield from choice.pruned(choice.best)
-        self.hidden_error, _, fit = yield from choice.prediction(best)
-        sizes = [np.linalg.norm(frame.singular_values) for frame in fit.frames]
+        prediction = yield from choice.prediction(best)
+        self.hidden_error = prediction.error
+        sizes = [np.linalg.norm(frame.singular_values) for frame in prediction.fit.frames]
         return [best[k] for k in np.argsort(np.negative(sizes), kind="stable")]
 
     def refined(self, drawn: Motions) -> Finding:
@@ -105,20 +109,32 @@ class Finder:
         return [
             Motion(
                 self._splines.basis @ track.spline * self._cells,
-                track.freedom * len(self._cells) / count,
+                _SEARCHED * track.freedom * len(self._cells) / count,
             )
             for track in search.model.tracks
         ]
 
-    def _offer_registered(self, motions: Motions) -> Generator[None, None, Registered | None]:
+    def _offer_registered(
+        self, motions: Motions, searched: bool = False
+    ) -> Generator[None, None, Registered | None]:
+        """`searched` motions had each of their values picked from anywhere."""
         if not (any(motion.moves for motion in motions) and self._choice.affordable(motions)):
             return None
         better = yield from registered(self._coarse, motions, self._splines)
-        if self._apart(better.free, better.smooth) < _SAME:
-            better = better._replace(free=better.smooth)
-        for rival in (better.smooth, better.free):
+        free, smooth = (
+            [
+                replace(
+                    m, optimism=_SEARCHED * m.optimism if searched else m.optimism + old.optimism
+                )
+                for m, old in zip(kind, motions, strict=True)
+            ]
+            for kind in (better.free, better.smooth)
+        )
+        if self._apart(free, smooth) < _SAME:
+            free = smooth
+        for rival in (smooth, free):
             yield from self._choice.offer(rival, _MARGIN)
-        return better
+        return Registered(free, smooth, better.fit)
 
     def _apart(self, motions: Motions, others: Motions) -> float:
         pairs = zip(motions, others, strict=True)
@@ -128,7 +144,8 @@ class Finder:
 
     def _offer_aligned(self, base: Motions) -> Generator[None, None, None]:
         """Frames added one by one, each aligned on what the others leave, while they pay."""
-        motions, part, before = base, self._coarse.stack, math.inf
+        motions, part = base, self._coarse.stack
+        before = yield from self._choice.score([Motion.none(self._data)])
         if base:
             part = part - np.nan_to_num(part).mean(axis=0)
         while len(motions) < (self._count or _MOST_ALIGNED):
@@ -140,14 +157,14 @@ class Finder:
                 # With the others out of the way, each frame is seen more clearly.
                 for k in range(len(base), len(motions)):
                     motions[k] = yield from self._aligned(_part(rough.fit, k))
-            if not (better := (yield from self._offer_registered(motions))):
+            if not (better := (yield from self._offer_registered(motions, searched=True))):
                 return
             motions, part = better.free, _part(better.fit)
-            cost = yield from self._choice.cost(motions)
-            hopeless = cost > (yield from self._choice.cost([Motion.none(self._data)]))
-            if (cost > before or hopeless) and not self._count:
+            # Not the cost: the optimism is overrated while another wave is still in the residual.
+            score = yield from self._choice.score(motions)
+            if score > before - _PROMISING and not self._count:
                 return
-            before = cost
+            before = score
 
     def _aligned(self, stack: Array) -> Generator[None, None, Motion]:
         axes = self._coarse.axes
@@ -159,7 +176,7 @@ class Finder:
         if turn := (yield from turning(data, data.stack - np.nan_to_num(data.stack).mean(axis=0))):
             rough = yield from registered(data, [turn, still], self._splines, thorough=False)
             turn = (yield from turning(data, _part(rough.fit, 0), turn.centre)) or turn
-            yield from self._offer_registered([turn, still])
+            yield from self._offer_registered([turn, still], searched=True)
         if front := spreading(self._fine):
             yield from self._choice.offer([front, still])
 

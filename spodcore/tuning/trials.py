@@ -115,9 +115,8 @@ class Trials:
             blind[lam] = yield from solved(solver_steps(visible, self._method(lam), start))
             refit = QuickRefit(ranks, self._ratio > 0, tol=0.03, max_iter=40)
             miss = fold.miss((yield from solved(solver_steps(visible, refit, blind[lam]))))
-            costs[ranks] = (
-                math.log(miss.blocks / fold.size.blocks + _GOOD_ENOUGH) + _PRICE * trial.modes
-            )
+            share = math.hypot(miss.blocks / fold.size.blocks, _GOOD_ENOUGH)
+            costs[ranks] = math.log(share) + _PRICE * trial.modes
 
         above = self.top
         for _ in range(_MOST_TRIALS):

@@ -43,11 +43,13 @@ class Prediction(NamedTuple):
         error: on the hidden values, relative to their distance from the mean.
         score: the logarithm of the same for the sum of the blocks' norms. Frames are chosen by it.
         fit: of the first fold.
+        white_share: how much of the squared error is white noise, which nothing foretells.
     """
 
     error: float
     score: float
     fit: Result
+    white_share: float
 
 
 def cross_validate(data: Snapshots, frames: Iterable[Transform]) -> CrossValidation:
@@ -84,6 +86,7 @@ class Validator:
         folds = (Fold(sample, number) for number in range(count))
         self._folds = [fold for fold in folds if fold.size.squares and fold.visible.norm]
         self._known: dict[tuple[Transform, ...], Prediction] = {}
+        self._white_noise = _white_noise(sample.stack) if self._folds else 0.0
         self.still = Shift()
 
     @property
@@ -128,11 +131,8 @@ class Validator:
         unbiased = yield from trial(Unbiased(_FALL * best.lam), best.fits)
         # With enough modes any frame foretells smooth data, so a fit with few counts too.
         error = min(each.error for each in (*trials, unbiased))
-        return Prediction(
-            error,
-            math.log(best.score * (unbiased.score + _EXACT) * trials[1].score) / 3,
-            best.fits[0],
-        )
+        score = math.log(best.score * (unbiased.score + _EXACT) * trials[1].score) / 3
+        return Prediction(error, score, best.fits[0], self._white_noise / (error**2 + _EXACT**2))
 
     def _lams(self) -> Array:
         data = self._sample.data
@@ -152,3 +152,10 @@ def settled(
         if len(objectives) > 3 and objectives[-4] < (1 + _STALLED) * objectives[-1]:
             break
     return progress.result()
+
+
+def _white_noise(stack: Array) -> float:
+    """Its share of the variance, from the median of fourth differences along the longest axis."""
+    differences = np.diff(stack, 4, axis=1 + int(np.argmax(stack.shape[1:])))
+    squares = differences[~np.isnan(differences)] ** 2
+    return float(np.median(squares) / (70 * 0.455 * np.nanvar(stack))) if squares.size else 0.0
