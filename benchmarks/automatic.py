@@ -2,9 +2,10 @@
 
     python -m benchmarks.automatic known            paths, ranks and errors of the named cases
     python -m benchmarks.automatic cost             the whole run, in textbook ALM iterations
+    python -m benchmarks.automatic growth           the whole run on ten times the data
     python -m benchmarks.automatic random [--first 1000] [--seeds 12] [--style plane]
     python -m benchmarks.automatic large            2-D fields of 250² × 100 and 128² × 500
-    python -m benchmarks.automatic files FILE ...   the whole run on data files
+    python -m benchmarks.automatic files FILE ... [--reference FRAME]   the whole run on data files
 
 All times are CPU times on one thread, without compiling.
 """
@@ -18,7 +19,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import spodcore as spod
-from benchmarks.automatic_problems import STYLES, Case, path_errors, plane_case, random_case
+from benchmarks.automatic_problems import (
+    STYLES,
+    Case,
+    path_errors,
+    plane_case,
+    random_case,
+    wrapped,
+)
 from benchmarks.measured_problems import MEASURED_STYLES, still
 from spodcore.shifts import find_shifts_steps
 from spodcore.support import finish
@@ -67,6 +75,25 @@ def cost(_: argparse.Namespace) -> None:
         )
 
 
+def growth(_: argparse.Namespace) -> None:
+    seconds = []
+    for nx, nt in ((400, 200), (1280, 625)):
+        x, t = np.arange(nx)[:, None] / nx, np.arange(nt) / nt
+        field = sum(
+            np.cos(beats * t) * np.exp(-((wrapped(x - place - speed * t, 1) / 0.015) ** 2))
+            for beats, place, speed in (
+                (0, 0.2, 0.5),
+                (5, 0.3, 0.5),
+                (3, 0.7, -0.4),
+                (9, 0.8, -0.4),
+            )
+        )
+        field += np.random.default_rng(0).normal(0, 0.01, (nx, nt))
+        result, taken = timed(spod.auto, spod.Snapshots(field))
+        seconds.append(taken)
+        print(f"{nx}×{nt}: ranks {result.ranks}, {taken:.1f} s, {taken / seconds[0]:.1f} times")
+
+
 def case_of(style: str, seed: int) -> Case:
     make = (MEASURED_STYLES | {"still": still}).get(style)
     return (
@@ -109,23 +136,23 @@ def large(_: argparse.Namespace) -> None:
 def files(options: argparse.Namespace) -> None:
     for path in options.files:
         data = spod.read(path)
-        outcome, seconds = timed(finish, auto_steps(data))
-        result = outcome.result
-        speeds = [
-            round(float(np.polyfit(data.t, f.x + 0 * data.t, 1)[0]), 4) for f in outcome.frames
-        ]
+        result, seconds = timed(spod.auto, data)
+        kinds = [type(frame.transform).__name__ for frame in result.frames]
         print(
-            f"{path}: mean speeds {speeds}, ranks {result.ranks}, error {result.error:.2e}, POD "
-            f"{spod.pod_error(data, sum(result.ranks)):.2e}, noise {result.noise_share:.2g}, "
-            f"{seconds:.0f} s {' '.join(outcome.notes)}"
+            f"{path}: {kinds}, ranks {result.ranks}, error {result.error:.2e}, POD "
+            f"{spod.pod_error(data, sum(result.ranks)):.2e}, {result.cross_validation}, "
+            f"{seconds:.0f} s {' '.join(result.remarks)}"
         )
+        if frames := [spod.parse_frame(text, data) for text in options.reference]:
+            print(f"  reference: {spod.cross_validate(data, frames)}")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (known, cost, random, large, files)}
+    parts = {part.__name__: part for part in (known, cost, growth, random, large, files)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("files", nargs="*")
+    parser.add_argument("--reference", action="append", default=[], help="A frame, as text.")
     parser.add_argument("--first", type=int, default=1000, help="The first seed.")
     parser.add_argument("--seeds", type=int, default=12, help="How many, for each style.")
     parser.add_argument(

@@ -24,7 +24,7 @@ from spodcore.validation import Sample, levelled
 Finding = Generator[None, None, Motions]
 
 # The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
-_BUDGET, _USUAL_ENTRIES = 5000, 15_000
+_BUDGET, _USUAL_ENTRIES = 7500, 15_000
 # The search's paths are the most exact where they apply, so a rival must be this much better.
 _MARGIN = 0.02
 # A number that is the best of many flatters this much more than one that was only adjusted.

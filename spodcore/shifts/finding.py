@@ -18,7 +18,10 @@ from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
 from spodcore.transforms import Shift, Transform
 
-NO_TRANSPORT = "No transport was found, so there is one frame, which stands still."
+NO_TRANSPORT = (
+    "No transport was found, so there is one frame, which stands still. If you see one, give its "
+    "path."
+)
 MOST_SHIFTS = 8
 
 _FEWEST_SNAPSHOTS, _FEWEST_POINTS = 4, 8

@@ -55,9 +55,10 @@ class Prediction(NamedTuple):
 def cross_validate(data: Snapshots, frames: Iterable[Transform]) -> CrossValidation:
     """How well the frames foretell data that is hidden from the fit, and how well POD does.
 
-    An eighth of the values is hidden, in blocks of 1/24 of each axis within single snapshots. BFB
-    fits the rest at falling λ, and the least error counts. Outliers are left out, and large data
-    is sampled. The same data always hides the same blocks, so sets of frames can be compared.
+    An eighth of the values is hidden, in blocks within single snapshots that are about as wide as
+    the structures. BFB fits the rest at falling λ, and the least error counts. Outliers are left
+    out, and large data is sampled. The same data always hides the same blocks, so sets of frames
+    can be compared.
 
     Args:
         data: the snapshots.

@@ -37,6 +37,7 @@ def samples():
         spod.AmbiguousError("", "x", ()), survey(HERE.parents[1] / "datasets" / "two_pulses.csv"),
         next(find_shifts_steps(data)), finish(find_shifts_steps(data)),
         finish(auto_steps(data, frames)), ProblemFile(), ReadOptions(),
+        spod.cross_validate(data, frames),
     ]  # fmt: skip
     return {type(thing).__name__: thing for thing in made}
 
