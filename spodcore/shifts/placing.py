@@ -36,7 +36,8 @@ def starting_places(data: Snapshots, frames: Sequence[Transform]) -> Array:
         *cell, when = np.unravel_index(np.argmax(np.abs(field - np.median(field))), field.shape)
         for i, axis in enumerate(sample.data.axes):
             path = np.broadcast_to(getattr(frame.transform, axis.name), sample.data.t.shape)
-            places[k, i] = axis.points[cell[i]] - (path[when] - path[0])
+            along = cell[i] * axis.step - (path[when] - path[0])
+            places[k, i] = axis.start + (along % axis.length if axis.periodic else along)
     return places
 
 
