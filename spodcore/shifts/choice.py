@@ -14,7 +14,7 @@ _FRAME, _MOVING = 0.015, 0.015
 # A motion must beat its mirror image by this share, unless it gains so much that there is no doubt.
 _BEYOND_MIRROR, _PLAIN = 0.03, 0.6
 # No frame takes white noise off the miss, so the prices are asked of the rest, and of this share.
-_LEAST_OPEN = 0.3
+_LEAST_OPEN = 0.15
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
@@ -63,11 +63,17 @@ class Choice:
 
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
         """Without the frames that do not pay, tried from the last to the first."""
+        still = Motion.none(self._data)
         for motion in () if self._count else motions[::-1]:
-            fewer = [other for other in motions if other is not motion] or [Motion.none(self._data)]
+            fewer = [other for other in motions if other is not motion] or [still]
             gain = (yield from self.cost(fewer)) - (yield from self.cost(motions))
-            if not gain > 0 or (gain < _PLAIN and (yield from self._is_fluke(motion, motions))):
+            if not gain > 0:
                 motions = fewer
+            elif gain < _PLAIN and (yield from self._is_fluke(motion, motions)):
+                # The frame may pay although its motion does not.
+                motions = fewer + [still] * all(other.moves for other in fewer)
+                if (yield from self.cost(fewer)) <= (yield from self.cost(motions)):
+                    motions = fewer
         return motions
 
     def _is_fluke(self, motion: Motion, motions: Motions) -> Generator[None, None, bool]:

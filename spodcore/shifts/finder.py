@@ -31,8 +31,6 @@ _MARGIN = 0.02
 _SEARCHED = 4.0
 # Motions that differ by less than this many cells, RMS, are the same.
 _SAME = 0.03
-# If smooth paths leave less than this share of so many snapshots, no others are looked for.
-_EXPLAINED, _MANY_SNAPSHOTS = 0.01, 40
 _MOST_ALIGNED = 3
 # A further frame is only aligned if the last took this share off the miss.
 _PROMISING = 0.05
@@ -46,7 +44,7 @@ class Finder:
         self._coarse = Sample(self._fine, blurred=True, all_times=True).data
         self._choice = Choice(data, count)
         self._search: Search | None = None
-        self._width = self._unexplained = self.hidden_error = 0.0
+        self._width = self.hidden_error = 0.0
 
     @property
     def so_far(self) -> Motions:
@@ -60,9 +58,8 @@ class Finder:
         tracked = yield from choice.pruned(tracked)
         yield from choice.offer(tracked)
         yield from self._offer_registered(tracked)
-        if self._unexplained > _EXPLAINED or len(self._data.t) < _MANY_SNAPSHOTS:
-            for base in ([], [still]):
-                yield from self._offer_aligned(base)
+        for base in ([], [still]):
+            yield from self._offer_aligned(base)
         if centred and self._data.y is not None:
             yield from self._offer_centred(still)
         best = yield from choice.pruned(choice.best)
@@ -100,7 +97,6 @@ class Finder:
         search = self._search = Search(Fitter(spectrum, self._splines), self._count, budget)
         yield from search.run([self._splines.nearest(hint.values / self._cells) for hint in hints])
         self._search, self._width = None, 2 * spectrum.width * float(self._cells.max())
-        self._unexplained = (search.model.misfit - spectrum.noise_energy) / spectrum.energy
         return self._tracked(search)
 
     def _tracked(self, search: Search) -> Motions:
