@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator
-from dataclasses import replace
 
 from spodcore.data import Snapshots
 from spodcore.shifts.motions import Motion
@@ -80,8 +79,7 @@ class Choice:
         """Any motion smooths the data a little. A real one does better than its mirror image."""
         if not motion.moves:
             return False
-        mirror = replace(motion, values=2 * motion.values.mean(axis=0) - motion.values, optimism=0)
-        rivals = [mirror if other is motion else other for other in motions]
+        rivals = [motion.mirror if other is motion else other for other in motions]
         # The fewer the values, the more the comparison itself is left to chance.
         doubt = motion.optimism / 2
         return (yield from self.cost(rivals, _BEYOND_MIRROR)) - doubt < (

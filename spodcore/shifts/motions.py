@@ -1,7 +1,7 @@
 """The motions that can be found, each as a few numbers for every snapshot."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,11 @@ class Motion:
     @cached_property
     def frame(self) -> Transform:
         return Shift(*self.values.T)
+
+    @cached_property
+    def mirror(self) -> "Motion":
+        """The opposite motion. It is kept, since a frame that was judged is known by identity."""
+        return replace(self, values=2 * self.values.mean(axis=0) - self.values, optimism=0)
 
     def as_text(self, data: Snapshots, start: Array | float = 0.0) -> str:
         """The frame's line. The paths of a translation begin at `start`."""
