@@ -1,5 +1,6 @@
 """How values become colours, in the dashboard and in exported pictures alike."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,15 +13,16 @@ _MISSING_COLOUR = "#8a8f98"
 _SAMPLE = 400_000
 # A field counts as signed once its weaker side reaches this share of the stronger.
 _SIGNED = 0.1
-# A field whose range is under this share of its size would look flat on a scale from 0.
-_NARROW = 0.3
+# A field lies far from 0 once its usual value is this share of its range.
+_FAR = 0.3
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Colour limits: diverging about 0 for a signed field, and sequential otherwise.
+    """Colour limits: diverging where a field goes both ways from its `offset`, else sequential.
 
-    `offset` is the usual value of a field that lies far from 0, such as a temperature in kelvin.
+    `offset` is the usual value of a field that lies far from 0, such as a free stream or a
+    temperature in kelvin. For other fields it is 0.
     """
 
     low: float
@@ -36,18 +38,20 @@ class Scale:
         sample = sample[~np.isnan(sample)]
         if not sample.any():
             return cls(0.0, 1.0)
-        low, high = np.percentile(sample, [0.05, 99.95]).tolist()
+        low, median, high = np.percentile(sample, [0.05, 50, 99.95]).tolist()
         if low == high:
             low, high = float(sample.min()), float(sample.max())
-        if min(-low, high) > _SIGNED * max(-low, high):
-            return cls(-max(-low, high), max(-low, high))
-        if 0 < high - low < _NARROW * max(-low, high):
-            return cls(low, high, float(np.median(sample)))
+        offset = median if abs(median) > _FAR * (high - low) > 0 else 0.0
+        weaker, stronger = sorted((offset - low, high - offset))
+        if weaker > _SIGNED * stronger:
+            return cls(offset - stronger, offset + stronger, offset)
+        if offset:
+            return cls(low, high, offset)
         return cls(0.0, high) if high > -low else cls(low, 0.0)
 
     @property
     def signed(self) -> bool:
-        return self.low == -self.high
+        return math.isclose(self.offset - self.low, self.high - self.offset, rel_tol=1e-3)
 
     def levels(self, values: Array) -> Array:
         """The values as indices into `palette`."""
@@ -58,9 +62,9 @@ class Scale:
 
     def deviation(self, values: Array) -> Array:
         """A residual or noise field, whose sign a sequential scale could not show."""
-        if self.offset:
-            return self.low + np.abs(values)
-        return values if self.signed else np.copysign(values, self.high + self.low)
+        if self.signed:
+            return self.offset + values
+        return self.low + np.abs(values) if self.offset or self.high else -np.abs(values)
 
     def levelled(self, frame: Array) -> Array:
         """A frame's field, which holds an arbitrary share of the offset, given all of it."""
