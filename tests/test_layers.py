@@ -2,9 +2,12 @@
 
 import ast
 import importlib
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+# Documented by Python, in spite of the underscore.
+PUBLIC = {"_asdict", "_replace", "_exit"}
 
 
 def nodes_of(folder, kind):
@@ -30,4 +33,19 @@ def test_the_dashboard_touches_no_private_member_of_the_library():
         if node.attr.startswith("_") and not node.attr.startswith("__")
         if ast.unparse(node.value) != "self"
     }
-    assert not used & private
+    assert not used & private - PUBLIC
+
+
+def test_private_parts_of_other_libraries_are_used_in_one_module():
+    def private(tree):
+        for node in ast.walk(tree):
+            named = isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z]\w*", node.attr)
+            if (
+                named
+                and node.attr not in PUBLIC
+                and ast.unparse(node.value) not in ("self", "super()", "Workbench")
+            ):
+                yield node.attr
+
+    trees = {path.name: ast.parse(path.read_text("utf-8")) for path in ROOT.glob("app/**/*.py")}
+    assert {name for name, tree in trees.items() if any(private(tree))} == {"internals.py"}

@@ -4,6 +4,7 @@ import base64
 import io
 import math
 import os
+from collections.abc import Sequence
 from html import escape
 
 import numpy as np
@@ -12,8 +13,8 @@ from PIL import Image
 from spodcore.export.summary import summary_of
 from spodcore.plot import Scale
 from spodcore.plot.pictures import picture, picture_size, visible_parts
-from spodcore.result import STOP_REASONS, Result
-from spodcore.solvers import changed_settings
+from spodcore.result import STOP_REASONS, Method, Result
+from spodcore.solvers import settings_as_text
 from spodcore.support import Array, plain, replacing
 
 _STYLE = """
@@ -36,15 +37,20 @@ _LABELS = {
 
 
 def write_report(
-    result: Result, path: str | os.PathLike[str], title: str = "", clean: Array | None = None
+    result: Result,
+    path: str | os.PathLike[str],
+    title: str = "",
+    clean: Array | None = None,
+    earlier: Sequence[Method | None] = (),
 ) -> None:
+    """`earlier` are the methods that the result started from. None is the automatic run."""
     heading = escape(title or f"Shifted POD of {result.data.name}")
     history = result.history
     spectra = [frame.singular_values for frame in result.frames]
     page = f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>{heading}</title><style>{_STYLE}</style>
 <h1>{heading}</h1>
-{_table(result, clean)}
+{_table(result, clean, earlier)}
 {_remarks(result)}
 <h2>Data = frames + noise + residual</h2>
 {_pictures(result)}
@@ -59,11 +65,16 @@ def write_report(
         draft.write_text(page, encoding="utf-8")
 
 
-def _table(result: Result, clean: Array | None) -> str:
+def _described(method: Method | None) -> str:
+    return f"{method.name.upper()}: {settings_as_text(method)}" if method else "the automatic run"
+
+
+def _table(result: Result, clean: Array | None, earlier: Sequence[Method | None]) -> str:
     data = result.data
     rows = {
         "data": f"{data.name}, {' × '.join(map(str, data.shape))}",
-        "method": f"{result.method.name.upper()}: {plain(changed_settings(result.method))}",
+        "method": _described(result.method),
+        "started from": ", then ".join(map(_described, earlier)) or None,
         **{
             f"frame {k}": frame.transform.text or type(frame.transform).__name__
             for k, frame in enumerate(result.frames, 1)

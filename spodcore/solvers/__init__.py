@@ -1,9 +1,14 @@
 """The algorithms: one short file each, over the shared `Split` and one driver."""
 
-from spodcore.solvers.algorithm import thresholds
 from spodcore.solvers.alm import ALM
 from spodcore.solvers.bfb import BFB
-from spodcore.solvers.by_name import METHODS, changed_settings, make_method, setting_names
+from spodcore.solvers.by_name import (
+    METHODS,
+    changed_settings,
+    make_method,
+    setting_names,
+    settings_as_text,
+)
 from spodcore.solvers.driver import checked_geometry, decompose, iterate, solver_steps
 from spodcore.solvers.j2 import J2
 from spodcore.solvers.j3 import J3
@@ -33,6 +38,6 @@ __all__ = [
     "needed_bytes",
     "require_room",
     "setting_names",
+    "settings_as_text",
     "solver_steps",
-    "thresholds",
 ]

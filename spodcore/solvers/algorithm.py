@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from spodcore.errors import InputError
-from spodcore.result import Method, Result
+from spodcore.result import Method
 from spodcore.solvers.split import Split
 from spodcore.support import number, one_or_each, switch
 
@@ -75,12 +75,3 @@ def has_stalled(errors: Sequence[float], tol: float) -> bool:
     """For errors that may rise: whether three iterations changed them by less than `tol`."""
     recent = errors[-4:]
     return len(recent) == 4 and max(recent) - min(recent) < tol * recent[-1]
-
-
-def thresholds(result: Result) -> tuple[float, ...]:
-    """By how much each frame's singular values were lowered: λ, or for ALM λ/μ at the end."""
-    method = result.method
-    if not isinstance(method, Proximal):
-        return (0.0,) * len(result.frames)
-    mu = result._solution.mu or 1.0
-    return tuple(lam / mu for lam in method._lams(len(result.frames)))

@@ -37,6 +37,13 @@ def make_method(name: str, settings: Mapping[str, Any]) -> Method:
     return METHODS[name](**settings)
 
 
+def settings_as_text(method: Method) -> str:
+    """Every setting that applies, defaults too, with all its digits."""
+    listed = sorted(fields(method), key=lambda field: field.kw_only is True)
+    values = ((field.name, getattr(method, field.name)) for field in listed)
+    return ", ".join(f"{name}={value}" for name, value in values if value is not None)
+
+
 def changed_settings(method: Method) -> dict[str, Any]:
     """The settings that differ from their defaults: all that `make_method` needs."""
     defaults = {

@@ -5,13 +5,11 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.find_chromium import installed_chromium
+from tests.browser.plot import Plot
 
 expect.set_options(timeout=40_000)
 ENDED = re.compile("Converged|Reached|Stopped before")
-# Changes whenever the numbers in a picture or a chart do.
-FINGERPRINT = "[...(data.levels ?? data.y)[0]].reduce((sum, v, i) => sum + v * (i % 97), 0)"
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-_MODEL = "name => [...Bokeh.documents[0].all_models].findLast(model => model.name === name)"
 
 
 def launch(playwright):
@@ -82,29 +80,11 @@ class Dashboard:
         download.value.save_as(path := folder / download.value.suggested_filename)
         return path
 
-    def read(self, name, expression):
-        """An expression in `data`, the columns of the named Bokeh data source."""
-        return self.page.evaluate(f"name => (data => {expression})(({_MODEL})(name).data)", name)
+    def plot(self, name):
+        return Plot(self.page, name)
 
-    def wait_for(self, name, condition):
-        script = f"name => (data => data && ({condition}))(({_MODEL})(name)?.data)"
-        return self.page.wait_for_function(script, arg=name).json_value()
-
-    def place(self, plot, x, y):
-        """Where a point of the named plot is in the window."""
-        script = """([name, x, y]) => {
-            const view = [...Bokeh.index.all_views()].find(view => view.model.name === name)
-            if (!view?.has_finished()) return null
-            view.el.scrollIntoView({block: "nearest"})
-            const box = view.el.getBoundingClientRect()
-            return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
-        }"""
-        return self.page.wait_for_function(script, arg=[f"{plot} plot", x, y]).json_value()
-
-    def click_at(self, plot, x, y):
-        # Sooner after another click, Bokeh would take the two for a double click.
-        self.page.wait_for_timeout(500)
-        self.page.mouse.click(*self.place(plot, x, y))
+    def column(self, number):
+        return self.page.get_by_role("region", name=f"Column {number}")
 
     def _check_host(self, request):
         if not request.url.startswith((self.server.origin, "data:", "blob:")):

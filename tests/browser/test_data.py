@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from pytest import approx
 
 pytestmark = pytest.mark.browser
 
@@ -16,21 +17,22 @@ def test_draw_refine_and_find_paths(dashboard, pulses):
     expect(page.get_by_text("u: 96 points, 60 snapshots")).to_be_visible()
     dashboard.press("Draw a new path")
     expect(page.get_by_text("Click along a wave")).to_be_visible()
-    page.wait_for_timeout(1000)
-    frame = dashboard.box("Frame 1 moves by")
+    picture, frame = dashboard.plot("data").settled(), dashboard.box("Frame 1 moves by")
     for count, t in enumerate((1, 7, 13), 1):
-        dashboard.click_at("data 0", 4 + t, t)
+        picture.click(4 + t, t)
         expect(frame).to_have_value(re.compile(rf"path\(([^:]+:[^:]+){{{count}}}\)"))
     drawn = frame.input_value()
-    page.mouse.move(*dashboard.place("data 0", 11, 7))
-    page.mouse.down()
-    page.mouse.move(*dashboard.place("data 0", 11.8, 7), steps=6)
-    page.mouse.up()
+    picture.settled().drag((11, 7), (11.8, 7))
     expect(frame).not_to_have_value(drawn)
-    assert dashboard.read("path points", "data.x") == pytest.approx([5, 11.8, 17], abs=0.25)
+    assert picture.read("plot.editing.points.map(([x]) => x)") == approx([5, 11.8, 17], abs=0.25)
+    page.keyboard.press("Backspace")
+    expect(frame).to_have_value(re.compile(r"path\([^:]+:[^:]+:[^:]+\)"))
+    # The preview is placed at the point drawn last, where the wave is at x = 11.
+    seen = [float(picture.settled().hover(11, t, 1).split()[-1]) for t in (2, 5, 13)]
+    assert seen == approx([1, 1, 1], abs=0.2)
 
     dashboard.press("Auto")
-    dashboard.wait_for("paths", "data.x.length === 2")
+    picture.wait_for("plot.editing.paths.length === 2")
     dashboard.tab("Decompose")
     dashboard.finished("Auto", "(1, 1)")
     assert float(dashboard.figure("error")) < 2e-3

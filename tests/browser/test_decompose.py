@@ -3,20 +3,21 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
-
-from tests.browser.dashboard import FINGERPRINT
+from pytest import approx
 
 pytestmark = pytest.mark.browser
 KDV = Path(__file__).parents[3] / "shared" / "data" / "kdv_two_solitons.mat"
-LENGTH = "data.x.at(-1)?.length"
+LENGTH = "lines.at(-1)?.x.length"
 
 
 def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
     page = dashboard.open().page
-    first = dashboard.wait_for("error", LENGTH)
-    assert first < dashboard.wait_for("error", f"{LENGTH} > {first} && {LENGTH}") <= 104
+    error = dashboard.plot("error")
+    first = error.wait_for(LENGTH)
+    assert first < error.wait_for(f"{LENGTH} > {first} && {LENGTH}") <= 104
     assert float(dashboard.finished("(4, 2)").figure("error")) == pytest.approx(1.9e-5, rel=0.02)
     for control in (dashboard.button("Reset to preset"), dashboard.button("Play")):
         expect(control).to_be_in_viewport(ratio=1)
@@ -25,7 +26,7 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
     dashboard.finished("ALM 2")
     expect(dashboard.box("λ")).to_have_value("0.01")
     assert dashboard.figure("ranks") != "(4, 2)"
-    assert dashboard.read("error", "data.alpha") == [0.3, 1]
+    assert error.read("lines.map(line => line.alpha)") == [0.3, 1]
 
     dashboard.type("λ", "-1")
     expect(dashboard.notice).to_contain_text("must not be negative")
@@ -45,12 +46,9 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
     dashboard.finished("JFB 3", "Stopped before the end")
     assert 0 < int(dashboard.figure("iterations")) < 218
 
-    profile, picture = (dashboard.read(name, FINGERPRINT) for name in ("profile", "picture 1"))
     dashboard.slide("Time", 150)
     expect(page.locator("output:visible")).to_have_text("t = 0.375")
-    dashboard.wait_for("profile", f"{FINGERPRINT} !== {profile}")
-    dashboard.press("Co-moving")
-    dashboard.wait_for("picture 1", f"{FINGERPRINT} !== {picture}")
+    dashboard.plot("profile").shows_snapshot(150)
     dashboard.press("Play")
     expect(page.locator("output:visible")).to_have_text(re.compile(r"t = 0\.[40]"))
 
@@ -90,16 +88,22 @@ def test_two_solitons_by_upload(dashboard):
 def test_the_cylinders_show_vorticity_outlines_and_a_cut(dashboard):
     dashboard.open("data=two-cylinders&data.size=preview")
     expect(dashboard.button("Both components")).to_be_visible()
-    dashboard.finished().wait_for("profile", "data.label.includes('POD')")
-    velocity = dashboard.read("picture 3", FINGERPRINT)
+    pictures, profile = dashboard.finished().plot("pictures"), dashboard.plot("profile")
+    profile.wait_for("lines.some(line => line.label === 'POD')")
+    # The free stream has the neutral colour.
+    assert np.ptp(pictures.settled().colour_at(5, 10, 0)) < 25
+    assert float(pictures.hover(5, 10, 0).split()[-1]) == approx(1, abs=0.05)
     dashboard.press("Both components")
     expect(dashboard.button("Vorticity")).to_have_attribute("aria-pressed", "true")
-    dashboard.wait_for("picture 3", f"{FINGERPRINT} !== {velocity}")
-    chaser = dashboard.read("picture 0 outlines", "data.y[1][0]")
+    pictures.wait_for("plot.feed.spec.sources.every(source => source.name.includes('curl'))")
+    assert float(pictures.settled().hover(5, 11, 1).split()[-1].replace("−", "-")) == approx(
+        0, abs=0.02
+    )
+    later = pictures.pixels()
     dashboard.slide("Time", 0)
-    dashboard.wait_for("picture 0 outlines", f"data.y[1][0] < {chaser} - 5")
-    dashboard.click_at("picture 0", 40, 50)
-    dashboard.wait_for("picture cursor", "Math.abs(data.y[0] - 50) < 1.5")
+    assert pictures.shows_snapshot(0).pixels() != later
+    pictures.click(40, 50)
+    expect(profile.canvas).to_have_attribute("aria-label", re.compile(r"Cut at y = (49|50|51)"))
 
 
 def test_a_doubtful_result_is_called_so(dashboard):

@@ -1,6 +1,5 @@
-"""The race, sweeps, lessons, links, and files out and in."""
+"""Sweeps, lessons, links, and files out and in."""
 
-import re
 import subprocess
 import sys
 
@@ -13,35 +12,6 @@ from tests.browser.dashboard import Dashboard
 pytestmark = pytest.mark.browser
 
 
-def test_a_race_and_its_table(dashboard):
-    page = dashboard.open("data=multilinear").finished().page
-    dashboard.switch("Slow motion")
-    dashboard.tab("Compare")
-    dashboard.press("Race JFB, BFB and ALM")
-    dashboard.wait_for("compared error", "data.x.length === 3 && data.x[0].length < 218")
-    dashboard.wait_for("compared error", "data.x.map(x => x.length).join() === '218,174,104'")
-    rows = page.get_by_role("table", name="Runs").locator("tbody tr")
-    expect(rows.nth(1)).to_contain_text(re.compile(r"BFB: λ 0.3.*1.40e-2.*\(4, 2\).*0.715.*174"))
-    dashboard.wait_for("compared 12", "data.levels.length")
-
-    name = rows.nth(1).get_by_role("textbox")
-    name.fill("<i>$$x$$</i>")
-    name.press("Enter")
-    expect(page.locator(".line:visible")).to_contain_text("<i>$$x$$</i>")
-    dashboard.press("Hide JFB 2")
-    dashboard.wait_for("compared error", "data.x.length === 2")
-    dashboard.press("Pin ALM 4")
-    expect(dashboard.button("Pin ALM 4")).to_have_attribute("aria-pressed", "true")
-    dashboard.press("Delete ALM 1")
-    expect(rows).to_have_count(3)
-
-    dashboard.pick("Data", "Crossing waves")
-    expect(page.get_by_text("Runs on other data are listed, but not drawn")).to_be_visible()
-    dashboard.press("Load JFB 2")
-    expect(dashboard.box("Frame 1 moves by")).to_have_value("-t")
-    expect(dashboard.button("JFB")).to_have_attribute("aria-pressed", "true")
-
-
 def test_a_click_on_a_sweep_loads_that_run(dashboard):
     page = dashboard.open("data=multilinear&method=bfb&bfb.accelerate=true").finished().page
     dashboard.tab("Sweep")
@@ -49,8 +19,10 @@ def test_a_click_on_a_sweep_loads_that_run(dashboard):
         dashboard.type(label, text)
     dashboard.press("Start sweep")
     expect(page.get_by_text("3 of 3 runs done")).to_be_visible()
-    errors = dashboard.wait_for("swept error dots", "data.y.length === 3 && data.y")
-    dashboard.click_at("swept error", 3, errors[1])
+    errors = dashboard.plot("swept error").wait_for(
+        "lines[0].y[0] && lines[0].y[1] && [...lines[0].y]"
+    )
+    dashboard.plot("swept error").click(3, errors[1])
     expect(dashboard.box("λ")).to_have_value("3")
     expect(page.get_by_text(f"Loaded as BFB 2: error {errors[1]:.3f}")).to_be_visible()
 
@@ -59,8 +31,27 @@ def test_a_click_on_a_sweep_loads_that_run(dashboard):
     dashboard.box("Points").nth(1).press("Enter")
     dashboard.press("Start sweep")
     expect(page.get_by_text("6 of 6 runs done")).to_be_visible()
-    dashboard.click_at("error map", 30, float(dashboard.box("To").nth(1).input_value()))
+    dashboard.plot("error map").click(30, float(dashboard.box("To").nth(1).input_value()))
     expect(dashboard.box("λ")).to_have_value("30")
+
+
+def test_a_sweep_shows_the_clean_error_and_marks_runs_without_modes(dashboard):
+    page = dashboard.open("data=sine-noise").finished().page
+    dashboard.tab("Sweep")
+    dashboard.pick("Vary", "μ/μ₀")
+    dashboard.pick("and", "λ noise")
+    for label, texts in {"From": (0.1, 0.005), "To": (0.2, 0.05), "Points": (2, 2)}.items():
+        for place, text in enumerate(texts):
+            dashboard.box(label).nth(place).fill(str(text))
+            dashboard.box(label).nth(place).press("Enter")
+    dashboard.press("Start sweep")
+    expect(page.get_by_text("4 of 4 runs done")).to_be_visible()
+    errors = dashboard.plot("error map")
+    expect(errors.canvas).to_have_attribute("aria-label", "Error against the clean field")
+    assert errors.hover(0.1, 0.005).endswith("no mode kept")
+    clean = dashboard.plot("error map").hover(0.1, 0.05).split()[-1]
+    dashboard.tab("Decompose")
+    assert float(clean) == pytest.approx(float(dashboard.figure("against clean")), rel=0.01)
 
 
 def test_a_lesson_and_the_link_that_it_leaves(dashboard, browser, server):

@@ -1,11 +1,13 @@
 """Paths and pictures, without a browser."""
 
 import numpy as np
+from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
+from spodapp.routes.fields import block_of
 from spodapp.state import drawing
-from spodapp.views.plots.pictures import Picture, Pictures
+from spodapp.state.fields import FieldSource
 from spodcore.plot.colours import MISSING, Scale
 from spodcore.shifts import starting_places
 
@@ -37,24 +39,28 @@ def test_clicks_at_several_times_make_a_path_in_2d():
     assert (frame.x, frame.y) == (approx(data.t), approx(-2 * data.t))
 
 
-def test_a_picture_has_no_more_pixels_than_its_plot_until_zoomed_in():
-    values = np.random.default_rng(0).standard_normal((900, 450, 2))
-    values[0, 0] = np.nan
-    data, pictures = spod.Snapshots(values), Pictures("test", lambda: None)
-    pictures.arrange(data, 1, (400, 400))
-    assert pictures.size[0] == 2 * pictures.size[1]
-
-    def levels():
-        pictures.show([Picture("", values[..., 0])], Scale(-9, 9), dark=False)
-        return pictures.plots[0].select_one({"name": "test 0"}).data["levels"][0].T
-
-    assert levels().shape == pictures.size
-    pictures.window = (-0.5, 9.5, -0.5, 4.5)
-    assert np.array_equal(levels(), Scale(-9, 9).levels(values[:10, :5, 0]))
-    assert levels()[0, 0] == MISSING
-
-
 def test_a_field_far_from_zero_uses_the_whole_colour_scale():
     scale, pulse = Scale.of(300 + 3 * WAVE.stack), 3 * WAVE.values[:, 0]
     for field in (300 + pulse, scale.levelled(140 + pulse), scale.deviation(-pulse)):
         assert (scale.levels(field).min(), scale.levels(field).max()) == (0, MISSING - 1)
+
+
+def test_a_field_that_swings_about_a_large_mean_is_neutral_there():
+    scale = Scale.of(1 + 0.5 * WAVE.stack - 1.4 * np.roll(WAVE.stack, 30, axis=1))
+    assert scale.signed
+    assert scale.levels(np.array([1.0, *scale.deviation(np.zeros(1))])).tolist() == [127, 127]
+
+
+@given(st.integers(-30, 30), st.sampled_from([0, 1, 1e5]), st.sampled_from([1, 1e7]))
+@settings(derandomize=True, max_examples=30, deadline=None)
+def test_a_block_keeps_three_digits_whatever_the_size_the_offset_and_the_spikes(
+    power, offset, spike
+):
+    wave = np.sin(np.arange(20 * 12 * 6.0)).reshape(20, 12, 6)
+    wave[3, 4, 1], wave[5, 4, 1] = spike, np.nan
+    data = spod.Snapshots((offset + wave) * 10.0**power)
+    source = FieldSource("name", data, lambda when: {"u": data.values[..., when]})
+    ((field,), body) = block_of(source, range(1, 6, 2), range(3, 20, 2), range(0, 12, 4))
+    values = field["centre"] + field["unit"] * np.frombuffer(body, "<f2").astype(float)
+    expected = np.moveaxis(wave[3::2, ::4, 1::2], -1, 0).ravel()
+    assert values / 10.0**power - offset == approx(expected, rel=1e-3, abs=1e-3, nan_ok=True)

@@ -75,7 +75,7 @@ def test_old_runs_give_way_but_pinned_ones_stay(visit):
             page.bench.runs.change(page.run, pinned=True)
     assert [run.result.iterations for run in page.bench.runs] == [1, 4, 5]
     assert len(list(page.bench.visitor.folder.glob("runs/*.npz"))) == 3
-    page.do(page.bench.race, False)
+    page.do(page.bench.live_runs.race)
     assert "Unpin or delete" in page.bench.notice
 
 
@@ -157,6 +157,17 @@ def test_every_export_is_delivered_and_a_problem_file_comes_back_in(visit, pulse
     assert other.run.summary["error"] == approx(page.run.summary["error"])
 
 
+def test_exports_name_all_settings_and_the_run_behind_a_refit(visit):
+    page, files = visit("data=crossing-waves&method=bfb"), {}
+    page.do(page.bench.run).settle().do(page.bench.refit).settle()
+    for ending in (".csv", ".html"):
+        page.do(export, page.bench, ending, lambda path, name: files.update({path.suffix: path}))
+    page.settle()
+    settings = "lam=0.3, lam_noise=0.0, tol=1e-05, max_iter=5000, accelerate=False"
+    assert settings in files[".csv"].read_text(encoding="utf-8")
+    assert f"started from<td>BFB: {settings}" in files[".html"].read_text(encoding="utf-8")
+
+
 def test_a_link_holds_all_settings(visit):
     bench = visit("data=sine-noise&data.seed=3").bench
     bench.live = False
@@ -164,6 +175,10 @@ def test_a_link_holds_all_settings(visit):
     bench.tune(lam_noise=0, lam=(1, 2, 3), dtype="float32")
     bench.choose("jfb")
     bench.tune(accelerate=True)
+    columns = bench.controls.columns
+    columns.add("alm"), columns.switch(0, "pod")
+    bench.controls.tune_column(columns.listed[3], lam=(3, 2, 1), mu_factor=0.5)
+    columns.linked = False
     other = visit(link.encode(bench.dataset, bench.controls)).bench
     assert (other.dataset.recipe.options, other.controls, other.notice) == (
         {"seed": 3},
@@ -191,6 +206,8 @@ def test_a_link_of_release_0_1_still_opens(visit):
         ("data=multilinear&lam=NaN", "must be finite"),
         ("data=multilinear&alm.self=1", "no setting 'self'"),
         ("data=multilinear&alm.dtype=[1]", "dtype must be"),
+        ("data=multilinear&column=alm", "at least 2 columns"),
+        ("data=multilinear&column=alm&column=magic", "must be one of"),
         ("data=multilinear&method=magic", "must be one of"),
         ("data=multilinear&frame=open(t)", "Unknown name 'open'"),
     ],
@@ -206,7 +223,6 @@ def test_a_link_to_data_that_must_be_read_first_is_not_lost_meanwhile(visit):
     assert page.bench.provisional
     page.settle()
     assert (page.bench.provisional, page.run.result.iterations) == (False, 3)
-    assert page.bench.moment < len(page.bench.dataset.data.t)
 
 
 def test_another_option_of_the_same_data_keeps_what_the_user_changed(visit):

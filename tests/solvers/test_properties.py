@@ -8,7 +8,6 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
-from spodcore.solvers import thresholds
 from tests.problems import distance, random_problem
 
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -96,7 +95,7 @@ def test_another_algorithm_starts_from_the_frames_of_alm_but_not_its_multiplier(
     alm = spod.decompose(problem.data, problem.frames, spod.ALM(max_iter=20))
     bfb = spod.decompose(problem.data, problem.frames, spod.BFB(max_iter=3), start=alm)
     assert bfb.history.error[-1] == approx(bfb.error)
-    assert thresholds(bfb) == (0.3, 0.3)
+    assert bfb._solution.mu is None
 
 
 def test_an_iteration_allocates_nothing_near_the_size_of_the_data():

@@ -1,6 +1,7 @@
 """The kinds of work that pages ask for."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,13 @@ from spodapp.jobs.blocking import in_turns
 from spodapp.jobs.protocol import Task
 from spodapp.store.dataset import prepare
 from spodapp.store.recipe import Recipe
-from spodcore import Problem
+from spodcore import InputError, Problem
 from spodcore.export import summary_of, write_report
 from spodcore.io import open_source
 from spodcore.result import (
     DetachedResult,
     Method,
+    Progress,
     Result,
     Steps,
     Truncations,
@@ -23,8 +25,8 @@ from spodcore.result import (
     pod_spectrum,
     truncation_steps,
 )
-from spodcore.shifts import Found, as_motion, find_frames_steps
-from spodcore.solvers import checked_geometry, solver_steps
+from spodcore.shifts import Found, as_motion, find_frames_steps, starting_places
+from spodcore.solvers import Refit, checked_geometry, solver_steps
 from spodcore.support import Array, timed
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import auto_steps, suggest_steps
@@ -84,6 +86,43 @@ class SolveAutomatically(Solve):
 
 
 @dataclass(frozen=True)
+class Recall(Task):
+    """A run as it stood after one iteration, at which it had this `error`.
+
+    `methods` are run in turn, and None is the automatic run.
+    """
+
+    formulas: tuple[str, ...]
+    methods: tuple[Method | None, ...]
+    iteration: int
+    error: float
+
+    def steps(self, problem: Problem) -> Steps[DetachedResult]:
+        if not isinstance(self.methods[0], Refit):
+            for update in self._repeated(problem):
+                yield Update(update.share, "Going back")
+                step = update.progress
+                if step and step.iteration == self.iteration and self._is_own(step):
+                    return DetachedResult.of(step.result())
+        raise InputError("This run began elsewhere, so its earlier iterations cannot be shown.")
+
+    def _repeated(self, problem: Problem) -> Iterator[Update]:
+        data, result = problem.data, None
+        frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
+        for method in self.methods:
+            if method is None:
+                result = (yield from auto_steps(data, frames)).result
+                continue
+            for progress in solver_steps(checked_geometry(data, frames, method), method, result):
+                yield Update(min(progress.iteration / self.iteration, 1), "", progress=progress)
+            result = progress.result()
+
+    def _is_own(self, step: Progress) -> bool:
+        # Rounding differs with the number of threads.
+        return math.isclose(step.error, self.error, rel_tol=0.02, abs_tol=1e-13)
+
+
+@dataclass(frozen=True)
 class FoundFrames:
     formulas: tuple[str, ...]
     notes: tuple[str, ...] = ()
@@ -104,6 +143,22 @@ class FindShifts(Task):
     def so_far(self, problem: Problem, update: Update, final: bool) -> FoundFrames | None:
         found = Found([as_motion(shift, problem.data) for shift in update.shifts])
         return FoundFrames(found.as_text(problem.data, placed=True)) if update.shifts else None
+
+    @property
+    def worth_keeping(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class PlacePaths(Task):
+    """Where each frame's path begins on the picture."""
+
+    formulas: tuple[str, ...]
+
+    def steps(self, problem: Problem) -> Steps[Array]:
+        yield Update(0.0, "Placing the paths")
+        frames = [parse_frame(text, problem.data, problem.tables) for text in self.formulas]
+        return starting_places(problem.data, frames)
 
     @property
     def worth_keeping(self) -> bool:
@@ -144,13 +199,14 @@ class Export(Task):
     result: DetachedResult
     path: Path
     title: str
+    earlier: tuple[Method | None, ...]
 
     def steps(self, problem: Problem) -> Steps[None]:
         result = self.result.on(problem.data)
 
         def write(progress: Callable[[float], None]) -> None:
             if self.path.suffix == ".html":
-                write_report(result, self.path, self.title, problem.clean)
+                write_report(result, self.path, self.title, problem.clean, self.earlier)
             else:
                 result.save(self.path)
 

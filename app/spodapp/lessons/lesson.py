@@ -29,5 +29,5 @@ class Lesson:
             bench.controls.adopt(self.method or bench.controls.method())
             bench.run()
 
-        bench.comoving = False
+        bench.comoving, bench.tab = False, "Decompose"
         bench.source.open(Recipe(case=self.case), on_open)

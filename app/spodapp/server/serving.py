@@ -12,6 +12,8 @@ from panel.io.server import get_server
 from tornado.routing import Rule
 
 from spodapp import config
+from spodapp.internals import route_first
+from spodapp.routes import add_routes
 from spodapp.server.gates import ClassPassword, HostHint, UnknownHost
 from spodapp.services import shared_services
 from spodapp.views.page import open_page
@@ -35,6 +37,7 @@ async def serve() -> None:
     secret = config.text("SPOD_COOKIE_SECRET") or _kept_secret(services.config.work_dir / "secret")
     password = config.text("SPOD_PASSWORD")
     gate = {"auth_provider": ClassPassword(password, secret)} if password else {}
+    add_routes()
     try:
         server = get_server(
             {"/": open_page},
@@ -52,7 +55,7 @@ async def serve() -> None:
         )
     except (OSError, OverflowError) as error:
         raise InputError(f"The server cannot listen on {address}, port {port}: {error}.") from None
-    server._tornado.default_router.rules.insert(0, Rule(UnknownHost(hosts), HostHint))
+    route_first(server, Rule(UnknownHost(hosts), HostHint))
 
     stopped = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):

@@ -1,22 +1,19 @@
-"""What the sidebar holds: the frames, the algorithm, and each algorithm's own settings."""
+"""What the visitor has set: the frames, the algorithm, each one's settings, and the columns."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
+from spodapp.state.algorithms import ALGORITHMS, checked, default_method, for_frames, tuned
+from spodapp.state.columns import LINKED_ALGORITHMS, LINKED_SETTINGS, Column, Columns
 from spodcore import InputError, Problem
 from spodcore.result import Method
-from spodcore.solvers import changed_settings, make_method, setting_names
+from spodcore.solvers import changed_settings, make_method
 from spodcore.support import one_of
 from spodcore.transforms.text import parse_frame
 
-PROXIMAL = ("jfb", "bfb", "alm")
-BASELINES = ("pod", "j2", "j3")
-ALGORITHMS = (*PROXIMAL, *BASELINES)
 MOST_FRAMES = 8
-# More iterations than anyone waits for would only fill the server's memory with history.
-MOST_ITERATIONS = 100_000
 
 
 @dataclass
@@ -31,32 +28,40 @@ class Controls:
     algorithm: str = "alm"
     methods: dict[str, Method] = field(default_factory=dict)
     suggested: set[str] = field(default_factory=set)
+    columns: Columns = field(default_factory=Columns)
+    # Of the linked algorithms, the one that was set last.
+    _leader: str = field(default="bfb", compare=False)
 
-    @classmethod
-    def preset(
-        cls, formulas: Sequence[str], presets: Mapping[str, Method], algorithm: str
-    ) -> "Controls":
+    def preset(self, formulas: Sequence[str], presets: Mapping[str, Method]) -> "Controls":
+        """These frames and settings, with the choice of algorithms as it is."""
         methods = {name: presets[name] for name in ALGORITHMS if name in presets}
-        if methods and algorithm not in methods:
-            algorithm = next(iter(methods))
-        controls = cls(algorithm=algorithm, methods=methods)
+        algorithm = self.algorithm if self.algorithm in methods else next(iter(methods), None)
+        columns = Columns.of(self.columns.algorithms, self.columns.linked)
+        controls = Controls(algorithm=algorithm or self.algorithm, methods=methods, columns=columns)
         controls.set_formulas(formulas or ("0",))
         return controls
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Controls":
         methods = {name: make_method(name, settings) for name, settings in saved["methods"].items()}
-        return cls(tuple(saved["formulas"]), saved["algorithm"], methods, set(saved["suggested"]))
+        # Format version 1 has no columns.
+        columns = Columns.from_dict(saved["columns"]) if "columns" in saved else Columns()
+        formulas, suggested = tuple(saved["formulas"]), set(saved["suggested"])
+        return cls(formulas, saved["algorithm"], methods, suggested, columns)
 
     def to_dict(self) -> dict[str, Any]:
-        methods = {name: changed_settings(method) for name, method in self.methods.items()}
-        return {**vars(self), "methods": methods, "suggested": sorted(self.suggested)}
+        return {
+            "formulas": self.formulas,
+            "algorithm": self.algorithm,
+            "methods": {name: changed_settings(method) for name, method in self.methods.items()},
+            "suggested": sorted(self.suggested),
+            "columns": self.columns.to_dict(),
+        }
 
     def method(self, name: str | None = None) -> Method:
         """An algorithm's settings, with its defaults standing in until some are suggested."""
         name = name or self.algorithm
-        ranks = {"rank": 4} if name == "pod" else {"ranks": 2} if name in BASELINES else {}
-        return self.methods.get(name) or make_method(name, ranks)
+        return self.methods.get(name) or default_method(name)
 
     def carry_over(self, typed: "Controls", earlier: Problem, problem: Problem) -> None:
         """Keep what the user changed on another reading of the same data, as far as it fits."""
@@ -74,30 +79,46 @@ class Controls:
         self.algorithm = one_of(algorithm, "The algorithm", ALGORITHMS)
 
     def adopt(self, method: Method) -> None:
-        if method.max_iter > MOST_ITERATIONS:
-            raise InputError(f"The dashboard runs at most {MOST_ITERATIONS} iterations.")
-        method.check_frame_count(len(self.formulas))
-        self.methods[method.name] = method
+        self.methods[method.name] = checked(method, len(self.formulas))
         self.suggested.discard(method.name)
+        if method.name in LINKED_ALGORITHMS:
+            self._leader = method.name
 
     def tune(self, algorithm: str | None = None, /, **settings: Any) -> None:
-        method = self.method(algorithm)
-        if "mu_factor" in settings and "mu" in setting_names(method.name):
-            settings.setdefault("mu", None)
-        self.adopt(make_method(method.name, asdict(method) | settings))
+        self.adopt(tuned(self.method(algorithm), settings))
+
+    def tune_column(self, column: Column, /, **settings: Any) -> None:
+        if column.shares:
+            self.tune(column.algorithm, **settings)
+            return
+        method = for_frames(column.own or self.method(column.algorithm), len(self.formulas))
+        column.own, column.pinned = checked(tuned(method, settings), len(self.formulas)), ""
+
+    def align_columns(self) -> None:
+        """Link JFB and BFB, and give each further column of an algorithm a copy of its settings."""
+        for column in self.columns:
+            if not column.shares:
+                column.own = column.own or self.methods.get(column.algorithm)
+        leader = self.methods.get(self._leader)
+        if self.columns.linked and self.columns.can_link and leader:
+            (name,) = set(LINKED_ALGORITHMS) - {leader.name}
+            linked = {setting: getattr(leader, setting) for setting in LINKED_SETTINGS}
+            if name not in self.methods and leader.name in self.suggested:
+                return
+            if (follower := tuned(self.method(name), linked)) != self.methods.get(name):
+                self.methods[name] = follower
+                self.suggested -= set() if leader.name in self.suggested else {name}
 
     def set_formulas(self, formulas: Sequence[str], removed: int | None = None) -> None:
-        """Settings that are given by frame follow: the `removed` one goes, new ones are filled."""
+        """`removed` is the frame that was taken out, whose own settings go with it."""
         if not 1 <= len(formulas) <= MOST_FRAMES:
             raise InputError(f"There must be from 1 to {MOST_FRAMES} frames.")
         self.formulas = tuple(formulas)
-        for name in self.suggested:
-            self.methods.pop(name, None)
+        self.methods = {
+            name: for_frames(method, len(formulas), removed)
+            for name, method in self.methods.items()
+            if name not in self.suggested
+        }
         self.suggested = set()
-        for name, method in self.methods.items():
-            settings = asdict(method)
-            for key in ("lam", "ranks"):
-                if isinstance(by_frame := settings.get(key), tuple):
-                    kept = [value for k, value in enumerate(by_frame) if k != removed] or by_frame
-                    settings[key] = [*kept, *[kept[-1]] * len(formulas)][: len(formulas)]
-            self.methods[name] = make_method(name, settings)
+        for column in self.columns:
+            column.own = column.own and for_frames(column.own, len(formulas), removed)

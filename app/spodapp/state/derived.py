@@ -1,14 +1,17 @@
-"""What views want worked out about a finished run, asked for only when they show it."""
+"""What views want worked out, asked for only when they show it."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.protocol import Task
-from spodapp.jobs.tasks import Analyse, Analysis, Solve
+from spodapp.jobs.tasks import Analyse, Analysis, PlacePaths, Recall, Solve
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
+from spodapp.store.dataset import Dataset
 from spodcore.result import DetachedResult, Result
 from spodcore.solvers import POD, estimate_memory
+from spodcore.support import Array
 
 
 class Derived:
@@ -16,30 +19,47 @@ class Derived:
 
     def __init__(self, jobs: JobPoller) -> None:
         self._jobs = jobs
-        self._pods: dict[Run, Result] = {}
-        self._latest: dict[str, tuple[str, Ticket]] = {}
+        self._latest: dict[Hashable, tuple[object, Ticket]] = {}
 
     def analysis(self, run: Run) -> Analysis | None:
         assert run.result is not None
-        return self._answer("analysis", run, Analyse(DetachedResult.of(run.result)))
+        return self._answer("analysis", run.id, run.dataset, Analyse(DetachedResult.of(run.result)))
 
     def pod(self, run: Run) -> Result | None:
         """Plain POD with as many modes as the run has in all."""
-        if (known := self._pods.get(run)) is None:
-            data, method = run.dataset.data, POD(sum(run.summary["ranks"]))
-            memory = estimate_memory(data, [], method)
-            if answer := self._answer(f"pod {data.name}", run, Solve(("0",), method), memory):
-                # Those of the two velocity components, at most.
-                known = answer.result.on(data)
-                self._pods = dict([*self._pods.items(), (run, known)][-2:])
-        return known
+        data, method = run.dataset.data, POD(sum(run.summary["ranks"]))
+        task, memory = Solve(("0",), method), estimate_memory(data, [], method)
+        answer = self._answer(("pod", data.name), task, run.dataset, task, memory)
+        return answer and answer.result.on(data)
 
-    def _answer(self, kind: str, run: Run, task: Task, memory: int = 0) -> Any:
-        asked_for, ticket = self._latest.get(kind, ("", None))
-        if ticket is None or asked_for != run.id:
+    def starting_places(self, dataset: Dataset, formulas: tuple[str, ...]) -> Array | None:
+        return self._answer("places", formulas, dataset, PlacePaths(formulas))
+
+    def recalled(self, place: Hashable, run: Run, iteration: int) -> Result | None:
+        """The run as it stood after an iteration. It is computed again, since only its end is kept.
+
+        Each `place` on the page has one such answer at a time.
+        """
+        assert run.history is not None
+        error = float(run.history.error[iteration - 1])
+        task = Recall(run.formulas, run.recipe, iteration, error)
+        answer = self._answer(place, task, run.dataset, task, run.memory)
+        return answer and answer.on(run.dataset.data)
+
+    def awaits(self, place: Hashable) -> bool:
+        return place in self._latest and not self._latest[place][1].done
+
+    def forget(self, place: Hashable) -> None:
+        self._jobs.cancel(self._latest.pop(place, (None, None))[1])
+
+    def _answer(
+        self, kind: Hashable, question: object, dataset: Dataset, task: Task, memory: int = 0
+    ) -> Any:
+        asked, ticket = self._latest.get(kind, (None, None))
+        if ticket is None or asked != (dataset.recipe, question):
             self._jobs.cancel(ticket)
-            ticket = self._jobs.submit(task, run.dataset, _raise_failure, memory=memory)
-            self._latest[kind] = run.id, ticket
+            ticket = self._jobs.submit(task, dataset, _raise_failure, memory=memory)
+            self._latest[kind] = (dataset.recipe, question), ticket
         return ticket.answer if ticket.done else None
 
 

@@ -23,7 +23,8 @@ _HANDLE_CELLS = 0.2
 def positions_of(frame: Transform, data: Snapshots, start: Array) -> list[Array] | None:
     """Where the frame is at each time, along each axis; None if it does not move as a whole.
 
-    A path says where it is. A formula is drawn from `start`, its entry of `starting_places`.
+    A path says where it is. A formula is drawn from `start`, its entry of `starting_places`, which
+    is NaN until that is known.
     """
     if not translates(frame):
         return None
@@ -43,7 +44,8 @@ def handles_of(frame: Transform, data: Snapshots, start: Array, along: int = 0) 
     if points is not None:
         return points
     positions = positions_of(frame, data, start)
-    if positions is None or (isinstance(frame, Shift) and frame.stands_still):
+    still = isinstance(frame, Shift) and frame.stands_still
+    if positions is None or still or np.isnan(start).any():
         return np.empty((0, 2))
     return points_for(positions[along], data.t, _HANDLE_CELLS * data.axes[along].step)
 
@@ -52,6 +54,13 @@ def wrapped(positions: Array, axis: Axis) -> Array:
     """The positions as the picture shows them."""
     edge = axis.start - axis.step / 2
     return edge + (positions - edge) % axis.length if axis.periodic else positions
+
+
+def on_picture(handles: list[Array], data: Snapshots) -> list[list[float]]:
+    """The handles of each axis as points of the picture: (x, t) in 1-D, and (x, y) in 2-D."""
+    shown = [wrapped(points[:, 1], axis) for points, axis in zip(handles, data.axes, strict=True)]
+    x, upward = shown if data.y is not None else (shown[0], handles[0][:, 0])
+    return np.column_stack([x, upward]).tolist() if len(x) == len(upward) else []
 
 
 def pieces(positions: list[Array], data: Snapshots) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from spodapp.jobs.tasks import Export
 from spodapp.state.run import Run
 from spodcore.export import as_csv, script_for
 from spodcore.result import DetachedResult
-from spodcore.solvers import changed_settings
+from spodcore.solvers import settings_as_text
 from spodcore.support import one_of, replacing
 
 if TYPE_CHECKING:
@@ -54,7 +54,8 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
         if ticket.done:
             deliver(path, _file_name(run.name, ending))
 
-    task = Export(DetachedResult.of(run.result), path, f"{run.name}: {run.dataset.title}")
+    title = f"{run.name}: {run.dataset.title}"
+    task = Export(DetachedResult.of(run.result), path, title, run.earlier)
     bench.jobs.submit(task, run.dataset, listen)
 
 
@@ -78,7 +79,7 @@ def _row_of(run: Run) -> dict[str, Any]:
         "data": run.dataset.title,
         "frames": " | ".join(run.formulas),
         "method": run.kind,
-        "settings": changed_settings(run.method) if run.method else None,
+        "settings": run.method and settings_as_text(run.method),
         **run.summary,
     }
 

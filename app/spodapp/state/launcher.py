@@ -1,6 +1,6 @@
 """Starting and stopping a page's runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from spodapp.config import Config
 from spodapp.jobs.job import Ticket
@@ -45,23 +45,28 @@ class Launcher:
         self._runs, self._jobs, self._config = runs, jobs, config
 
     def launch(
-        self, runs: list[Run], on_change: OnChange, slow: bool, start: Result | None = None
+        self,
+        runs: list[Run],
+        on_change: OnChange,
+        slow: bool,
+        start: Result | None = None,
+        sparing: Collection[Run | None] = (),
     ) -> None:
-        """Start these runs in place of the unpinned ones in progress. The first is shown.
+        """Start these runs in place of those in progress that are neither pinned nor spared.
 
         If one of them is not valid, nothing changes.
         """
-        limit = self._config.visitor_memory
-        memories = [checked_memory(run.dataset, run.formulas, run.method, limit) for run in runs]
-        self.cancel_unpinned()
+        for run in runs:
+            limit = self._config.visitor_memory
+            run.memory = checked_memory(run.dataset, run.formulas, run.method, limit)
+        self.cancel_unpinned(sparing)
         self._runs.require_room(len(runs))
-        for run, memory in zip(runs, memories, strict=True):
+        for run in runs:
             earlier = DetachedResult.of(start) if start else None
             task = Solve(run.formulas, run.method or run.kind, earlier)
             if run.automatic is not None:
                 task = SolveAutomatically(run.formulas, run.kind, seconds=run.automatic)
-            self._submit(run, task, on_change, memory=memory, pace=SLOW_PACE if slow else 0.0)
-        self._runs.current = runs[0]
+            self._submit(run, task, on_change, memory=run.memory, pace=SLOW_PACE if slow else 0.0)
 
     def adopt(self, run: Run, result: Result) -> None:
         """Take in a result that was computed elsewhere."""
@@ -75,11 +80,12 @@ class Launcher:
 
     def delete(self, run: Run) -> None:
         self._jobs.cancel(run.ticket)
+        run.ticket = None
         self._runs.remove(run)
 
-    def cancel_unpinned(self) -> None:
+    def cancel_unpinned(self, sparing: Collection[Run | None] = ()) -> None:
         for run in reversed(list(self._runs)):
-            if not (run.pinned or run.finished):
+            if not (run.pinned or run.finished or run in sparing):
                 self.delete(run)
 
     def _submit(self, run: Run, task: Solve | Measure, on_change: OnChange, **how: float) -> None:

@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from spodapp.state.controls import ALGORITHMS, Controls
+from spodapp.state.algorithms import ALGORITHMS, default_method
+from spodapp.state.columns import Columns
+from spodapp.state.controls import Controls
 from spodapp.store.case_options import check_options
 from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
@@ -40,7 +42,7 @@ def encode(dataset: Dataset, controls: Controls) -> str:
             # A link is laid over the preset, so it must also undo what the preset changes.
             keys = changed_settings(method) | (changed_settings(preset) if preset else {})
             pairs += [(f"{name}.{key}", _text(settings[key])) for key in keys or ["max_iter"]]
-    query = urlencode(pairs, safe="*(),:")
+    query = urlencode(pairs + _of_columns(controls.columns), safe="*(),:")
     return query if len(query) <= _LONGEST else ""
 
 
@@ -74,15 +76,35 @@ def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
             parse_frame(formula, dataset.data, dataset.problem.tables)
         controls.set_formulas(formulas)
 
+    def set_columns(algorithms: Sequence[str]) -> None:
+        controls.columns = Columns.of([name.lower() for name in algorithms])
+
     if "frame" in query:
         attempt("frame", set_frames, query["frame"])
     if "method" in query:
         attempt("method", controls.choose, query["method"][-1].lower())
+    if "column" in query:
+        attempt("column", set_columns, query["column"])
+    controls.columns.linked = query.get("linked") != ["false"]
+    columns = {f"column{n}": column for n, column in enumerate(controls.columns, 1)}
     for key, values in query.items():
         algorithm, _, setting = key.rpartition(".")
+        if column := columns.get(algorithm):
+            column.shares, column.own = False, column.own or default_method(column.algorithm)
+            attempt(key, controls.tune_column, column, **{setting: _value(values[-1])})
         if algorithm in ALGORITHMS or key in ("lam", "lam_noise", "mu_factor", "max_iter"):
             attempt(key, controls.tune, algorithm or None, **{setting: _value(values[-1])})
     return problems
+
+
+def _of_columns(columns: Columns) -> list[tuple[str, str]]:
+    usual = columns.algorithms == Columns().algorithms
+    pairs = [("column", name) for name in columns.algorithms if not usual]
+    for number, column in enumerate(columns, 1):
+        if column.own:
+            settings = {"max_iter": column.own.max_iter} | changed_settings(column.own)
+            pairs += [(f"column{number}.{key}", _text(value)) for key, value in settings.items()]
+    return pairs + [("linked", "false")] * (not columns.linked)
 
 
 def _text(value: Any) -> str:

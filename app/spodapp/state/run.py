@@ -19,7 +19,9 @@ class Run:
         kind: the method's name; `method` itself is None while it is being suggested.
         earlier: the methods whose result this run started from.
         automatic: for the end of an automatic run, the seconds of its search for the frames.
+        passing: whether a slider is only passing these settings, so that the run is not kept.
         partner: the same run on the other velocity component.
+        memory: the bytes that it takes while it is in progress.
         summary: what `summary_of` gives, once the run has ended.
     """
 
@@ -28,11 +30,10 @@ class Run:
     kind: str
     method: Method | None
     name: str = ""
-    colour: int = 0
     earlier: tuple[Method | None, ...] = ()
     automatic: float | None = None
     pinned: bool = False
-    hidden: bool = False
+    passing: bool = False
     partner: "Run | None" = None
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     created: float = field(default_factory=time.time)
@@ -42,7 +43,9 @@ class Run:
     result: Result | None = None
     summary: dict[str, Any] = field(default_factory=dict)
     failure: str = ""
+    memory: int = 0
     revision: int = 0
+    _states: int = 0
     _received: DetachedResult | None = None
 
     @property
@@ -52,6 +55,21 @@ class Run:
     @property
     def finished(self) -> bool:
         return bool(self.summary)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for runs that compute the same."""
+        frames = self.kind != "pod" and self.formulas
+        return self.dataset.recipe, frames, self.kind, self.method, self.earlier
+
+    @property
+    def cut_short(self) -> bool:
+        return bool(self.failure) or self.summary.get("stop_reason") == "stopped"
+
+    @property
+    def result_name(self) -> str:
+        """Tells its `result` from any other, and from its own earlier ones."""
+        return self.id if self.finished else f"{self.id}-{self._states}"
 
     @property
     def recipe(self) -> tuple[Method | None, ...]:
@@ -79,6 +97,7 @@ class Run:
         if answer is not None and answer.result is not None:
             if self.result is None or self._received is not answer.result:
                 self._received, self.result = answer.result, answer.result.on(self.dataset.data)
+                self._states += 1
             self.method, self.summary = self.result.method, answer.summary
             self.earlier = (answer.suggested,) if answer.suggested else self.earlier
             if ticket.done:

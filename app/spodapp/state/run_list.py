@@ -1,7 +1,7 @@
 """A page's runs: which is shown, how many are kept, and their copies on disk."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -16,23 +16,30 @@ from spodapp.store.visitors import Visitor
 from spodcore import InputError, SpodError
 from spodcore.solvers import changed_settings, make_method
 
-COLOURS = 8
 _MOST_NAME = 60
-_SAVED_FIELDS = ("name", "colour", "pinned", "hidden", "created")
+_GIVEN_NAME = re.compile(r"(JFB|BFB|ALM|POD|J2|J3|Refit|Auto) \d+")
+_SAVED_FIELDS = ("name", "pinned", "created")
 
 
 class RunList:
-    """Unpinned runs give way, oldest first, when the visitor's limits are reached.
+    """A run replaces its equal. Unpinned ones give way, oldest first, at the visitor's limits.
 
     Attributes:
-        current: the run that the tabs show.
+        previous: the finished run on the same data that was on show before the current one.
     """
 
-    def __init__(self, visitor: Visitor, config: Config, keep: Callable[[Any], None]) -> None:
-        self._visitor, self._config, self._keep = visitor, config, keep
+    def __init__(
+        self,
+        visitor: Visitor,
+        config: Config,
+        keep: Callable[[Any], None],
+        compared: Callable[[], Collection[Run | None]],
+    ) -> None:
+        self._visitor, self._config, self._keep, self._compared = visitor, config, keep, compared
         self._runs: list[Run] = []
         self._count = 0
-        self.current: Run | None = None
+        self._current: Run | None = None
+        self.previous: Run | None = None
 
     def __iter__(self) -> Iterator[Run]:
         return iter(list(self._runs))
@@ -45,39 +52,56 @@ class RunList:
         return [run for run in self._runs if dataset and run.dataset.recipe == dataset.recipe]
 
     @property
-    def previous(self) -> Run | None:
-        """The latest finished run on the same data before the current one."""
-        if (current := self.current) is None:
-            return None
-        earlier = [run for run in self.on(current.dataset) if run.created < current.created]
-        return next((run for run in reversed(earlier) if run.finished), None)
+    def current(self) -> Run | None:
+        """The run that the tabs show."""
+        return self._current
+
+    @current.setter
+    def current(self, run: Run | None) -> None:
+        was, self._current = self._current, run
+        if was and was is not run and was.finished and not was.passing:
+            self.previous = was
+        if self.previous is run or self.previous not in self.on(run.dataset if run else None):
+            self.previous = None
+
+    def equal_to(self, run: Run) -> Run | None:
+        """The run itself while it is listed, or else the latest that computes the same."""
+        equal = (r for r in reversed(self._runs) if r.key == run.key and not r.cut_short)
+        return run if run in self._runs else next(equal, None)
 
     def require_room(self, count: int) -> None:
-        held = sum(run.pinned or run.active for run in self._runs)
+        held = sum((run.pinned or run.active) and not run.passing for run in self._runs)
         if held + count > self._config.visitor_runs:
             raise InputError(
                 f"You can keep {self._config.visitor_runs} runs (SPOD_VISITOR_RUNS), and {held} "
-                "are pinned or running. Unpin or delete some in Compare."
+                "are pinned or running. Unpin or delete some in Compare's history."
             )
 
     def add(self, run: Run) -> None:
-        self._count += 1
-        kind = {"refit": "Refit"}.get(run.kind, run.kind.upper())
-        run.name = run.name or f"{kind if run.automatic is None else 'Auto'} {self._count}"
-        # The colour that is least in use, and of those the one that has rested longest.
-        peers = [other.colour for other in self.on(run.dataset)]
-        uses, last = Counter(peers), {colour: place for place, colour in enumerate(peers)}
-        run.colour = min(range(COLOURS), key=lambda colour: (uses[colour], last.get(colour, 0)))
         self._runs.append(run)
+        self._name(run)
+
+    def adopt(self, run: Run) -> None:
+        """Keep a run that was passing."""
+        if run.passing:
+            run.passing = False
+            self._name(run)
+            if run.finished:
+                self.finish(run)
 
     def remove(self, run: Run) -> None:
         self._runs.remove(run)
         for other in self._runs:
             other.partner = None if other.partner is run else other.partner
-        if self.current is run:
-            self.current = next((r for r in reversed(self.on(run.dataset)) if r.finished), None)
-        self._count -= run.name.endswith(f" {self._count}") and not run.finished
-        self._keep(lambda: self._erase(run.id))
+        if self.previous is run:
+            self.previous = None
+        if self._current is run:
+            finished = (r for r in reversed(self.on(run.dataset)) if r.finished and not r.passing)
+            self._current = self.equal_to(run) or self.previous or next(finished, None)
+            self.current = self._current
+        if not run.passing:
+            self._count -= run.name.endswith(f" {self._count}") and not run.finished
+            self._keep(lambda: self._erase(run.id))
 
     def change(self, run: Run, **changes: Any) -> None:
         if "name" in changes:
@@ -89,6 +113,11 @@ class RunList:
 
     def finish(self, run: Run) -> None:
         """Save a run that has ended with a result, and make room for it."""
+        if run.passing:
+            return
+        for twin in self:
+            if twin is not run and twin.finished and twin.key == run.key and not run.cut_short:
+                self._replace(twin, run)
         self._trim(spare=run)
         self._save(run)
 
@@ -106,6 +135,21 @@ class RunList:
         numbers = (run.name.rpartition(" ")[2] for run in self._runs)
         self._count = max((int(number) for number in numbers if number.isdecimal()), default=0)
         return failed
+
+    def _name(self, run: Run) -> None:
+        kind = {"refit": "Refit"}.get(run.kind, run.kind.upper())
+        self._count += not run.passing
+        number = "" if run.passing else f" {self._count}"
+        run.name = (kind if run.automatic is None else "Auto") + number
+
+    def _replace(self, twin: Run, run: Run) -> None:
+        """What the visitor gave the earlier run goes to the new one. A pinned stop is no twin."""
+        if twin.pinned and twin.cut_short:
+            return
+        run.pinned |= twin.pinned
+        if twin.pinned or not _GIVEN_NAME.fullmatch(twin.name):
+            run.name = twin.name
+        self.remove(twin)
 
     def _save(self, run: Run) -> None:
         result, card, size = run.result, _card(run), run.size
@@ -147,10 +191,11 @@ class RunList:
     def _trim(self, spare: Run) -> None:
         def over() -> bool:
             too_large = sum(run.size for run in self._runs) > self._config.visitor_memory
-            return too_large or len(self._runs) > self._config.visitor_runs
+            return too_large or sum(not run.passing for run in self) > self._config.visitor_runs
 
+        shown = spare, spare.partner, self.current, *self._compared()
         for run in self:
-            needed = run.pinned or run.active or run in (spare, spare.partner, self.current)
+            needed = run.pinned or run.active or run.passing or run in shown
             if not needed and over():
                 # Another of the visitor's pages may have pinned it.
                 run.pinned = bool(self._saved_card(run.id).get("pinned"))

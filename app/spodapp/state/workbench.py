@@ -11,9 +11,12 @@ from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
 from spodapp.services import Services
 from spodapp.state import restoring
-from spodapp.state.controls import ALGORITHMS, BASELINES, PROXIMAL, Controls
+from spodapp.state.algorithms import ALGORITHMS
+from spodapp.state.columns import Column
+from spodapp.state.controls import Controls
 from spodapp.state.derived import Derived
-from spodapp.state.launcher import Launcher, warning_on
+from spodapp.state.launcher import Launcher
+from spodapp.state.live_runs import LiveRuns
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
@@ -35,7 +38,7 @@ class Workbench(param.Parameterized):
     notice = param.String(doc="The latest message for the user.")
     live = param.Boolean(True, doc="Whether each change of the controls starts a run.")
     slow = param.Boolean(False, doc="Whether runs are slowed down, to be watched.")
-    moment = param.Integer(0, doc="The snapshot on show.")
+    tab = param.String("Decompose", doc="The tab on show.")
     comoving = param.Boolean(False, doc="Whether frames are shown as they see themselves.")
 
     def __init__(self, services: Services, token: str) -> None:
@@ -44,8 +47,9 @@ class Workbench(param.Parameterized):
         self.jobs = JobPoller(services.scheduler, self.visitor.name)
         self.source = DataSource(self.visitor, self.jobs)
         self.controls = Controls()
-        self.runs = RunList(self.visitor, self.config, self._on_disk)
+        self.runs = RunList(self.visitor, self.config, self._on_disk, self._compared)
         self.launcher = Launcher(self.runs, self.jobs, self.config)
+        self.live_runs = LiveRuns(self)
         self.derived = Derived(self.jobs)
         self.sweep: Sweep | None = None
         self.search: Ticket | None = None
@@ -67,6 +71,10 @@ class Workbench(param.Parameterized):
         return self.jobs.busy or bool(self._writes)
 
     @property
+    def comparing(self) -> bool:
+        return self.tab == "Compare"
+
+    @property
     def provisional(self) -> bool:
         """Whether the page shows only a placeholder, which must not be saved or linked to."""
         return self.awaited is not None and self.awaited is self.source.pending
@@ -78,8 +86,7 @@ class Workbench(param.Parameterized):
             yield
         except SpodError as error:
             self.notify(error)
-        self._remember()
-        self.param.trigger("changed")
+        self._after_change()
 
     def notify(self, message: object) -> None:
         self.notice = str(message)
@@ -91,8 +98,7 @@ class Workbench(param.Parameterized):
             if error := write.exception():
                 self.notify(f"Your work stays on this page, but a reload would lose some. {error}")
         if self.jobs.poll(self.notify) or notice != self.notice:
-            self._remember()
-            self.param.trigger("changed")
+            self._after_change()
 
     def close(self) -> None:
         self.jobs.cancel_all()
@@ -132,9 +138,9 @@ class Workbench(param.Parameterized):
         self._cancel_search()
         self.cancel_sweep()
         problem, self._preset_for = dataset.problem, dataset
-        self.controls = Controls.preset(problem.formulas, problem.presets, self.controls.algorithm)
+        self.controls = self.controls.preset(problem.formulas, problem.presets)
         self.runs.current = self.sweep = None
-        self.moment = len(dataset.data.t) * 3 // 20
+        self.live_runs.forget()
 
     # Controls
 
@@ -153,11 +159,23 @@ class Workbench(param.Parameterized):
         self.controls.tune(**settings)
         self.rerun()
 
+    def adjust(self, column: Column | None, settings: Mapping[str, Any], held: bool) -> None:
+        """Tune a column, or the sidebar, by a slider that may still be `held`."""
+        controls = self.controls
+        if held and not self.live_runs.quick:
+            return
+        controls.tune_column(column, **settings) if column else controls.tune(**settings)
+        sidebar = column is None or (column.shares and column.algorithm == controls.algorithm)
+        if held:
+            self.live_runs.drag(sidebar)
+        elif self.live:
+            self.live_runs.follow(sidebar)
+
     def reset(self) -> None:
         """Frames and settings go back to the preset, or where there is none, to a suggestion."""
         problem, controls = self.dataset.problem, self.controls
         formulas = problem.formulas or controls.formulas
-        self.controls = Controls.preset(formulas, problem.presets, controls.algorithm)
+        self.controls = controls.preset(formulas, problem.presets)
         self.rerun()
 
     def load(self, run: Run) -> None:
@@ -176,43 +194,34 @@ class Workbench(param.Parameterized):
     # Runs
 
     def run(self, slow: bool = False) -> None:
-        self._launch([self._planned(self.controls.algorithm)], slow)
+        self.live_runs.run(slow)
 
     def rerun(self) -> None:
         if self.live:
-            self.run()
+            self.live_runs.follow()
 
     def suggest(self) -> None:
         self.controls.methods.pop(self.controls.algorithm, None)
         self.run()
 
-    def race(self, baselines: bool) -> None:
-        racers = [self._planned(name) for name in PROXIMAL + BASELINES * baselines]
-        self._launch(racers)
-        self.runs.current = next(
-            (r for r in racers if r.kind == self.controls.algorithm), racers[0]
-        )
-        for run in self.runs.on(self.dataset):
-            if not (run in racers or run.pinned or run.hidden):
-                self.runs.change(run, hidden=True)
-
     def run_both_components(self) -> None:
         """The shown velocity component as the controls say, and the other with its preset."""
-        own, recipe = self._planned(self.controls.algorithm), self.dataset.recipe
+        controls, recipe = self.controls, self.dataset.recipe
+        own = Run(self.dataset, controls.formulas, controls.algorithm, controls.method())
         variable = "u2" if self.dataset.data.name == "u1" else "u1"
         dataset = open_dataset(recipe.with_options({**recipe.options, "variable": variable}), None)
-        preset = Controls.preset(own.formulas, dataset.problem.presets, own.kind)
-        own.partner = Run(
-            dataset, own.formulas, own.kind, preset.methods.get(own.kind), partner=own
-        )
-        self._launch([own, own.partner])
+        preset = controls.preset(own.formulas, dataset.problem.presets).methods.get(own.kind)
+        own.partner = Run(dataset, own.formulas, own.kind, preset, partner=own)
+        self.launcher.launch([own, own.partner], lambda run: None, self.slow)
+        self.runs.current = own
 
     def refit(self) -> None:
         run = self.finished_run("refit")
         assert run.result is not None
         formulas = ("0",) if run.kind == "pod" else run.formulas
         refitted = Run(run.dataset, formulas, "refit", refit_method(run.result), earlier=run.recipe)
-        self.launcher.launch([refitted], lambda run: None, self.slow, start=run.result)
+        self.launcher.launch([refitted], lambda run: None, self.slow, run.result, self._compared())
+        self.runs.current = refitted
 
     def find_shifts(
         self, refine: bool = False, then: Callable[[FoundFrames], None] | None = None
@@ -245,6 +254,7 @@ class Workbench(param.Parameterized):
             self.controls.choose("bfb")
             run = Run(self.dataset, found.formulas, "refit", None, automatic=found.seconds)
             self.launcher.launch([run], on_change, slow=False)
+            self.runs.current = run
 
         self.find_shifts(then=solve)
 
@@ -273,23 +283,16 @@ class Workbench(param.Parameterized):
             raise InputError(f"There is no finished run to {purpose}. Let one end, or stop it.")
         return run
 
-    def _planned(self, algorithm: str) -> Run:
-        controls = self.controls
-        return Run(self.dataset, controls.formulas, algorithm, controls.methods.get(algorithm))
+    def _compared(self) -> list[Run | None]:
+        return [self.live_runs.of(column) for column in self.controls.columns]
 
-    def _launch(self, runs: list[Run], slow: bool = False) -> None:
-        controls = self.controls
-
-        def on_change(run: Run) -> None:
-            fits = run.formulas == controls.formulas and run.dataset is self.dataset
-            if fits and run.method and run.kind not in controls.methods:
-                controls.methods[run.kind] = run.method
-                controls.suggested.add(run.kind)
-
-        self.launcher.launch(runs, on_change, slow or self.slow)
-        self.notice = warning_on(runs[0]) or self.notice
-        # Going on with the data in use answers any question about files that were refused.
-        self.source.refused = None
+    def _after_change(self) -> None:
+        try:
+            self.live_runs.keep_up()
+        except SpodError as error:
+            self.notify(error)
+        self._remember()
+        self.param.trigger("changed")
 
     def _cancel_search(self) -> None:
         self.jobs.cancel(self.search)

@@ -23,7 +23,8 @@ from spodapp.store.recipe import Recipe
 from spodcore import SpodError, TooLargeError
 from spodcore.support import describe_bytes, replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+COOKIE = "spod_visitor"
 _EXPIRY_CHECK_SECONDS = 600
 _LEFTOVER_SECONDS = 3600
 # Left free on the disk, so that a large upload cannot take everyone's settings down with it.
@@ -40,12 +41,14 @@ class Visitor:
 
     Attributes:
         pages: for each open page, a function that gives the names on disk that it still needs.
+        fields: what those pages show, by the name under which the browser fetches it.
     """
 
     def __init__(self, store: "Store", name: str) -> None:
         self._store, self.name = store, name
         self.folder = store.root / "visitors" / name
         self.pages: WeakKeyDictionary[object, Callable[[Any], Iterable[str]]] = WeakKeyDictionary()
+        self.fields: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
     def place(self, *parts: str) -> Path:
         """A path in the visitor's folder, ready to be written."""

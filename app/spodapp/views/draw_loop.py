@@ -3,14 +3,14 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from bokeh.document import Document
-from bokeh.document.events import DocumentPatchedEvent
 from panel.io.state import set_curdoc
 from tornado.websocket import WebSocketClosedError
+
+from spodapp.internals import release_as_one_message, send_without_delay
 
 log = logging.getLogger(__name__)
 # Panel leaves a traceback in the log whenever a page is closed while it is being sent something.
@@ -39,9 +39,7 @@ class DrawLoop:
         self._task: asyncio.Task[None] | None = None
 
     def start(self) -> None:
-        for connection in _connections(self._document):
-            # A message is several small writes, and TCP would hold the last back for 40 ms.
-            connection._socket.set_nodelay(True)
+        send_without_delay(self._document)
         self._task = self._task or asyncio.create_task(self._beat())
         self.wake()
 
@@ -68,7 +66,7 @@ class DrawLoop:
 
     async def _step(self, document: Document) -> None:
         with set_curdoc(document):
-            # A scrub wakes the page many times a second; it must not redraw the run as often.
+            # A drag wakes the page many times a second; it must not redraw the run as often.
             if self._until_poll() == 0:
                 self._polled = time.monotonic()
                 self._poll()
@@ -79,22 +77,5 @@ class DrawLoop:
             try:
                 self._draw()
             finally:
-                sending = _release_as_one_message(document)
+                sending = release_as_one_message(document)
         await asyncio.gather(*sending)
-
-
-def _connections(document: Any) -> list[Any]:
-    return list(document.session_context.session._subscribed_connections)
-
-
-def _release_as_one_message(document: Any) -> list[Awaitable[None]]:
-    """Bokeh would send each held change by itself, and `pn.io.hold` can strand the last batch."""
-    held = document.callbacks._held_events
-    changes = [event for event in held if isinstance(event, DocumentPatchedEvent)]
-    held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-    document.unhold()
-    connections = _connections(document) if changes else []
-    return [
-        connection._socket.send_message(connection.protocol.create("PATCH-DOC", changes))
-        for connection in connections
-    ]

@@ -1,7 +1,9 @@
 """One visitor's page: the header, the sidebar and the tabs."""
 
+import gc
 import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import panel as pn
@@ -15,10 +17,10 @@ from spodapp.services import shared_services
 from spodapp.state import link, restoring
 from spodapp.state.exports import EXPORTS, export
 from spodapp.state.workbench import Workbench
-from spodapp.store.visitors import valid_token
+from spodapp.store.visitors import COOKIE, valid_token
 from spodapp.views import style
 from spodapp.views.draw_loop import DrawLoop
-from spodapp.views.page_cost import make_pages_cheaper
+from spodapp.views.plots.pictures import grid_of
 from spodapp.views.sidebar.sidebar import SidebarView
 from spodapp.views.tabs.compare import CompareView
 from spodapp.views.tabs.data import DataView
@@ -26,7 +28,8 @@ from spodapp.views.tabs.decompose import DecomposeView
 from spodapp.views.tabs.learn import LearnView
 from spodapp.views.tabs.modes import ModesView
 from spodapp.views.tabs.sweep import SweepView
-from spodapp.views.view import PADDING, SIDEBAR_WIDTH, Screen, View
+from spodapp.views.view import Screen, View
+from spodapp.views.widgets import column
 from spodcore import SpodError
 
 TABS: dict[str, Callable[[Workbench, Screen], View]] = {
@@ -39,14 +42,15 @@ TABS: dict[str, Callable[[Workbench, Screen], View]] = {
 }
 _POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.1
 _DRAWINGS_PER_BEAT = 3
+_SIDEBAR_WIDTH = 312
 
 log = logging.getLogger(__name__)
 
 
 def open_page() -> pmui.Page:
-    make_pages_cheaper()
-    pn.extension("katex")
-    token = valid_token(pn.state.cookies.get("spod_visitor"))
+    _collect_garbage_seldom()
+    pn.extension("katex", respect_explicit_sizing=True)
+    token = valid_token(pn.state.cookies.get(COOKIE))
     query = {
         name: [value.decode(errors="replace") for value in values]
         for name, values in pn.state.session_args.items()
@@ -54,24 +58,30 @@ def open_page() -> pmui.Page:
     return Page(pn.state.curdoc, Workbench(shared_services(), token), token, query).layout
 
 
+@cache
+def _collect_garbage_seldom() -> None:
+    """A page is many objects, and each collection would visit all of the libraries' too."""
+    gc.freeze()
+    gc.set_threshold(100_000, 5, 10)
+
+
 class Page:
     def __init__(self, document: Document, bench: Workbench, token: str, query: link.Query) -> None:
         self._document, self._bench, self._query = document, bench, query
-        self._screen = screen = Screen(self._go_to, dark=query.get("theme") == ["dark"])
-        screen.resize(pn.state.cookies.get("spod_size"))
+        self._screen = screen = Screen()
+        self._shared: object = None
         self._loop = DrawLoop(document, self._pause, bench.poll, self._draw)
-        self._tab, self._refused = "Decompose", bench.source.refused
+        self._refused = bench.source.refused
         self._drawings = self._painted = 0
+        self._narrow = False
         self._views: dict[str, View] = {}
         restoring.start(bench, query)
 
         self._sidebar = SidebarView(bench, screen)
         keep = 3600 * bench.config.keep_hours
-        self._bridge = Bridge(
-            self._hear, token=token, keep_seconds=keep, width=0, height=0, margin=0
-        )
+        self._bridge = Bridge(self._hear, token=token, keep_seconds=keep)
         self._menu = pmui.TabMenu(
-            items=list(TABS), active=0, sx=style.TABS, margin=(0, 0, 0, 110), align="center"
+            items=list(TABS), active=0, sx=style.TABS, margin=0, align="center"
         )
         self._menu.param.watch(self._sidebar.act(self._tab_clicked, quiet=True), "active")
         items = [{"label": label, "ending": ending} for ending, label in EXPORTS.items()]
@@ -82,17 +92,17 @@ class Page:
             self._sidebar.act(lambda item: export(bench, item["ending"], self._bridge.download))
         )
         # A slot for each tab, since adding a child makes the browser render its siblings anew.
-        self._slots = {name: pn.Column(margin=PADDING, visible=False) for name in TABS}
+        self._slots = {name: column(margin=12, visible=False) for name in TABS}
         self.layout = pmui.Page(
             title="sPOD Explorer",
             header=[self._menu, pn.HSpacer(), exports, self._bridge],
             sidebar=[self._sidebar.layout],
             main=list(self._slots.values()),
-            sidebar_width=SIDEBAR_WIDTH,
-            sidebar_variant="permanent",
+            sidebar_width=_SIDEBAR_WIDTH,
+            sidebar_variant="persistent",
             sidebar_resizable=False,
             busy_indicator=None,
-            dark_theme=screen.dark,
+            dark_theme=query.get("theme") == ["dark"],
             theme_config=style.MATERIAL,
             sx=style.PAGE,
             site_url="",
@@ -115,7 +125,7 @@ class Page:
         with bench.reporting():
             if "dismissed" in message:
                 bench.notice = ""
-            self._screen.resize(message.get("size"))
+            self._narrow |= "narrow" in message
 
     def _pause(self) -> float | None:
         """Live updates slow down for a browser that falls behind, and on a crowded server."""
@@ -130,24 +140,22 @@ class Page:
 
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
+        self.layout.sidebar_open = not self._narrow
         with self._bench.reporting():
             restoring.greet(self._bench, self._query)
         self._loop.start()
 
     def _tab_clicked(self, event: Any) -> None:
-        self._go_to(list(TABS)[event.new or 0])
-
-    def _go_to(self, tab: str) -> None:
-        self._tab = tab
+        self._bench.tab = list(TABS)[event.new or 0]
 
     def _draw(self) -> None:
         bench, screen = self._bench, self._screen
         if bench.source.refused and bench.source.refused is not self._refused:
-            self._tab = "Data"
+            bench.tab = "Data"
         self._refused = bench.source.refused
-        screen.dark, screen.drawing = self.layout.dark_theme, True
+        screen.drawing = True
         try:
-            self._document.theme = style.plot_theme(screen.dark)
+            self._share_with_plots()
             self._sidebar.draw()
             self._draw_tab()
         except SpodError as error:
@@ -164,19 +172,26 @@ class Page:
             beat=self._drawings // _DRAWINGS_PER_BEAT,
         )
 
+    def _share_with_plots(self) -> None:
+        dataset, dark = shared = self._bench.dataset, self.layout.dark_theme
+        if shared != self._shared:
+            self._shared = shared
+            self._bridge.draw(grid=grid_of(dataset), maps=style.colour_maps(dark), dark=dark)
+
     def _draw_tab(self) -> None:
         """Tabs are built when first opened, and hidden ones are not drawn."""
-        self._menu.active = list(TABS).index(self._tab)
-        new = self._tab not in self._views
+        tab = self._bench.tab
+        self._menu.active = list(TABS).index(tab)
+        new = tab not in self._views
         if new:
-            self._views[self._tab] = TABS[self._tab](self._bench, self._screen)
+            self._views[tab] = TABS[tab](self._bench, self._screen)
         for name, slot in self._slots.items():
-            slot.visible = name == self._tab
+            slot.visible = name == tab
         try:
-            self._views[self._tab].draw()
+            self._views[tab].draw()
         finally:
             if new:
-                self._slots[self._tab].append(self._views[self._tab].layout)
+                self._slots[tab].append(self._views[tab].layout)
 
     def _close(self, session_context: object) -> None:
         self._loop.stop()

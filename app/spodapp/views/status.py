@@ -13,7 +13,7 @@ from spodcore.support import plain
 def state_of(bench: Workbench, run: Run) -> str:
     if run.ticket is not None:
         return bench.jobs.activity(run.ticket)
-    if run.failure:
+    if not run.finished:
         return f"Failed: {run.failure}"
     return STOP_REASONS[run.summary["stop_reason"]].capitalize()
 
@@ -32,35 +32,40 @@ def status(bench: Workbench, run: Run | None) -> str:
         if (pending := bench.source.pending) is not None:
             title = pending.case or ", ".join(name for name, _ in pending.uploads) or "New data"
         return _line(GREY, title, detail, {})
-    figures: dict[str, str] = {}
-    if (history := run.history) is not None:
-        final = run.summary
-        figures = {
-            "iterations": str(len(history)),
-            "seconds": f"{history.seconds[-1]:.2f}",
-            "ranks": plain(history.ranks[-1].tolist()),
-            "error": number(final.get("error", history.error[-1])),
-        }
-        if final.get("noise_share") and run.result is not None:
-            figures["frames alone"] = number(final.get("frames_error") or run.result.frames_error)
-        figures["POD, as many modes"] = number(final.get("pod_error"))
-        if final.get("noise_share"):
-            figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
-            if final["clean_error"] is not None:
-                figures["against clean"] = number(final["clean_error"])
-        if final.get("hidden_error") is not None:
-            hidden = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
-            figures["hidden data: frames / POD"] = " / ".join(hidden)
     detail = state_of(bench, run)
     if run.result is not None and run.result.gap is not None and not run.failure:
         detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")
-    return _line(colour_of(run), run.name, escape(detail), figures)
+    return _line(colour_of(run.kind), run.name, escape(detail), figures_of(run))
+
+
+def figures_of(run: Run) -> dict[str, str]:
+    """Those that apply, as far as they are known."""
+    if (history := run.history) is None:
+        return {}
+    final = run.summary
+    figures = {
+        "iterations": str(len(history)),
+        "seconds": f"{history.seconds[-1]:.2f}",
+        "ranks": plain(history.ranks[-1].tolist()),
+        "error": number(final.get("error", history.error[-1])),
+    }
+    if final.get("noise_share") and run.result is not None:
+        figures["frames alone"] = number(final.get("frames_error") or run.result.frames_error)
+    figures["POD, as many modes"] = number(final.get("pod_error"))
+    if final.get("noise_share"):
+        figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
+        if final["clean_error"] is not None:
+            figures["against clean"] = number(final["clean_error"])
+    if final.get("hidden_error") is not None:
+        hidden = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
+        figures["hidden data: frames / POD"] = " / ".join(hidden)
+    return figures
 
 
 def verdict(run: Run | None) -> str:
     """Markup for the remarks on a finished run: the first on one line, and all on a click."""
     if run is None or run.result is None or not run.finished:
-        return ""
+        return '<div class="verdict"></div>'
     if not (remarks := run.result.remarks):
         return '<div class="verdict quiet">✓ Nothing about this result looks doubtful.</div>'
     count = f"{len(remarks)} remarks" if len(remarks) > 1 else "Remark"

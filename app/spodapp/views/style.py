@@ -1,26 +1,33 @@
-"""Colours and line styles. A run keeps one colour everywhere, and a frame one line style."""
+"""Colours and line styles. An algorithm keeps one colour everywhere, and so does a frame."""
 
+from collections.abc import Sequence
 from functools import cache
 
-from bokeh.themes import Theme
+import colorcet
+from bokeh.palettes import Greys256, Viridis256
 
-from spodapp.state.run import Run
+from spodcore.plot import MISSING, Scale
 
 ACCENT = "#1d6fa5"
-# Paul Tol's vibrant and muted schemes: apart for colour-blind eyes, on white and on black.
-_RUN_COLOURS = [
-    "#2288cc",
-    "#ee7733",
-    "#009988",
-    "#ee3377",
-    "#33bbee",
-    "#aa66cc",
-    "#a3a32e",
-    "#cc3311",
-]
-_DASHES = ((), (7, 4), (2, 3), (8, 3, 2, 3), (12, 4), (2, 6), (8, 3, 2, 3, 2, 3), (4, 8))
 GREY = "#8a929e"
-FONT = "Roboto, system-ui, sans-serif"
+# The colour of text, which the browser takes from the theme.
+INK = "ink"
+# After Paul Tol's schemes: apart for colour-blind eyes, on white and on black.
+_ALGORITHM_COLOURS = {
+    "jfb": "#d55e00",
+    "bfb": "#009988",
+    "alm": "#2288cc",
+    "pod": "#999933",
+    "j2": "#aa66cc",
+    "j3": "#ee3377",
+    "refit": "#33aadd",
+}
+_SPARE_COLOURS = ("#aa66cc", "#ee3377", "#999933", "#cc3311")
+_FRAME_COLOURS = (
+    "#cc4499", "#b8860b", "#7766ee", "#44a044", "#cc3311", "#22aacc", "#997755", "#778899",
+)  # fmt: skip
+_DASHES = ((), (7, 4), (2, 3), (8, 3, 2, 3), (12, 4), (2, 6), (8, 3, 2, 3, 2, 3), (4, 8))
+_STOPS = 25
 
 MATERIAL = {
     mode: {
@@ -30,8 +37,11 @@ MATERIAL = {
     }
     for mode, primary in (("light", ACCENT), ("dark", "#5eb0e8"))
 }
+_NARROW = "@media (max-width: 1100px)"
 TABS = {
-    "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}}
+    "marginLeft": "70px",
+    "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}},
+    _NARROW: {"marginLeft": 0, "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
 }
 PAGE = {
     "&.mui-light": {"--paper": "white", "colorScheme": "light"},
@@ -42,46 +52,41 @@ PAGE = {
         "boxShadow": "none",
         "backgroundImage": "none",
     },
+    "& .title": {"whiteSpace": "nowrap", _NARROW: {"fontSize": 18}},
 }
 
 
-def colour_of(run: Run) -> str:
-    return nth_colour(run.colour)
+def colour_of(algorithm: str) -> str:
+    return _ALGORITHM_COLOURS[algorithm]
 
 
-def nth_colour(index: int) -> str:
-    return _RUN_COLOURS[index % len(_RUN_COLOURS)]
+def column_colours(algorithms: Sequence[str]) -> list[str]:
+    """Each algorithm's own, and a spare one where it comes again."""
+    own = [colour_of(algorithm) for algorithm in algorithms]
+    spare = (colour for colour in _SPARE_COLOURS if colour not in own)
+    return [next(spare) if colour in own[:place] else colour for place, colour in enumerate(own)]
+
+
+def frame_colour(frame: int) -> str:
+    return _FRAME_COLOURS[frame % len(_FRAME_COLOURS)]
 
 
 def dash_of(frame: int) -> list[int]:
+    """For charts in which the colour is the algorithm's."""
     return list(_DASHES[frame % len(_DASHES)])
 
 
-def ink(dark: bool) -> str:
-    return "#e6e9ee" if dark else "#1f2933"
-
-
 @cache
-def plot_theme(dark: bool) -> Theme:
-    muted, faint = ("#aab2be", "#333942") if dark else ("#52606d", "#e4e7eb")
-
-    def text(prefix: str, colour: str, size: int) -> dict[str, str]:
-        style = {"color": colour, "font": FONT, "font_size": f"{size}px", "font_style": "normal"}
-        return {f"{prefix}text_{name}": value for name, value in style.items()}
-
-    lines = {"major_tick_line_color": muted, "minor_tick_line_color": None, "major_tick_in": 0}
-    attributes = {
-        "Plot": {
-            "background_fill_color": None,
-            "border_fill_color": None,
-            "outline_line_color": faint,
-        },
-        "Grid": {"grid_line_color": faint},
-        "Title": text("", ink(dark), 13) | {"standoff": 4},
-        "Axis": text("major_label_", muted, 11)
-        | text("axis_label_", muted, 12)
-        | lines
-        | {"axis_line_color": None, "major_tick_out": 3, "axis_label_standoff": 2},
-        "BaseColorBar": text("major_label_", muted, 11) | lines | {"background_fill_color": None},
+def colour_maps(dark: bool) -> dict[str, list[str]]:
+    """Evenly spaced colours of each map. The first two are those that scales have by default."""
+    maps = {
+        "Blue–red": Scale(-1, 1).palette(dark)[:MISSING],
+        "Fire": Scale(0, 1).palette(dark)[:MISSING],
+        "Viridis": Viridis256,
+        "Blue–yellow": colorcet.b_diverging_linear_bjy_30_90_c45,
+        "Grey": Greys256,
     }
-    return Theme(json={"attrs": attributes})
+    return {
+        name: [colours[i * (len(colours) - 1) // (_STOPS - 1)] for i in range(_STOPS)]
+        for name, colours in maps.items()
+    }

@@ -4,12 +4,12 @@ import base64
 import binascii
 from typing import Any
 
-from spodapp.components import Uploader
+from spodapp.components import Component
 from spodapp.views.view import View
 from spodcore import InputError, SpodError
 
 
-def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) -> Uploader:
+def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) -> Component:
     """With `adding`, the files join those that were uploaded before."""
     bench = view.bench
 
@@ -27,9 +27,10 @@ def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) 
             with bench.reporting():
                 bench.source.abandon_upload()
                 bench.notify(error if isinstance(error, SpodError) else "The upload was garbled.")
-            zone.reply(go_on=False)
+            zone.tell(go_on=False)
         else:
-            zone.reply(go_on=True)
+            zone.tell(go_on=True)
 
-    zone = Uploader(handle, label=label, tall=tall, sizing_mode="stretch_width", margin=0)
+    zone = Component("uploader", handle)
+    zone.draw(label=label, tall=tall)
     return zone

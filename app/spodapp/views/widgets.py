@@ -1,5 +1,6 @@
 """Material widgets in the compact form that every view uses."""
 
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -7,6 +8,8 @@ import panel_material_ui as pmui
 
 from spodapp.components import Chooser
 from spodcore import InputError
+
+_STYLED = {"stylesheets": [(Path(__file__).parent / "layout.css").read_text(encoding="utf-8")]}
 
 
 def button(label: str, variant: str = "outlined", **more: Any) -> pmui.Button:
@@ -33,12 +36,24 @@ def choice(options: Any, **more: Any) -> pmui.RadioButtonGroup:
     return pmui.RadioButtonGroup(options=options, size="small", sx=tight, **_placed(more))
 
 
-def row(*items: Any, gap: int = 8, **more: Any) -> pn.Row:
+def row(*items: Any, gap: int | None = 8, **more: Any) -> pn.Row:
     return pn.Row(*items, **_spaced(gap, more))
 
 
 def column(*items: Any, gap: int = 0, **more: Any) -> pn.Column:
     return pn.Column(*items, **_spaced(gap, more))
+
+
+def grid(name: str, **areas: Any) -> pn.Column:
+    """The parts in the areas that layout.css gives to this name. Plots fill theirs."""
+    for area, part in areas.items():
+        part.styles = part.styles | {"grid-area": area, "min-width": "0", "min-height": "0"}
+    return pn.Column(*areas.values(), css_classes=["grid", name], **_spaced(None, _STYLED))
+
+
+def tools(*items: Any, name: str = "tools", **more: Any) -> pn.Row:
+    """A row that wraps where it does not fit, as layout.css says for this name."""
+    return row(*items, **{"gap": None, "css_classes": [name], **_STYLED, **more})
 
 
 def offer(widget: Any, options: dict[str, Any], value: Any) -> None:
@@ -56,9 +71,9 @@ def typed_number(text: str, what: str) -> float:
         raise InputError(f"{what} must be a number such as 0.05, not {text[:40]!r}.") from None
 
 
-def _spaced(gap: int, more: dict[str, Any]) -> dict[str, Any]:
+def _spaced(gap: int | None, more: dict[str, Any]) -> dict[str, Any]:
     sizing = {} if "width" in more else {"sizing_mode": "stretch_width"}
-    return {"margin": 0, "styles": {"gap": f"{gap}px"}, **sizing, **more}
+    return {"margin": 0, "styles": {"gap": f"{gap}px"} if gap else {}, **sizing, **more}
 
 
 def _placed(more: dict[str, Any]) -> dict[str, Any]:

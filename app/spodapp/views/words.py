@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import panel as pn
 
+from spodapp.views.style import INK
+
 _STYLE = (Path(__file__).parent / "words.css").read_text(encoding="utf-8")
 
 
@@ -47,14 +49,12 @@ def key(entries: Iterable[KeyEntry]) -> str:
 
 
 def _keyed(entry: KeyEntry) -> str:
+    """A line, or without a width a dot."""
+    colour = "currentColor" if entry.colour == INK else entry.colour
     dashes = " ".join(map(str, entry.dash or [1, 0]))
+    line = f'<path d="M0 4H26" stroke-width="{entry.width}" stroke-dasharray="{dashes}"/>'
+    mark = line if entry.width else '<circle cx="20" cy="4" r="3.5"/>'
     return (
-        f'<span><svg width="26" height="8"><path d="M0 4H26" stroke="{entry.colour}" '
-        f'stroke-width="{entry.width}" opacity="{entry.alpha}" stroke-dasharray="{dashes}"/></svg>'
-        f"{escape(entry.label)}</span>"
+        f'<span><svg width="26" height="8" stroke="{colour}" fill="{colour}" '
+        f'opacity="{entry.alpha}">{mark}</svg>{escape(entry.label)}</span>'
     )
-
-
-def for_plot(text: str) -> str:
-    """Bokeh would typeset a title that holds its marks for mathematics."""
-    return text.replace("$$", "$ $").replace("\\(", "\\ (").replace("\\[", "\\ [")

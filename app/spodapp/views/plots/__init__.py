@@ -1,1 +1,1 @@
-"""Charts and pictures on Bokeh's data sources, which tabs are made of."""
+"""What the charts and pictures show. The browser draws them: see components/js/plots."""

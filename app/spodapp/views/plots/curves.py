@@ -2,19 +2,44 @@
 
 from spodapp.state.run import Run
 from spodapp.views.plots.chart import Line
-from spodapp.views.style import colour_of, dash_of
+from spodapp.views.style import INK, dash_of, frame_colour
 
 FAINT = 0.3
 
 
-def history_lines(run: Run, what: str, by: str = "iteration", alpha: float = 1.0) -> list[Line]:
-    """One line for "error" or "objective"; for "ranks", one for each frame."""
+def history_line(
+    run: Run, what: str, colour: str, by: str = "iteration", alpha: float = 1.0
+) -> list[Line]:
+    """Its "error" or "objective", once it has begun."""
     if (history := run.history) is None:
         return []
-    x, colour = getattr(history, by), colour_of(run)
-    if what != "ranks":
-        return [Line(x, getattr(history, what), colour, run.name, alpha=alpha, tip=True)]
+    x, y = getattr(history, by), getattr(history, what)
+    return [Line(x, y, colour, run.name, alpha=alpha, tip=True)]
+
+
+def rank_lines(
+    run: Run, colour: str | None = None, by: str = "iteration", alpha: float = 1.0
+) -> list[Line]:
+    """One for each frame: in the frame's colour, or in one `colour` with the frame's dashes."""
+    if (history := run.history) is None:
+        return []
     return [
-        Line(x, ranks, colour, f"{run.name}, frame {k + 1}", dash_of(k), alpha, tip=True)
+        Line(
+            getattr(history, by),
+            ranks,
+            colour or frame_colour(k),
+            f"{run.name}, frame {k + 1}",
+            dash_of(k) if colour else [],
+            alpha,
+            tip=True,
+        )
         for k, ranks in enumerate(history.ranks.T)
     ]
+
+
+def iteration_mark(run: Run, iteration: int | None, by: str = "iteration") -> list[Line]:
+    """A dot on the error curve, at the iteration that the pictures show."""
+    if iteration is None or (history := run.history) is None:
+        return []
+    at = slice(iteration - 1, iteration)
+    return [Line(getattr(history, by)[at], history.error[at], INK, "on show", dots=True)]

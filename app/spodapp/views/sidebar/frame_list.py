@@ -27,7 +27,7 @@ class FrameListView(View):
         self._find = self.on_click(
             button("Find shifts", "text", icon="timeline"), bench.find_shifts
         )
-        self.layout = column(self._list, row(self._add, self._find), gap=2, margin=(4, 0, 0, 0))
+        self.layout = column(self._list, row(self._add, self._find), gap=2)
 
     def draw(self) -> None:
         formulas = self.bench.controls.formulas

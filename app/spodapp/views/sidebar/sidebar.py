@@ -1,12 +1,14 @@
 """The sidebar, in the order of the work: data, frames, algorithm, parameters, run."""
 
+import itertools
 from pathlib import Path
 
-from spodapp.state.controls import ALGORITHMS
+from spodapp.components import Component
+from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.workbench import Workbench
 from spodapp.store.recipe import Recipe
+from spodapp.views.settings import SettingsForm
 from spodapp.views.sidebar.frame_list import FrameListView
-from spodapp.views.sidebar.parameters import ParameterView
 from spodapp.views.uploads import drop_zone
 from spodapp.views.view import Screen, View
 from spodapp.views.widgets import button, choice, column, offer, row, select, switch
@@ -22,7 +24,8 @@ class SidebarView(View):
         self._files = {str(entry.path): entry for entry in list_problems()}
         self._uploads: dict[str, Recipe] = {}
         self._data = self.on_value(select("Data", {}, wide=True), self._pick)
-        self._frames, self._parameters = FrameListView(bench, screen), ParameterView(bench, screen)
+        self._frames, self._form = FrameListView(bench, screen), SettingsForm(bench)
+        self._settings = Component("settings", self.act(self._form.hear))
         names = {name.upper(): name for name in ALGORITHMS}
         self._algorithm = self.on_value(choice(names, wide=True), bench.choose)
         self._live = self.on_value(switch("Run on change"), lambda on: bench.param.update(live=on))
@@ -36,19 +39,18 @@ class SidebarView(View):
             button("Reset to preset", "text", icon="restart_alt", wide=True), bench.reset
         )
         self.layout = column(
-            column(self._data, drop_zone(self, "Drop or choose your own files"), gap=6),
-            heading("Frames"),
-            self._frames,
-            heading("Algorithm", top=4),
-            column(self._algorithm, self._parameters, gap=8),
-            column(
-                row(run, self._stop),
-                row(auto, suggest, self._refit),
-                row(self._live, self._slow, gap=14),
-                reset,
-                gap=6,
-                margin=(4, 0, 0, 0),
-            ),
+            self._data,
+            drop_zone(self, "Drop or choose your own files"),
+            heading("Frames", top=4),
+            self._frames.layout,
+            heading("Algorithm", top=0),
+            self._algorithm,
+            self._settings,
+            row(run, self._stop),
+            row(auto, suggest, self._refit),
+            row(self._live, self._slow, gap=14),
+            reset,
+            gap=6,
             margin=(14, 14, 4, 14),
         )
 
@@ -56,7 +58,7 @@ class SidebarView(View):
         bench = self.bench
         self._draw_picker()
         self._frames.draw()
-        self._parameters.draw()
+        self._settings.draw(**self._form.spec(bench.controls.method()))
         self._algorithm.value = bench.controls.algorithm
         self._live.value, self._slow.value = bench.live, bench.slow
         working = bench.search or bench.source.ticket or any(run.active for run in bench.runs)
@@ -75,9 +77,8 @@ class SidebarView(View):
             titles.append((Path(chosen.problem_file).name, chosen.problem_file))
         options: dict[str, str] = {}
         for title, value in titles:
-            while title in options:
-                title += "′"
-            options[title] = value
+            numbered = (f"{title} ({number})" for number in itertools.count(2))
+            options[next(t for t in itertools.chain([title], numbered) if t not in options)] = value
         offer(self._data, options, _identity(chosen))
 
     def _pick(self, identity: str) -> None:

@@ -1,15 +1,23 @@
-"""The Compare tab: runs side by side, as curves, as a table and as pictures."""
+"""The Compare tab: a column for each algorithm, under shared curves."""
 
+import numpy as np
+
+from spodapp.components import Component
+from spodapp.state.algorithms import PROXIMAL
+from spodapp.state.columns import LINKED_SETTINGS, MOST_COLUMNS
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.plots.chart import Chart
-from spodapp.views.plots.curves import history_lines
-from spodapp.views.style import GREY, colour_of, dash_of
-from spodapp.views.tabs.compare_pictures import MOST_ROWS, ComparePicturesView
-from spodapp.views.tabs.compare_table import RunTableView
+from spodapp.views.plots.curves import history_line, iteration_mark, rank_lines
+from spodapp.views.plots.recall import HINT, Recall
+from spodapp.views.settings import in_words
+from spodapp.views.style import GREY, column_colours, dash_of
+from spodapp.views.tabs.compare_heads import ColumnHeadsView, Shown
+from spodapp.views.tabs.compare_history import HistoryView
+from spodapp.views.tabs.compare_pictures import ComparePicturesView
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, choice, column, row, switch
-from spodapp.views.words import KeyEntry, key, quiet, words
+from spodapp.views.widgets import button, choice, column, grid, switch, tools
+from spodapp.views.words import KeyEntry, key, words
 
 _ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
 
@@ -17,49 +25,99 @@ _ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
 class CompareView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
-        baselines = switch("With POD, J2 and J3")
-        race = button("Race JFB, BFB and ALM", "contained", icon="flag")
-        self.on_click(race, lambda: bench.race(baselines.value))
+        race = self.on_click(button("Race", "contained", icon="flag"), bench.live_runs.race)
+        self._add = self.on_click(
+            button("Add column", icon="add"), lambda: bench.controls.columns.add()
+        )
+        self._link = self.on_value(switch("Link JFB's and BFB's λ"), self._set_link)
         self._by = self.on_value(choice({f"By {name}": name for name in _ACROSS}))
-        self._charts = {
-            "error": Chart("compared error", "Relative error", " ", log_y=True),
-            "objective": Chart("compared objective", "Each one's own objective", " ", log_y=True),
-            "ranks": Chart("compared ranks", "Rank of each frame", " ", counts="y"),
-        }
-        self._key, self._note = words(), words(margin=(4, 0))
-        self._parts = RunTableView(bench, screen), ComparePicturesView(bench, screen)
-        self.layout.objects = [
-            row(race, baselines, column(), self._by, gap=16, margin=(0, 0, 6, 0)),
-            row(*(chart.pane for chart in self._charts.values()), gap=0),
-            self._key,
-            self._parts[0].layout,
-            self._note,
-            self._parts[1].layout,
-        ]
+        self._recall, self._key = Recall(self), words(margin=(0, 0, 4, 44))
+        go_back = self.act(lambda click: self._recall.go_to(click, self._by.value))
+        self._error = Chart("compared error", on_click=go_back, hint=HINT)
+        self._ranks, self._objective = Chart("compared ranks"), Chart("compared objective")
+        self._heads, self._history = ColumnHeadsView(bench, screen), HistoryView(bench, screen)
+        self._pictures = ComparePicturesView(bench, screen)
+        plots = self._error, self._ranks, self._objective, self._pictures.profile
+        charts = tools(*(plot.pane for plot in plots), name="charts")
+        columns = grid(
+            "compare",
+            tools=tools(
+                race,
+                self._add,
+                self._link,
+                column(),
+                self._recall.back,
+                self._pictures.minus,
+                self._by,
+            ),
+            charts=charts,
+            key=self._key,
+            heads=self._heads.layout,
+            pictures=self._pictures.layout,
+            time=Component("time_bar"),
+        )
+        self.layout = column(columns, self._history.layout)
 
     def draw(self) -> None:
-        bench = self.bench
-        here = bench.runs.on(bench.dataset)
-        shown = [run for run in here if not run.hidden]
-        self.layout.width = self.screen.width
-        versions = [(run, run.revision, run.name) for run in shown]
-        if self.stale("curves", versions, self._by.value, self.screen.window):
-            self._draw_curves(shown, self._by.value)
-        notes = [] if shown else ["There is no run to show yet. Start a race."]
-        if len(here) < len(list(bench.runs)):
-            notes.append("Runs on other data are listed, but not drawn. Load one to go there.")
-        if len(shown) > MOST_ROWS:
-            notes.append(f"The newest {MOST_ROWS} runs are pictured. Hide some to see others.")
-        self._note.object = quiet(" ".join(notes))
-        for part in self._parts:
+        columns = self.bench.controls.columns
+        self._add.disabled = len(columns.listed) >= MOST_COLUMNS
+        self._link.param.update(value=columns.linked, visible=columns.can_link)
+        runs = [self.bench.live_runs.of(each) for each in columns]
+        kinds = [
+            run.kind if run and c.pinned else c.algorithm
+            for c, run in zip(columns, runs, strict=True)
+        ]
+        shown = list(map(Shown, columns, runs, column_colours(kinds), self._recall.terms(runs)))
+        self._draw_curves(shown)
+        self._heads.shown = self._pictures.shown = shown
+        for part in (self._heads, self._pictures, self._history):
             part.draw()
 
-    def _draw_curves(self, runs: list[Run], by: str) -> None:
-        for what, chart in self._charts.items():
-            chart.resize(self.screen.width // 3, max(190, int(0.27 * self.screen.height)))
-            chart.label(across=_ACROSS[by])
-            chart.show([line for run in runs for line in history_lines(run, what, by)])
-        frames = range(max((len(run.formulas) for run in runs), default=0))
-        entries = [KeyEntry(run.name, colour_of(run)) for run in runs]
-        entries += [KeyEntry(f"frame {k + 1}", GREY, dash_of(k)) for k in frames]
-        self._key.object = key(entries)
+    def _draw_curves(self, shown: list[Shown]) -> None:
+        by = self._by.value
+        runs = [(each.run, each.colour) for each in shown if each.run]
+        marks = [
+            line
+            for place, each in enumerate(shown)
+            if each.run
+            for line in iteration_mark(each.run, self._recall.iteration(place), by)
+        ]
+        versions = [(run, run.revision, run.name, colour) for run, colour in runs]
+        if not self.stale("curves", versions, by, [float(np.sum(mark.x)) for mark in marks]):
+            return
+        across = "count" if by == "iteration" else "linear"
+        self._error.kinds = self._objective.kinds = across, "log"
+        self._ranks.kinds = across, "rank"
+        errors = [line for run, colour in runs for line in history_line(run, "error", colour, by)]
+        self._error.show("Relative error", _ACROSS[by], errors + marks)
+        ranks = [line for run, colour in runs for line in rank_lines(run, colour, by)]
+        self._ranks.show("Rank of each frame", _ACROSS[by], ranks)
+        alike = comparable([run for run, _ in runs])
+        self._objective.pane.visible = bool(alike)
+        lines = [
+            line
+            for run, colour in runs
+            if run in alike
+            for line in history_line(run, "objective", colour, by)
+        ]
+        kinds = " and ".join(dict.fromkeys(run.kind.upper() for run in alike))
+        self._objective.show(f"Objective of {kinds}", _ACROSS[by], lines)
+        frames = range(max((len(run.formulas) for run, _ in runs), default=0))
+        entries = [KeyEntry(f"{run.kind.upper()}: {in_words(run.method)}", c) for run, c in runs]
+        self._key.object = key(
+            entries + [KeyEntry(f"frame {k + 1}", GREY, dash_of(k)) for k in frames]
+        )
+
+    def _set_link(self, linked: bool) -> None:
+        self.bench.controls.columns.linked = linked
+
+
+def comparable(runs: list[Run]) -> list[Run]:
+    """The largest group of runs, two at least, that minimise the same objective."""
+    groups: dict[object, list[Run]] = {}
+    for run in runs:
+        if run.kind in PROXIMAL and run.method:
+            # ALM has the fit as a constraint, where JFB and BFB have it as a term.
+            prices = (getattr(run.method, name) for name in LINKED_SETTINGS)
+            groups.setdefault((run.formulas, run.kind == "alm", *prices), []).append(run)
+    return max((group for group in groups.values() if len(group) > 1), key=len, default=[])

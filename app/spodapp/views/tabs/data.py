@@ -10,13 +10,12 @@ from spodapp.views.tabs.data_options import OptionFormView
 from spodapp.views.tabs.data_paths import PathsView
 from spodapp.views.uploads import drop_zone
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, row
+from spodapp.views.widgets import button, column, grid
 from spodapp.views.words import boxed, heading, quiet, words
 from spodcore import AmbiguousError
 from spodcore.data import Snapshots
 from spodcore.support import describe_bytes, limits
 
-_SIDE = 350
 _MOST_CHOICES = 12
 _MOST_NOTES = 40
 
@@ -24,7 +23,7 @@ _MOST_NOTES = 40
 class DataView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
-        self._title, self._notes = words(height=62), words()
+        self._title, self._notes = words(min_height=62), words()
         self._paths, self._tools = PathsView(bench, screen), FrameToolsView(bench, screen)
         self._form = OptionFormView(bench, screen)
         self._question = column(gap=6)
@@ -37,18 +36,15 @@ class DataView(View):
         )
         self._options_heading = words(margin=(10, 0, 4, 0))
         self._notes_heading = heading("Found and guessed")
-        self._main = column(self._title, self._paths, self._tools, width=600)
+        main = column(self._title, self._paths.layout, self._tools.layout)
         side = column(
-            files, self._more_files, self._question, self._options_heading, self._form,
-            self._notes_heading, self._notes, gap=6, width=_SIDE,
+            files, self._more_files, self._question, self._options_heading, self._form.layout,
+            self._notes_heading, self._notes, gap=6,
         )  # fmt: skip
-        self.layout.objects = [row(self._main, side, gap=16)]
+        self.layout = grid("data", main=main, side=side)
 
     def draw(self) -> None:
         bench, dataset = self.bench, self.bench.dataset
-        self.layout.width = self.screen.width
-        self._main.width = width = self.screen.width - _SIDE - 16
-        self._paths.box = width, min(self.screen.height - 250, 2 * width // 3)
         self._title.object = (
             f'<div class="line"><h2 style="margin: 0">{escape(dataset.problem.title[:50])}</h2>'
             f"<span>{background_work(bench)}</span></div>{quiet(dataset.problem.description[:110])}"

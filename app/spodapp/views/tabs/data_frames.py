@@ -6,7 +6,7 @@ import numpy as np
 
 from spodapp.state.workbench import Workbench
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, offer, row, select, switch
+from spodapp.views.widgets import button, column, offer, select, switch, tools
 from spodapp.views.words import words
 
 _LINE_EXAMPLES = {"0.5*t": "steady", "0.25*cos(7*pi*t)": "any formula in t", "0": "still"}
@@ -25,7 +25,7 @@ class FrameToolsView(View):
         self._along = select("Along", {"x": "x", "y": "y"}, width=70)
         self._cells, self._opposite = switch("In cells"), switch("Opposite sign")
         add = self.on_click(button("Add as frame"), self._add)
-        self._tables = row(self._table, self._along, self._cells, self._opposite, add, gap=12)
+        self._tables = tools(self._table, self._along, self._cells, self._opposite, add)
         self._examples = words()
         self.layout = column(self._tables, self._examples, gap=8, margin=(8, 0, 0, 0))
 

@@ -1,24 +1,21 @@
 """The data with the frames' paths over it, and a preview of how the chosen frame sees it."""
 
-from typing import Any
-
 import numpy as np
-from bokeh.models import ColumnDataSource, MultiLine, PointDrawTool, Scatter
 
-from spodapp.state import drawing
+from spodapp.components import Component, Message
+from spodapp.state import drawing, fields
 from spodapp.state.workbench import Workbench
-from spodapp.views.plots.fields import anchor, body_outlines
-from spodapp.views.plots.pictures import Picture, Pictures
-from spodapp.views.style import dash_of
+from spodapp.views.plots.pictures import Field, Picture, Pictures
+from spodapp.views.plots.terms import seen_from
+from spodapp.views.style import frame_colour
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, offer, row, select, switch
+from spodapp.views.widgets import button, column, grid, offer, select, switch, tools
 from spodapp.views.words import quiet, words
-from spodcore.shifts import starting_places
-from spodcore.support import Array, available_bytes
-from spodcore.transforms import Geometry
+from spodcore.shifts import translates
+from spodcore.support import Array
+from spodcore.transforms import Transform
 from spodcore.transforms.text import parse_frame
 
-_PATH_COLOUR = "#00c389"
 _LOOKING = "With the right shift, a structure stands still in the preview."
 _DRAWING_1D = "Click along a wave to add points, and drag them. Backspace deletes a selected one."
 _DRAWING_2D = "Click on the structure, move on in time, and click on it again."
@@ -31,106 +28,79 @@ class PathsView(View):
         self._editing = self.on_value(switch("Edit points"))
         new = self.on_click(button("Draw a new path", icon="gesture"), self._new_path)
         self._refine = self.on_click(button("Refine paths"), lambda: bench.find_shifts(refine=True))
-        self._pictures = Pictures("data", self.act(lambda: None, quiet=True), self._clicked)
-        self._time, self._hint = self.time_slider(), words(height=22)
-        self._handles = np.empty((0, 2))
+        self._pictures, self._hint = Pictures("data", bench, self.act(self._edited)), words()
+        self._frames: list[Transform] = []
+        # Where each frame's path was last found to begin, by its text.
+        self._starts: dict[str, Array] = {}
         self._wanted: int | None = None
-        self.box = (600, 400)
-        tools = row(self._chosen, self._editing, column(), new, self._refine, gap=12, margin=(8, 0))
-        self.layout = column(tools, self._hint, self._pictures.pane, self._time)
+        self.layout = grid(
+            "paths",
+            tools=tools(
+                self._chosen, self._editing, column(), new, self._refine, margin=(8, 0, 4, 0)
+            ),
+            hint=self._hint,
+            pictures=self._pictures.pane,
+            time=Component("time_bar"),
+        )
 
     def draw(self) -> None:
-        bench, dataset, pictures = self.bench, self.bench.dataset, self._pictures
-        data, editing = dataset.data, self._editing.value
-        flat, formulas = data.y is None, bench.controls.formulas
+        bench, dataset, editing = self.bench, self.bench.dataset, self._editing.value
+        data, formulas = dataset.data, bench.controls.formulas
         if bench.search and bench.search.job.preview:
             formulas = bench.search.job.preview.formulas
         k = min(self._chosen.value if self._wanted is None else self._wanted, len(formulas) - 1)
         offer(self._chosen, {f"Frame {index + 1}": index for index in range(len(formulas))}, k)
-        at = anchor(dataset, bench.moment)
-        self._wanted, self._time.visible = None, not flat or at is not None
-        self._hint.object = quiet((_DRAWING_1D if flat else _DRAWING_2D) if editing else _LOOKING)
-        self.show_time(self._time)
-        if rebuilt := pictures.arrange(
-            data, 2, self.box, 2 if not flat or self.box[0] > 500 else 1, variant=editing
-        ):
-            self._decorate(pictures.plots[0], editing and flat)
-        if self.stale("frames", dataset, formulas, k) or rebuilt:
+        self._wanted, drawn = None, _DRAWING_1D if data.y is None else _DRAWING_2D
+        self._hint.object = quiet(drawn if editing else _LOOKING)
+        if self.stale("data", dataset):
+            self._starts = {}
+        if (starts := bench.derived.starting_places(dataset, formulas)) is not None:
+            self._starts = dict(zip(formulas, starts, strict=True))
+        if self.stale("all", dataset, formulas, k, editing, starts is None):
             self._frames = [parse_frame(text, data, dataset.problem.tables) for text in formulas]
-            self._geometry = Geometry.of(data, [self._frames[k]])
-            self._starts = starting_places(data, self._frames)
-            self._draw_paths(k, editing)
-        moment = at if flat else bench.moment
-        if self.stale("pictures", self._geometry, moment, pictures.window, self.screen.dark):
-            when = pictures.when(bench.moment)
-            seen = Picture(f"Seen from frame {k + 1}", self._seen(when, at))
-            own = Picture(
-                f"{data.name[:30]}, with the frames' paths",
-                data.values[..., when],
-                body_outlines(dataset, when),
+            self._refine.disabled = (
+                not all(map(translates, self._frames)) or "0" in formulas * editing
             )
-            pictures.show([own, seen], dataset.scale, self.screen.dark)
-            if at is not None:
-                pictures.mark(horizontal=data.t[at])
+            self._draw_pictures(k, editing)
 
-    def _seen(self, when: int | Array, at: int | None) -> Array:
-        geometry = self._geometry
-        if 80 * np.size(when) * geometry.shape[1] > available_bytes():
-            return np.full(geometry.data.values[..., when].shape, np.nan)
-        return geometry.seen_from(0, when, at)
-
-    def _decorate(self, plot: Any, draggable: bool) -> None:
-        self._paths = ColumnDataSource({"x": [], "y": [], "dash": [], "width": []}, name="paths")
-        self._points = ColumnDataSource({"x": [], "y": []}, name="path points")
-        path = MultiLine(
-            xs="x", ys="y", line_color=_PATH_COLOUR, line_dash="dash", line_width="width"
+    def _draw_pictures(self, k: int, editing: bool) -> None:
+        dataset, frame = self.bench.dataset, self._frames[k]
+        data, paths = dataset.data, []
+        for index, each in enumerate(self._frames):
+            positions = drawing.positions_of(each, data, self._start_of(each))
+            if positions is not None and (each.text.strip() != "0" or not editing):
+                x, y = drawing.pieces(positions, data)
+                width = 3 if index == k else 1.5
+                paths.append({"x": x, "y": y, "colour": frame_colour(index), "width": width})
+        handles = [self._handles(frame, along) for along in range(len(data.axes))]
+        # The preview is placed where the drawn part is, since the rest of a path may go anywhere.
+        anchor = int(np.abs(data.t - handles[0][0, 0]).argmin()) if len(handles[0]) else None
+        given = Field(fields.of_data(dataset), ["data"])
+        seen = seen_from(given, frame, data, anchored=True)
+        seen = seen or Field(fields.seen_from(dataset, frame, anchor), ["data"])
+        pictures = [
+            Picture(f"{data.name[:30]}, with the frames' paths", given),
+            Picture(f"Seen from frame {k + 1}", seen, colour=frame_colour(k), outlined=False),
+        ]
+        points = drawing.on_picture(handles, data) if editing else None
+        self._pictures.show(
+            [pictures], dataset.scale, cursor=data.y is None, paths=paths, points=points
         )
-        plot.add_glyph(self._paths, path)
-        handle = Scatter(x="x", y="y", size=11, fill_color="white", line_color="black")
-        dots = plot.add_glyph(self._points, handle)
-        if draggable:
-            tool = PointDrawTool(renderers=[dots])
-            plot.tools = [tool]
-            plot.toolbar.update(active_drag=tool, active_tap=tool)
-            self._points.on_change("data", lambda attr, old, new: self.act(self._moved)(new))
 
-    def _draw_paths(self, k: int, editing: bool) -> None:
-        data, lines = self.bench.dataset.data, []
-        for index, frame in enumerate(self._frames):
-            positions = drawing.positions_of(frame, data, self._starts[index])
-            if positions is not None and (frame.text.strip() != "0" or not editing):
-                lines.append(
-                    (*drawing.pieces(positions, data), dash_of(index), 3 if index == k else 1.5)
-                )
-        names = "x", "y", "dash", "width"
-        self._paths.data = {name: [line[i] for line in lines] for i, name in enumerate(names)}
-        self._refine.disabled = len(lines) < len(self._frames)
-        handles = [
-            drawing.handles_of(self._frames[k], data, self._starts[k], along)
-            for along in range(len(data.axes))
-        ]
-        self._handles = handles[0]
-        shown = [
-            drawing.wrapped(points[:, 1], axis)
-            for points, axis in zip(handles, data.axes, strict=True)
-        ]
-        x, upward = shown if data.y is not None else (shown[0], handles[0][:, 0])
-        visible = editing and len(x) == len(upward)
-        self._points.data = {"x": x.tolist() * visible, "y": upward.tolist() * visible}
+    def _start_of(self, frame: Transform) -> Array:
+        return self._starts.get(frame.text, np.full(len(self.bench.dataset.data.axes), np.nan))
 
-    def _moved(self, columns: dict[str, Any]) -> None:
-        points = np.column_stack([columns["y"], columns["x"]]).astype(float)
-        self._replace(drawing.path_through(points, self._handles, self.bench.dataset.data))
+    def _handles(self, frame: Transform, along: int = 0) -> Array:
+        return drawing.handles_of(frame, self.bench.dataset.data, self._start_of(frame), along)
 
-    def _clicked(self, x: float, y: float) -> None:
-        data = self.bench.dataset.data
-        if self._editing.value and data.y is not None:
-            frame, start = self._frames[self._chosen.value], self._starts[self._chosen.value]
-            self.act(
-                lambda: self._replace(
-                    drawing.path_with(frame, data, start, self.bench.moment, (x, y))
-                )
-            )()
+    def _edited(self, message: Message) -> None:
+        data, frame = self.bench.dataset.data, self._frames[self._chosen.value]
+        if data.y is None:
+            points = np.array(message["points"], float).reshape(-1, 2)[:, ::-1]
+            self._replace(drawing.path_through(points, self._handles(frame), data))
+        else:
+            moment, place = int(message["moment"]), message["place"]
+            self._replace(drawing.path_with(frame, data, self._start_of(frame), moment, place))
 
     def _replace(self, text: str) -> None:
         formulas = list(self.bench.controls.formulas)

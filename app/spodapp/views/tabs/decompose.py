@@ -2,182 +2,153 @@
 
 import numpy as np
 
-from spodapp.components import Scrubber
+from spodapp.components import Component
+from spodapp.state import fields
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
-from spodapp.views.plots.chart import Chart, Line
-from spodapp.views.plots.curves import FAINT, history_lines
-from spodapp.views.plots.fields import Shown, anchor, equation
-from spodapp.views.plots.pictures import Pictures
+from spodapp.views.plots.chart import Chart
+from spodapp.views.plots.curves import FAINT, history_line, iteration_mark, rank_lines
+from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
+from spodapp.views.plots.recall import HINT, Recall
+from spodapp.views.plots.terms import Terms
 from spodapp.views.status import status, verdict
-from spodapp.views.style import GREY, colour_of, dash_of, ink
+from spodapp.views.style import GREY, INK, colour_of, frame_colour
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, choice, column, row
+from spodapp.views.widgets import button, choice, grid, tools
 from spodapp.views.words import KeyEntry, key, words
 from spodcore.plot import Scale
-from spodcore.result import Parts
-from spodcore.support import Array
+from spodcore.support import raised
 
-_STATUS, _CONTROLS, _KEY = 66, 38, 34
+# Vorticity peaks at the walls; the wakes are what is to be seen.
+_WAKE_SHARE = 0.4
 
 
 class DecomposeView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
-        self._status = words(height=_STATUS)
-        self._key = words(align="center")
-        self._time = self.time_slider()
+        self._status, self._key, self._recall = words(), words(align="center"), Recall(self)
         views = choice({"Laboratory": False, "Co-moving": True})
         self._view = self.on_value(views, lambda on: bench.param.update(comoving=on))
-        # The cut's place on each axis, as a share of its length.
-        self._cut = [0.5, 0.5]
-        self._along = self.on_value(choice({"Cut along x": 0, "along y": 1}))
-        move_cut = self.act(self._move_cut, quiet=True)
-        self._cut_slider = Scrubber(move_cut, label="Cut", playable=False, width=190, margin=0)
         self._both = self.on_click(button("Both components"), self._run_both)
         self._field = self.on_value(choice({"Velocity": False, "Vorticity": True}))
-        self._plots = column()
-        self._cutting = row(self._along, self._cut_slider, width=340)
-        self.layout.objects = [
-            self._status,
-            self._plots,
-            row(self._key, self._cutting, height=_KEY),
-            row(self._time, self._both, self._field, self._view, height=_CONTROLS),
-        ]
+        self._error = Chart("error", ("count", "log"), self.act(self._recall.go_to), HINT)
+        self._ranks = Chart("ranks", ("count", "rank"))
+        self._pictures, self._profile = Pictures("pictures", bench), Profile("profile", bench)
+        self.layout = grid(
+            "decompose",
+            status=self._status,
+            error=self._error.pane,
+            ranks=self._ranks.pane,
+            pictures=self._pictures.pane,
+            profile=self._profile.pane,
+            tools=tools(self._key, self._recall.back, self._both, self._field, self._view),
+            time=Component("time_bar"),
+        )
 
     def draw(self) -> None:
-        bench, screen = self.bench, self.screen
+        bench = self.bench
         run, previous = bench.runs.current, bench.runs.previous
-        if self.stale("layout", bench.dataset.data.y is None, screen.window):
-            self._arrange()
-            self._drawn = {"layout": self._drawn["layout"]}
+        self.layout.css_classes = [
+            "grid",
+            "decompose",
+            *["plane"] * (bench.dataset.data.y is not None),
+        ]
         self._status.object = status(bench, run) + verdict(run)
         self._view.value = bench.comoving
-        self._both.visible = bench.dataset.recipe.case == "two-cylinders" and not (
-            run and run.partner
-        )
         self._field.visible = paired = bool(run and run.partner)
-        if self.stale("curves", run, run and run.revision, previous):
-            for chart, what in ((self._error, "error"), (self._ranks, "ranks")):
-                before = history_lines(previous, what, alpha=FAINT) if previous else []
-                chart.show(before + (history_lines(run, what) if run else []))
+        self._both.visible = bench.dataset.recipe.case == "two-cylinders" and not paired
         # Until a new run has something to show, the last pictures stay.
         pictured = previous if run and run.result is None and previous else run
-        partner = pictured and pictured.partner and pictured.partner.result
-        vorticity = bool(paired and self._field.value and partner and pictured and pictured.result)
-        self._draw_fields(Shown(bench.dataset, pictured, vorticity), partner, previous)
-        self.show_time(self._time)
+        pair = [pictured, pictured.partner] if pictured and paired and self._field.value else []
+        runs = pair if pair and all(each and each.result for each in pair) else [pictured]
+        recalled = self._recall.terms(runs)
+        self._draw_curves(run, previous)
+        terms = [then or Terms.of(each) for then, each in zip(recalled, runs, strict=True)]
+        self._draw_fields([each for each in runs if each], [each for each in terms if each])
 
-    def _draw_fields(self, shown: Shown, partner: object, previous: Run | None) -> None:
-        bench, data, pictures = self.bench, shown.dataset.data, self._pictures
-        result = shown.run and shown.run.result
-        pod = self._pod(shown)
-        inputs = shown, result, partner, pod is None, self.screen.dark, self.screen.window
-        cut = tuple(self._cut), self._along.value, previous
-        moved = self.stale("moment", *inputs, bench.moment, cut)
-        if not (self.stale("view", bench.comoving, pictures.window) or moved):
+    def _draw_curves(self, run: Run | None, previous: Run | None) -> None:
+        if not self.stale("curves", run, run and run.revision, previous, self._recall.iteration(0)):
             return
-        now, scale = shown.parts(bench.moment), shown.scale
-        count = 2 + len(now.frames) + (now.noise is not None) + 2 * (data.y is not None)
-        columns = count if data.y is None and count <= 7 else None
-        rebuilt = pictures.arrange(data, count, self._box, columns)
-        at = anchor(shown.dataset, bench.moment) if bench.comoving else None
-        moment = at if data.y is None else bench.moment
-        if self.stale("pictures", *inputs, bench.comoving, pictures.window, moment) or rebuilt:
-            when = pictures.when(bench.moment)
-            parts = shown.parts(when) if data.y is None else now
-            still = shown.comoving(when, at) if bench.comoving else None
-            cells = equation(shown, parts, pod, when, still, scale)
-            pictures.show(cells, scale, self.screen.dark)
-        self._draw_profiles(shown, now, pod, scale, previous)
+        shown = [(each, alpha) for each, alpha in ((previous, FAINT), (run, 1.0)) if each]
+        errors = [
+            line
+            for each, alpha in shown
+            for line in history_line(each, "error", colour_of(each.kind), alpha=alpha)
+        ]
+        mark = iteration_mark(run, self._recall.iteration(0)) if run else []
+        self._error.show("Relative error", "iteration", errors + mark)
+        ranks = [line for each, alpha in shown for line in rank_lines(each, alpha=alpha)]
+        self._ranks.show("Rank of each frame", "iteration", ranks)
 
-    def _draw_profiles(
-        self, shown: Shown, now: Parts, pod: Array | None, scale: Scale, previous: Run | None
-    ) -> None:
-        bench, data = self.bench, shown.dataset.data
-        along, index = self._along.value if data.y is not None else 0, 0
-        if data.y is None:
-            self._pictures.mark(horizontal=data.t[bench.moment])
-            self._profile.label(f"Profiles at t = {data.t[bench.moment]:.5g}", "x")
+    def _draw_fields(self, runs: list[Run], parts: list[Terms]) -> None:
+        """Of one run, or the vorticity of the runs on both velocity components."""
+        bench, dataset = self.bench, self.bench.dataset
+        data, pod, scale = fields.of_data(dataset), self._pod(runs), dataset.scale
+        terms = parts[0] if parts else None
+        if vorticity := len(parts) == 2:
+            data = fields.vorticity(data, fields.of_data(runs[1].dataset))
+            terms, scale = parts[0].combined(parts[1], fields.vorticity), _vorticity_scale(data)
+        given = Field(data, ["data"])
+        pictures = [Picture("Data Q", given)]
+        curves = [Curve(given, "data", GREY, width=5.0, alpha=0.45)]
+        if pod:
+            curves.append(Curve(pod, "POD", INK, width=1.0))
+        if dataset.data.y is not None:
+            pictures.append(Picture("Reconstruction", terms.sum if terms else None))
+            pictures.append(Picture("POD, as many modes" if pod else "POD, after the run", pod))
+        if terms:
+            curves.append(Curve(terms.sum, "reconstruction", colour_of(runs[0].kind)))
+            pictures += _equation(terms, bench.comoving, ranked=not vorticity)
+            frames = (terms.frame(k, bench.comoving) for k in range(len(terms.result.frames)))
+            curves += [
+                Curve(frame, f"frame {k + 1}", frame_colour(k), levelled=True, dash=(5, 4))
+                for k, frame in enumerate(frames)
+            ]
         else:
-            across = data.axes[1 - along]
-            index = round(self._cut[1 - along] * (across.size - 1))
-            place = f"{across.name} = {across.points[index]:.4g}"
-            self._cut_slider.acknowledge(index, across.size, place)
-            self._pictures.mark(**{"vertical" if along else "horizontal": across.points[index]})
-            self._profile.label(f"Cut at {place}", data.axes[along].name)
-
-        def line(field: Array, colour: str, label: str, **look: object) -> Line:
-            values = field if field.ndim == 1 else field.take(index, axis=1 - along)
-            return Line(data.axes[along].points, values, colour, label, **look)  # type: ignore[arg-type]
-
-        colour, pen = colour_of(shown.run) if shown.run else GREY, ink(self.screen.dark)
-        lines = [line(now.data, GREY, "data", width=5.0, alpha=0.45)]
-        if pod is not None:
-            lines.append(line(pod, pen, "POD", width=1.0))
-        lines.append(line(now.reconstruction, colour, "reconstruction"))
-        entries = [each.entry for each in lines]
-        at = anchor(shown.dataset, bench.moment)
-        still = shown.comoving(bench.moment, at) if bench.comoving else None
-        for k, field in enumerate(still or now.frames):
-            label = f"frame {k + 1}" if k < 1 or len(now.frames) < 4 else str(k + 1)
-            entries.append(KeyEntry(label, pen if data.y is None else colour, dash_of(k), 1, 1.2))
-            if data.y is None:
-                lines.append(
-                    line(scale.levelled(field), pen, f"frame {k + 1}", dash=dash_of(k), width=1.0)
-                )
-        if previous is not None:
-            entries.append(KeyEntry(f"before: {previous.name}", colour_of(previous), None, FAINT))
-        margin = (scale.high - scale.low) * (0.6 if shown.vorticity else 0.22)
-        self._profile.show(lines, (scale.low - margin, scale.high + margin))
+            pictures += [Picture("", None)] * (len(bench.controls.formulas) + 1)
+        residual = scale.high if vorticity else terms.residual_limit if terms else None
+        self._pictures.show([pictures], scale, residual)
+        self._profile.show(curves, scale, *[0.6] * vorticity)
+        entries = [curve.entry for curve in curves]
+        if previous := bench.runs.previous:
+            entries.append(
+                KeyEntry(f"before: {previous.name}", colour_of(previous.kind), None, FAINT)
+            )
         self._key.object = key(entries)
 
-    def _pod(self, shown: Shown) -> Array | None:
-        """POD's snapshot for the line cut, once it has been computed."""
-        run = shown.run
-        if run is None or shown.dataset.data.y is None:
+    def _pod(self, runs: list[Run]) -> Field | None:
+        """In 2-D, once it has been computed."""
+        if self.bench.dataset.data.y is None or not all(run.finished for run in runs):
             return None
-        runs = [run, run.partner] if shown.vorticity and run.partner else [run]
-        pods = {each: each.finished and self.bench.derived.pod(each) for each in runs}
-        if not all(pods.values()):
+        sources = [
+            fields.of_sum(f"{run.dataset.recipe.key}-pod-{sum(run.summary['ranks'])}", pod)
+            for run in runs
+            if (pod := self.bench.derived.pod(run))
+        ]
+        if not runs or len(sources) < len(runs):
             return None
-        return shown.combined(lambda each: pods[each].reconstruct(self.bench.moment))  # type: ignore[union-attr]
-
-    def _arrange(self) -> None:
-        width, height = self.screen.width, self.screen.height - _STATUS - _CONTROLS - _KEY
-        self._error = Chart("error", "Relative error", "iteration", log_y=True, counts="x")
-        self._ranks = Chart("ranks", "Rank of each frame", "iteration", counts="xy")
-        self._profile = Chart("profile", "Profiles", "x")
-        redraw, point = (self.act(action, quiet=True) for action in (lambda: None, self._point_at))
-        self._pictures = Pictures("picture", redraw, point)
-        charts = self._error, self._ranks, self._profile
-        self.layout.width, self._cutting.visible = width, self.bench.dataset.data.y is not None
-        if self._cutting.visible:
-            side = int(0.29 * width)
-            self._box = width - side, height
-            for chart, share in zip(charts, (0.29, 0.29, 0.42), strict=True):
-                chart.resize(side, int(share * height))
-            pictures = column(self._pictures.pane, width=width - side)
-            curves = column(*(chart.pane for chart in charts), width=side)
-            self._plots.objects = [row(pictures, curves, gap=0, height=height)]
-        else:
-            self._box = width, int(0.42 * height)
-            for chart in charts:
-                chart.resize(width if chart is self._profile else width // 2, int(0.29 * height))
-            above = row(self._error.pane, self._ranks.pane, gap=0)
-            self._plots.objects = [above, self._pictures.pane, self._profile.pane]
-
-    def _point_at(self, x: float, upward: float) -> None:
-        data = self.bench.dataset.data
-        if data.y is None:
-            self.bench.moment = int(np.abs(data.t - upward).argmin())
-        else:
-            pairs = zip(data.axes, (x, upward), strict=True)
-            self._cut = [min(max((at - a.start) / (a.end - a.start), 0), 1) for a, at in pairs]
-
-    def _move_cut(self, index: int) -> None:
-        self._cut[1 - self._along.value] = index / max(self._cut_slider.count - 1, 1)
+        return Field(fields.vorticity(*sources) if len(runs) == 2 else sources[0], ["sum"])
 
     def _run_both(self) -> None:
         self.bench.run_both_components()
         self._field.value = True
+
+
+def _equation(terms: Terms, comoving: bool, ranked: bool) -> list[Picture]:
+    """The right side of Q = T¹Q¹ + … + E + R."""
+    pictures, equals = [], "= " if terms.result.data.y is None else "Q = "
+    for k, rank in enumerate(terms.result.ranks):
+        n, sign = raised(k + 1), "+ " if k else equals
+        title = (f"Q{n} co-moving" if comoving else f"{sign}T{n}Q{n}") + f", rank {rank}" * ranked
+        pictures.append(
+            Picture(title, terms.frame(k, comoving), "frame", frame_colour(k), not comoving)
+        )
+    if terms.noise:
+        pictures.append(Picture("+ noise E", terms.noise, "noise"))
+    return [*pictures, Picture("+ residual", terms.residual, "residual")]
+
+
+def _vorticity_scale(vorticity: fields.FieldSource) -> Scale:
+    middle = np.array([len(vorticity.data.t) // 2])
+    limit = _WAKE_SHARE * Scale.of(vorticity.at(middle)["data"]).high
+    return Scale(-limit, limit)

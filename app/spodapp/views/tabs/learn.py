@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from spodapp.lessons import LESSONS, Lesson
 from spodapp.state.workbench import Workbench
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, row
+from spodapp.views.widgets import button, column, grid
 from spodapp.views.words import words
 
 
@@ -26,15 +26,14 @@ class LearnView(View):
             renderer="katex", sizing_mode="stretch_width", margin=0, styles={"font-size": "15px"}
         )
         start = button("Set up the experiment", "contained", icon="science", align="start")
-        self._page = column(
+        page = column(
             self._text,
             self._equation,
             self._question,
             self.on_click(start, self._set_up),
             gap=14,
-            width=700,
         )
-        self.layout.objects = [row(self._menu, self._page, gap=28, margin=(12, 0))]
+        self.layout = grid("learn", menu=self._menu, page=page)
 
     @property
     def _lesson(self) -> Lesson:
@@ -43,8 +42,6 @@ class LearnView(View):
 
     def draw(self) -> None:
         lesson = self._lesson
-        self.layout.width = self.screen.width
-        self._page.width = min(780, self.screen.width - 320)
         paragraphs = "".join(f"<p>{_typeset(text)}</p>" for text in lesson.paragraphs)
         self._text.object = (
             f'<h2>{_typeset(lesson.title)}</h2><div class="prose">{paragraphs}</div>'
@@ -58,7 +55,6 @@ class LearnView(View):
     def _set_up(self) -> None:
         self._lesson.set_up(self.bench)
         self.bench.notify(self._lesson.question)
-        self.screen.go_to("Decompose")
 
 
 def _typeset(text: str) -> str:

@@ -1,26 +1,29 @@
 """The Sweep tab: how error and ranks depend on one or two parameters."""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spodapp.state.controls import PROXIMAL
+from spodapp.components import Message
+from spodapp.state.algorithms import PROXIMAL
 from spodapp.state.ranges import SYMBOLS, useful_range
 from spodapp.state.sweep import Sweep
 from spodapp.state.workbench import Workbench
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.heat_map import HeatMap
 from spodapp.views.status import number
-from spodapp.views.style import dash_of, nth_colour
+from spodapp.views.style import GREY, INK, colour_of, frame_colour
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, offer, row, select, text_box, typed_number
+from spodapp.views.widgets import button, column, grid, offer, select, text_box, tools, typed_number
 from spodapp.views.words import boxed, key, progress, quiet, words
 from spodcore import InputError
 from spodcore.solvers import setting_names
-from spodcore.support import number as positive_number, plain, whole_number
+from spodcore.support import Array, number as positive_number, plain, whole_number
 
 _NONE = "nothing"
+_CLEAN = "Error against the clean field"
+_HINT = "Click to load this run"
 _INTRODUCTION = (
     "A sweep runs {} once for each value, with the sidebar's frames and other settings. "
     "The plots fill in as the runs end, and a click on a point loads it."
@@ -66,40 +69,25 @@ class SweepView(View):
         )
         self._cancel = self.on_click(button("Cancel"), bench.cancel_sweep)
         self._state, self._key = words(margin=(10, 0)), words()
-        pick = self.act(self._load)
-        self._error = Chart(
-            "swept error", "Relative error", " ", log_x=True, log_y=True, on_pick=pick
+        load = self.act(self._load)
+        self._error = Chart("swept error", ("log", "log"), load, _HINT)
+        self._ranks = Chart("swept ranks", ("log", "rank"), load, _HINT)
+        self._front = Chart("swept front", ("count", "log"), load, _HINT)
+        self._maps = HeatMap("error map", "log", load), HeatMap("rank map", "count", load)
+        widgets = *self._first.widgets, *self._second.widgets, self._start, self._cancel
+        self._ranges = tools(*widgets, margin=(6, 0, 0, 0))
+        self.layout = grid(
+            "sweep",
+            tools=self._ranges,
+            state=self._state,
+            left=column(self._error.pane, self._maps[0].pane, sizing_mode="stretch_both"),
+            right=column(self._ranks.pane, self._maps[1].pane, sizing_mode="stretch_both"),
+            key=self._key,
+            front=self._front.pane,
         )
-        self._ranks = Chart(
-            "swept ranks", "Rank of each frame", " ", log_x=True, counts="y", on_pick=pick
-        )
-        self._front = Chart(
-            "swept front",
-            "Error against total rank",
-            "total rank",
-            log_y=True,
-            counts="x",
-            on_pick=pick,
-        )
-        self._maps = (
-            HeatMap("error map", "Relative error", True, pick),
-            HeatMap("rank map", "Total rank", False, pick),
-        )
-        self._curves = row(self._error.pane, self._ranks.pane, gap=0)
-        self._top = row(*(heat_map.pane for heat_map in self._maps), gap=0)
-        self._plots = column(self._curves, self._top, self._key, self._front.pane, gap=6)
-        self._ranges = row(
-            *self._first.widgets,
-            *self._second.widgets,
-            self._start,
-            self._cancel,
-            margin=(6, 0, 0, 0),
-        )
-        self.layout.objects = [self._ranges, self._state, self._plots]
 
     def draw(self) -> None:
         bench, sweep, algorithm = self.bench, self.bench.sweep, self.bench.controls.algorithm
-        self.layout.width = self.screen.width
         self._ranges.visible = algorithm in PROXIMAL
         if algorithm in PROXIMAL:
             names = {
@@ -112,8 +100,11 @@ class SweepView(View):
             self._second.draw(bench, {_NONE: _NONE, **others}, _NONE)
         self._cancel.disabled = not (sweep and sweep.active)
         self._state.object = self._describe(sweep)
-        self._plots.visible = sweep is not None
-        if sweep and self.stale("plots", sweep, sweep.revision, self.screen.window):
+        varied = len(sweep.ranges) if sweep else 0
+        self._front.pane.visible = self._key.visible = varied > 0
+        self._error.pane.visible = self._ranks.pane.visible = varied == 1
+        self._maps[0].pane.visible = self._maps[1].pane.visible = varied == 2
+        if sweep and self.stale("plots", sweep, sweep.revision):
             self._draw_plots(sweep)
 
     def _describe(self, sweep: Sweep | None) -> str:
@@ -136,45 +127,52 @@ class SweepView(View):
         return quiet(f"{text} Click a point to load its run.")
 
     def _draw_plots(self, sweep: Sweep) -> None:
-        width, height = self.screen.width, (self.screen.height - 130) // 2
-        blank: dict[str, Any] = {"error": math.nan, "ranks": [math.nan] * len(sweep.formulas)}
-        errors = np.array([(point.summary or blank)["error"] for point in sweep.points])
-        ranks = np.array([(point.summary or blank)["ranks"] for point in sweep.points], float)
-        self._front.resize(width, height)
-        self._front.show([Line(ranks.sum(axis=1), errors, nth_colour(0), width=0, dots=True)])
-        self._curves.visible, self._top.visible = len(sweep.ranges) == 1, len(sweep.ranges) == 2
-        if self._top.visible:
-            for heat_map, values in zip(self._maps, (errors, ranks.sum(axis=1)), strict=True):
-                heat_map.show(
-                    {SYMBOLS[n]: v for n, v in sweep.ranges.items()}, values, width // 2, height
-                )
-            self._key.object = ""
-            return
-        ((name, x),) = sweep.ranges.items()
-        by_frame = [
-            Line(x, rank, nth_colour(0), f"frame {k + 1}", dash_of(k), dots=True)
-            for k, rank in enumerate(ranks.T)
-        ]
-        error_lines = [Line(x, errors, nth_colour(0), "error", dots=True)]
-        if any(point.summary.get("noise_share") for point in sweep.points):
-            clean = [point.summary.get("clean_error") or math.nan for point in sweep.points]
-            if not np.isnan(clean).all():
-                error_lines.append(
-                    Line(x, clean, nth_colour(1), "error against the clean field", dots=True)
-                )
-        for chart, lines in ((self._error, error_lines), (self._ranks, by_frame)):
-            chart.resize(width // 2, height)
-            chart.label(across=SYMBOLS[name])
-            chart.show(lines)
-        self._key.object = key(line.entry for line in error_lines[1:] + by_frame)
+        """A run without modes is set apart, since with a noise term it has next to no error."""
+        summaries, colour = [point.summary for point in sweep.points], colour_of(sweep.algorithm)
+        errors, clean = (
+            np.array([summary.get(name) for summary in summaries], float)
+            for name in ("error", "clean_error")
+        )
+        blank = [math.nan] * len(sweep.formulas)
+        ranks = np.array([summary.get("ranks", blank) for summary in summaries], float)
+        total = ranks.sum(axis=1)
+        known, empty = sweep.dataset.problem.clean is not None, total == 0
+        title, judged = (_CLEAN, clean) if known else ("Relative error", errors)
+
+        def dots(x: ArrayLike, y: Array, colour: str, label: str, width: float = 2) -> list[Line]:
+            filled = Line(x, np.where(empty, np.nan, y), colour, label, width=width, dots=True)
+            hollow = Line(x, np.where(empty, y, np.nan), GREY, "no mode kept", width=0, dots=True)
+            return [filled, *[hollow] * bool(empty.any())]
+
+        self._front.show(
+            f"{title}, by total rank", "total rank", dots(total, judged, colour, "", 0)
+        )
+        lines: list[Line] = []
+        if len(sweep.ranges) == 2:
+            axes = {SYMBOLS[name]: values for name, values in sweep.ranges.items()}
+            self._maps[0].show(title, axes, judged, empty)
+            self._maps[1].show("Total rank", axes, total, empty)
+        else:
+            ((name, x),) = sweep.ranges.items()
+            lines = dots(x, errors, colour, "error")
+            if known and not np.allclose(clean, errors, equal_nan=True):
+                lines += dots(x, clean, INK, _CLEAN.lower())
+            self._error.show("Relative error", SYMBOLS[name], lines)
+            by_frame = [
+                Line(x, rank, frame_colour(k), f"frame {k + 1}", dots=True)
+                for k, rank in enumerate(ranks.T)
+            ]
+            self._ranks.show("Rank of each frame", SYMBOLS[name], by_frame)
+            lines += by_frame
+        self._key.object = key({line.label: line.entry for line in lines}.values())
 
     def _begin(self) -> None:
         chosen = [part for part in (self._first, self._second) if part.chooser.value != _NONE]
         self.bench.start_sweep({part.chooser.value: part.values() for part in chosen})
 
-    def _load(self, index: int) -> None:
-        bench, sweep = self.bench, self.bench.sweep
-        if sweep is not None and index < len(sweep.points):
+    def _load(self, click: Message) -> None:
+        bench, sweep, index = self.bench, self.bench.sweep, click["index"]
+        if sweep is not None and index in range(len(sweep.points)):
             bench.controls.set_formulas(sweep.formulas)
             bench.controls.adopt(sweep.points[index].method)
             bench.controls.choose(sweep.algorithm)

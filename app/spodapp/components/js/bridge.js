@@ -1,3 +1,9 @@
+// The page's link to its browser: cookie, address bar, notices and downloads.
+import { bytesOf, follow } from "./spec.js"
+import { adopt } from "./viewing.js"
+
+// In a narrower window the sidebar starts folded.
+const NARROW_PIXELS = 1000
 const NOTICE_STYLE = `
   position: fixed; z-index: 2000; right: 20px; bottom: 88px; max-width: min(620px, 80vw);
   display: flex; gap: 14px; align-items: start; padding: 12px 16px; border-radius: 6px;
@@ -9,13 +15,14 @@ export function render({ model }) {
   model.on("notice", () => showNotice(model.notice))
   showNotice(model.notice)
 
-  const setCookie = (name, value) => {
-    const secure = location.protocol === "https:" ? "; Secure" : ""
-    document.cookie = `${name}=${value}; Max-Age=${model.keep_seconds}; SameSite=Lax${secure}`
-  }
-  const keepVisitor = () => setCookie("spod_visitor", model.token)
+  const secure = location.protocol === "https:" ? "; Secure" : ""
+  const keepVisitor = () =>
+    (document.cookie = `spod_visitor=${model.token}; Max-Age=${model.keep_seconds}; SameSite=Lax${secure}`)
   keepVisitor()
   setInterval(keepVisitor, 600_000)
+  // Only now can the plots fetch their fields, since those are given to this cookie alone.
+  follow(model, adopt)
+  if (innerWidth < NARROW_PIXELS) model.send_msg({ narrow: true })
 
   const showQuery = () => {
     if (model.query === null) return
@@ -25,17 +32,6 @@ export function render({ model }) {
   }
   model.on("query", showQuery)
   showQuery()
-
-  let resizing = null
-  const reportSize = () => {
-    setCookie("spod_size", `${innerWidth}x${innerHeight}`)
-    model.send_msg({ size: `${innerWidth}x${innerHeight}` })
-  }
-  addEventListener("resize", () => {
-    clearTimeout(resizing)
-    resizing = setTimeout(reportSize, 200)
-  })
-  reportSize()
 
   model.on("beat", () => requestAnimationFrame(() => model.send_msg({ beat: model.beat })))
   receiveDownloads(model)
@@ -67,10 +63,7 @@ function noticeBox(onDismiss) {
 function receiveDownloads(model) {
   let file = new Blob()
   model.on("msg:custom", ({ name, chunk, last }) => {
-    const text = atob(chunk)
-    const bytes = new Uint8Array(text.length)
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-    file = new Blob([file, bytes])
+    file = new Blob([file, bytesOf(chunk)])
     if (!last) return model.send_msg({ received: file.size })
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file) })
     link.download = name

@@ -1,3 +1,6 @@
+// Sends {files}, then {index, chunk} for each piece, then {end}, each once the server says {go_on}.
+import { follow } from "./spec.js"
+
 const CHUNK = 3 << 20
 
 const encoded = (blob) =>
@@ -12,7 +15,7 @@ export function render({ model, el }) {
   el.innerHTML = '<label class="drop"><span></span><input type="file" multiple></label>'
   const zone = el.firstChild
   const [text, input] = zone.children
-  let answer = null
+  let [answer, label] = [null, ""]
 
   // Each piece waits for the server's word, so neither side ever holds more than one.
   const send = (message) =>
@@ -21,7 +24,7 @@ export function render({ model, el }) {
       model.send_msg(message)
     })
   const show = (share) => {
-    text.textContent = share === null ? model.label : `Uploading: ${Math.floor(100 * share)} %`
+    text.textContent = share === null ? label : `Uploading: ${Math.floor(100 * share)} %`
     zone.style.setProperty("--done", `${100 * share}%`)
   }
   const transfer = async (files) => {
@@ -46,8 +49,10 @@ export function render({ model, el }) {
     show(null)
   }
 
-  zone.classList.toggle("tall", model.tall)
-  input.ariaLabel = model.label
+  follow(model, (spec) => {
+    zone.classList.toggle("tall", spec.tall)
+    input.ariaLabel = label = spec.label
+  })
   input.onchange = () => upload([...input.files])
   zone.ondragover = zone.ondragleave = zone.ondrop = (event) => {
     event.preventDefault()

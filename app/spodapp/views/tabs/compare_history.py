@@ -1,16 +1,14 @@
-"""The table of runs."""
+"""The history of runs, as a table that is folded away."""
 
 from typing import Any
 
-from spodapp.components import RunTable
-from spodapp.state.ranges import SYMBOLS
+from spodapp.components import Component, Message
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
+from spodapp.views.settings import in_words
 from spodapp.views.status import number, state_of
 from spodapp.views.style import colour_of
 from spodapp.views.view import Screen, View
-from spodapp.views.widgets import column
-from spodcore.solvers import changed_settings
 from spodcore.support import plain
 
 _FIGURES = ("Error", "Against clean", "Ranks", "Frames alone", "POD's error", "Iterations", "Time")
@@ -19,21 +17,22 @@ _COLUMNS = [
     *({"title": title} for title in _FIGURES),
     {"title": "State", "words": True},
 ]
-_MAIN_SETTINGS = SYMBOLS | {"rank": "rank", "ranks": "ranks"}
 
 
-class RunTableView(View):
+class HistoryView(View):
     def __init__(self, bench: Workbench, screen: Screen) -> None:
         super().__init__(bench, screen)
-        edit = self.act(self._edit)
-        self._table = RunTable(edit, columns=_COLUMNS, sizing_mode="stretch_width", margin=0)
-        self.layout = column(self._table, margin=(6, 0, 0, 0))
+        self._open = False
+        self.layout = Component("run_table", self.act(self._edit))
 
     def draw(self) -> None:
-        self._table.rows = [self._row(run) for run in self.bench.runs]
+        runs = [run for run in self.bench.runs if not run.passing]
+        rows = [self._row(run) for run in runs if self._open]
+        self.layout.draw(count=len(runs), columns=_COLUMNS, rows=rows)
 
     def _row(self, run: Run) -> dict[str, Any]:
-        here, settings = run.dataset.recipe == self.bench.dataset.recipe, _settings(run)
+        here = run.dataset.recipe == self.bench.dataset.recipe
+        settings = f"{run.kind.upper()}: {in_words(run.method)}"
         if not here:
             settings = f"On {run.dataset.title[:60]}. {settings}"
         elif run.formulas != self.bench.controls.formulas:
@@ -44,14 +43,15 @@ class RunTableView(View):
         return {
             "id": run.id,
             "name": run.name,
-            "colour": colour_of(run),
+            "colour": colour_of(run.kind),
             "current": run is self.bench.runs.current,
-            "faint": run.hidden or not here,
-            "pressed": {"pin": run.pinned, "hide": run.hidden},
+            "faint": not here,
+            "pinned": run.pinned,
             "cells": [settings, *_figures(run), state],
         }
 
-    def _edit(self, message: dict[str, Any]) -> None:
+    def _edit(self, message: Message) -> None:
+        self._open = bool(message.get("open", self._open))
         bench, action = self.bench, message.get("action")
         if (run := bench.runs.find(message.get("id"))) is None:
             return
@@ -61,8 +61,6 @@ class RunTableView(View):
             bench.delete(run)
         elif action == "pin":
             bench.runs.change(run, pinned=not run.pinned)
-        elif action == "hide":
-            bench.runs.change(run, hidden=not run.hidden)
         else:
             bench.runs.change(run, name=message.get("name", ""))
 
@@ -79,16 +77,3 @@ def _figures(run: Run) -> list[str]:
         str(len(history)),
         f"{history.seconds[-1]:.2f} s",
     ]
-
-
-def _settings(run: Run) -> str:
-    if run.method is None:
-        return "Being suggested"
-    own = vars(run.method)
-    words = [
-        f"{label} {plain(own[name])}" for name, label in _MAIN_SETTINGS.items() if own.get(name)
-    ]
-    for name, value in changed_settings(run.method).items():
-        if name not in (*_MAIN_SETTINGS, "max_iter"):
-            words.append(name if value is True else f"{name} {plain(value)}".removeprefix("dtype "))
-    return f"{run.kind.upper()}: {', '.join(words)}"

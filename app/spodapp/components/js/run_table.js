@@ -1,22 +1,26 @@
+// The history of runs, folded away. Sends {action, id} and, for "rename", {name}; and {open}.
+import { element, follow } from "./spec.js"
+
 const ACTIONS = {
   load: ["Load", "M11 4h2v8l3-3 1.4 1.4L12 16l-5.4-5.6L8 9l3 3zM4 14h2v4h12v-4h2v6H4z"],
   pin: ["Pin", "M7 3h10v2h-2v5l3 4v2h-5v6h-2v-6H6v-2l3-4V5H7z"],
-  hide: ["Hide", "M2 12q10-13 20 0-10 13-20 0zm10-4a4 4 0 1 0 .01 0zm0 2a2 2 0 1 1-.01 0z"],
   delete: ["Delete", "M9 3h6l1 2h4v2H4V5h4zM6 9h12l-1 12H7z"],
 }
 
-export function render({ model, el }) {
-  el.innerHTML = '<table class="runs" aria-label="Runs"><thead><tr></tr></thead><tbody></tbody></table>'
-  const head = el.querySelector("tr")
-  const body = el.querySelector("tbody")
+export function render({ model }) {
+  const history = element(`
+    <details class="history"><summary></summary>
+      <div><table class="runs" aria-label="Runs"><thead><tr></tr></thead><tbody></tbody></table></div>
+    </details>`)
+  const [summary, head, body] = history.querySelectorAll("summary, tr, tbody")
   const lines = new Map()
 
-  const create = (id) => {
+  const create = (id, columns) => {
     const line = document.createElement("tr")
     line.insertCell().innerHTML = '<div><i></i><input type="text" aria-label="Name of the run"></div>'
     line.querySelector("input").onchange = ({ target }) =>
       model.send_msg({ action: "rename", id, name: target.value })
-    for (const column of model.columns) line.insertCell().className = column.words ? "words" : ""
+    for (const column of columns) line.insertCell().className = column.words ? "words" : ""
     const buttons = line.insertCell().appendChild(document.createElement("div"))
     for (const [action, [, shape]] of Object.entries(ACTIONS)) {
       const button = buttons.appendChild(document.createElement("button"))
@@ -27,12 +31,16 @@ export function render({ model, el }) {
   }
 
   // Lines are changed in place, so that a name being typed or a focused button survives.
-  const show = () => {
-    for (const [id, line] of lines) {
-      if (!model.rows.some((row) => row.id === id)) lines.delete(id) && line.remove()
+  const show = ({ count, columns, rows }) => {
+    summary.textContent = `History: ${count} run${count === 1 ? "" : "s"}`
+    for (const title of head.children.length ? [] : ["Run", ...columns.map((column) => column.title), ""]) {
+      head.appendChild(document.createElement("th")).textContent = title
     }
-    for (const row of model.rows) {
-      if (!lines.has(row.id)) body.prepend(lines.set(row.id, create(row.id)).get(row.id))
+    for (const [id, line] of lines) {
+      if (!rows.some((row) => row.id === id)) lines.delete(id) && line.remove()
+    }
+    for (const row of rows) {
+      if (!lines.has(row.id)) body.prepend(lines.set(row.id, create(row.id, columns)).get(row.id))
       const line = lines.get(row.id)
       const name = line.querySelector("input")
       line.className = [row.current && "current", row.faint && "faint"].filter(Boolean).join(" ")
@@ -42,14 +50,15 @@ export function render({ model, el }) {
       Object.entries(ACTIONS).forEach(([action, [word]], index) => {
         const button = line.querySelectorAll("button")[index]
         button.title = button.ariaLabel = `${word} ${row.name}`
-        if (action in row.pressed) button.ariaPressed = row.pressed[action]
+        if (action === "pin") button.ariaPressed = row.pinned
       })
     }
   }
 
-  for (const title of ["Run", ...model.columns.map((column) => column.title), ""]) {
-    head.appendChild(document.createElement("th")).textContent = title
+  history.ontoggle = () => {
+    model.send_msg({ open: history.open })
+    if (history.open) setTimeout(() => history.scrollIntoView({ block: "nearest", behavior: "smooth" }), 300)
   }
-  model.on("rows", show)
-  show()
+  follow(model, show)
+  return history
 }

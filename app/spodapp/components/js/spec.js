@@ -1,0 +1,37 @@
+// What the server says that a component should show.
+
+export const bytesOf = (base64) => {
+  const text = atob(base64)
+  const bytes = new Uint8Array(text.length)
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
+  return bytes
+}
+
+const revive = (key, value) => (value?.float64 === undefined ? value : new Float64Array(bytesOf(value.float64).buffer))
+
+/** Calls `show` with the JSON in a property of the model, now and after each change. */
+export function follow(model, show, property = "spec") {
+  const read = () => model[property] && show(JSON.parse(model[property], revive))
+  model.on(property, read)
+  read()
+}
+
+/** An element from markup of our own. Users' words go in afterwards, as `textContent`. */
+export function element(markup) {
+  const holder = document.createElement("template")
+  holder.innerHTML = markup.trim()
+  return holder.content.firstChild
+}
+
+/** Gives `parent` one child for each item. Children are reused, so that focus and drags survive. */
+export function showEach(parent, items, create) {
+  while (parent.children.length > items.length) parent.lastChild.remove()
+  items.forEach((item, index) => (parent.children[index] ?? parent.appendChild(create(index))).show(item))
+}
+
+export function showOptions(select, labels, index) {
+  if (labels.join("\n") !== [...select.options].map((option) => option.textContent).join("\n")) {
+    select.replaceChildren(...labels.map((label) => new Option(label)))
+  }
+  select.selectedIndex = index
+}
