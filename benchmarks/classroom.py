@@ -1,37 +1,49 @@
 """Thirty students on one `spod serve`, beside a lone visitor. All traffic stays on loopback.
 
-    python -m benchmarks.classroom [load] [pages] [player]
+    python -m benchmarks.classroom [line] [plane] [player] [pages]
 
-load:   the class arrives within half a minute. Once all pages are open, each student sets λ three
-        times to values of their own, and scrubs ten steps after each, up to five a second. One more
-        runs the cylinders throughout.
+The pages that are timed are Chromium's. The others speak the same protocol without a browser, since
+thirty browsers would leave the server no core. A student arrives each second, and whoever is done
+makes room for a new one, so arrivals and tuning overlap throughout.
+
+line:   each student sets λ three times to values of their own, and scrubs ten steps after each. One
+        more visitor runs the cylinders throughout.
+plane:  each student opens the fire, and scrubs through all of it.
+player: the pictures a second that a lone visitor's player shows.
 pages:  memory while 100 pages are opened and closed.
-player: the time of one step of the 2-D player.
 """
 
 import asyncio
+import itertools
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
+from playwright.sync_api import Browser, sync_playwright
 
 import spodcore as spod
+from benchmarks.timed_page import TimedPage, Times
 from benchmarks.wire import Visitor
 from spodapp.views.status import number
 from spodcore.support import plain
+from tests.browser.dashboard import launch
 from tests.browser.server import SPOD, Server
 
-_STUDENTS = 30
-_ARRIVAL_SECONDS = 30
-_TUNINGS, _SCRUBS = 3, 10
-_SCRUB_PAUSE, _THINKING = 0.2, 3.0
+_STUDENTS, _ARRIVAL_SECONDS = 30, 30
+_TIMED_VISITS = 5
+_TUNINGS, _SCRUBS, _SCRUB_PAUSE, _THINKING = 3, 10, 0.2, 3.0
+_CHECKED = 30
 # Longer than the server keeps a closed page.
 _CLEAN_UP_SECONDS = 32
 
-Times = dict[str, list[float]]
+Student = Callable[[Server, np.random.Generator], Awaitable[tuple[float, Visitor]]]
 
 
 def memory_of(server: Server) -> float:
@@ -40,35 +52,58 @@ def memory_of(server: Server) -> float:
     return sum(process.memory_full_info().pss for process in processes) / 1e9
 
 
-async def opened(server: Server, query: str, times: Times) -> Visitor:
-    visitor, began = Visitor(server.url), time.perf_counter()
-    await visitor.open(query)
-    times["page load"].append(time.perf_counter() - began)
-    return visitor
-
-
-async def student(
-    server: Server, seed: int, delay: float, everyone: asyncio.Barrier, times: Times
-) -> tuple[float, Visitor]:
-    """Gives the last λ, and the page that should show its answer."""
-    random = np.random.default_rng(seed)
-    await asyncio.sleep(delay)
-    page = await opened(server, "data=multilinear", times)
+async def opened(server: Server, query: str) -> Visitor:
+    page = Visitor(server.url)
+    await page.open(query)
     await page.until(page.has_ended)
-    await everyone.wait()
+    return page
+
+
+async def tuning(server: Server, random: np.random.Generator) -> tuple[float, Visitor]:
+    """Gives the last λ, and the page that should show its answer."""
+    page = await opened(server, "data=multilinear")
     for run in range(2, 2 + _TUNINGS):
         await asyncio.sleep(_THINKING * random.uniform(0.5, 1.5))
-        lam, name = round(random.uniform(0.5, 3), 4), f"ALM {run}"
-        page.tell("λ", text=str(lam))
-        first = await page.until(
-            lambda name=name: page.status[0][0] == name and len(page.status) > 1
-        )
-        times["first curve point"].append(first)
-        for index in random.choice(200, _SCRUBS, replace=False):
-            times["scrub response"].append(await page.scrub(int(index)))
-            await asyncio.sleep(_SCRUB_PAUSE)
-        await page.until(lambda name=name: page.has_ended(name))
+        page.tell("settings", name="lam", text=str(lam := round(random.uniform(0.5, 3), 4)))
+        await asyncio.sleep(_SCRUBS * _SCRUB_PAUSE)
+        await page.until(lambda run=run: page.has_ended(f"ALM {run}"))
     return lam, page
+
+
+async def scrubbing(server: Server, random: np.random.Generator) -> tuple[float, Visitor]:
+    page = await opened(server, "data=wildland-fire")
+    await asyncio.sleep(_THINKING)
+    await page.fetch_ahead()
+    return 0.0, page
+
+
+@contextmanager
+def in_class(server: Server, student: Student) -> Iterator[list[tuple[float, Visitor]]]:
+    """Begins once all have arrived. The list fills with what each finished student gives."""
+    done, over = list[tuple[float, Visitor]](), threading.Event()
+
+    async def seat(place: int) -> None:
+        random = np.random.default_rng(place)
+        await asyncio.sleep(place * _ARRIVAL_SECONDS / _STUDENTS)
+        while not over.is_set():
+            stay = asyncio.create_task(asyncio.sleep(_ARRIVAL_SECONDS))
+            done.append(visit := await student(server, random))
+            while not (over.is_set() or stay.done()):
+                await asyncio.sleep(0.1)
+            visit[1].close()
+
+    async def everyone() -> None:
+        await asyncio.gather(*map(seat, range(_STUDENTS)))
+
+    with ThreadPoolExecutor(1) as pool:
+        crowd = pool.submit(asyncio.run, everyone())
+        time.sleep(_ARRIVAL_SECONDS)
+        try:
+            yield done
+        finally:
+            print(f"  {memory_of(server):.2f} GB with the class present")
+            over.set()
+        crowd.result()
 
 
 def is_right(lam: float, page: Visitor) -> bool:
@@ -78,28 +113,21 @@ def is_right(lam: float, page: Visitor) -> bool:
     return (shown["ranks"], shown["error"]) == (plain(result.ranks), number(result.error))
 
 
-async def load(server: Server) -> None:
-    alone, crowd = defaultdict(list), defaultdict(list)
-    for seed in range(100, 103):
-        (await student(server, seed, 0, asyncio.Barrier(1), alone))[1].close()
-    cylinders = await opened(
-        server, "data=two-cylinders&alm.max_iter=5000&alm.tol=0", defaultdict(list)
-    )
-    everyone = asyncio.Barrier(_STUDENTS)
-    delays = np.linspace(0, _ARRIVAL_SECONDS, _STUDENTS)
-    work = asyncio.gather(*(student(server, *pair, everyone, crowd) for pair in enumerate(delays)))
-    peak = 0.0
-    while not (await asyncio.wait([work], timeout=2))[0]:
-        peak = max(peak, await asyncio.to_thread(memory_of, server))
-    pages = [cylinders, *(page for _, page in work.result())]
-    dropped, iterations = sum(page.dropped for page in pages), cylinders.status[1][0]
-    for page in pages:
-        page.close()
-    right = sum(is_right(*pair) for pair in work.result())
-    print(f"{_STUDENTS} students: {right} right answers, {dropped} dropped, {peak:.2f} GB at most")
-    print(f"  meanwhile the cylinders had {iterations} iterations")
+def timed(server: Server, browser: Browser, query: str, tunings: int, seed: int) -> Times:
+    times, random = defaultdict(list), np.random.default_rng(seed)
+    for _ in range(_TIMED_VISITS):
+        with TimedPage(browser, server, query, times) as page:
+            for run in range(2, 2 + max(tunings, 1)):
+                if tunings:
+                    page.tune(round(random.uniform(0.5, 3), 4), f"ALM {run}")
+                page.scrub(random.random(_SCRUBS * (1 if tunings else _TUNINGS)), _SCRUB_PAUSE)
+                page.dashboard.finished()
+    return times
+
+
+def report(alone: Times, crowd: Times) -> None:
     for name in crowd:
-        one, many = (1000 * np.percentile(times[name], [50, 95]) for times in (alone, crowd))
+        one, many = (np.percentile(times[name], [50, 95]) for times in (alone, crowd))
         pairs = (
             f"{a:.0f} ms alone, {b:.0f} ms in class ({b / a:.1f}×)"
             for a, b in zip(one, many, strict=True)
@@ -107,37 +135,77 @@ async def load(server: Server) -> None:
         print(f"  {name}: median {next(pairs)}; 95th percentile {next(pairs)}")
 
 
-async def pages(server: Server) -> None:
-    async def visit() -> None:
-        page = await opened(server, "data=multilinear", defaultdict(list))
-        await page.until(page.has_ended)
+def line(server: Server, browser: Browser) -> None:
+    async def endless() -> Visitor:
+        page = Visitor(server.url)
+        await page.open("data=two-cylinders&alm.max_iter=5000&alm.tol=0")
+        await asyncio.to_thread(over.wait)
         page.close()
+        return page
+
+    over = threading.Event()
+    warm_up(server, browser, "data=multilinear")
+    alone = timed(server, browser, "data=multilinear", _TUNINGS, seed=100)
+    with ThreadPoolExecutor(1) as pool:
+        cylinders = pool.submit(asyncio.run, endless())
+        try:
+            with in_class(server, tuning) as done:
+                crowd = timed(server, browser, "data=multilinear", _TUNINGS, seed=101)
+        finally:
+            over.set()
+    right = sum(itertools.starmap(is_right, done[-_CHECKED:]))
+    dropped = sum(page.dropped for _, page in done)
+    print(f"  {len(done)} visits, {dropped} dropped; of the last {_CHECKED}, {right} right answers")
+    print(f"  meanwhile the cylinders had {cylinders.result().status[1][0]} iterations")
+    report(alone, crowd)
+
+
+def plane(server: Server, browser: Browser) -> None:
+    warm_up(server, browser, "data=wildland-fire")
+    alone = timed(server, browser, "data=wildland-fire", 0, seed=100)
+    with in_class(server, scrubbing):
+        crowd = timed(server, browser, "data=wildland-fire", 0, seed=101)
+    report(alone, crowd)
+
+
+def warm_up(server: Server, browser: Browser, query: str) -> None:
+    """The server's very first page also pays for imports, and for the preset's run."""
+    with TimedPage(browser, server, query, defaultdict(list)) as page:
+        page.scrub(np.array([0.5]), 3.0)
+
+
+def player(server: Server, browser: Browser) -> None:
+    for case in ("multilinear", "wildland-fire", "two-cylinders"):
+        with TimedPage(browser, server, f"data={case}", defaultdict(list)) as page:
+            # Lets the comparison with POD arrive, which each picture then shows too.
+            time.sleep(3)
+            print(f"  {case}: {page.play(seconds=3):.1f} pictures a second, none fetched before")
+
+
+def pages(server: Server, browser: Browser) -> None:
+    async def twenty() -> None:
+        for _ in range(20):
+            (await opened(server, "data=multilinear")).close()
+        await asyncio.sleep(_CLEAN_UP_SECONDS)
 
     for done in range(20, 101, 20):
-        for _ in range(20):
-            await visit()
-        await asyncio.sleep(_CLEAN_UP_SECONDS)
-        print(f"after {done} pages: {memory_of(server):.3f} GB", flush=True)
-
-
-async def player(server: Server) -> None:
-    for case in ("multilinear", "wildland-fire", "two-cylinders"):
-        page = await opened(server, f"data={case}", defaultdict(list))
-        await page.until(page.has_ended)
-        # Lets the comparison with POD arrive, which each step then draws too.
-        await asyncio.sleep(3)
-        steps = 1000 * np.percentile([await page.scrub(index) for index in range(100)], [50, 95])
-        print(f"{case}: a step takes {steps[0]:.1f} ms (95th percentile {steps[1]:.1f} ms)")
-        page.close()
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, twenty()).result()
+        print(f"  after {done} pages: {memory_of(server):.3f} GB", flush=True)
 
 
 def main() -> None:
     for case in ("wildland-fire", "two-cylinders"):
         spod.datasets.load(case)
-    for part in (load, pages, player):
+    for part in (line, plane, player, pages):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            with tempfile.TemporaryDirectory() as folder, Server(folder, SPOD) as server:
-                asyncio.run(part(server))
+            print(f"{part.__name__}:")
+            with (
+                tempfile.TemporaryDirectory() as folder,
+                Server(folder, SPOD) as server,
+                sync_playwright() as playwright,
+            ):
+                part(server, launch(playwright))
                 print(server.log.read_text().partition("\n")[2], end="")
 
 

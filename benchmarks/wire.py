@@ -1,9 +1,11 @@
-"""A visitor with no browser: the page's own HTTP request and WebSocket, and Bokeh's protocol."""
+"""A visitor with no browser: the page's own HTTP requests and WebSocket, and Bokeh's protocol."""
 
 import asyncio
+import base64
 import html
 import itertools
 import json
+import math
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -12,7 +14,13 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+from spodapp.components import SCRIPTS, SCRIPTS_VERSION
+from spodapp.store.visitors import COOKIE
+
 _PATIENCE_SECONDS = 300
+_SOON_SNAPSHOTS = 30
+_ASSET = re.compile(r'(?:src|href)="(?:\./)?((?:static|components)/[^"]+)"')
+_SCRIPTS = [f"spod/js/{SCRIPTS_VERSION}/{p.relative_to(SCRIPTS)}" for p in SCRIPTS.rglob("*.js")]
 _FIGURE = re.compile(r"<b>([^<]*)</b><small>([^<]*)</small>")
 
 
@@ -23,13 +31,15 @@ class Visitor:
         self._url, self._numbers = url, itertools.count(1)
         self._news = asyncio.Event()
         self.status: list[tuple[str, str]] = []
-        self.answered = 0
+        self._pictured: list[dict[str, Any]] = []
+        self._fetched: set[str] = set()
+        self._cookie = ""
         self.dropped = False
 
     async def open(self, query: str) -> None:
-        client = AsyncHTTPClient(max_clients=100)
-        page = await client.fetch(f"{self._url}?{query}", request_timeout=_PATIENCE_SECONDS)
-        token = re.findall(r'"token":"([^"]+)"', page.body.decode())[0]
+        page = await self._get(f"?{query}")
+        token = re.findall(r'"token":"([^"]+)"', page.decode())[0]
+        await asyncio.gather(*map(self._get, {*_ASSET.findall(page.decode()), *_SCRIPTS}))
         address = self._url.replace("http", "ws", 1).rstrip("/") + "/ws"
         request = HTTPRequest(
             address, connect_timeout=_PATIENCE_SECONDS, request_timeout=_PATIENCE_SECONDS
@@ -40,24 +50,27 @@ class Visitor:
         self._send("PULL-DOC-REQ", {})
         while "doc" not in (reply := await self._message()):
             pass
-        models = list(_objects(reply["doc"]))
-        self._controls = {
-            data["attributes"].get("label"): (model["id"], data["id"])
-            for model in models
+        self._components = {
+            data["attributes"]["kind"]: (model["id"], data["id"], data["attributes"])
+            for model in _objects(reply["doc"])
             if isinstance(data := model.get("attributes", {}).get("data"), dict)
-            and {"label", "token"} & set(data.get("attributes", ()))
+            and "kind" in data.get("attributes", ())
         }
-        self._listening = asyncio.create_task(self._listen())
+        bridge = self._components["bridge"][2]
+        self._cookie, self._grid = f"{COOKIE}={bridge['token']}", json.loads(bridge["spec"])["grid"]
+        self._snapshots = len(base64.b64decode(self._grid["t"]["float64"])) // 8
+        self._tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._look())]
         self._event("document_ready", {})
 
     def close(self) -> None:
-        self._listening.cancel()
+        for task in self._tasks:
+            task.cancel()
         self._socket.close()
 
-    def tell(self, label: str | None, **message: object) -> None:
-        """Send what the control with this label would send. The page's bridge has none."""
+    def tell(self, kind: str, **message: object) -> None:
+        """Send what the page's component of this kind would send."""
         data = {"type": "map", "entries": list(message.items())}
-        self._event("data_event", {"model": {"id": self._controls[label][0]}, "data": data})
+        self._event("data_event", {"model": {"id": self._components[kind][0]}, "data": data})
 
     async def until(self, condition: Callable[[], object]) -> float:
         """The seconds until the condition holds."""
@@ -70,14 +83,55 @@ class Visitor:
                 await self._news.wait()
         return time.perf_counter() - began
 
-    async def scrub(self, index: int) -> float:
-        number = self.answered + 1
-        self.tell("Time", index=index, number=number)
-        return await self.until(lambda: self.answered == number)
+    async def fetch_ahead(self) -> None:
+        """All snapshots, as a browser does once the time slider has been touched."""
+        for moment in range(self._snapshots):
+            began = time.perf_counter()
+            await self._fetch_fields(moment)
+            await asyncio.sleep((time.perf_counter() - began) * (moment > _SOON_SNAPSHOTS))
 
     def has_ended(self, name: str = "") -> bool:
         title, state = self.status[0] if self.status else ("", "")
         return title.startswith(name) and state.startswith(("Converged", "Reached"))
+
+    async def _look(self) -> None:
+        while True:
+            pictured = self._pictured
+            await self._fetch_fields(0)
+            await self.until(lambda seen=pictured: self._pictured != seen)
+
+    async def _fetch_fields(self, moment: int) -> None:
+        wanted = {f"{s['name']}?{self._span(s['lasting'], moment)}" for s in self._pictured}
+        new, self._fetched = wanted - self._fetched, wanted | self._fetched
+        await asyncio.gather(*(self._get(f"spod/fields/{address}") for address in new))
+
+    def _span(self, lasting: bool, moment: int) -> str:
+        """As feed.js asks."""
+
+        def strided(size: int, most: int) -> tuple[int, int, int]:
+            stride = math.ceil(size / most)
+            return 0, stride, (size - 1) // stride + 1
+
+        if self._grid["y"]:
+            x, y = (strided(self._grid[axis]["size"], 256) for axis in "xy")
+            length = min(2**17 // (x[2] * y[2]), 16) if lasting else 1
+            first = moment - moment % length
+            t = first, 1, min(length, self._snapshots - first)
+        else:
+            most_x, most_t = (2048, 1024) if lasting else (256, 128)
+            x, y = strided(self._grid["x"]["size"], most_x), (0, 1, 1)
+            t = strided(self._snapshots, most_t)
+        return "&".join(f"{n}={a},{b},{c}" for n, (a, b, c) in zip("txy", (t, x, y), strict=True))
+
+    async def _get(self, address: str) -> bytes:
+        response = await AsyncHTTPClient(max_clients=200).fetch(
+            self._url + address,
+            headers={"Cookie": self._cookie},
+            connect_timeout=_PATIENCE_SECONDS,
+            request_timeout=_PATIENCE_SECONDS,
+            raise_error=False,
+        )
+        return response.body
 
     async def _listen(self) -> None:
         try:
@@ -91,10 +145,10 @@ class Visitor:
 
     def _take(self, event: dict[str, Any]) -> None:
         model, new = event.get("model", {}).get("id"), event.get("new", event.get("data"))
-        if model == self._controls["Time"][1] and event.get("attr") == "answered":
-            self.answered = new
+        if model == self._components["pictures"][1] and event.get("attr") == "spec":
+            self._pictured = json.loads(new)["sources"]
         elif event.get("attr") == "beat":
-            self.tell(None, beat=new)
+            self.tell("bridge", beat=new)
         elif event.get("attr") == "text" and "status" in str(new):
             self.status = _FIGURE.findall(html.unescape(new))
 
