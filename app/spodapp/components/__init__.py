@@ -5,13 +5,12 @@ They show users' words as text, never as HTML.
 
 from spodapp.components.bridge import Bridge
 from spodapp.components.component import SCRIPTS, SCRIPTS_VERSION, Component, Message, as_json
-from spodapp.components.controls import Chooser, IndexSliders, Slider
+from spodapp.components.index_sliders import IndexSliders, Slider
 
 __all__ = [
     "SCRIPTS",
     "SCRIPTS_VERSION",
     "Bridge",
-    "Chooser",
     "Component",
     "IndexSliders",
     "Message",

@@ -153,7 +153,7 @@ class Scheduler:
         def urgency(job: Job) -> tuple[object, ...]:
             stopping = any(ticket.stopping for ticket in job.tickets)
             had = min(place.used[ticket.visitor] for ticket in job.tickets)
-            return not stopping, had, job.background, job.last_turn
+            return not stopping, had, job.background, job.home is not None, job.last_turn
 
         ready = [job for job in own if now >= job.last_turn + job.pace] + new
         if not ready:

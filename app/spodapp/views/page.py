@@ -20,6 +20,7 @@ from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import COOKIE, valid_token
 from spodapp.views import style
 from spodapp.views.draw_loop import DrawLoop
+from spodapp.views.layout import column
 from spodapp.views.plots.pictures import grid_of
 from spodapp.views.sidebar.sidebar import SidebarView
 from spodapp.views.tabs.compare import CompareView
@@ -28,11 +29,10 @@ from spodapp.views.tabs.decompose import DecomposeView
 from spodapp.views.tabs.learn import LearnView
 from spodapp.views.tabs.modes import ModesView
 from spodapp.views.tabs.sweep import SweepView
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import column
+from spodapp.views.view import View
 from spodcore import SpodError
 
-TABS: dict[str, Callable[[Workbench, Screen], View]] = {
+TABS: dict[str, Callable[[Workbench], View]] = {
     "Decompose": DecomposeView,
     "Compare": CompareView,
     "Sweep": SweepView,
@@ -68,7 +68,6 @@ def _collect_garbage_seldom() -> None:
 class Page:
     def __init__(self, document: Document, bench: Workbench, token: str, query: link.Query) -> None:
         self._document, self._bench, self._query = document, bench, query
-        self._screen = screen = Screen()
         self._shared: object = None
         self._loop = DrawLoop(document, self._pause, bench.poll, self._draw)
         self._refused = bench.source.refused
@@ -77,13 +76,13 @@ class Page:
         self._views: dict[str, View] = {}
         restoring.start(bench, query)
 
-        self._sidebar = SidebarView(bench, screen)
+        self._sidebar = SidebarView(bench)
         keep = 3600 * bench.config.keep_hours
         self._bridge = Bridge(self._hear, token=token, keep_seconds=keep)
         self._menu = pmui.TabMenu(
             items=list(TABS), active=0, sx=style.TABS, margin=0, align="center"
         )
-        self._menu.param.watch(self._sidebar.act(self._tab_clicked, quiet=True), "active")
+        self._menu.param.watch(self._tab_clicked, "active")
         items = [{"label": label, "ending": ending} for ending, label in EXPORTS.items()]
         exports = pmui.MenuButton(
             label="Export", icon="download", items=items, variant="text", align="center"
@@ -133,10 +132,11 @@ class Page:
             return None
         if self._bridge.beat - self._painted > 1:
             return _SLOW_POLL_SECONDS
-        crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
         # A new run's first point is wanted soon, and costs little until it comes.
-        run = self._bench.runs.current
-        return max(_POLL_SECONDS, crowd / 10 if run and run.history is None else crowd)
+        if (run := self._bench.runs.current) and run.ticket and run.history is None:
+            return _POLL_SECONDS
+        crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
+        return max(_POLL_SECONDS, crowd)
 
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
@@ -146,14 +146,15 @@ class Page:
         self._loop.start()
 
     def _tab_clicked(self, event: Any) -> None:
-        self._bench.tab = list(TABS)[event.new or 0]
+        if (tab := list(TABS)[event.new or 0]) != self._bench.tab:
+            with self._bench.reporting():
+                self._bench.tab = tab
 
     def _draw(self) -> None:
-        bench, screen = self._bench, self._screen
+        bench = self._bench
         if bench.source.refused and bench.source.refused is not self._refused:
             bench.tab = "Data"
         self._refused = bench.source.refused
-        screen.drawing = True
         try:
             self._share_with_plots()
             self._sidebar.draw()
@@ -163,8 +164,6 @@ class Page:
         except Exception:
             log.exception("Drawing a page failed")
             bench.notify("This view could not be drawn; the server's log has the cause.")
-        finally:
-            screen.drawing = False
         self._drawings += bench.jobs.busy
         self._bridge.param.update(
             notice=bench.notice,
@@ -184,7 +183,7 @@ class Page:
         self._menu.active = list(TABS).index(tab)
         new = tab not in self._views
         if new:
-            self._views[tab] = TABS[tab](self._bench, self._screen)
+            self._views[tab] = TABS[tab](self._bench)
         for name, slot in self._slots.items():
             slot.visible = name == tab
         try:

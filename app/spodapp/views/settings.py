@@ -7,7 +7,9 @@ from spodapp.components import Message
 from spodapp.state.columns import Column
 from spodapp.state.ranges import SYMBOLS, useful_range
 from spodapp.state.workbench import Workbench
-from spodapp.views.widgets import typed_number
+from spodapp.views.form import (
+    typed_number,
+)
 from spodcore import InputError, SpodError
 from spodcore.result import Method
 from spodcore.solvers import changed_settings

@@ -8,7 +8,7 @@ from bokeh.palettes import Greys256, Viridis256
 
 from spodcore.plot import MISSING, Scale
 
-ACCENT = "#1d6fa5"
+_PRIMARY = {"light": "#1d6fa5", "dark": "#5eb0e8"}
 GREY = "#8a929e"
 # The colour of text, which the browser takes from the theme.
 INK = "ink"
@@ -35,7 +35,7 @@ MATERIAL = {
         "typography": {"fontSize": 12.5, "button": {"textTransform": "none"}},
         "shape": {"borderRadius": 5},
     }
-    for mode, primary in (("light", ACCENT), ("dark", "#5eb0e8"))
+    for mode, primary in _PRIMARY.items()
 }
 _NARROW = "@media (max-width: 1100px)"
 TABS = {
@@ -44,8 +44,8 @@ TABS = {
     _NARROW: {"marginLeft": 0, "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
 }
 PAGE = {
-    "&.mui-light": {"--paper": "white", "colorScheme": "light"},
-    "&.mui-dark": {"--paper": "#121212", "colorScheme": "dark"},
+    "&.mui-light": {"--paper": "white", "--primary": _PRIMARY["light"], "colorScheme": "light"},
+    "&.mui-dark": {"--paper": "#121212", "--primary": _PRIMARY["dark"], "colorScheme": "dark"},
     "& .header": {
         "backgroundColor": "#17324d",
         "color": "white",

@@ -2,28 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
-
-import param
 
 from spodapp.state.workbench import Workbench
 
 
-@dataclass
-class Screen:
-    """`drawing` says whether widgets are being set by the views, rather than by the user."""
-
-    drawing: bool = False
-
-
 class View(ABC):
-    """`draw` is called after every change of the state, and redraws only what is `stale`."""
+    """`draw` is called after every change of the state. Costly parts ask if they are `stale`."""
 
     layout: Any
 
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        self.bench, self.screen = bench, screen
+    def __init__(self, bench: Workbench) -> None:
+        self.bench = bench
         self._drawn: dict[str, object] = {}
 
     @abstractmethod
@@ -34,26 +25,17 @@ class View(ABC):
         was, self._drawn[part] = self._drawn.get(part), inputs
         return was != inputs
 
-    def act(self, action: Callable[..., object], quiet: bool = False) -> Callable[..., None]:
-        """A callback that does something for the user. Unless `quiet`, it clears the notice."""
+    def act(self, action: Callable[..., object]) -> Callable[..., None]:
+        """A callback that does something for the user, and clears the notice."""
 
         def callback(*arguments: Any) -> None:
-            if self.screen.drawing:
-                return
             with self.bench.reporting():
-                if not quiet:
-                    self.bench.notice = ""
+                self.bench.notice = ""
                 action(*arguments)
 
         return callback
 
-    def on_value(self, widget: Any, action: Callable[[Any], object] = lambda value: None) -> Any:
-        def changed(event: param.parameterized.Event) -> None:
-            action(event.new)
 
-        widget.param.watch(self.act(changed), "value")
-        return widget
-
-    def on_click(self, button: Any, action: Callable[[], object]) -> Any:
-        button.on_click(self.act(lambda event: action()))
-        return button
+def setter(holder: object, name: str) -> Callable[[Any], None]:
+    """The action of a control that only holds a value."""
+    return partial(setattr, holder, name)

@@ -1,8 +1,8 @@
 // Each kind of component, by the name that `Component` is given.
 export { render as bridge } from "./bridge.js"
 export { render as chart } from "./plots/chart.js"
-export { render as chooser } from "./chooser.js"
 export { render as columns } from "./columns.js"
+export { render as form } from "./form.js"
 export { render as heat_map } from "./plots/heat_map.js"
 export { render as index_sliders } from "./index_sliders.js"
 export { render as pictures } from "./plots/pictures.js"

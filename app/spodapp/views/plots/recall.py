@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from spodapp.components import Message
+from spodapp.state.derived import Derived
 from spodapp.state.run import Run
+from spodapp.views.form import (
+    Button,
+)
 from spodapp.views.plots.terms import Terms
-from spodapp.views.view import View
-from spodapp.views.widgets import button
 from spodcore.result import History
 
 HINT = "Click to see the pictures at this point"
@@ -17,11 +19,17 @@ HINT = "Click to see the pictures at this point"
 class Recall:
     """It ends with a click on `back`, or when other runs come on show."""
 
-    def __init__(self, view: View) -> None:
-        self._derived = view.bench.derived
+    def __init__(self, derived: Derived) -> None:
+        self._derived = derived
         self._runs: list[Run | None] = []
         self._iterations: dict[int, int] = {}
-        self.back = view.on_click(button("", "contained", icon="close", visible=False), self._end)
+
+    @property
+    def back(self) -> Button | None:
+        waiting = any(self._derived.awaits((self, place)) for place in self._iterations)
+        numbers = ", ".join(map(str, dict.fromkeys(self._iterations.values())))
+        label = f"Going back to iteration {numbers}" if waiting else f"At iteration {numbers}"
+        return Button(label, self._end, "filled", "close") if numbers else None
 
     def go_to(self, click: Message, by: str = "iteration") -> None:
         """A run that had ended by then stays as it is."""
@@ -39,12 +47,7 @@ class Recall:
         if list(runs) != self._runs:
             self._end()
             self._runs = list(runs)
-        terms = [self._recalled(place, run) for place, run in enumerate(runs)]
-        waiting = any(self._derived.awaits((self, place)) for place in self._iterations)
-        numbers = ", ".join(map(str, dict.fromkeys(self._iterations.values())))
-        label = f"Going back to iteration {numbers}" if waiting else f"At iteration {numbers}"
-        self.back.param.update(label=label, visible=bool(self._iterations))
-        return terms
+        return [self._recalled(place, run) for place, run in enumerate(runs)]
 
     def _recalled(self, place: int, run: Run | None) -> Terms | None:
         if run is None or (iteration := self.iteration(place)) is None:

@@ -7,65 +7,73 @@ from spodapp.components import Component
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.workbench import Workbench
 from spodapp.store.recipe import Recipe
+from spodapp.views.form import (
+    Button,
+    Choice,
+    Form,
+    Heading,
+    Select,
+    Switch,
+)
+from spodapp.views.layout import column
 from spodapp.views.settings import SettingsForm
-from spodapp.views.sidebar.frame_list import FrameListView
+from spodapp.views.sidebar.frame_list import frame_rows
 from spodapp.views.uploads import drop_zone
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, choice, column, offer, row, select, switch
-from spodapp.views.words import heading
+from spodapp.views.view import View, setter
 from spodcore import InputError
 from spodcore.datasets import CASES
 from spodcore.io import list_problems
 
 
 class SidebarView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self._files = {str(entry.path): entry for entry in list_problems()}
         self._uploads: dict[str, Recipe] = {}
-        self._data = self.on_value(select("Data", {}, wide=True), self._pick)
-        self._frames, self._form = FrameListView(bench, screen), SettingsForm(bench)
+        self._data, self._choices, self._actions = (Form(self, stretched=True) for _ in range(3))
+        self._form = SettingsForm(bench)
         self._settings = Component("settings", self.act(self._form.hear))
-        names = {name.upper(): name for name in ALGORITHMS}
-        self._algorithm = self.on_value(choice(names, wide=True), bench.choose)
-        self._live = self.on_value(switch("Run on change"), lambda on: bench.param.update(live=on))
-        self._slow = self.on_value(switch("Slow motion"), lambda on: bench.param.update(slow=on))
-        self._stop = self.on_click(button("Stop", icon="stop", wide=True), bench.stop)
-        self._refit = self.on_click(button("Refit", wide=True), bench.refit)
-        run = self.on_click(button("Run", "contained", icon="play_arrow", wide=True), bench.run)
-        suggest = self.on_click(button("Suggest", wide=True), bench.suggest)
-        auto = self.on_click(button("Auto", icon="auto_awesome", wide=True), bench.auto)
-        reset = self.on_click(
-            button("Reset to preset", "text", icon="restart_alt", wide=True), bench.reset
-        )
         self.layout = column(
-            self._data,
+            self._data.pane,
             drop_zone(self, "Drop or choose your own files"),
-            heading("Frames", top=4),
-            self._frames.layout,
-            heading("Algorithm", top=0),
-            self._algorithm,
+            self._choices.pane,
             self._settings,
-            row(run, self._stop),
-            row(auto, suggest, self._refit),
-            row(self._live, self._slow, gap=14),
-            reset,
-            gap=6,
-            margin=(14, 14, 4, 14),
+            self._actions.pane,
+            gap=7,
+            margin=(12, 14, 4, 14),
         )
 
     def draw(self) -> None:
-        bench = self.bench
-        self._draw_picker()
-        self._frames.draw()
-        self._settings.draw(**self._form.spec(bench.controls.method()))
-        self._algorithm.value = bench.controls.algorithm
-        self._live.value, self._slow.value = bench.live, bench.slow
+        bench, controls, run = self.bench, self.bench.controls, self.bench.runs.current
+        self._data.show([self._picker()])
+        names = {name.upper(): name for name in ALGORITHMS}
+        self._choices.show(
+            [Heading("Frames")],
+            *frame_rows(bench),
+            [Heading("Algorithm")],
+            [Choice("Algorithm", names, controls.algorithm, bench.choose)],
+            version=(id(controls), controls.formulas),
+        )
+        self._settings.draw(**self._form.spec(controls.method()))
         working = bench.search or bench.source.ticket or any(run.active for run in bench.runs)
-        self._stop.disabled = not working
-        self._refit.disabled = not (bench.runs.current and bench.runs.current.finished)
+        self._actions.show(
+            [
+                Button("Run", bench.run, "filled", "play_arrow"),
+                Button("Stop", bench.stop, icon="stop", disabled=not working),
+            ],
+            [
+                Button("Auto", bench.auto, icon="auto_awesome"),
+                Button("Suggest", bench.suggest),
+                Button("Refit", bench.refit, disabled=not (run and run.finished)),
+            ],
+            [
+                Switch("Run on change", bench.live, setter(bench, "live")),
+                Switch("Slow motion", bench.slow, setter(bench, "slow")),
+            ],
+            [Button("Reset to preset", bench.reset, "plain", "restart_alt")],
+        )
 
-    def _draw_picker(self) -> None:
+    def _picker(self) -> Select:
         bench = self.bench
         chosen = bench.source.pending or bench.dataset.recipe
         recipes = [*(run.dataset.recipe for run in bench.runs), bench.dataset.recipe, chosen]
@@ -79,7 +87,7 @@ class SidebarView(View):
         for title, value in titles:
             numbered = (f"{title} ({number})" for number in itertools.count(2))
             options[next(t for t in itertools.chain([title], numbered) if t not in options)] = value
-        offer(self._data, options, _identity(chosen))
+        return Select("Data", options, _identity(chosen), self._pick)
 
     def _pick(self, identity: str) -> None:
         if identity in CASES:

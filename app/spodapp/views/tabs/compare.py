@@ -4,9 +4,17 @@ import numpy as np
 
 from spodapp.components import Component
 from spodapp.state.algorithms import PROXIMAL
-from spodapp.state.columns import LINKED_SETTINGS, MOST_COLUMNS
+from spodapp.state.columns import LINKED_SETTINGS, MOST_COLUMNS, Columns
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    GAP,
+    Button,
+    Choice,
+    Form,
+    Switch,
+)
+from spodapp.views.layout import column, grid, row
 from spodapp.views.plots.chart import Chart
 from spodapp.views.plots.curves import history_line, iteration_mark, rank_lines
 from spodapp.views.plots.recall import HINT, Recall
@@ -15,41 +23,27 @@ from spodapp.views.style import GREY, column_colours, dash_of
 from spodapp.views.tabs.compare_heads import ColumnHeadsView, Shown
 from spodapp.views.tabs.compare_history import HistoryView
 from spodapp.views.tabs.compare_pictures import ComparePicturesView
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, choice, column, grid, switch, tools
+from spodapp.views.view import View, setter
 from spodapp.views.words import KeyEntry, key, words
 
 _ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
 
 
 class CompareView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        race = self.on_click(button("Race", "contained", icon="flag"), bench.live_runs.race)
-        self._add = self.on_click(
-            button("Add column", icon="add"), lambda: bench.controls.columns.add()
-        )
-        self._link = self.on_value(switch("Link JFB's and BFB's λ"), self._set_link)
-        self._by = self.on_value(choice({f"By {name}": name for name in _ACROSS}))
-        self._recall, self._key = Recall(self), words(margin=(0, 0, 4, 44))
-        go_back = self.act(lambda click: self._recall.go_to(click, self._by.value))
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._tools, self._recall, self._by = Form(self), Recall(bench.derived), "iteration"
+        self._key = words(margin=(0, 0, 4, 44))
+        go_back = self.act(lambda click: self._recall.go_to(click, self._by))
         self._error = Chart("compared error", on_click=go_back, hint=HINT)
         self._ranks, self._objective = Chart("compared ranks"), Chart("compared objective")
-        self._heads, self._history = ColumnHeadsView(bench, screen), HistoryView(bench, screen)
-        self._pictures = ComparePicturesView(bench, screen)
+        self._heads, self._history = ColumnHeadsView(bench), HistoryView(bench)
+        self._pictures = ComparePicturesView(bench)
         plots = self._error, self._ranks, self._objective, self._pictures.profile
-        charts = tools(*(plot.pane for plot in plots), name="charts")
+        charts = row(*(plot.pane for plot in plots), name="charts")
         columns = grid(
             "compare",
-            tools=tools(
-                race,
-                self._add,
-                self._link,
-                column(),
-                self._recall.back,
-                self._pictures.minus,
-                self._by,
-            ),
+            tools=self._tools.pane,
             charts=charts,
             key=self._key,
             heads=self._heads.layout,
@@ -60,8 +54,6 @@ class CompareView(View):
 
     def draw(self) -> None:
         columns = self.bench.controls.columns
-        self._add.disabled = len(columns.listed) >= MOST_COLUMNS
-        self._link.param.update(value=columns.linked, visible=columns.can_link)
         runs = [self.bench.live_runs.of(each) for each in columns]
         kinds = [
             run.kind if run and c.pinned else c.algorithm
@@ -72,9 +64,25 @@ class CompareView(View):
         self._heads.shown = self._pictures.shown = shown
         for part in (self._heads, self._pictures, self._history):
             part.draw()
+        self._draw_tools(columns)
+
+    def _draw_tools(self, columns: Columns) -> None:
+        link = Switch("Link JFB's and BFB's λ", columns.linked, setter(columns, "linked"))
+        full, across = len(columns.listed) >= MOST_COLUMNS, {f"By {name}": name for name in _ACROSS}
+        self._tools.show(
+            [
+                Button("Race", self.bench.live_runs.race, "filled", "flag"),
+                Button("Add column", columns.add, icon="add", disabled=full),
+                link if columns.can_link else None,
+                GAP,
+                self._recall.back,
+                self._pictures.chooser,
+                Choice("Curves", across, self._by, setter(self, "_by")),
+            ]
+        )
 
     def _draw_curves(self, shown: list[Shown]) -> None:
-        by = self._by.value
+        by = self._by
         runs = [(each.run, each.colour) for each in shown if each.run]
         marks = [
             line
@@ -107,9 +115,6 @@ class CompareView(View):
         self._key.object = key(
             entries + [KeyEntry(f"frame {k + 1}", GREY, dash_of(k)) for k in frames]
         )
-
-    def _set_link(self, linked: bool) -> None:
-        self.bench.controls.columns.linked = linked
 
 
 def comparable(runs: list[Run]) -> list[Run]:

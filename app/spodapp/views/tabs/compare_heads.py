@@ -10,7 +10,7 @@ from spodapp.state.workbench import Workbench
 from spodapp.views.plots.terms import Terms
 from spodapp.views.settings import SettingsForm
 from spodapp.views.status import figures_of, state_of
-from spodapp.views.view import Screen, View
+from spodapp.views.view import View
 
 
 class Shown(NamedTuple):
@@ -23,8 +23,8 @@ class Shown(NamedTuple):
 
 
 class ColumnHeadsView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self.shown: list[Shown] = []
         self._form = SettingsForm(bench)
         self._pinned: list[Run] = []

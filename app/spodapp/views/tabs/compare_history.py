@@ -8,7 +8,7 @@ from spodapp.state.workbench import Workbench
 from spodapp.views.settings import in_words
 from spodapp.views.status import number, state_of
 from spodapp.views.style import colour_of
-from spodapp.views.view import Screen, View
+from spodapp.views.view import View
 from spodcore.support import plain
 
 _FIGURES = ("Error", "Against clean", "Ranks", "Frames alone", "POD's error", "Iterations", "Time")
@@ -20,8 +20,8 @@ _COLUMNS = [
 
 
 class HistoryView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self._open = False
         self.layout = Component("run_table", self.act(self._edit))
 

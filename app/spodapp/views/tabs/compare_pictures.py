@@ -3,38 +3,46 @@
 from spodapp.state import fields
 from spodapp.state.fields import frame_name
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    Select,
+)
 from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
 from spodapp.views.plots.terms import Terms
 from spodapp.views.style import GREY, frame_colour
 from spodapp.views.tabs.compare_heads import Shown
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import offer, select
+from spodapp.views.view import View, setter
 
 
 class ComparePicturesView(View):
-    """`minus` chooses a column that is subtracted from the others. `profile` is for 1-D data."""
+    """`profile` is for 1-D data."""
 
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self.shown: list[Shown] = []
-        self.minus = self.on_value(select("Pictures", {"As they are": None}, width=150))
+        self._minus: int | None = None
         self.profile = Profile("compared profile", bench)
         self._pictures = Pictures("compared pictures", bench)
         self._last: list[tuple[object, Terms | None]] = []
         self.layout = self._pictures.pane
 
+    @property
+    def chooser(self) -> Select:
+        """Of a column that is subtracted from the others."""
+        columns = {f"Minus column {n + 1}": n for n in range(len(self.shown))}
+        options = {"As they are": None} | columns
+        return Select("Pictures", options, self._minus, setter(self, "_minus"), width=150)
+
     def draw(self) -> None:
-        dataset, count = self.bench.dataset, len(self.shown)
-        options = {"As they are": None} | {f"Minus column {n + 1}": n for n in range(count)}
-        offer(self.minus, options, self.minus.value if self.minus.value in range(count) else None)
+        dataset = self.bench.dataset
+        self._minus = self._minus if self._minus in range(len(self.shown)) else None
         terms = self._terms()
         known = [each for each in terms if each]
         frames = max((len(each.result.frames) for each in known), default=1)
         noisy = any(each.noise for each in known)
-        base = None if self.minus.value is None else terms[self.minus.value]
+        base = None if self._minus is None else terms[self._minus]
         groups = [
             _differences(each, base, frames, noisy)
-            if each and base and place != self.minus.value
+            if each and base and place != self._minus
             else _pictures(each, frames, noisy)
             for place, each in enumerate(terms)
         ]

@@ -4,13 +4,17 @@ from functools import partial
 from html import escape
 
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    Button,
+    Form,
+)
+from spodapp.views.layout import column, grid
 from spodapp.views.status import background_work
 from spodapp.views.tabs.data_frames import FrameToolsView
 from spodapp.views.tabs.data_options import OptionFormView
 from spodapp.views.tabs.data_paths import PathsView
 from spodapp.views.uploads import drop_zone
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, grid
+from spodapp.views.view import View
 from spodapp.views.words import boxed, heading, quiet, words
 from spodcore import AmbiguousError
 from spodcore.data import Snapshots
@@ -21,12 +25,12 @@ _MOST_NOTES = 40
 
 
 class DataView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self._title, self._notes = words(min_height=62), words()
-        self._paths, self._tools = PathsView(bench, screen), FrameToolsView(bench, screen)
-        self._form = OptionFormView(bench, screen)
-        self._question = column(gap=6)
+        self._paths, self._tools = PathsView(bench), FrameToolsView(bench)
+        self._form = OptionFormView(bench)
+        self._question, self._answers = words(), Form(self, stretched=True)
         most = describe_bytes(limits.UPLOAD.value)
         files = drop_zone(
             self, f"Drop snapshots, a problem file or a saved result here (up to {most})", tall=True
@@ -38,8 +42,8 @@ class DataView(View):
         self._notes_heading = heading("Found and guessed")
         main = column(self._title, self._paths.layout, self._tools.layout)
         side = column(
-            files, self._more_files, self._question, self._options_heading, self._form.layout,
-            self._notes_heading, self._notes, gap=6,
+            files, self._more_files, self._question, self._answers.pane, self._options_heading,
+            self._form.layout, self._notes_heading, self._notes, gap=6,
         )  # fmt: skip
         self.layout = grid("data", main=main, side=side)
 
@@ -68,21 +72,15 @@ class DataView(View):
     def _ask(self) -> None:
         """Say why the new files were not read, and offer the answers if it is a question."""
         source = self.bench.source
-        if source.refused is None:
-            self._question.objects = []
-            return
-        error = source.refused[1]
+        error = source.refused[1] if source.refused else None
+        self._question.visible = self._answers.pane.visible = error is not None
+        self._question.object = boxed(str(error or ""), bad=True)
         answers = []
         if isinstance(error, AmbiguousError):
             for choice in error.choices[:_MOST_CHOICES]:
                 settle = partial(self.bench.set_data_options, {error.option: choice})
-                answers.append(
-                    self.on_click(button(f"{error.option}: {choice}", wide=True), settle)
-                )
-        discard = self.on_click(
-            button("Stay with the data in use", "text", wide=True), source.cancel
-        )
-        self._question.objects = [words(boxed(str(error), bad=True)), *answers, discard]
+                answers.append([Button(f"{error.option}: {choice}", settle)])
+        self._answers.show(*answers, [Button("Stay with the data in use", source.cancel, "plain")])
 
 
 def _facts(data: Snapshots) -> list[str]:

@@ -5,8 +5,14 @@ from html import escape
 import numpy as np
 
 from spodapp.state.workbench import Workbench
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, offer, select, switch, tools
+from spodapp.views.form import (
+    Button,
+    Form,
+    Select,
+    Switch,
+)
+from spodapp.views.layout import column
+from spodapp.views.view import View, setter
 from spodapp.views.words import words
 
 _LINE_EXAMPLES = {"0.5*t": "steady", "0.25*cos(7*pi*t)": "any formula in t", "0": "still"}
@@ -19,29 +25,30 @@ _PLANE_EXAMPLES = {
 
 
 class FrameToolsView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        self._table = select("Shift table", {}, width=170)
-        self._along = select("Along", {"x": "x", "y": "y"}, width=70)
-        self._cells, self._opposite = switch("In cells"), switch("Opposite sign")
-        add = self.on_click(button("Add as frame"), self._add)
-        self._tables = tools(self._table, self._along, self._cells, self._opposite, add)
-        self._examples = words()
-        self.layout = column(self._tables, self._examples, gap=8, margin=(8, 0, 0, 0))
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._table, self._along, self._cells, self._opposite = "", "x", False, False
+        self._form, self._examples = Form(self), words()
+        self.layout = column(self._form.pane, self._examples, gap=8, margin=(8, 0, 0, 0))
 
     def draw(self) -> None:
         dataset = self.bench.dataset
-        if not self.stale("all", dataset):
-            return
         flat, tables = dataset.data.y is None, dataset.problem.tables
         usable = {
             name: name
             for name, table in tables.items()
             if np.ndim(table) == 1 or dataset.recipe.uploads
         }
-        self._tables.visible, self._along.visible = bool(usable), not flat
-        if usable:
-            offer(self._table, usable, next(iter(usable)))
+        self._table = self._table if self._table in usable else next(iter(usable), "")
+        along = Select("Along", {"x": "x", "y": "y"}, self._along, setter(self, "_along"), width=70)
+        controls = [
+            Select("Shift table", usable, self._table, setter(self, "_table"), width=170),
+            None if flat else along,
+            Switch("In cells", self._cells, setter(self, "_cells")),
+            Switch("Opposite sign", self._opposite, setter(self, "_opposite")),
+            Button("Add as frame", self._add),
+        ]
+        self._form.show(controls if usable else [])
         examples = _LINE_EXAMPLES if flat else _PLANE_EXAMPLES
         spans = (
             f"<span><code>{escape(text)}</code> {what}</span>" for text, what in examples.items()
@@ -52,8 +59,8 @@ class FrameToolsView(View):
 
     def _add(self) -> None:
         flat = self.bench.dataset.data.y is None
-        axis = "x" if flat else self._along.value
-        text = "-" * self._opposite.value + self._table.value + f"*d{axis}" * self._cells.value
+        axis = "x" if flat else self._along
+        text = "-" * self._opposite + self._table + f"*d{axis}" * self._cells
         formulas = self.bench.controls.formulas
         self.bench.set_formulas(
             [*formulas * (formulas != ("0",)), text if flat else f"{axis}={text}"]

@@ -6,8 +6,16 @@ from typing import Any
 from spodapp.state.workbench import Workbench
 from spodapp.store.case_options import CASE_OPTIONS, default_of
 from spodapp.store.recipe import Recipe
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import choice, column, offer, row, select, text_box, typed_number
+from spodapp.views.form import (
+    Choice,
+    Control,
+    Form,
+    Select,
+    Text,
+    typed_number,
+)
+from spodapp.views.layout import column
+from spodapp.views.view import View, setter
 from spodapp.views.words import quiet, words
 from spodcore.io import ReadOptions
 from spodcore.io.options import TYPED_OPTIONS
@@ -36,45 +44,37 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "decimal": {"point": ".", "comma": ","},
     **dict.fromkeys(("subtract_mean", "header_row", "label_column"), _YES_OR_NO),
 }
-_UNSET = "–"
 
 
 class OptionFormView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        self._group = self.on_value(choice(list(_GROUPS), wide=True))
-        self._fields, self._hint = column(gap=12), words()
-        self._widgets: dict[tuple[str, str], Any] = {}
-        self.layout = column(self._group, self._fields, self._hint, gap=12)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._group, self._form, self._hint = "Field", Form(self, stretched=True), words()
+        self.layout = column(self._form.pane, self._hint, gap=10)
 
     def draw(self) -> None:
         dataset, recipe = self.bench.dataset, self.bench.source.recipe
-        if recipe is None or not self.stale("all", recipe, dataset, self._group.value):
+        if recipe is None:
             return
-        readable = not recipe.case and (recipe != dataset.recipe or bool(dataset.arrays))
-        self._group.visible = readable
-        if readable:
-            widgets = [self._reading(name, recipe) for name in _GROUPS[self._group.value]]
+        if readable := not recipe.case and (recipe != dataset.recipe or bool(dataset.arrays)):
+            controls = [self._reading(name, recipe) for name in _GROUPS[self._group]]
         else:
-            widgets = [self._of_case(name, recipe) for name in CASE_OPTIONS.get(recipe.case, ())]
-        otherwise = "" if widgets else "This data has no options."
-        self._hint.object = quiet(_HINTS[self._group.value] if readable else otherwise)
-        if self.stale("layout", widgets):
-            self._fields.objects = [row(*widgets[i : i + 2]) for i in range(0, len(widgets), 2)]
+            controls = [self._of_case(name, recipe) for name in CASE_OPTIONS.get(recipe.case, ())]
+        otherwise = "" if controls else "This data has no options."
+        self._hint.object = quiet(_HINTS[self._group] if readable else otherwise)
+        groups = Choice("Options", {g: g for g in _GROUPS}, self._group, setter(self, "_group"))
+        pairs = (controls[i : i + 2] for i in range(0, len(controls), 2))
+        self._form.show([groups] * readable, *pairs, version=recipe)
 
-    def _of_case(self, name: str, recipe: Recipe) -> Any:
+    def _of_case(self, name: str, recipe: Recipe) -> Control:
         offered = CASE_OPTIONS[recipe.case][name]
         value = recipe.options.get(name, default_of(recipe.case, name))
-        if isinstance(offered, tuple):
-            widget = self._widget(recipe.case, name, chosen=True)
-            named = dict(zip(offered, offered, strict=True))
-            offer(widget, _YES_OR_NO if isinstance(offered[0], bool) else named, value)
-        else:
-            widget = self._widget(recipe.case, name, chosen=False)
-            widget.value = f"{value:g}"
-        return widget
+        if not isinstance(offered, tuple):
+            return Text(_label(name), f"{value:g}", partial(self._type_number, name))
+        named = _YES_OR_NO if isinstance(offered[0], bool) else {each: each for each in offered}
+        return Select(_label(name), named, value, partial(self._choose, name))
 
-    def _reading(self, name: str, recipe: Recipe) -> Any:
+    def _reading(self, name: str, recipe: Recipe) -> Control:
         dataset = self.bench.dataset
         same_files = recipe.same_source(dataset.recipe)
         guesses, arrays = (dataset.guesses, dataset.arrays) if same_files else ({}, {})
@@ -86,29 +86,15 @@ class OptionFormView(View):
                 for key, shape in arrays.items()
                 if len(shape) > 1
             }
-        widget = self._widget("", name, chosen=choices is not None)
         given = name in recipe.options or (same_files and name in dataset.source.options.to_dict())
-        widget.label = _label(name) + (
-            " (guessed)" if value not in (None, []) and not given else ""
-        )
+        label = _label(name) + " (guessed)" * (value not in (None, []) and not given)
         if choices is None:
-            widget.value = _as_typed(name, value)
-        else:
-            known = {} if value is None or value in choices.values() else {str(value): value}
-            offer(widget, {_UNSET: _UNSET, **choices, **known}, _UNSET if value is None else value)
-        return widget
-
-    def _widget(self, case: str, name: str, chosen: bool) -> Any:
-        if (case, name) not in self._widgets:
-            widget = (
-                select(_label(name), {}, wide=True) if chosen else text_box(_label(name), wide=True)
-            )
-            action = self._choose if chosen else self._type_number if case else self._type
-            self._widgets[case, name] = self.on_value(widget, partial(action, name))
-        return self._widgets[case, name]
+            return Text(label, _as_typed(name, value), partial(self._type, name))
+        known = {} if value is None or value in choices.values() else {str(value): value}
+        return Select(label, {"–": None, **choices, **known}, value, partial(self._choose, name))
 
     def _choose(self, name: str, value: Any) -> None:
-        self.bench.set_data_options({name: None if value == _UNSET else value})
+        self.bench.set_data_options({name: value})
 
     def _type_number(self, name: str, text: str) -> None:
         value = typed_number(text, _label(name))

@@ -5,11 +5,18 @@ import numpy as np
 from spodapp.components import Component, Message
 from spodapp.state import drawing, fields
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    GAP,
+    Button,
+    Form,
+    Select,
+    Switch,
+)
+from spodapp.views.layout import grid
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.plots.terms import seen_from
 from spodapp.views.style import frame_colour
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, grid, offer, select, switch, tools
+from spodapp.views.view import View, setter
 from spodapp.views.words import quiet, words
 from spodcore.shifts import translates
 from spodcore.support import Array
@@ -22,35 +29,28 @@ _DRAWING_2D = "Click on the structure, move on in time, and click on it again."
 
 
 class PathsView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        self._chosen = self.on_value(select("Preview and edit", {"Frame 1": 0}, width=150))
-        self._editing = self.on_value(switch("Edit points"))
-        new = self.on_click(button("Draw a new path", icon="gesture"), self._new_path)
-        self._refine = self.on_click(button("Refine paths"), lambda: bench.find_shifts(refine=True))
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._tools, self._chosen, self._editing = Form(self, margin=(8, 0, 4, 0)), 0, False
         self._pictures, self._hint = Pictures("data", bench, self.act(self._edited)), words()
         self._frames: list[Transform] = []
         # Where each frame's path was last found to begin, by its text.
         self._starts: dict[str, Array] = {}
-        self._wanted: int | None = None
         self.layout = grid(
             "paths",
-            tools=tools(
-                self._chosen, self._editing, column(), new, self._refine, margin=(8, 0, 4, 0)
-            ),
+            tools=self._tools.pane,
             hint=self._hint,
             pictures=self._pictures.pane,
             time=Component("time_bar"),
         )
 
     def draw(self) -> None:
-        bench, dataset, editing = self.bench, self.bench.dataset, self._editing.value
+        bench, dataset, editing = self.bench, self.bench.dataset, self._editing
         data, formulas = dataset.data, bench.controls.formulas
         if bench.search and bench.search.job.preview:
             formulas = bench.search.job.preview.formulas
-        k = min(self._chosen.value if self._wanted is None else self._wanted, len(formulas) - 1)
-        offer(self._chosen, {f"Frame {index + 1}": index for index in range(len(formulas))}, k)
-        self._wanted, drawn = None, _DRAWING_1D if data.y is None else _DRAWING_2D
+        k = self._chosen = min(self._chosen, len(formulas) - 1)
+        drawn = _DRAWING_1D if data.y is None else _DRAWING_2D
         self._hint.object = quiet(drawn if editing else _LOOKING)
         if self.stale("data", dataset):
             self._starts = {}
@@ -58,10 +58,20 @@ class PathsView(View):
             self._starts = dict(zip(formulas, starts, strict=True))
         if self.stale("all", dataset, formulas, k, editing, starts is None):
             self._frames = [parse_frame(text, data, dataset.problem.tables) for text in formulas]
-            self._refine.disabled = (
-                not all(map(translates, self._frames)) or "0" in formulas * editing
-            )
             self._draw_pictures(k, editing)
+        frames = {f"Frame {index + 1}": index for index in range(len(formulas))}
+        drawn_all = all(map(translates, self._frames)) and not (editing and "0" in formulas)
+        self._tools.show(
+            [
+                Select("Preview and edit", frames, k, setter(self, "_chosen"), width=140),
+                Switch("Edit points", editing, setter(self, "_editing")),
+                GAP,
+                Button("Draw a new path", self._new_path, icon="gesture"),
+                Button(
+                    "Refine paths", lambda: bench.find_shifts(refine=True), disabled=not drawn_all
+                ),
+            ]
+        )
 
     def _draw_pictures(self, k: int, editing: bool) -> None:
         dataset, frame = self.bench.dataset, self._frames[k]
@@ -94,7 +104,7 @@ class PathsView(View):
         return drawing.handles_of(frame, self.bench.dataset.data, self._start_of(frame), along)
 
     def _edited(self, message: Message) -> None:
-        data, frame = self.bench.dataset.data, self._frames[self._chosen.value]
+        data, frame = self.bench.dataset.data, self._frames[self._chosen]
         if data.y is None:
             points = np.array(message["points"], float).reshape(-1, 2)[:, ::-1]
             self._replace(drawing.path_through(points, self._handles(frame), data))
@@ -104,8 +114,8 @@ class PathsView(View):
 
     def _replace(self, text: str) -> None:
         formulas = list(self.bench.controls.formulas)
-        if formulas[self._chosen.value : self._chosen.value + 1] not in ([], [text]):
-            formulas[self._chosen.value] = text
+        if formulas[self._chosen : self._chosen + 1] not in ([], [text]):
+            formulas[self._chosen] = text
             self.bench.set_formulas(formulas)
 
     def _new_path(self) -> None:
@@ -113,4 +123,4 @@ class PathsView(View):
         formulas = self.bench.controls.formulas
         if formulas != ("0",):
             self.bench.controls.set_formulas([*formulas, "0"])
-        self._wanted, self._editing.value = len(self.bench.controls.formulas) - 1, True
+        self._chosen, self._editing = len(self.bench.controls.formulas) - 1, True

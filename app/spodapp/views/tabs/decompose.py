@@ -6,6 +6,14 @@ from spodapp.components import Component
 from spodapp.state import fields
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    GAP,
+    Button,
+    Choice,
+    Control,
+    Form,
+)
+from spodapp.views.layout import grid
 from spodapp.views.plots.chart import Chart
 from spodapp.views.plots.curves import FAINT, history_line, iteration_mark, rank_lines
 from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
@@ -13,8 +21,7 @@ from spodapp.views.plots.recall import HINT, Recall
 from spodapp.views.plots.terms import Terms
 from spodapp.views.status import status, verdict
 from spodapp.views.style import GREY, INK, colour_of, frame_colour
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, choice, grid, tools
+from spodapp.views.view import View, setter
 from spodapp.views.words import KeyEntry, key, words
 from spodcore.plot import Scale
 from spodcore.support import raised
@@ -24,13 +31,10 @@ _WAKE_SHARE = 0.4
 
 
 class DecomposeView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        self._status, self._key, self._recall = words(), words(align="center"), Recall(self)
-        views = choice({"Laboratory": False, "Co-moving": True})
-        self._view = self.on_value(views, lambda on: bench.param.update(comoving=on))
-        self._both = self.on_click(button("Both components"), self._run_both)
-        self._field = self.on_value(choice({"Velocity": False, "Vorticity": True}))
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._status, self._key = words(), words(align="center")
+        self._tools, self._recall, self._vorticity = Form(self), Recall(bench.derived), False
         self._error = Chart("error", ("count", "log"), self.act(self._recall.go_to), HINT)
         self._ranks = Chart("ranks", ("count", "rank"))
         self._pictures, self._profile = Pictures("pictures", bench), Profile("profile", bench)
@@ -41,7 +45,8 @@ class DecomposeView(View):
             ranks=self._ranks.pane,
             pictures=self._pictures.pane,
             profile=self._profile.pane,
-            tools=tools(self._key, self._recall.back, self._both, self._field, self._view),
+            key=self._key,
+            tools=self._tools.pane,
             time=Component("time_bar"),
         )
 
@@ -54,17 +59,27 @@ class DecomposeView(View):
             *["plane"] * (bench.dataset.data.y is not None),
         ]
         self._status.object = status(bench, run) + verdict(run)
-        self._view.value = bench.comoving
-        self._field.visible = paired = bool(run and run.partner)
-        self._both.visible = bench.dataset.recipe.case == "two-cylinders" and not paired
+        paired = bool(run and run.partner)
         # Until a new run has something to show, the last pictures stay.
         pictured = previous if run and run.result is None and previous else run
-        pair = [pictured, pictured.partner] if pictured and paired and self._field.value else []
+        pair = [pictured, pictured.partner] if pictured and paired and self._vorticity else []
         runs = pair if pair and all(each and each.result for each in pair) else [pictured]
         recalled = self._recall.terms(runs)
         self._draw_curves(run, previous)
         terms = [then or Terms.of(each) for then, each in zip(recalled, runs, strict=True)]
         self._draw_fields([each for each in runs if each], [each for each in terms if each])
+        self._draw_tools(paired)
+
+    def _draw_tools(self, paired: bool) -> None:
+        bench, pairing = self.bench, list[Control]()
+        if paired:
+            shown = {"Velocity": False, "Vorticity": True}
+            pairing = [Choice("Field", shown, self._vorticity, setter(self, "_vorticity"))]
+        elif bench.dataset.recipe.case == "two-cylinders":
+            pairing = [Button("Both components", self._run_both)]
+        views = {"Laboratory": False, "Co-moving": True}
+        view = Choice("View", views, bench.comoving, setter(bench, "comoving"))
+        self._tools.show([GAP, self._recall.back, *pairing, view])
 
     def _draw_curves(self, run: Run | None, previous: Run | None) -> None:
         if not self.stale("curves", run, run and run.revision, previous, self._recall.iteration(0)):
@@ -131,7 +146,7 @@ class DecomposeView(View):
 
     def _run_both(self) -> None:
         self.bench.run_both_components()
-        self._field.value = True
+        self._vorticity = True
 
 
 def _equation(terms: Terms, comoving: bool, ranked: bool) -> list[Picture]:

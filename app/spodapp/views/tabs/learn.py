@@ -7,14 +7,18 @@ import panel_material_ui as pmui
 
 from spodapp.lessons import LESSONS, Lesson
 from spodapp.state.workbench import Workbench
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, grid
+from spodapp.views.form import (
+    Button,
+    Form,
+)
+from spodapp.views.layout import column, grid
+from spodapp.views.view import View
 from spodapp.views.words import words
 
 
 class LearnView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         items = [
             {"label": f"{number}. {lesson.title}", "icon": None}
             for number, lesson in enumerate(LESSONS, 1)
@@ -25,12 +29,13 @@ class LearnView(View):
         self._equation = pn.pane.LaTeX(
             renderer="katex", sizing_mode="stretch_width", margin=0, styles={"font-size": "15px"}
         )
-        start = button("Set up the experiment", "contained", icon="science", align="start")
+        start = Form(self)
+        start.show([Button("Set up the experiment", self._set_up, "filled", "science")])
         page = column(
             self._text,
             self._equation,
             self._question,
-            self.on_click(start, self._set_up),
+            start.pane,
             gap=14,
         )
         self.layout = grid("learn", menu=self._menu, page=page)

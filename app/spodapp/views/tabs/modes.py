@@ -9,12 +9,16 @@ from spodapp.jobs.tasks import Analysis
 from spodapp.state.fields import of_mode
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    Choice,
+    Form,
+)
+from spodapp.views.layout import column, grid, row
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.status import number, status
 from spodapp.views.style import GREY, INK, colour_of, frame_colour
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import choice, column, grid, offer, row, tools
+from spodapp.views.view import View, setter
 from spodapp.views.words import boxed, key, words
 from spodcore.plot import Scale
 from spodcore.result import MOST_MODES, Result
@@ -25,8 +29,8 @@ _FEW_MODES = 30
 
 
 class ModesView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
         self._status, self._note, self._key = words(), words(), words()
         self._spectra, self._errors = (
             Chart(n, ("count", "log")) for n in ("spectra", "best errors")
@@ -34,17 +38,16 @@ class ModesView(View):
         self._verdict = words(width=330, align="center")
         self._kept: list[int] = []
         self._sliders = IndexSliders(self.act(self._keep), min_width=300)
-        self._frame = self.on_value(choice({"Frame 1": 0}))
-        self._mode = 0
-        self._mode_slider = IndexSliders(self.act(self._choose_mode))
+        self._frames, self._frame, self._mode = Form(self, sizing_mode=None, align="center"), 0, 0
+        self._mode_slider = IndexSliders(self.act(self._choose_mode), min_width=240)
         self._shape, self._amplitude = Chart("mode"), Chart("amplitude")
         self._picture = Pictures("mode picture", bench)
         self._body = {
             "spectra": self._spectra.pane,
             "errors": self._errors.pane,
             "key": self._key,
-            "keeping": tools(self._sliders, self._verdict),
-            "choice": row(self._frame, self._mode_slider, gap=14),
+            "keeping": row(self._sliders, self._verdict),
+            "choice": row(self._frames.pane, self._mode_slider),
             "shape": column(self._shape.pane, self._picture.pane, sizing_mode="stretch_both"),
             "amplitude": self._amplitude.pane,
         }
@@ -120,8 +123,8 @@ class ModesView(View):
 
     def _draw_mode(self, run: Run, result: Result) -> None:
         filled = {f"Frame {k + 1}": k for k, rank in enumerate(result.ranks) if rank}
-        k = self._frame.value if self._frame.value in filled.values() else min(filled.values())
-        offer(self._frame, filled, k)
+        k = self._frame if self._frame in filled.values() else min(filled.values())
+        self._frames.show([Choice("Frame", filled, k, setter(self, "_frame"))])
         frame, data = result.frames[k], result.data
         mode = min(self._mode, frame.rank - 1)
         self._mode_slider.move_to(

@@ -1,6 +1,7 @@
 """The Sweep tab: how error and ranks depend on one or two parameters."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,20 @@ from spodapp.state.algorithms import PROXIMAL
 from spodapp.state.ranges import SYMBOLS, useful_range
 from spodapp.state.sweep import Sweep
 from spodapp.state.workbench import Workbench
+from spodapp.views.form import (
+    Button,
+    Control,
+    Form,
+    Select,
+    Text,
+    typed_number,
+)
+from spodapp.views.layout import column, grid
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.heat_map import HeatMap
 from spodapp.views.status import number
 from spodapp.views.style import GREY, INK, colour_of, frame_colour
-from spodapp.views.view import Screen, View
-from spodapp.views.widgets import button, column, grid, offer, select, text_box, tools, typed_number
+from spodapp.views.view import View, setter
 from spodapp.views.words import boxed, key, progress, quiet, words
 from spodcore import InputError
 from spodcore.solvers import setting_names
@@ -33,27 +42,29 @@ _INTRODUCTION = (
 class _Range:
     """One parameter with its logarithmic range."""
 
-    def __init__(self, view: View, label: str, points: int) -> None:
-        self.chooser = view.on_value(select(label, {}, width=120))
-        self._low, self._high = (text_box(name, width=96) for name in ("From", "To"))
-        self._points = text_box("Points", value=str(points), width=72)
-        self.widgets = self.chooser, self._low, self._high, self._points
+    def __init__(self, label: str, default: str, points: int) -> None:
+        self._label, self._default, self.name = label, default, default
+        self._texts = {"From": "", "To": "", "Points": str(points)}
         self._filled_for: object = None
 
-    def draw(self, bench: Workbench, options: dict[str, str], default: str) -> None:
-        name = self.chooser.value if self.chooser.value in options.values() else default
-        offer(self.chooser, options, name)
-        for box in self.widgets[1:]:
-            box.visible = name != _NONE
-        algorithm = bench.controls.algorithm
-        if name != _NONE and self._filled_for != (filled_for := (name, algorithm, bench.dataset)):
+    def controls(self, bench: Workbench, options: dict[str, str]) -> list[Control]:
+        name = self.name = self.name if self.name in options.values() else self._default
+        chooser = Select(self._label, options, name, setter(self, "name"), width=110)
+        if name == _NONE:
+            return [chooser]
+        algorithm, texts = bench.controls.algorithm, self._texts
+        if self._filled_for != (filled_for := (name, algorithm, bench.dataset)):
             self._filled_for = filled_for
             low, high = useful_range(name, algorithm, bench.dataset)
             value = np.ravel(getattr(bench.controls.method(), name))[0] or math.sqrt(low * high)
-            self._low.value, self._high.value = (f"{value * f:.2g}" for f in (1 / 30, 30))
+            texts["From"], texts["To"] = (f"{value * factor:.2g}" for factor in (1 / 30, 30))
+        boxes = (
+            Text(n, text, partial(texts.__setitem__, n), width=80) for n, text in texts.items()
+        )
+        return [chooser, *boxes]
 
     def values(self) -> list[float]:
-        low, high, count = (typed_number(box.value, box.label) for box in self.widgets[1:])
+        low, high, count = (typed_number(text, label) for label, text in self._texts.items())
         if positive_number(low, "From", positive=True) >= positive_number(high, "To"):
             raise InputError(f"A range must rise, but this one goes from {low:g} to {high:g}.")
         count = min(whole_number(count, "Points", least=2), 10_000)
@@ -61,24 +72,19 @@ class _Range:
 
 
 class SweepView(View):
-    def __init__(self, bench: Workbench, screen: Screen) -> None:
-        super().__init__(bench, screen)
-        self._first, self._second = _Range(self, "Vary", 9), _Range(self, "and", 6)
-        self._start = self.on_click(
-            button("Start sweep", "contained", icon="play_arrow"), self._begin
-        )
-        self._cancel = self.on_click(button("Cancel"), bench.cancel_sweep)
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._first, self._second = _Range("Vary", "lam", 9), _Range("and", _NONE, 6)
+        self._tools = Form(self)
         self._state, self._key = words(margin=(10, 0)), words()
         load = self.act(self._load)
         self._error = Chart("swept error", ("log", "log"), load, _HINT)
         self._ranks = Chart("swept ranks", ("log", "rank"), load, _HINT)
         self._front = Chart("swept front", ("count", "log"), load, _HINT)
         self._maps = HeatMap("error map", "log", load), HeatMap("rank map", "count", load)
-        widgets = *self._first.widgets, *self._second.widgets, self._start, self._cancel
-        self._ranges = tools(*widgets, margin=(6, 0, 0, 0))
         self.layout = grid(
             "sweep",
-            tools=self._ranges,
+            tools=self._tools.pane,
             state=self._state,
             left=column(self._error.pane, self._maps[0].pane, sizing_mode="stretch_both"),
             right=column(self._ranks.pane, self._maps[1].pane, sizing_mode="stretch_both"),
@@ -87,18 +93,8 @@ class SweepView(View):
         )
 
     def draw(self) -> None:
-        bench, sweep, algorithm = self.bench, self.bench.sweep, self.bench.controls.algorithm
-        self._ranges.visible = algorithm in PROXIMAL
-        if algorithm in PROXIMAL:
-            names = {
-                symbol: name for name, symbol in SYMBOLS.items() if name in setting_names(algorithm)
-            }
-            self._first.draw(bench, names, "lam")
-            others = {
-                symbol: name for symbol, name in names.items() if name != self._first.chooser.value
-            }
-            self._second.draw(bench, {_NONE: _NONE, **others}, _NONE)
-        self._cancel.disabled = not (sweep and sweep.active)
+        sweep = self.bench.sweep
+        self._tools.show(self._controls() if self.bench.controls.algorithm in PROXIMAL else [])
         self._state.object = self._describe(sweep)
         varied = len(sweep.ranges) if sweep else 0
         self._front.pane.visible = self._key.visible = varied > 0
@@ -106,6 +102,18 @@ class SweepView(View):
         self._maps[0].pane.visible = self._maps[1].pane.visible = varied == 2
         if sweep and self.stale("plots", sweep, sweep.revision):
             self._draw_plots(sweep)
+
+    def _controls(self) -> list[Control]:
+        bench, own = self.bench, setting_names(self.bench.controls.algorithm)
+        names = {symbol: name for name, symbol in SYMBOLS.items() if name in own}
+        first = self._first.controls(bench, names)
+        others = {symbol: name for symbol, name in names.items() if name != self._first.name}
+        return [
+            *first,
+            *self._second.controls(bench, {_NONE: _NONE, **others}),
+            Button("Start sweep", self._begin, "filled", "play_arrow"),
+            Button("Cancel", bench.cancel_sweep, disabled=not (bench.sweep and bench.sweep.active)),
+        ]
 
     def _describe(self, sweep: Sweep | None) -> str:
         algorithm, run = self.bench.controls.algorithm, self.bench.runs.current
@@ -167,8 +175,8 @@ class SweepView(View):
         self._key.object = key({line.label: line.entry for line in lines}.values())
 
     def _begin(self) -> None:
-        chosen = [part for part in (self._first, self._second) if part.chooser.value != _NONE]
-        self.bench.start_sweep({part.chooser.value: part.values() for part in chosen})
+        chosen = [part for part in (self._first, self._second) if part.name != _NONE]
+        self.bench.start_sweep({part.name: part.values() for part in chosen})
 
     def _load(self, click: Message) -> None:
         bench, sweep, index = self.bench, self.bench.sweep, click["index"]
