@@ -87,7 +87,7 @@ class Visitor:
         """All snapshots, as a browser does once the time slider has been touched."""
         for moment in range(self._snapshots):
             began = time.perf_counter()
-            await self._fetch_fields(moment)
+            await self._fetch_fields(moment, {"X-Ahead": "1"})
             await asyncio.sleep((time.perf_counter() - began) * (moment > _SOON_SNAPSHOTS))
 
     def has_ended(self, name: str = "") -> bool:
@@ -97,13 +97,13 @@ class Visitor:
     async def _look(self) -> None:
         while True:
             pictured = self._pictured
-            await self._fetch_fields(0)
+            await self._fetch_fields(0, {})
             await self.until(lambda seen=pictured: self._pictured != seen)
 
-    async def _fetch_fields(self, moment: int) -> None:
+    async def _fetch_fields(self, moment: int, headers: dict[str, str]) -> None:
         wanted = {f"{s['name']}?{self._span(s['lasting'], moment)}" for s in self._pictured}
         new, self._fetched = wanted - self._fetched, wanted | self._fetched
-        await asyncio.gather(*(self._get(f"spod/fields/{address}") for address in new))
+        await asyncio.gather(*(self._get(f"spod/fields/{address}", headers) for address in new))
 
     def _span(self, lasting: bool, moment: int) -> str:
         """As feed.js asks."""
@@ -123,10 +123,10 @@ class Visitor:
             t = strided(self._snapshots, most_t)
         return "&".join(f"{n}={a},{b},{c}" for n, (a, b, c) in zip("txy", (t, x, y), strict=True))
 
-    async def _get(self, address: str) -> bytes:
+    async def _get(self, address: str, headers: dict[str, str] | None = None) -> bytes:
         response = await AsyncHTTPClient(max_clients=200).fetch(
             self._url + address,
-            headers={"Cookie": self._cookie},
+            headers={"Cookie": self._cookie, **(headers or {})},
             connect_timeout=_PATIENCE_SECONDS,
             request_timeout=_PATIENCE_SECONDS,
             raise_error=False,

@@ -5,7 +5,7 @@ from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
-from spodapp.routes.fields import block_of
+from spodapp.routes.blocks import block_of
 from spodapp.state import drawing
 from spodapp.state.fields import FieldSource
 from spodcore.plot.colours import MISSING, Scale

@@ -19,7 +19,7 @@ from spodcore import SpodError
 _TURN_SECONDS = 0.04
 # How long a new job waits for the least busy worker before any other may take it.
 _PATIENCE_SECONDS = 0.1
-_JOBS_PER_WORKER = 20
+_JOBS_PER_WORKER = 40
 _JOBS_PER_VISITOR = 8
 _KEPT_BYTES = 100 * 10**6
 

@@ -1,8 +1,9 @@
 """The kinds of work that pages ask for."""
 
 import math
+import secrets
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,11 +35,15 @@ from spodcore.tuning import auto_steps, suggest_steps
 
 @dataclass(frozen=True)
 class RunAnswer:
-    """A run's result; its `summary` is only worked out once it has ended."""
+    """A run's result; its `summary` is only worked out once it has ended.
+
+    All who share this answer know it by one `name`, so that its pictures are made once.
+    """
 
     result: DetachedResult | None
     summary: dict[str, Any]
     suggested: Method | None = None
+    name: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
 @dataclass(frozen=True)

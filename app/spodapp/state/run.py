@@ -8,7 +8,7 @@ from typing import Any
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import RunAnswer
 from spodapp.store.dataset import Dataset
-from spodcore.result import DetachedResult, History, Method, Result
+from spodcore.result import History, Method, Result
 
 
 @dataclass(eq=False)
@@ -45,8 +45,7 @@ class Run:
     failure: str = ""
     memory: int = 0
     revision: int = 0
-    _states: int = 0
-    _received: DetachedResult | None = None
+    _answer_name: str = ""
 
     @property
     def active(self) -> bool:
@@ -69,7 +68,7 @@ class Run:
     @property
     def result_name(self) -> str:
         """Tells its `result` from any other, and from its own earlier ones."""
-        return self.id if self.finished else f"{self.id}-{self._states}"
+        return self._answer_name or self.id
 
     @property
     def recipe(self) -> tuple[Method | None, ...]:
@@ -95,9 +94,8 @@ class Run:
         if records := job.records[:]:
             self.history = History.of(records)
         if answer is not None and answer.result is not None:
-            if self.result is None or self._received is not answer.result:
-                self._received, self.result = answer.result, answer.result.on(self.dataset.data)
-                self._states += 1
+            if self.result is None or self._answer_name != answer.name:
+                self._answer_name, self.result = answer.name, answer.result.on(self.dataset.data)
             self.method, self.summary = self.result.method, answer.summary
             self.earlier = (answer.suggested,) if answer.suggested else self.earlier
             if ticket.done:

@@ -20,8 +20,7 @@ export function render({ model }) {
     (document.cookie = `spod_visitor=${model.token}; Max-Age=${model.keep_seconds}; SameSite=Lax${secure}`)
   keepVisitor()
   setInterval(keepVisitor, 600_000)
-  // Only now can the plots fetch their fields, since those are given to this cookie alone.
-  follow(model, adopt)
+  follow(model, (shared) => adopt({ ...shared, visitor: model.token }))
   if (innerWidth < NARROW_PIXELS) model.send_msg({ narrow: true })
 
   const showQuery = () => {

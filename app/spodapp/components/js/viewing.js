@@ -1,7 +1,8 @@
 // How this page looks at its data. All plots share it, and the server is never asked.
 
 export const viewing = {
-  // From the server: the data's axes and times, the colour maps, and the theme.
+  // From the server: whose page this is, the data's axes and times, the colour maps, and the theme.
+  visitor: "",
   grid: null,
   maps: {},
   dark: false,

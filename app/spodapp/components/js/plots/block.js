@@ -68,14 +68,14 @@ const addressOf = (source, { t, x, y }) => new URL(`../../../fields/${source.nam
 
 export const cached = (source, span) => cache.get(addressOf(source, span))?.block
 
-export function fetchBlock(source, span) {
+export function fetchBlock(source, span, ahead = false) {
   const address = addressOf(source, span)
   const entry = cache.get(address) ?? { bytes: 0 }
   cache.delete(address)
   cache.set(address, entry)
   return (entry.promise ??= (async () => {
     try {
-      const response = await fetch(address)
+      const response = await fetch(address, { headers: { "X-Visitor": viewing.visitor, ...(ahead && { "X-Ahead": "1" }) } })
       if (!response.ok) throw new Error(`The server answered ${response.status}.`)
       const buffer = await response.arrayBuffer()
       entry.block = new Block(span, JSON.parse(response.headers.get("X-Fields")), buffer)

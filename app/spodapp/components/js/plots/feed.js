@@ -141,7 +141,7 @@ export class Feed {
     this.reading = true
     for (let next; (next = this.nextMissing()); ) {
       const began = performance.now()
-      const done = await Promise.all(next.sources.map((source) => fetchBlock(source, spanOf(source, next.moment)))).catch(() => null)
+      const done = await Promise.all(next.sources.map((source) => fetchBlock(source, spanOf(source, next.moment), true))).catch(() => null)
       if (!done) break
       // What is not needed soon takes half of the time at most, so a busy server is asked less often.
       if (next.distance > SOON_SNAPSHOTS) await pause(performance.now() - began)
