@@ -40,7 +40,8 @@ class Blocks:
             # Another visitor's request may have been served while this one waited.
             return self._kept.get(key) or block_of(source, *indices)
 
-        block = self._kept.get(key) or await asyncio.wrap_future(self._pools[ahead].submit(made))
+        if (block := self._kept.get(key)) is None:
+            block = await asyncio.wrap_future(self._pools[ahead].submit(made))
         if source.lasting:
             self._keep(key, block)
         return block
