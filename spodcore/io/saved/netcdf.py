@@ -1,5 +1,6 @@
 """The saved result: one NetCDF-4 file, with checksums."""
 
+import io
 import json
 import os
 from pathlib import Path
@@ -29,9 +30,11 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
         "description": json.dumps(description),
     }
     encoding = {name: {"fletcher32": True} for name in variables}
-    with replacing(path) as draft, draft.open("w+b") as stream:
-        dataset = xarray.Dataset(variables, attrs=attributes)
-        dataset.to_netcdf(stream, engine="h5netcdf", encoding=encoding)
+    dataset, content = xarray.Dataset(variables, attrs=attributes), io.BytesIO()
+    with replacing(path) as draft:
+        # HDF5 cannot get over a write that fails, and ends the process. So it writes to memory.
+        dataset.to_netcdf(content, engine="h5netcdf", encoding=encoding)
+        draft.write_bytes(content.getbuffer())
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
