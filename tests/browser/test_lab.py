@@ -1,7 +1,9 @@
 """`spod serve` as a class meets it: the password, host names, a reload and a restart."""
 
+import http.client
 import urllib.error
 import urllib.request
+from urllib.parse import urljoin
 
 import psutil
 import pytest
@@ -11,12 +13,13 @@ from tests.browser.dashboard import Dashboard
 from tests.browser.server import SPOD, Server
 
 pytestmark = pytest.mark.browser
+PROXY = "https://lab.example/spod"
 
 
 @pytest.fixture(scope="module")
 def classroom(tmp_path_factory):
     folder = tmp_path_factory.mktemp("classroom")
-    with Server(folder, SPOD, password="wake", workers=1, hosts="lab.example") as running:
+    with Server(folder, SPOD, password="wake", workers=1, hosts="lab.example, fd00::7") as running:
         yield running
 
 
@@ -33,10 +36,25 @@ def test_it_listens_on_this_machine_only_and_explains_a_wrong_host_name(classroo
     def fetch(host):
         return direct.open(urllib.request.Request(classroom.url, headers={"Host": host})).read()
 
-    assert b"Class password" in fetch("lab.example:8080")
+    for host in ("lab.example:8080", "[::1]:5006", "[::1]", "[fd00::7]:80"):
+        assert b"Class password" in fetch(host)
     with pytest.raises(urllib.error.HTTPError) as refused:
         fetch("other.example:8080")
     assert b"SPOD_HOSTS=other.example" in refused.value.read()
+
+
+def test_the_login_stays_below_a_proxys_path(classroom):
+    def redirected(outside, method="GET", body=None):
+        """As through a proxy that serves the dashboard at /spod/."""
+        connection = http.client.HTTPConnection("127.0.0.1", classroom.port)
+        form = {"Content-Type": "application/x-www-form-urlencoded"}
+        connection.request(method, outside.removeprefix(PROXY), body, form)
+        return urljoin(outside, connection.getresponse().headers["Location"])
+
+    login = redirected(f"{PROXY}/?data=sine-noise")
+    assert login.startswith(f"{PROXY}/login")
+    assert redirected(login, "POST", "password=wake") == f"{PROXY}/?data=sine-noise"
+    assert redirected(f"{PROXY}/login?next=//other", "POST", "password=wake") == f"{PROXY}/"
 
 
 def test_password_reload_restart_and_a_second_visitor(classroom, context, browser, pulses):

@@ -15,8 +15,20 @@ from tornado.template import Template
 from tornado.web import RequestHandler
 
 _NOTICE = Template((Path(__file__).parent / "notice.html").read_text(encoding="utf-8"))
+_LOCAL_NAMES = ("localhost", "127.0.0.1", "::1")
 _COOKIE = "spod_class"
 _WRONG_PASSWORD_SECONDS = 0.5
+
+
+def allowed_hosts(given: str) -> list[str]:
+    """Patterns as Bokeh takes them, for this machine and the names with commas between them."""
+    patterns = []
+    for text in (*_LOCAL_NAMES, *given.split(",")):
+        name = text.strip().lower().split("//")[-1].partition("/")[0]
+        name = f"[{name}]" if name.count(":") > 1 and "[" not in name else name
+        # Bokeh takes what follows the last colon for a port, in an IPv6 address too.
+        patterns += [name, f"{name}:*"] if name.endswith("]") else [name]
+    return [pattern for pattern in patterns if pattern]
 
 
 class UnknownHost(Matcher):
@@ -53,8 +65,9 @@ class ClassPassword(AuthProvider):
                 if hmac.compare_digest(proof_of(self.get_argument("password", "", False)), proof):
                     self.set_signed_cookie(_COOKIE, proof, httponly=True, samesite="Lax")
                     # Only ever on to the dashboard itself, with the link that was followed.
+                    # The address is relative, since a proxy may have put a path before it.
                     wanted = self.get_argument("next", "/")
-                    self.redirect(wanted if re.fullmatch(r"/\?[!-~]*", wanted) else "/")
+                    self.redirect(f".{wanted}" if re.fullmatch(r"/\?[!-~]*", wanted) else "./")
                 else:
                     await asyncio.sleep(_WRONG_PASSWORD_SECONDS)
                     await self.finish(_NOTICE.generate(host=None, wrong=True))

@@ -14,12 +14,11 @@ from tornado.routing import Rule
 from spodapp import config
 from spodapp.internals import route_first
 from spodapp.routes import add_routes
-from spodapp.server.gates import ClassPassword, HostHint, UnknownHost
+from spodapp.server.gates import ClassPassword, HostHint, UnknownHost, allowed_hosts
 from spodapp.services import shared_services
 from spodapp.views.page import open_page
 from spodcore import InputError
 
-_LOCAL_NAMES = ["localhost", "127.0.0.1", "[::1]"]
 # A closed page's jobs and memory go after this long. It must outlast the loading of a new page.
 _UNUSED_PAGE_MILLISECONDS = 20_000
 
@@ -27,10 +26,7 @@ _UNUSED_PAGE_MILLISECONDS = 20_000
 async def serve() -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     address, port = config.text("SPOD_ADDRESS") or "localhost", config.count("SPOD_PORT", 5006)
-    given = (
-        name.strip().split("//")[-1].rstrip("/") for name in config.text("SPOD_HOSTS").split(",")
-    )
-    hosts = _LOCAL_NAMES + [name.lower() for name in given if name]
+    hosts = allowed_hosts(config.text("SPOD_HOSTS"))
     # Only by this way does Bokeh take a name on any port, as Docker's port mapping needs.
     os.environ["BOKEH_ALLOW_WS_ORIGIN"] = ",".join(hosts)
     services = shared_services()

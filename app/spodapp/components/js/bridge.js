@@ -37,7 +37,7 @@ export function render({ model }) {
   model.document.on_event("connection_lost", () => {
     showNotice("The connection is lost. The page comes back, with your work, once the server answers.")
     setInterval(async () => {
-      const response = await fetch("/favicon.ico", { cache: "no-store" }).catch(() => null)
+      const response = await fetch(new URL("index.js", import.meta.url), { cache: "no-store" }).catch(() => null)
       if (response && response.status < 500) location.reload()
     }, 2000)
   })
