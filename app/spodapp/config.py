@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 
 from spodcore import InputError
-from spodcore.support import Limit, available_bytes
+from spodcore.support import Limit, available_bytes, available_cores
 
 _MOST_DEFAULT_WORKERS = 8
 
@@ -31,7 +31,7 @@ class Config:
         folder = text("SPOD_WORK_DIR") or platformdirs.user_data_dir("spod-explorer", False)
         return cls(
             work_dir=Path(folder).expanduser().resolve(),
-            workers=count("SPOD_WORKERS", min(cores(), _MOST_DEFAULT_WORKERS)),
+            workers=count("SPOD_WORKERS", min(available_cores(), _MOST_DEFAULT_WORKERS)),
             memory=memory,
             visitor_memory=min(memory, Limit("SPOD_VISITOR_MEMORY", memory).value),
             visitor_disk=Limit("SPOD_VISITOR_DISK", cls.visitor_disk).value,
@@ -50,7 +50,3 @@ def count(variable: str, default: int) -> int:
     if not given.isdecimal() or int(given) < 1:
         raise InputError(f"{variable} must be a whole number from 1, not {given!r}.")
     return int(given)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -3,17 +3,18 @@
 import atexit
 from functools import cache
 
-from spodapp.config import Config, cores
+from spodapp.config import Config
 from spodapp.jobs.process import ProcessWorker
 from spodapp.jobs.scheduler import Scheduler
 from spodapp.store.visitors import Store
+from spodcore.support import available_cores
 
 
 class Services:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.store = Store(config)
-        self.scheduler = Scheduler(config.memory, config.visitor_memory, cores())
+        self.scheduler = Scheduler(config.memory, config.visitor_memory, available_cores())
         self._cluster = None
         if config.scheduler:
             from spodapp.jobs.cluster import Cluster

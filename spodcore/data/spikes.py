@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 _REACH = 3
 # Lines of this many entries in all are enough to judge a field by.
@@ -110,7 +110,7 @@ def _sample(stack: Array) -> Array:
     return np.array(lines[:: 1 + lines.size // _SAMPLE | 1], dtype=np.float64, order="C")
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _off_the_curve(lines: Array, bend: float) -> Array:
     """The points to leave out so that the rest of each line is smoothest, by Viterbi's method.
 
@@ -165,7 +165,7 @@ def _off_the_curve(lines: Array, bend: float) -> Array:
     return spikes
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _local_statistics(lines: Array) -> tuple[Array, Array]:
     """Over seven points along each line: the median, and the least range of the half around it."""
     median, spread = np.full_like(lines, np.nan), np.zeros_like(lines)

@@ -12,9 +12,9 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 DIFFUSIVITY = 0.2136  # k
 WIND = 0.2  # v
@@ -78,7 +78,7 @@ def _wrap(fields: Array) -> None:
         view[:, -_HALO:] = view[:, _HALO : 2 * _HALO]
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _runge_kutta_stage(
     state: Array,
     source: Array,
@@ -110,7 +110,7 @@ def _runge_kutta_stage(
                 total[field, i, j + _HALO] += weight * slope[field, j]
 
 
-@njit(cache=True, fastmath=True, error_model="numpy", inline="always")
+@compiled(fastmath=True, error_model="numpy", inline="always")
 def _reaction_rate(temperature: np.float32) -> np.float32:
     """ρ = exp(−β/T), as (exp(β/16T))⁻¹⁶ from a Taylor sum: a call to exp would not vectorise."""
     z = f32(ACTIVATION / 16) / max(temperature, f32(_COLD))

@@ -10,9 +10,9 @@ Everything here is in lattice units: cells and steps.
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array, own_threads
+from spodcore.support.compiling import compiled
 from spodcore.support.threads import side_by_side
 
 # Each row of the lattice holds its nine populations at this fixed distance from each other. As a
@@ -85,7 +85,7 @@ def advance(
     return np.concatenate([slab[_OVERLAP:-_OVERLAP] for slab in slabs])
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _take_steps(
     slab: Array,
     spare: Array,
@@ -127,7 +127,7 @@ def _take_steps(
         slab, spare = spare, slab
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True, error_model="numpy")
 def _stream_and_collide(
     behind: Array,
     here: Array,

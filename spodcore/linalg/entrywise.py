@@ -4,12 +4,12 @@ Sums are taken in float64 whatever the arrays hold.
 """
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 # Reordering the sums is what lets them use vector registers.
-kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nsz"})
+kernel = compiled(fastmath={"reassoc", "contract", "nsz"})
 
 
 @kernel

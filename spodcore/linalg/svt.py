@@ -13,13 +13,13 @@ The start of (1) spans the previous result, so a proximal step taken this way st
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.linalg import blas, lapack
 
 from spodcore.linalg import products
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.lowrank import LowRank
 from spodcore.support import Array, each, time_blocks
+from spodcore.support.compiling import compiled
 
 _SPARE = 7
 _FEWEST_SPARE = 3
@@ -189,7 +189,7 @@ def _misses_a_direction(gram: Array, found: _Factors, cut: _Cut) -> bool:
     return bool(lapack.dpotrf(lifted, overwrite_a=True, clean=False)[1])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
     """An estimate of ‖result − exact result‖², from the energy that the last round gained.
 

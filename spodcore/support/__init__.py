@@ -3,7 +3,8 @@
 from spodcore.support.arrays import Array, finite_floats, read_only, time_blocks
 from spodcore.support.atomic import replacing
 from spodcore.support.checks import number, one_of, one_or_each, optional, switch, whole_number
-from spodcore.support.limits import Limit, available_bytes
+from spodcore.support.limits import Limit
+from spodcore.support.machine import available_bytes, available_cores
 from spodcore.support.plain_text import describe_bytes, plain, raised
 from spodcore.support.stepwise import Answer, finish, relayed, timed
 from spodcore.support.threads import each, limited_threads, own_threads
@@ -13,6 +14,7 @@ __all__ = [
     "Array",
     "Limit",
     "available_bytes",
+    "available_cores",
     "describe_bytes",
     "each",
     "finish",

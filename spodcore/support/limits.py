@@ -1,16 +1,12 @@
-"""The machine's free memory, and limits on what users may send, each with a SPOD_* variable."""
+"""Limits on what users may send, each with a SPOD_* variable."""
 
 import os
 import re
 from dataclasses import dataclass
-from pathlib import Path
-
-import psutil
 
 from spodcore.errors import InputError, TooLargeError
 from spodcore.support.plain_text import describe_bytes
 
-_CONTAINER = Path("/sys/fs/cgroup")
 _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 
@@ -58,14 +54,3 @@ def check_upload(name: str, size: int) -> None:
     UPLOAD.check(
         size, f"The upload {name}", "Crop or stride the data, or save them as float32, first."
     )
-
-
-def available_bytes() -> int:
-    """Free memory, within the container's limit if there is one."""
-    free = int(psutil.virtual_memory().available)
-    try:
-        limit = int((_CONTAINER / "memory.max").read_text())
-        used = dict(line.split() for line in (_CONTAINER / "memory.stat").read_text().splitlines())
-        return min(free, limit - int(used["anon"]))
-    except (OSError, ValueError, KeyError):
-        return free

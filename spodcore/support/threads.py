@@ -3,27 +3,33 @@
 BLAS keeps its threads spinning between calls, and they would fight the kernels for the cores. So
 inside `own_threads` BLAS is held to one thread, and products and kernels alike are cut into pieces
 for one pool of ours. The pool is as wide as BLAS was, so OMP_NUM_THREADS and threadpoolctl hold.
+Where threadpoolctl finds no BLAS, as with Apple's, the pool reads such variables itself.
 """
 
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+from spodcore.support.machine import available_cores
 
 Piece = TypeVar("Piece")
 Value = TypeVar("Value")
 
 # With fewer cache-sized pieces than this, waking a thread costs more than it saves.
 _FEWEST_PIECES = 6
+_VARIABLES = ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
+_cores = cache(available_cores)
 _lock = threading.Lock()
 _users = 0
 _width = 1
+_limits: list[int] = []
 _blas_limit = ExitStack()
 
 
@@ -49,8 +55,8 @@ def own_threads() -> Iterator[int]:
     global _users, _width
     with _lock:
         if _users == 0:
-            widths = (library.num_threads for library in _blas().lib_controllers)
-            _width = min(widths, default=os.cpu_count() or 1)
+            widths = [library.num_threads for library in _blas().lib_controllers]
+            _width = min([_cores(), *(widths or _limits[-1:] or _named_widths())])
             if _width > 1:
                 _blas_limit.enter_context(_blas().limit(limits=1))
         _users += 1
@@ -64,9 +70,20 @@ def own_threads() -> Iterator[int]:
                 _width = 1
 
 
-def limited_threads(count: int) -> AbstractContextManager[object]:
+@contextmanager
+def limited_threads(count: int) -> Iterator[None]:
     """Let BLAS, and with it our own pool, use this many threads."""
-    return _blas().limit(limits=count)
+    _limits.append(count)
+    try:
+        with _blas().limit(limits=count):
+            yield
+    finally:
+        _limits.remove(count)
+
+
+def _named_widths() -> list[int]:
+    texts = (os.environ.get(name, "").partition(",")[0].strip() for name in _VARIABLES)
+    return [int(text) for text in texts if text.isdecimal() and int(text)]
 
 
 def shares(pieces: Iterable[Piece]) -> list[list[Piece]]:

@@ -8,9 +8,9 @@ gain × its result to what the target holds, so that no separate pass is needed 
 import math
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 DEGREES = (1, 3, 5)
 TAPS = 6
@@ -20,10 +20,10 @@ REACH = 3
 # What lies beyond the end of an axis.
 WRAP, ZERO, CLAMP = 0, 1, 2
 
-kernel = njit(cache=True, nogil=True, fastmath={"contract", "arcp"})
+kernel = compiled(fastmath={"contract", "arcp"})
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _fill_weights(weights: Array, s: float, degree: int) -> None:
     """The Lagrange basis on the nodes −2 … 3, at 0 ≤ s < 1."""
     a, b, c, d, e, f = s + 2.0, s + 1.0, s, s - 1.0, s - 2.0, s - 3.0
@@ -61,7 +61,7 @@ def _unroll(line: Array, start: int, buffer: Array) -> None:
         start = 0
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _place(source: Array, target: Array, gain: float, keep: bool) -> None:
     if keep:
         for i in range(source.size):
@@ -113,7 +113,7 @@ def shift_lines(
                 out[i] = w0 * a[i] + w1 * b[i] + w2 * c[i] + w3 * d[i] + w4 * e[i] + w5 * f[i]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _fill_stencil(
     indices: Array, weights: Array, position: float, size: int, degree: int, edge: int
 ) -> None:

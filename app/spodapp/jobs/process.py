@@ -63,7 +63,12 @@ def _launch() -> subprocess.Popen[bytes]:
     homes = [str(Path(str(package.__file__)).parents[1]) for package in (spodapp, spodcore)]
     code = f"import sys; sys.path += {homes!r}; from {__name__} import serve; serve()"
     pipe = subprocess.PIPE
-    return subprocess.Popen([sys.executable, "-P", "-c", code], stdin=pipe, stdout=pipe)
+    # The server says that itself, once for all its workers.
+    quiet = "-Wignore:Compiled kernels cannot be kept on disk"
+    # Apple's BLAS can be limited only before it loads. The library's own threads take over from it.
+    environment = {"VECLIB_MAXIMUM_THREADS": "1", **os.environ}
+    command = [sys.executable, "-P", quiet, "-c", code]
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
 
 
 def serve() -> None:

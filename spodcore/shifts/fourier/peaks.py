@@ -5,9 +5,9 @@ each peak within reach, and to none. Inertia thus carries it through crossings a
 """
 
 import numpy as np
-from numba import njit
 
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 _GUESSES = 20
 # The variance of a peak's position, in squared widths.
@@ -16,7 +16,7 @@ _SCATTER = 0.04
 _REWARD = 2.5
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def find_peaks(maps: Array, most: int) -> tuple[Array, Array]:
     """The highest local maxima of periodic maps (nt, n₀, n₁): places (nt, most, 2) and heights."""
     count, rows, columns = maps.shape
@@ -44,7 +44,7 @@ def find_peaks(maps: Array, most: int) -> tuple[Array, Array]:
     return places, heights
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _vertex(before: float, top: float, after: float) -> float:
     bend = 2 * top - before - after
     return 0.5 * (after - before) / bend if bend > 0 else 0.0
@@ -83,7 +83,7 @@ def follow(
     return track[::-way], used[::-way], score
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _run(
     places: Array,
     trust: Array,
@@ -155,7 +155,7 @@ def _run(
     return best, weights, states[0], spreads[0], scores[0]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _predict(state: Array, spread: Array, step: float, jerk: float) -> None:
     """Advance by `step`, which may be negative, at constant acceleration plus a random jerk."""
     for matrix in (state, spread):
@@ -170,7 +170,7 @@ def _predict(state: Array, spread: Array, step: float, jerk: float) -> None:
             spread[i, j] += jerk * jerk * abs(step) * kick[i] * kick[j]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _repeats(states: Array, spreads: Array, last: int) -> bool:
     """Whether a better guess is already much the same, so that this one would waste a place."""
     for other in range(last):

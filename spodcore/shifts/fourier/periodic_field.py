@@ -5,12 +5,12 @@ from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import fft, signal
 
 from spodcore.data import Snapshots
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.support import Array, time_blocks
+from spodcore.support.compiling import compiled
 
 _MOST_ENTRIES = 1_000_000
 _FEWEST_POINTS = 48
@@ -134,7 +134,7 @@ def _bridged(stack: Array) -> tuple[Array, Array]:
     return lines.reshape(stack.shape), trusted.reshape(stack.shape)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _bridge(lines: Array) -> Array:
     trusted = np.ones(lines.shape, np.bool_)
     size = lines.shape[1]

@@ -7,11 +7,11 @@ wavenumbers that carry the most signal are kept, which is all the coarsening tha
 import math
 
 import numpy as np
-from numba import njit
 from scipy import fft
 
 from spodcore.shifts.fourier.periodic_field import PeriodicField
 from spodcore.support import Array
+from spodcore.support.compiling import compiled
 
 _MOST_ENTRIES = 80_000
 _FEWEST_WAVES = 12
@@ -140,7 +140,7 @@ def _participation(shares: Array) -> float:
     return float(shares.sum() ** 2 / np.sum(shares**2))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _phases(angles: Array, orders: Array) -> Array:
     """exp(i orders · angles), from tables of powers."""
     phases = np.ones((len(angles), len(orders)), np.complex128)
