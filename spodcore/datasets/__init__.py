@@ -35,6 +35,7 @@ CASES = {
     "crossing-waves": Case("Crossing waves", "synthetic:crossing_waves"),
     "wildland-fire": Case("Wildland fire", "simulated:wildland_fire", ("temperature", "fuel")),
     "two-cylinders": Case("Two cylinders", "simulated:two_cylinders", ("u1", "u2")),
+    "one-pulse": Case("One travelling pulse", "synthetic:one_pulse"),
 }
 
 

@@ -67,6 +67,19 @@ def crossing_waves() -> Problem:
     )
 
 
+def one_pulse() -> Problem:
+    """A pulse that keeps its shape and its speed: of rank 1 in its frame."""
+    q = np.exp(-(((_X[:, None] - 0.2 - 1.2 * _T) / 0.04) ** 2))
+    return Problem(
+        title="One travelling pulse",
+        description="The simplest transport there is, and already too much for POD.",
+        data=Snapshots(q, x=_X, t=_T, periodic=True),
+        formulas=("1.2*t",),
+        presets=_presets((1,), ALM(mu_factor=0.1, max_iter=30, target_error=1e-6), BFB(), JFB()),
+        clean=q,
+    )
+
+
 def _pulse(z: Array) -> Array:
     return np.exp(-((((z + 0.5) % 1 - 0.5) / 0.0125) ** 2))
 

@@ -6,9 +6,9 @@
 
 from spodcore.errors import AmbiguousError
 from spodcore.io.options import INDEX, ReadOptions
-from spodcore.io.problems.folders import ProblemEntry, list_problems
+from spodcore.io.problems.folders import ProblemEntry, list_problems, problem_folders
 from spodcore.io.problems.opening import as_problem, open_source, read_problem, split_source
-from spodcore.io.problems.toml_format import ProblemFile
+from spodcore.io.problems.toml_format import ProblemFile, read_text
 from spodcore.io.sources import Source
 from spodcore.io.surveying import ArrayInfo, Listing, Survey, list_arrays, read, survey
 
@@ -26,8 +26,10 @@ __all__ = [
     "list_arrays",
     "list_problems",
     "open_source",
+    "problem_folders",
     "read",
     "read_problem",
+    "read_text",
     "split_source",
     "survey",
 ]

@@ -8,7 +8,7 @@ from tests.browser.find_chromium import installed_chromium
 from tests.browser.plot import Plot
 
 expect.set_options(timeout=40_000)
-ENDED = re.compile("Converged|Reached|Stopped before")
+ENDED = re.compile("Converged|Reached|Stopped before|Done in")
 _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 
 

@@ -55,4 +55,4 @@ class Plot:
     def hover(self, *place):
         """The text that appears."""
         self._page.mouse.move(*self.point(*place))
-        return self._page.get_by_role("tooltip").inner_text()
+        return self.canvas.locator("..").get_by_role("tooltip").inner_text()

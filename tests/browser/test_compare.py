@@ -116,7 +116,7 @@ def test_residuals_share_one_scale_and_differences_can_be_shown(dashboard):
     bfb, alm = (pictures.colour_at(*peak, index) for index in (7, 11))
     assert max(bfb) - min(bfb) > 30 > 10 > max(alm) - min(alm)
     residual = pictures.hover(*peak, 7).split()[-1]
-    dashboard.pick("Pictures", "Minus column 2")
+    dashboard.pick("Subtract", "column 2")
     expect(pictures.canvas).to_have_attribute("aria-label", re.compile("Δ sum"))
     gained = pictures.settled().hover(*peak, 8).split()[-1]
     assert float(gained.replace("−", "-")) == pytest.approx(

@@ -7,6 +7,9 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from tests.browser.dashboard import Dashboard
+from tests.browser.server import wait_until
+
 pytestmark = pytest.mark.browser
 
 
@@ -65,3 +68,23 @@ def test_flattened_stacked_fields_with_separate_times_and_shifts(dashboard, tmp_
     expect(dashboard.box("Frame 1 moves by")).to_have_value("x=-shifts")
     dashboard.tab("Decompose")
     dashboard.finished("(1)")
+
+
+def test_two_tabs_opened_at_once_are_one_visitor(dashboard, context, server, pulses):
+    other, tabs = Dashboard(context, server), []
+    # Neither page gets as far as its cookie before both have been built.
+    context.route("**/spod/js/*/index.js", lambda route: tabs.append(route))
+    for tab in (dashboard, other):
+        tab.page.goto(server.url + "?data=one-pulse", wait_until="commit")
+    wait_until(lambda: dashboard.page.wait_for_timeout(50) or len(tabs) == 2)
+    for route in tabs:
+        route.continue_()
+    context.unroute_all()
+    dashboard.page.wait_for_timeout(3000)
+    for tab in (dashboard, other):
+        tab.finished().upload(pulses)
+        expect(tab.chooser("Data")).to_contain_text("pulses.npz")
+        tab.finished("ALM 2" if tab is dashboard else "ALM").page.wait_for_timeout(500)
+    for tab in (dashboard, other):
+        tab.page.reload()
+        expect(tab.chooser("Data")).to_contain_text("pulses.npz (2)")

@@ -1,4 +1,4 @@
-"""Sweeps, lessons, links, and files out and in."""
+"""Sweeps, links, and files out and in."""
 
 import subprocess
 import sys
@@ -54,13 +54,8 @@ def test_a_sweep_shows_the_clean_error_and_marks_runs_without_modes(dashboard):
     assert float(clean) == pytest.approx(float(dashboard.figure("against clean")), rel=0.01)
 
 
-def test_a_lesson_and_the_link_that_it_leaves(dashboard, browser, server):
-    page = dashboard.open("data=multilinear").page
-    dashboard.tab("Learn")
-    page.get_by_text("3. Noise and its price").click()
-    expect(page.locator("math")).to_contain_text("E")
-    dashboard.press("Set up the experiment")
-    expect(dashboard.notice).to_contain_text("The noise term is off")
+def test_the_address_passes_the_settings_on(dashboard, browser, server):
+    page = dashboard.open("data=sine-noise&alm.lam_noise=0.3&alm.max_iter=145").page
     dashboard.type("λ noise", "0.05")
     dashboard.finished("(4, 1)", "1.28e-4")
 

@@ -1,68 +1,123 @@
-"""Each lesson's experiment, and every figure that its text claims."""
+"""Every shipped lesson, step by step, and each figure that its text claims."""
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import spodcore as spod
-from spodapp.lessons.built_in import LESSONS
+from spodapp.state.lesson_list import all_lessons
+from spodapp.views.lesson_record import record_of
 
 
-def set_up(visit, number):
-    page = visit()
-    return page.do(LESSONS[number - 1].set_up, page.bench).settle()
+def walked(page):
+    """For each step, the runs on screen before its solution and after it."""
+    bench, course, seen = page.bench, page.bench.course, []
+
+    def on_screen():
+        compared = [bench.live_runs.of(column) for column in bench.controls.columns]
+        return compared if bench.comparing else [page.run]
+
+    for index, step in enumerate(course.lesson.steps):
+        page.do(course.go_to, index).settle()
+        before = on_screen()
+        assert not course.ticks(course.lesson)[index], f"{step.title} is done at once"
+        assert bool(step.until) == bool(step.solution and step.hint)
+        assert step.point_at and step.see_html
+        page.do(course.predict, 0).do(course.solve).settle()
+        assert course.ticks(course.lesson)[index], f"{step.title} is not met by its solution"
+        seen.append((before, on_screen()))
+    return seen
 
 
-def tuned(page, **settings):
-    return page.do(page.bench.tune, **settings).settle().run.result
+def pod(first, second, third):
+    data = first[0][0].dataset.data
+    assert spod.pod_error(data, 20) > 0.01 > spod.pod_error(data, 21)
 
 
-def test_pod_needs_many_modes_for_travelling_waves(visit):
-    page = set_up(visit, 1)
-    assert (page.run.kind, page.run.result.error) == ("pod", approx(0.71, abs=0.005))
-    assert tuned(page, rank=52).error > 0.01 > tuned(page, rank=53).error
-    alm = page.do(page.bench.choose, "alm").settle().run.result
-    assert alm.ranks == (4, 2)
-    assert alm.error < 1e-4
-
-
-def test_what_lambda_and_mu_trade(visit):
-    page = set_up(visit, 2)
-    dear, cheap = page.run.result, tuned(page, lam=0.3)
-    assert (dear.error, cheap.error) == approx((0.13, 0.014), rel=0.04)
-    assert cheap.iterations > 4 * dear.iterations
-    large, small = page.do(page.bench.choose, "alm").settle().run.result, tuned(page, mu_factor=0.1)
-    settled = [np.flatnonzero((r.history.ranks != (4, 2)).any(axis=1))[-1] for r in (large, small)]
-    assert settled[1] < settled[0] / 2
-    assert large.history.error[0] < small.history.error[0]
-
-
-def test_the_price_of_noise(visit):
-    page = set_up(visit, 3)
-    assert sum(page.run.result.ranks) > 100
-    assert tuned(page, lam_noise=0.05).ranks == (4, 1)
-    swallowed = tuned(page, lam_noise=0.005)
-    assert (swallowed.ranks, swallowed.noise_share) == ((0, 0), approx(1, abs=1e-3))
-
-
-def test_a_wrong_and_a_spurious_shift(visit):
-    page = set_up(visit, 4)
-    assert sum(page.run.result.ranks) > 2 * 6
-    assert page.do(page.bench.set_formulas, ["-t", "t", "t^2"]).settle().run.result.ranks == (
-        4,
-        2,
-        0,
+def lambda_and_mu(dearer, too_dear, harder, both):
+    (cheap,), (dear,) = dearer
+    assert (cheap.result.error, dear.result.error) == approx((0.014, 0.13), rel=0.04)
+    assert (cheap.result.iterations, dear.result.iterations) == (174, 22)
+    assert cheap.result.frames[0].singular_values[0] == approx(25, abs=1)
+    low, high = (run.result for run in harder[1])
+    assert (low.ranks, low.error, high.error) == (
+        (4, 2),
+        approx(0.027, abs=6e-4),
+        approx(3e-4, abs=5e-5),
     )
+    assert sum(high.ranks) > 100
 
 
-def test_two_wakes(visit):
-    page = set_up(visit, 5)
-    result, bodies = page.run.result, page.bench.dataset.problem.bodies
-    assert result.error <= 0.7 * page.run.summary["pod_error"]
+def noise(perfect, placed, too_cheap):
+    fit = perfect[0][0].summary
+    assert (fit["error"] < 1e-6, fit["clean_error"] > 1) == (True, True)
+    assert sum(fit["ranks"]) == approx(300, abs=20)
+    assert too_cheap[1][0].result.error < placed[1][0].result.error < 1e-3
+
+
+def algorithms(race, two_ways, momentum):
+    jfb, bfb, alm = (run.result for run in race[1])
+    assert (jfb.error, bfb.error, alm.error < 1e-4) == (approx(0.014, abs=5e-4),) * 2 + (True,)
+    jfb, bfb, _ = (run.result for run in two_ways[1])
+    assert (jfb.error, jfb.iterations > bfb.iterations) == (approx(bfb.error, rel=0.02), True)
+    assert [runs[1].result.iterations for runs in momentum] == [174, 27]
+
+
+def wrong_shift(found, mended):
+    wrong = found[1][0].result
+    assert sum(wrong.ranks) > 2 * 6
+    first, last = (np.abs(wrong.frames[1].comoving(when))[:140].argmax() for when in (0, -1))
+    assert last < first - 10
+
+
+def finding_shifts(by_eye, by_search, at_once):
+    figures = at_once[1][0].summary
+    assert figures["hidden_error"] < 0.2 * figures["hidden_pod_error"]
+
+
+def wakes(whose, without):
+    ((run,), _), (_, (still,)) = whose, without
+    result, data = run.result, run.dataset.data
+    assert result.error <= 0.7 * run.summary["pod_error"]
     # With the chaser far out, each frame is rough around its own cylinder only.
-    moment, data = 125, result.data
-    roughness = [np.abs(np.gradient(f.laboratory(moment), axis=1)) for f in result.frames]
-    for own, (x, y, _) in enumerate(bodies[..., moment]):
+    roughness = [np.abs(np.gradient(f.laboratory(125), axis=1)) for f in result.frames]
+    for own, (x, y, _) in enumerate(run.dataset.problem.bodies[..., 125]):
         wake = np.ix_((data.x > x - 2) & (data.x < x + 10), np.abs(data.y - y) < 4)
         assert roughness[own][wake].sum() > 3 * roughness[1 - own][wake].sum()
-    still = page.do(page.bench.set_formulas, ["0", "0"]).settle().run.result
-    assert still.error >= spod.pod_error(data, sum(still.ranks))
+    assert still.result.error >= still.summary["pod_error"]
+
+
+@pytest.mark.parametrize("name", [lesson.name for lesson in all_lessons()])
+def test_each_step_is_met_by_its_solution_and_the_text_is_true(visit, name):
+    page = visit()
+    page.do(page.bench.course.open, name).settle()
+    globals()[name.replace("-", "_")](*walked(page))
+
+
+def test_an_address_leads_to_a_step_and_a_reload_keeps_what_was_tuned(visit):
+    page = visit("lesson=lambda-and-mu&step=4")
+    assert (page.bench.tab, page.bench.controls.columns.algorithms) == ("Compare", ["alm", "alm"])
+    page.do(page.bench.course.solve).settle().bench.close()
+    again = visit(page.bench.course.place, token=page.token).bench
+    assert (again.course.index, again.controls) == (3, page.bench.controls)
+    assert again.course.ticks(again.course.lesson) == [False, False, False, True]
+    other = visit("lesson=noise", token=page.token).bench
+    assert (other.tab, other.dataset.recipe.case) == ("Decompose", "sine-noise")
+
+
+@pytest.mark.parametrize(
+    ("query", "message"), [("lesson=../x", "no lesson called '../x'"), ("tab=x", "The tab must be")]
+)
+def test_a_bad_place_gets_a_notice(visit, query, message):
+    bench = visit(query).bench
+    assert (message in bench.notice, bench.tab, bench.course.lesson) == (True, "Decompose", None)
+
+
+def test_the_record_has_steps_settings_figures_and_the_help_taken(visit):
+    page = visit("lesson=noise")
+    course = page.bench.course
+    page.do(course.predict, 0).do(course.predict, 1).do(course.go_to, 1).do(course.solve).settle()
+    record = record_of(course, course.lesson, "<b>Name")
+    expected = "&lt;b&gt;Name", "2 of 3 steps", "Yes, it fits (wrong)", "λ noise 0.05", "not yet"
+    for words in (*expected, "ranks (4, 1)", "against clean 7.11e-2", "with the solution shown"):
+        assert words in record

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from spodapp.jobs import scheduler
-from spodapp.state import link
+from spodapp.state import link, restoring
 from tests.browser.server import wait_until
 from tests.dashboard.visiting import ENDLESS
 
@@ -96,6 +96,35 @@ def test_a_new_page_brings_back_data_settings_and_runs(visit, pulses):
     assert [run.name for run in again.bench.runs] == [run.name for run in page.bench.runs]
     assert (again.run.name, again.run.pinned) == ("Mine", True)
     assert again.run.result.reconstruct() == approx(page.run.result.reconstruct())
+
+
+def test_a_run_in_progress_starts_again_as_it_was_without_run_on_change(visit):
+    page = endless(visit(), lam=2.5)
+    page.bench.live = False
+    page.do(page.bench.tune, lam=7).until(lambda: not page.bench._writes).bench.close()
+    again = visit(token=page.token)
+    again.do(restoring.greet, again.bench, {})
+    assert (again.run.active, again.run.method.lam, again.bench.controls.method().lam) == (
+        True,
+        2.5,
+        7,
+    )
+    again.do(again.bench.stop).settle().bench.close()
+    last = visit(token=page.token)
+    assert not last.do(restoring.greet, last.bench, {}).bench.jobs.busy
+
+
+@pytest.mark.parametrize(
+    ("action", "kind"), [("refit", "refit"), ("auto", "refit"), ("find_shifts", "alm")]
+)
+def test_so_does_other_work(visit, pulses, action, kind):
+    page = visit().upload(pulses)
+    page.bench.live = False
+    page.do(getattr(page.bench, action)).bench.close()
+    page.bench.visitor.later(lambda: None).result()
+    again = visit(token=page.token)
+    again.do(restoring.greet, again.bench, {}).settle()
+    assert (again.run.kind, len(again.bench.controls.formulas)) == (kind, 1 + (action != "refit"))
 
 
 def test_work_saved_in_format_version_1_still_opens(visit, services):

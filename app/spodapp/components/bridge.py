@@ -13,13 +13,14 @@ _CHUNK = 3 << 20
 
 
 class Bridge(Component):
-    """Cookie, address bar, notices and downloads. Its `spec` is what all plots share."""
+    """Cookie, address bar, notices, help and downloads. Its `spec` is what plots share."""
 
     token = param.String()
     keep_seconds = param.Integer()
     query = param.String(None, allow_None=True)
     beat = param.Integer(0, doc="Echoed as {beat} once the browser has painted up to here.")
     notice = param.String()
+    glossary = param.String()
 
     def __init__(self, listener: Callable[[Message], None], **params: Any) -> None:
         super().__init__("bridge", listener, width=0, height=0, **params)

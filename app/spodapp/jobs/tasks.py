@@ -171,6 +171,17 @@ class PlacePaths(Task):
 
 
 @dataclass(frozen=True)
+class PodSpectrum(Task):
+    def steps(self, problem: Problem) -> Steps[Array]:
+        yield Update(0.0, "Measuring")
+        return pod_spectrum(problem.data)
+
+    @property
+    def worth_keeping(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
 class Analysis:
     truncations: Truncations
     best_splits: list[tuple[int, ...]]

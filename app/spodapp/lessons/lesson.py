@@ -1,33 +1,60 @@
-"""A lesson, and how it sets up its experiment."""
+"""A lesson and its steps."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
-from spodapp.state.workbench import Workbench
-from spodapp.store.dataset import Dataset
-from spodapp.store.recipe import Recipe
-from spodcore.result import Method
+from spodapp.lessons.conditions import Condition
+from spodcore import InputError
+
+
+class Link(NamedTuple):
+    """The query of an address of the dashboard, and the line of the file that gives it."""
+
+    query: Mapping[str, Sequence[str]]
+    line: int
+
+
+@dataclass(frozen=True)
+class Step:
+    """Predict, try, see. Each part may be left out.
+
+    Attributes:
+        start: how the page is set up for this step and those after it.
+        answer: the right one of the `choices`, if there is one.
+        until: what the run on screen must meet.
+        solution: laid over the controls as they are, it meets that.
+    """
+
+    title: str
+    try_html: str = ""
+    see_html: str = ""
+    start: Link | None = None
+    predict: str = ""
+    choices: tuple[str, ...] = ()
+    answer: str = ""
+    until: Condition | None = None
+    hint: str = ""
+    solution: Link | None = None
+    point_at: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`formulas` and `method` stand in for the case's own where they are given."""
+    """`name` is what addresses call it."""
 
+    path: Path
+    name: str
     title: str
-    paragraphs: tuple[str, ...]
-    equation: str
-    question: str
-    answer: str
-    case: str
-    formulas: tuple[str, ...] | None = None
-    method: Method | None = None
+    summary: str
+    introduction_html: str
+    steps: tuple[Step, ...]
 
-    def set_up(self, bench: Workbench) -> None:
-        def on_open(dataset: Dataset) -> None:
-            bench.take_presets(dataset)
-            bench.controls.set_formulas(self.formulas or bench.controls.formulas)
-            bench.controls.choose(self.method.name if self.method else "alm")
-            bench.controls.adopt(self.method or bench.controls.method())
-            bench.run()
+    def start_for(self, index: int) -> Link:
+        """The latest set-up at or before a step."""
+        return next(step.start for step in self.steps[index::-1] if step.start)
 
-        bench.comoving, bench.tab = False, "Decompose"
-        bench.source.open(Recipe(case=self.case), on_open)
+
+def fault_at(path: Path, line: int, cause: object) -> InputError:
+    return InputError(f"{path.name}, line {line}: {cause}")

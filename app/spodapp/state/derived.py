@@ -5,7 +5,7 @@ from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.protocol import Task
-from spodapp.jobs.tasks import Analyse, Analysis, PlacePaths, Recall, Solve
+from spodapp.jobs.tasks import Analyse, Analysis, PlacePaths, PodSpectrum, Recall, Solve
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.store.dataset import Dataset
@@ -31,6 +31,9 @@ class Derived:
         task, memory = Solve(("0",), method), estimate_memory(data, [], method)
         answer = self._answer(("pod", data.name), task, run.dataset, task, memory)
         return answer and answer.result.on(data)
+
+    def pod_spectrum(self, dataset: Dataset) -> Array | None:
+        return self._answer("spectrum", None, dataset, PodSpectrum())
 
     def starting_places(self, dataset: Dataset, formulas: tuple[str, ...]) -> Array | None:
         return self._answer("places", formulas, dataset, PlacePaths(formulas))

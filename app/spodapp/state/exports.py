@@ -35,15 +35,11 @@ Deliver = Callable[[Path, str], None]
 
 def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
     """Deliver the file at once, or once a worker has written it."""
-    path = bench.visitor.place(
-        "exports", secrets.token_hex(8) + one_of(ending, "The kind", EXPORTS)
-    )
-    if ending in (".toml", ".csv", ".py"):
+    if one_of(ending, "The kind", EXPORTS) in (".toml", ".csv", ".py"):
         name, text = _as_text(bench, ending)
-        with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8", newline="")
-        deliver(path, _file_name(name, ending))
+        deliver_text(bench, text, name, ending, deliver)
         return
+    path = _new_path(bench, ending)
     run = bench.finished_run("export")
     assert run.result is not None
     bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
@@ -57,6 +53,17 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
     title = f"{run.name}: {run.dataset.title}"
     task = Export(DetachedResult.of(run.result), path, title, run.earlier)
     bench.jobs.submit(task, run.dataset, listen)
+
+
+def deliver_text(bench: "Workbench", text: str, name: str, ending: str, deliver: Deliver) -> None:
+    path = _new_path(bench, ending)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+    deliver(path, _file_name(name, ending))
+
+
+def _new_path(bench: "Workbench", ending: str) -> Path:
+    return bench.visitor.place("exports", secrets.token_hex(8) + ending)
 
 
 def _as_text(bench: "Workbench", ending: str) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from spodapp.state.algorithms import ALGORITHMS, default_method
-from spodapp.state.columns import Columns
+from spodapp.state.columns import MOST_COLUMNS, Columns
 from spodapp.state.controls import Controls
 from spodapp.store.case_options import check_options
 from spodapp.store.dataset import Dataset
@@ -19,10 +19,16 @@ from spodapp.store.recipe import Recipe
 from spodcore import InputError, SpodError, datasets
 from spodcore.io import list_problems
 from spodcore.solvers import changed_settings
+from spodcore.support import one_of
 from spodcore.transforms.text import parse_frame
 
 # Servers and proxies refuse much longer addresses.
 _LONGEST = 8000
+
+TABS = ("Decompose", "Compare", "Sweep", "Modes", "Data", "Learn")
+# Where on the page a link leads, as against what it sets.
+PLACE_KEYS = ("tab", "lesson", "step")
+_SHORT_KEYS = ("lam", "lam_noise", "mu_factor", "max_iter")
 
 Query = Mapping[str, Sequence[str]]
 
@@ -85,16 +91,31 @@ def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
         attempt("method", controls.choose, query["method"][-1].lower())
     if "column" in query:
         attempt("column", set_columns, query["column"])
-    controls.columns.linked = query.get("linked") != ["false"]
+    if "linked" in query:
+        controls.columns.linked = query["linked"][-1] != "false"
     columns = {f"column{n}": column for n, column in enumerate(controls.columns, 1)}
     for key, values in query.items():
         algorithm, _, setting = key.rpartition(".")
         if column := columns.get(algorithm):
             column.shares, column.own = False, column.own or default_method(column.algorithm)
             attempt(key, controls.tune_column, column, **{setting: _value(values[-1])})
-        if algorithm in ALGORITHMS or key in ("lam", "lam_noise", "mu_factor", "max_iter"):
+        if algorithm in ALGORITHMS or key in _SHORT_KEYS:
             attempt(key, controls.tune, algorithm or None, **{setting: _value(values[-1])})
     return problems
+
+
+def tab_in(query: Query) -> str:
+    name = query.get("tab", [TABS[0]])[-1].lower()
+    return one_of(name, "The tab", [tab.lower() for tab in TABS]).capitalize()
+
+
+def check_keys(query: Query, also: Sequence[str]) -> None:
+    """A visitor's link may have keys that mean nothing here. In a lesson they are mistakes."""
+    plain = "data", "frame", "method", "column", "linked", "tab", "view", *_SHORT_KEYS, *also
+    dotted = "data", *ALGORITHMS, *(f"column{number + 1}" for number in range(MOST_COLUMNS))
+    for key in query:
+        one_of(key.partition(".")[0], "A part of the address", dotted if "." in key else plain)
+    tab_in(query)
 
 
 def _of_columns(columns: Columns) -> list[tuple[str, str]]:

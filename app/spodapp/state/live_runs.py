@@ -57,6 +57,11 @@ class LiveRuns:
         """The sidebar's run, from its first iteration."""
         self._show(self._start([None], again=True, slow=slow))
 
+    def resume(self, run: Run) -> None:
+        """Start this one as the sidebar's run, whatever the controls say."""
+        self._bench.launcher.launch([run], self._heard, slow=False)
+        self._show([(None, run)])
+
     def race(self) -> None:
         """All columns, from their first iteration."""
         self._bench.controls.align_columns()

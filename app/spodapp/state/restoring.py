@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qs
 
-from spodapp.state import link
+from spodapp.state import link, unfinished
 from spodapp.state.controls import Controls
 from spodapp.store.dataset import Dataset, is_ready
 from spodapp.store.recipe import Recipe
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from spodapp.state.workbench import Workbench
 
 FIRST_CASE = Recipe(case="multilinear")
+_DAMAGE = (SpodError, OSError, LookupError, TypeError, ValueError)
 
 
 def settings_of(bench: "Workbench") -> dict[str, Any]:
@@ -24,28 +25,46 @@ def settings_of(bench: "Workbench") -> dict[str, Any]:
         "recipe": asdict(bench.dataset.recipe),
         "controls": bench.controls.to_dict(),
         "link": link.encode(bench.dataset, bench.controls),
+        "place": bench.course.place,
         "current": current.id if current and current.finished else None,
         "live": bench.live,
+        "unfinished": bench.interrupted or unfinished.described(bench),
     }
 
 
 def start(bench: "Workbench", query: link.Query) -> None:
     if failed := bench.runs.restore():
         bench.notify(f"{failed} of your saved runs could not be opened.")
-    saved = bench.visitor.read("settings.json")
-    query = {key: values for key, values in query.items() if key != "theme"}
-    # After a reload the address is the link that this visitor's own page wrote.
-    if saved and (not query or query == parse_qs(saved["link"])):
-        with suppress(SpodError, OSError, LookupError, TypeError, ValueError):
+    saved = bench.visitor.read("settings.json") or {}
+    settings = {key: query[key] for key in query if key not in ("theme", *link.PLACE_KEYS)}
+    try:
+        bench.course.take_place(query)
+        bench.tab = link.tab_in(query)
+    except SpodError as error:
+        bench.notify(error)
+    lesson, left_at = bench.course.lesson, parse_qs(saved.get("place", ""))
+    # After a reload the address is the one that this visitor's own page wrote.
+    same_step = all(query.get(key) == left_at.get(key) for key in ("lesson", "step"))
+    if saved and (settings == parse_qs(saved["link"]) if settings else same_step or not lesson):
+        with suppress(*_DAMAGE):
             _resume(bench, saved)
+    if bench.source.dataset is None and lesson and not settings:
+        settings = dict(bench.course.start)
+        bench.tab = bench.tab if "tab" in query else link.tab_in(settings)
     if bench.source.dataset is None:
-        _follow(bench, query)
+        bench.comoving = settings.get("view") == ["co-moving"]
+        _follow(bench, settings)
 
 
 def greet(bench: "Workbench", query: link.Query) -> None:
     """Begin the first run, once the browser shows the page. A newcomer's is slowed to watch."""
+    interrupted, bench.interrupted = bench.interrupted, None
+    if interrupted:
+        with suppress(*_DAMAGE):
+            unfinished.start_again(bench, interrupted)
+            return
     if bench.live and bench.runs.current is None and bench.source.pending is None:
-        bench.run(slow="data" not in query and not any(bench.runs))
+        bench.run(slow=not ("data" in query or bench.course.lesson or any(bench.runs)))
 
 
 def _resume(bench: "Workbench", saved: dict[str, Any]) -> None:
@@ -55,6 +74,7 @@ def _resume(bench: "Workbench", saved: dict[str, Any]) -> None:
         bench.take_presets(dataset)
         bench.controls, bench.live = controls, saved["live"]
         bench.runs.current = bench.runs.find(saved["current"])
+        bench.interrupted = saved.get("unfinished")
 
     if is_ready(recipe, bench.visitor.data_folder(recipe)):
         bench.source.open(recipe, on_open)

@@ -62,6 +62,10 @@ class Run:
         return self.dataset.recipe, frames, self.kind, self.method, self.earlier
 
     @property
+    def moving_frames(self) -> int:
+        return sum(formula.strip() != "0" for formula in self.formulas)
+
+    @property
     def cut_short(self) -> bool:
         return bool(self.failure) or self.summary.get("stop_reason") == "stopped"
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import param
 
+from spodapp.glossary import in_page_words
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
 from spodapp.services import Services
@@ -14,6 +15,7 @@ from spodapp.state import restoring
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.columns import Column
 from spodapp.state.controls import Controls
+from spodapp.state.course import Course
 from spodapp.state.derived import Derived
 from spodapp.state.launcher import Launcher
 from spodapp.state.live_runs import LiveRuns
@@ -53,11 +55,15 @@ class Workbench(param.Parameterized):
         self.derived = Derived(self.jobs)
         self.sweep: Sweep | None = None
         self.search: Ticket | None = None
+        self.search_purpose = ""
+        # What an earlier page had in progress, until this one is on show and starts it again.
+        self.interrupted: dict[str, Any] | None = None
         # The data that a link names, while a placeholder is on show in its stead.
         self.awaited: Recipe | None = None
         self._preset_for: Dataset | None = None
         self._writes: list[Future[object]] = []
         self._saved: dict[str, Any] = {}
+        self.course = Course(self, self._on_disk)
         self.visitor.pages[self] = Workbench._needed_on_disk
 
     @property
@@ -89,7 +95,7 @@ class Workbench(param.Parameterized):
         self._after_change()
 
     def notify(self, message: object) -> None:
-        self.notice = str(message)
+        self.notice = in_page_words(message)
 
     def poll(self) -> None:
         notice = self.notice
@@ -242,6 +248,7 @@ class Workbench(param.Parameterized):
         self._cancel_search()
         self.launcher.cancel_unpinned()
         task = FindShifts(self.controls.formulas if refine else ())
+        self.search_purpose = "auto" if then else "refine" if refine else "find"
         self.search = self.jobs.submit(task, self.dataset, listen)
 
     def auto(self) -> None:
@@ -291,6 +298,7 @@ class Workbench(param.Parameterized):
             self.live_runs.keep_up()
         except SpodError as error:
             self.notify(error)
+        self.course.tick()
         self._remember()
         self.param.trigger("changed")
 

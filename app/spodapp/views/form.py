@@ -32,6 +32,19 @@ class Heading(Control):
     pass
 
 
+class Note(Control):
+    """A line of small text."""
+
+
+@dataclass(frozen=True)
+class Verdict(Control):
+    """One line that unfolds to all its `sentences`. `tone` is "good", "doubtful" or empty."""
+
+    tone: str
+    word: str
+    sentences: Sequence[str]
+
+
 class Gap(Control):
     """Takes the room that is left in its row."""
 
@@ -41,7 +54,7 @@ GAP = Gap("")
 
 @dataclass(frozen=True)
 class Button(Control):
-    """`look` is "outlined", "filled", "plain" or "icon". `icon` names one of Material's."""
+    """`look` is "outlined", "filled", "plain", "icon" or "title". Icons are Material's."""
 
     action: Callable[[], object]
     look: str = "outlined"

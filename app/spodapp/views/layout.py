@@ -23,3 +23,8 @@ def grid(name: str, **areas: Any) -> pn.Column:
     for area, part in areas.items():
         part.styles = part.styles | {"grid-area": area, "min-width": "0", "min-height": "0"}
     return pn.Column(*areas.values(), css_classes=["grid", name], stylesheets=[_STYLE], **_PLACED)
+
+
+def slot() -> pn.Column:
+    """The place of one tab on the page, hidden at first."""
+    return pn.Column(css_classes=["slot"], stylesheets=[_STYLE], visible=False, **_PLACED)

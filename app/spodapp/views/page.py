@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any
+from urllib.parse import parse_qs
 
 import panel as pn
 import panel_material_ui as pmui
@@ -12,7 +13,8 @@ from bokeh.document import Document
 from bokeh.events import DocumentReady
 from panel.util import edit_readonly
 
-from spodapp.components import Bridge
+from spodapp.components import Bridge, as_json
+from spodapp.glossary import GLOSSARY
 from spodapp.services import shared_services
 from spodapp.state import link, restoring
 from spodapp.state.exports import EXPORTS, export
@@ -20,7 +22,8 @@ from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import COOKIE, valid_token
 from spodapp.views import style
 from spodapp.views.draw_loop import DrawLoop
-from spodapp.views.layout import column
+from spodapp.views.layout import grid, slot
+from spodapp.views.lesson_dock import LessonDock
 from spodapp.views.plots.pictures import grid_of
 from spodapp.views.sidebar.sidebar import SidebarView
 from spodapp.views.tabs.compare import CompareView
@@ -32,14 +35,10 @@ from spodapp.views.tabs.sweep import SweepView
 from spodapp.views.view import View
 from spodcore import SpodError
 
-TABS: dict[str, Callable[[Workbench], View]] = {
-    "Decompose": DecomposeView,
-    "Compare": CompareView,
-    "Sweep": SweepView,
-    "Modes": ModesView,
-    "Data": DataView,
-    "Learn": LearnView,
-}
+_VIEWS: list[Callable[[Workbench], View]] = [
+    DecomposeView, CompareView, SweepView, ModesView, DataView, LearnView,
+]  # fmt: skip
+TABS = dict(zip(link.TABS, _VIEWS, strict=True))
 _POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.1
 _DRAWINGS_PER_BEAT = 3
 _SIDEBAR_WIDTH = 312
@@ -78,7 +77,9 @@ class Page:
 
         self._sidebar = SidebarView(bench)
         keep = 3600 * bench.config.keep_hours
-        self._bridge = Bridge(self._hear, token=token, keep_seconds=keep)
+        self._bridge = Bridge(
+            self._hear, token=token, keep_seconds=keep, glossary=as_json(GLOSSARY)
+        )
         self._menu = pmui.TabMenu(
             items=list(TABS), active=0, sx=style.TABS, margin=0, align="center"
         )
@@ -91,12 +92,15 @@ class Page:
             self._sidebar.act(lambda item: export(bench, item["ending"], self._bridge.download))
         )
         # A slot for each tab, since adding a child makes the browser render its siblings anew.
-        self._slots = {name: column(margin=12, visible=False) for name in TABS}
+        self._slots = {name: slot() for name in TABS}
+        self._lesson = LessonDock(bench, self._bridge.download)
+        self._main = grid("page", lesson=self._lesson.layout)
+        self._main.extend(list(self._slots.values()))
         self.layout = pmui.Page(
             title="sPOD Explorer",
             header=[self._menu, pn.HSpacer(), exports, self._bridge],
             sidebar=[self._sidebar.layout],
-            main=list(self._slots.values()),
+            main=[self._main],
             sidebar_width=_SIDEBAR_WIDTH,
             sidebar_variant="persistent",
             sidebar_resizable=False,
@@ -124,6 +128,8 @@ class Page:
         with bench.reporting():
             if "dismissed" in message:
                 bench.notice = ""
+            if "address" in message:
+                bench.course.return_to(parse_qs(str(message["address"])))
             self._narrow |= "narrow" in message
 
     def _pause(self) -> float | None:
@@ -158,6 +164,8 @@ class Page:
         try:
             self._share_with_plots()
             self._sidebar.draw()
+            self._lesson.draw()
+            self._main.css_classes = ["grid", "page", *["docked"] * self._lesson.layout.visible]
             self._draw_tab()
         except SpodError as error:
             bench.notify(error)
@@ -165,9 +173,10 @@ class Page:
             log.exception("Drawing a page failed")
             bench.notify("This view could not be drawn; the server's log has the cause.")
         self._drawings += bench.jobs.busy
+        address = bench.course.place, link.encode(bench.dataset, bench.controls)
         self._bridge.param.update(
             notice=bench.notice,
-            query=None if bench.provisional else link.encode(bench.dataset, bench.controls),
+            query=None if bench.provisional else "&".join(filter(None, address)),
             beat=self._drawings // _DRAWINGS_PER_BEAT,
         )
 
@@ -184,8 +193,8 @@ class Page:
         new = tab not in self._views
         if new:
             self._views[tab] = TABS[tab](self._bench)
-        for name, slot in self._slots.items():
-            slot.visible = name == tab
+        for name, place in self._slots.items():
+            place.visible = name == tab
         try:
             self._views[tab].draw()
         finally:

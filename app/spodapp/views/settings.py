@@ -25,7 +25,7 @@ _BOXES = {
 _SWITCHES = {"accelerate": "Accelerate", "dtype": "Single precision (float32)"}
 _LABELS = _DIALS | _BOXES | _SWITCHES
 _OPTIONAL = ("target_error", "step")
-_HELP = {
+_CAPTIONS = {
     "lam": "The price of a mode. Higher: fewer modes, more error.",
     "alm lam": "The price of a mode. ALM thresholds at λ/μ.",
     "lam_noise": "The price of sparse noise. 0: no noise term.",
@@ -50,7 +50,9 @@ class SettingsForm:
                 "name": name,
                 "symbol": label,
                 "label": prefix + label,
-                "help": _HELP.get(f"{method and method.name} {name}", _HELP.get(name, "")),
+                "caption": _CAPTIONS.get(
+                    f"{method and method.name} {name}", _CAPTIONS.get(name, "")
+                ),
                 "refusals": self._refusals,
             }
             | _shown(name, settings[name])

@@ -2,10 +2,11 @@
 
 from html import escape
 
+from spodapp.glossary import in_page_words
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.style import GREY, colour_of
-from spodapp.views.words import progress
+from spodapp.views.words import explained, progress
 from spodcore.result import STOP_REASONS
 from spodcore.support import plain
 
@@ -14,7 +15,11 @@ def state_of(bench: Workbench, run: Run) -> str:
     if run.ticket is not None:
         return bench.jobs.activity(run.ticket)
     if not run.finished:
-        return f"Failed: {run.failure}"
+        return f"Failed: {in_page_words(run.failure)}"
+    if run.kind == "pod":
+        return "Done in one step"
+    if run.summary["stop_reason"] == "max_iter":
+        return f"Reached the planned {run.summary['iterations']} iterations"
     return STOP_REASONS[run.summary["stop_reason"]].capitalize()
 
 
@@ -54,26 +59,13 @@ def figures_of(run: Run) -> dict[str, str]:
     figures["POD, as many modes"] = number(final.get("pod_error"))
     if final.get("noise_share"):
         figures["noise ‖E‖/‖Q‖"] = number(final["noise_share"])
-        if final["clean_error"] is not None:
-            figures["against clean"] = number(final["clean_error"])
+    # On data without noise it is the error itself.
+    if (clean := final.get("clean_error")) is not None and number(clean) != figures["error"]:
+        figures["against clean"] = number(clean)
     if final.get("hidden_error") is not None:
         hidden = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
         figures["hidden data: frames / POD"] = " / ".join(hidden)
     return figures
-
-
-def verdict(run: Run | None) -> str:
-    """Markup for the remarks on a finished run: the first on one line, and all on a click."""
-    if run is None or run.result is None or not run.finished:
-        return '<div class="verdict"></div>'
-    if not (remarks := run.result.remarks):
-        return '<div class="verdict quiet">✓ Nothing about this result looks doubtful.</div>'
-    count = f"{len(remarks)} remarks" if len(remarks) > 1 else "Remark"
-    items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
-    return (
-        f'<details class="verdict"><summary><b>{count}:</b> <span>{escape(remarks[0])}</span>'
-        f"</summary><ul>{items}</ul></details>"
-    )
 
 
 def number(value: float | None) -> str:
@@ -83,7 +75,10 @@ def number(value: float | None) -> str:
 
 
 def _line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
-    cells = (f"<div><b>{value}</b><small>{name}</small></div>" for name, value in figures.items())
+    cells = (
+        f"<div {explained(name)}><b>{value}</b><small>{name}</small></div>"
+        for name, value in figures.items()
+    )
     return (
         f'<div class="status" role="status"><div style="border-color: {colour}">'
         f"<b>{escape(title)}</b><small>{detail}</small></div>{''.join(cells)}</div>"

@@ -1,5 +1,6 @@
 """Text on the page. Everything that is not escaped here is the program's own markup."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -41,6 +42,12 @@ def boxed(text: str, bad: bool = False) -> str:
 
 def progress(text: str, share: float) -> str:
     return f'{escape(text)}<progress value="{share:.3f}"></progress>'
+
+
+def explained(name: str) -> str:
+    """Attributes that give an element its entry in the glossary, and let a lesson point at it."""
+    pointer = "--point-" + re.sub(r"[^A-Za-z0-9\x80-\uffff]", "-", name)
+    return f'tabindex="0" data-term="{escape(name)}" style="box-shadow: var({pointer}, none)"'
 
 
 def key(entries: Iterable[KeyEntry]) -> str:

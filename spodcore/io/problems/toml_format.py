@@ -98,24 +98,25 @@ class ProblemFile:
         Returns:
             What the file says.
         """
-        path = Path(path)
-        name = name or path.name
-        if not path.is_file():
-            raise InputError(f"There is no file {name}.")
-        with reading(name):
-            size = path.stat().st_size
-            limits.PROBLEM_FILE.check(size, name, "Keep the data in files of their own.")
-            content = path.read_bytes()
-        return cls.from_toml(_decode(content, name), name)
+        name = name or Path(path).name
+        return cls.from_toml(read_text(Path(path), name), name)
 
 
-def _decode(content: bytes, name: str) -> str:
+def read_text(path: Path, name: str) -> str:
+    """The text of a small file that somebody has typed. `name` is what messages call it."""
+    if not path.is_file():
+        raise InputError(f"There is no file {name}.")
+    with reading(name):
+        limits.PROBLEM_FILE.check(path.stat().st_size, name, "Keep the data in files of their own.")
+        content = path.read_bytes()
     encoding = guess_encoding(content)
     try:
         # TOML is UTF-8. UTF-16 shows itself, but a legacy code page could only be guessed.
         text = content.decode(encoding if encoding.startswith("utf") else "utf-8")
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is not UTF-8 text. Save it with that encoding.") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        cause = f"{name} is not UTF-8 text, as line {line} shows. Save it with that encoding."
+        raise InputError(cause) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,36 +1,28 @@
 // The page's link to its browser: cookie, address bar, notices and downloads.
+import { keepAddress } from "./address.js"
+import { offerHelp } from "./help.js"
 import { bytesOf, follow } from "./spec.js"
 import { adopt } from "./viewing.js"
 
 // In a narrower window the sidebar starts folded.
 const NARROW_PIXELS = 1000
+const COOKIE_CHECK_MILLISECONDS = 500
 const NOTICE_STYLE = `
-  position: fixed; z-index: 2000; right: 20px; bottom: 88px; max-width: min(620px, 80vw);
-  display: flex; gap: 14px; align-items: start; padding: 12px 16px; border-radius: 6px;
-  border-left: 5px solid #ee7733; background: #26303b; color: white; overflow-wrap: anywhere;
-  font: 14px/1.4 Roboto, system-ui, sans-serif; box-shadow: 0 4px 18px #0007`
+  position: fixed; z-index: 2000; inset: auto 0 0; max-height: 30vh; overflow: auto; box-sizing: border-box;
+  display: flex; gap: 14px; justify-content: space-between; align-items: start; padding: 9px 16px;
+  border-left: 6px solid #ee7733; background: #26303b; color: white; overflow-wrap: anywhere;
+  font: 14px/1.4 Roboto, system-ui, sans-serif`
 
 export function render({ model }) {
   const showNotice = noticeBox(() => model.send_msg({ dismissed: true }))
   model.on("notice", () => showNotice(model.notice))
   showNotice(model.notice)
 
-  const secure = location.protocol === "https:" ? "; Secure" : ""
-  const keepVisitor = () =>
-    (document.cookie = `spod_visitor=${model.token}; Max-Age=${model.keep_seconds}; SameSite=Lax${secure}`)
-  keepVisitor()
-  setInterval(keepVisitor, 600_000)
+  keepVisitor(model)
+  keepAddress(model)
+  follow(model, offerHelp, "glossary")
   follow(model, (shared) => adopt({ ...shared, visitor: model.token }))
   if (innerWidth < NARROW_PIXELS) model.send_msg({ narrow: true })
-
-  const showQuery = () => {
-    if (model.query === null) return
-    const theme = new URLSearchParams(location.search).get("theme")
-    const query = [model.query, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean)
-    history.replaceState(null, "", location.pathname + (query.length ? `?${query.join("&")}` : ""))
-  }
-  model.on("query", showQuery)
-  showQuery()
 
   model.on("beat", () => requestAnimationFrame(() => model.send_msg({ beat: model.beat })))
   receiveDownloads(model)
@@ -43,12 +35,31 @@ export function render({ model }) {
   })
 }
 
+/** Tabs that were first opened at once each got a visitor. All but one give way. */
+function keepVisitor({ token, keep_seconds }) {
+  const secure = location.protocol === "https:" ? "; Secure" : ""
+  const keep = () => (document.cookie = `spod_visitor=${token}; Max-Age=${keep_seconds}; SameSite=Lax${secure}`)
+  let checks = 0
+  const check = () => {
+    const kept = document.cookie.match(/(?:^|; )spod_visitor=([0-9a-f]{48})(?:;|$)/)?.[1]
+    // Only once for each, in case cookies never reach the server.
+    if (kept && kept !== token && sessionStorage.joined !== kept) {
+      sessionStorage.joined = kept
+      location.reload()
+    } else if (!kept || (kept === token && checks++ % 1000 === 0)) keep()
+  }
+  check()
+  setInterval(check, COOKIE_CHECK_MILLISECONDS)
+}
+
+/** A strip at the foot of the window, for which the page makes room. */
 function noticeBox(onDismiss) {
   const box = document.createElement("div")
   box.role = "alert"
   box.style.cssText = NOTICE_STYLE
   box.innerHTML = '<span></span><button aria-label="Dismiss">✕</button>'
   box.lastChild.style.cssText = "all: unset; outline: revert; cursor: pointer"
+  new ResizeObserver(() => document.documentElement.style.setProperty("--notice", `${box.offsetHeight}px`)).observe(box)
   box.lastChild.onclick = () => {
     box.remove()
     onDismiss()

@@ -1,4 +1,5 @@
 // The heads of Compare's columns: each one's method, settings and figures.
+import { explain } from "./help.js"
 import { createSettings } from "./settings.js"
 import { element, follow, showEach, showOptions } from "./spec.js"
 
@@ -6,10 +7,11 @@ export function render({ model }) {
   const heads = element('<div class="columns"></div>')
 
   const createFigure = () => {
-    const figure = element("<div><b></b><small></small></div>")
+    const figure = element('<div tabindex="0"><b></b><small></small></div>')
     figure.show = ([name, value]) => {
       figure.firstChild.textContent = value
       figure.lastChild.textContent = name
+      explain(figure, name)
     }
     return figure
   }
@@ -18,7 +20,7 @@ export function render({ model }) {
       <section aria-label="Column ${column + 1}">
         <header>
           <select aria-label="Method of column ${column + 1}"></select><small role="status"></small>
-          <button aria-label="Remove column ${column + 1}" title="Remove this column">✕</button>
+          <button aria-label="Remove column ${column + 1}">✕</button>
         </header>
         <div class="figures"></div>
       </section>`)
@@ -26,6 +28,7 @@ export function render({ model }) {
     const settings = createSettings((message) => model.send_msg({ column, ...message }))
     const figures = head.lastElementChild
     figures.before(settings)
+    explain(select, select.ariaLabel)
     select.onchange = () => model.send_msg({ column, option: select.selectedIndex })
     remove.onclick = () => model.send_msg({ column, remove: true })
     head.show = (spec) => {

@@ -1,4 +1,5 @@
 // A logarithmic slider beside a typed value.
+import { explain } from "./help.js"
 import { element } from "./spec.js"
 
 const STEPS_PER_DECADE = 20
@@ -45,7 +46,8 @@ export function createDial(send) {
     if (unchanged || held) return
     name.textContent = spec.subscript ? spec.symbol[0] : spec.symbol
     name.appendChild(document.createElement("sub")).textContent = spec.subscript
-    help.textContent = dial.title = spec.help
+    help.textContent = spec.caption
+    explain(dial, spec.symbol)
     slider.ariaLabel = `${spec.label} slider`
     box.ariaLabel = spec.label
     slider.min = position(spec.low) - (spec.can_be_off ? 1 : 0)

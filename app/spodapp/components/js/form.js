@@ -1,4 +1,5 @@
 // Rows of buttons, switches and boxes. Each sends its {key}, and its {value} if it has one.
+import { explain } from "./help.js"
 import { element, follow, showEach, showOptions } from "./spec.js"
 
 // Each makes a control that has `show`, and reports what the visitor does to `send`.
@@ -28,7 +29,7 @@ const KINDS = {
     const create = () => {
       const button = document.createElement("button")
       button.onclick = () => send(button.textContent)
-      button.show = ([textContent, ariaPressed]) => Object.assign(button, { textContent, ariaPressed })
+      button.show = ([textContent, ariaPressed]) => explain(Object.assign(button, { textContent, ariaPressed }), textContent)
       return button
     }
     group.show = ({ label, labels, index }) => {
@@ -64,6 +65,23 @@ const KINDS = {
     heading.show = ({ label }) => (heading.textContent = label)
     return heading
   },
+  note() {
+    const note = document.createElement("small")
+    note.show = ({ label }) => (note.textContent = label)
+    return note
+  },
+  verdict() {
+    const verdict = element("<details><summary><b></b> <span></span></summary><ul></ul></details>")
+    const [word, first, list] = verdict.querySelectorAll("b, span, ul")
+    const create = () => Object.assign(document.createElement("li"), { show(text) { this.textContent = text } })
+    verdict.show = ({ tone, word: text, sentences }) => {
+      Object.assign(verdict, { className: `verdict ${tone}`, open: false })
+      word.textContent = text
+      first.textContent = sentences[0] ?? ""
+      showEach(list, sentences, create)
+    }
+    return verdict
+  },
   gap: () => Object.assign(element('<span class="gap"></span>'), { show() {} }),
 }
 
@@ -80,6 +98,7 @@ export function render({ model }) {
     }
     const control = controls.get(key) ?? controls.set(key, KINDS[kind](send)).get(key)
     if (control.shown !== (control.shown = JSON.stringify(spec))) control.show(spec)
+    if (!["choice", "heading", "note", "verdict"].includes(kind)) explain(control, spec.label)
     control.style.flex = width ? `0 0 ${width}px` : ""
     return control
   }

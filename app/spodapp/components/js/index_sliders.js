@@ -1,4 +1,5 @@
 // Sliders over indices. No position is sent before the last was answered, so none pile up.
+import { explain } from "./help.js"
 import { element, follow, showEach } from "./spec.js"
 
 export function render({ model }) {
@@ -19,7 +20,7 @@ export function render({ model }) {
     }
     bar.show = (spec) => {
       slider.max = spec.size - 1
-      slider.ariaLabel = spec.label
+      explain(bar, (slider.ariaLabel = spec.label))
       slider.ariaValueText = caption.textContent = spec.caption
       if (wanted === null && asked <= answered) slider.value = spec.position
     }

@@ -1,4 +1,5 @@
 // The history of runs, folded away. Sends {action, id} and, for "rename", {name}; and {open}.
+import { explain } from "./help.js"
 import { element, follow } from "./spec.js"
 
 const ACTIONS = {
@@ -14,10 +15,12 @@ export function render({ model }) {
     </details>`)
   const [summary, head, body] = history.querySelectorAll("summary, tr, tbody")
   const lines = new Map()
+  explain(summary, "History")
 
   const create = (id, columns) => {
     const line = document.createElement("tr")
     line.insertCell().innerHTML = '<div><i></i><input type="text" aria-label="Name of the run"></div>'
+    explain(line.querySelector("input"), "Name of the run")
     line.querySelector("input").onchange = ({ target }) =>
       model.send_msg({ action: "rename", id, name: target.value })
     for (const column of columns) line.insertCell().className = column.words ? "words" : ""
@@ -49,7 +52,8 @@ export function render({ model }) {
       row.cells.forEach((text, index) => (line.cells[index + 1].textContent = text))
       Object.entries(ACTIONS).forEach(([action, [word]], index) => {
         const button = line.querySelectorAll("button")[index]
-        button.title = button.ariaLabel = `${word} ${row.name}`
+        button.ariaLabel = `${word} ${row.name}`
+        explain(button, word)
         if (action === "pin") button.ariaPressed = row.pinned
       })
     }

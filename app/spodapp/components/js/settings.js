@@ -1,5 +1,6 @@
 // All settings of one algorithm: sliders for the main ones, and the rest under "More".
 import { createDial } from "./dial.js"
+import { explain } from "./help.js"
 import { element, follow, showEach } from "./spec.js"
 
 /** `send` gets {name, text, held} for a number, and {name, on} for a switch. */
@@ -11,6 +12,7 @@ export function createSettings(send) {
       <div class="boxes folded" hidden></div>
     </div>`)
   const [dials, switches, boxes, more] = [":first-child", ".more > div", ".folded", "button"].map((part) => settings.querySelector(part))
+  explain(more, "More")
   more.onclick = () => (more.ariaExpanded = !(boxes.hidden = !boxes.hidden))
   const sendText = (name, text, held = false) => send({ name, text, held })
 
@@ -23,7 +25,7 @@ export function createSettings(send) {
       if (JSON.stringify(next) === JSON.stringify(spec)) return
       spec = next
       label.textContent = spec.symbol
-      box.title = spec.help
+      explain(box, spec.symbol)
       input.ariaLabel = spec.label
       Object.assign(input, "on" in spec ? { type: "checkbox", role: "switch", checked: spec.on } : { type: "text", role: null, value: spec.text })
     }

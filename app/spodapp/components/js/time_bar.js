@@ -1,4 +1,5 @@
 // The time slider with its player, and the choice of contrast and colours.
+import { explain } from "./help.js"
 import { Feed } from "./plots/feed.js"
 import { element, showOptions } from "./spec.js"
 import { change, timeOf, viewing, watch } from "./viewing.js"
@@ -20,6 +21,8 @@ export function render({ model, el }) {
   const [button, slider, caption] = bar.children
   const [contrast, map] = bar.querySelectorAll("details :is(input, select)")
   let timer = null
+  for (const control of [slider, contrast, map]) explain(control, control.ariaLabel)
+  explain(bar.querySelector("summary"), "Colours")
 
   const advance = () => {
     if (!el.checkVisibility()) return play(false)
@@ -32,7 +35,7 @@ export function render({ model, el }) {
     clearInterval(timer)
     timer = on ? setInterval(advance, 1000 / PICTURES_PER_SECOND) : null
     button.innerHTML = on ? PAUSE : PLAY
-    button.ariaLabel = on ? "Pause" : "Play"
+    explain(button, (button.ariaLabel = on ? "Pause" : "Play"))
   }
   const show = () => {
     if (!viewing.grid) return

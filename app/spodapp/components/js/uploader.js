@@ -1,4 +1,5 @@
 // Sends {files}, then {index, chunk} for each piece, then {end}, each once the server says {go_on}.
+import { explain } from "./help.js"
 import { follow } from "./spec.js"
 
 const CHUNK = 3 << 20
@@ -49,6 +50,7 @@ export function render({ model, el }) {
     show(null)
   }
 
+  explain(zone, "Upload")
   follow(model, (spec) => {
     zone.classList.toggle("tall", spec.tall)
     input.ariaLabel = label = spec.label

@@ -1,8 +1,13 @@
-"""A run's history as lines."""
+"""A run's history as lines, and what POD has in its place."""
+
+from typing import Any
+
+import numpy as np
 
 from spodapp.state.run import Run
 from spodapp.views.plots.chart import Line
-from spodapp.views.style import INK, dash_of, frame_colour
+from spodapp.views.style import GREY, INK, dash_of, frame_colour
+from spodcore.support import Array
 
 FAINT = 0.3
 
@@ -43,3 +48,13 @@ def iteration_mark(run: Run, iteration: int | None, by: str = "iteration") -> li
         return []
     at = slice(iteration - 1, iteration)
     return [Line(getattr(history, by)[at], history.error[at], INK, "on show", dots=True)]
+
+
+def pod_lines(spectrum: Array, modes: int) -> tuple[Line, Line]:
+    """POD's first singular values, and its error with each number of modes from 0."""
+    values = spectrum[:modes]
+    errors = np.sqrt(np.cumsum(spectrum[::-1] ** 2)[::-1] / (np.sum(spectrum**2) or 1))[: modes + 1]
+    look: dict[str, Any] = {"colour": GREY, "label": "POD", "width": 4.0, "alpha": 0.55}
+    return Line(np.arange(len(values)) + 1, values, **look), Line(
+        np.arange(len(errors)), errors, **look
+    )

@@ -11,8 +11,10 @@ from spodcore.support import Array
 class HeatMap:
     """`kind` is "log" or "count". `on_click` gets the {index} of a cell."""
 
-    def __init__(self, name: str, kind: str, on_click: Callable[[Message], None]) -> None:
-        self._name, self._kind = name, kind
+    def __init__(
+        self, name: str, term: str, kind: str, on_click: Callable[[Message], None]
+    ) -> None:
+        self._name, self._term, self._kind = name, term, kind
         self.pane = Component("heat_map", on_click, sizing_mode="stretch_both")
 
     def show(
@@ -21,6 +23,7 @@ class HeatMap:
         """The second parameter varies fastest in `values`. The `empty` cells are marked."""
         self.pane.draw(
             name=self._name,
+            term=self._term,
             title=title,
             kind=self._kind,
             axes=[{"name": name, "points": np.array(points)} for name, points in axes.items()],

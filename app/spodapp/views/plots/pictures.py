@@ -60,9 +60,14 @@ class Curve(NamedTuple):
 
 class _FieldPlot:
     def __init__(
-        self, kind: str, name: str, bench: Workbench, listener: Callable[[Message], None] | None
+        self,
+        kind: str,
+        name: str,
+        term: str,
+        bench: Workbench,
+        listener: Callable[[Message], None] | None,
     ) -> None:
-        self._name, self._bench = name, bench
+        self._name, self._term, self._bench = name, term, bench
         self._served: deque[list[FieldSource]] = deque([[]], _DRAWINGS_SERVED)
         self.pane = Component(kind, listener, sizing_mode="stretch_both")
 
@@ -84,7 +89,11 @@ class _FieldPlot:
             {"name": s.name, "lasting": s.lasting, "still": s.still} for s in self._served[-1]
         ]
         self.pane.draw(
-            name=self._name, grid=self._bench.dataset.recipe.key, sources=sources, **spec
+            name=self._name,
+            term=self._term,
+            grid=self._bench.dataset.recipe.key,
+            sources=sources,
+            **spec,
         )
 
 
@@ -92,9 +101,13 @@ class Pictures(_FieldPlot):
     """`on_edit` hears of the drawing of a path: see path_editing.js."""
 
     def __init__(
-        self, name: str, bench: Workbench, on_edit: Callable[[Message], None] | None = None
+        self,
+        name: str,
+        term: str,
+        bench: Workbench,
+        on_edit: Callable[[Message], None] | None = None,
     ) -> None:
-        super().__init__("pictures", name, bench, on_edit)
+        super().__init__("pictures", name, term, bench, on_edit)
 
     def show(
         self,
@@ -122,7 +135,7 @@ class Profile(_FieldPlot):
     """In 1-D the fields at the time on show, and in 2-D a cut through them."""
 
     def __init__(self, name: str, bench: Workbench) -> None:
-        super().__init__("profile", name, bench, None)
+        super().__init__("profile", name, "Profiles", bench, None)
 
     def show(self, curves: Sequence[Curve], scale: Scale, margin: float = _PROFILE_MARGIN) -> None:
         room = margin * (scale.high - scale.low)

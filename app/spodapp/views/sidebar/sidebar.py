@@ -4,6 +4,7 @@ import itertools
 from pathlib import Path
 
 from spodapp.components import Component
+from spodapp.glossary import GLOSSARY
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.workbench import Workbench
 from spodapp.store.recipe import Recipe
@@ -12,6 +13,7 @@ from spodapp.views.form import (
     Choice,
     Form,
     Heading,
+    Note,
     Select,
     Switch,
 )
@@ -41,6 +43,7 @@ class SidebarView(View):
             self._actions.pane,
             gap=7,
             margin=(12, 14, 4, 14),
+            stylesheets=[":host { padding-bottom: var(--notice, 0) }"],
         )
 
     def draw(self) -> None:
@@ -52,6 +55,7 @@ class SidebarView(View):
             *frame_rows(bench),
             [Heading("Algorithm")],
             [Choice("Algorithm", names, controls.algorithm, bench.choose)],
+            [Note(GLOSSARY[controls.algorithm.upper()].partition(". ")[0].partition(":")[0])],
             version=(id(controls), controls.formulas),
         )
         self._settings.draw(**self._form.spec(controls.method()))

@@ -35,8 +35,9 @@ class CompareView(View):
         self._tools, self._recall, self._by = Form(self), Recall(bench.derived), "iteration"
         self._key = words(margin=(0, 0, 4, 44))
         go_back = self.act(lambda click: self._recall.go_to(click, self._by))
-        self._error = Chart("compared error", on_click=go_back, hint=HINT)
-        self._ranks, self._objective = Chart("compared ranks"), Chart("compared objective")
+        self._error = Chart("compared error", "Relative error", on_click=go_back, hint=HINT)
+        self._ranks = Chart("compared ranks", "Rank of each frame")
+        self._objective = Chart("compared objective", "Objective")
         self._heads, self._history = ColumnHeadsView(bench), HistoryView(bench)
         self._pictures = ComparePicturesView(bench)
         plots = self._error, self._ranks, self._objective, self._pictures.profile
@@ -94,12 +95,10 @@ class CompareView(View):
         if not self.stale("curves", versions, by, [float(np.sum(mark.x)) for mark in marks]):
             return
         across = "count" if by == "iteration" else "linear"
-        self._error.kinds = self._objective.kinds = across, "log"
-        self._ranks.kinds = across, "rank"
         errors = [line for run, colour in runs for line in history_line(run, "error", colour, by)]
-        self._error.show("Relative error", _ACROSS[by], errors + marks)
+        self._error.show("Relative error", _ACROSS[by], errors + marks, kinds=(across, "log"))
         ranks = [line for run, colour in runs for line in rank_lines(run, colour, by)]
-        self._ranks.show("Rank of each frame", _ACROSS[by], ranks)
+        self._ranks.show("Rank of each frame", _ACROSS[by], ranks, kinds=(across, "rank"))
         alike = comparable([run for run, _ in runs])
         self._objective.pane.visible = bool(alike)
         lines = [
@@ -109,7 +108,7 @@ class CompareView(View):
             for line in history_line(run, "objective", colour, by)
         ]
         kinds = " and ".join(dict.fromkeys(run.kind.upper() for run in alike))
-        self._objective.show(f"Objective of {kinds}", _ACROSS[by], lines)
+        self._objective.show(f"Objective of {kinds}", _ACROSS[by], lines, kinds=(across, "log"))
         frames = range(max((len(run.formulas) for run, _ in runs), default=0))
         entries = [KeyEntry(f"{run.kind.upper()}: {in_words(run.method)}", c) for run, c in runs]
         self._key.object = key(

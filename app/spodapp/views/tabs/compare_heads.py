@@ -57,7 +57,10 @@ class ColumnHeadsView(View):
             "settings": self._form.spec(
                 None if run and run.kind not in ALGORITHMS else method, f"Column {number}: "
             ),
-            "figures": [(name, figures.get(name, "–")) for name in names],
+            "figures": [
+                (name, figures.get(name, figures["error"] if run and run.finished else "–"))
+                for name in names
+            ],
         }
 
     def _hear(self, message: Message) -> None:

@@ -21,16 +21,16 @@ class ComparePicturesView(View):
         self.shown: list[Shown] = []
         self._minus: int | None = None
         self.profile = Profile("compared profile", bench)
-        self._pictures = Pictures("compared pictures", bench)
+        self._pictures = Pictures("compared pictures", "Pictures", bench)
         self._last: list[tuple[object, Terms | None]] = []
         self.layout = self._pictures.pane
 
     @property
     def chooser(self) -> Select:
         """Of a column that is subtracted from the others."""
-        columns = {f"Minus column {n + 1}": n for n in range(len(self.shown))}
-        options = {"As they are": None} | columns
-        return Select("Pictures", options, self._minus, setter(self, "_minus"), width=150)
+        columns = {f"column {n + 1}": n for n in range(len(self.shown))}
+        options = {"nothing": None} | columns
+        return Select("Subtract", options, self._minus, setter(self, "_minus"), width=110)
 
     def draw(self) -> None:
         dataset = self.bench.dataset

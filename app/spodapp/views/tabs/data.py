@@ -3,6 +3,7 @@
 from functools import partial
 from html import escape
 
+from spodapp.glossary import in_page_words
 from spodapp.state.workbench import Workbench
 from spodapp.views.form import (
     Button,
@@ -27,10 +28,10 @@ _MOST_NOTES = 40
 class DataView(View):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._title, self._notes = words(min_height=62), words()
+        self._title, self._notes = words(min_height=62), words(margin=(10, 0, 0, 0))
         self._paths, self._tools = PathsView(bench), FrameToolsView(bench)
         self._form = OptionFormView(bench)
-        self._question, self._answers = words(), Form(self, stretched=True)
+        self._question, self._answers = words(), Form(self, margin=(10, 0))
         most = describe_bytes(limits.UPLOAD.value)
         files = drop_zone(
             self, f"Drop snapshots, a problem file or a saved result here (up to {most})", tall=True
@@ -38,49 +39,49 @@ class DataView(View):
         self._more_files = drop_zone(
             self, "Add a grid, times or shifts to these files", adding=True
         )
-        self._options_heading = words(margin=(10, 0, 4, 0))
-        self._notes_heading = heading("Found and guessed")
-        main = column(self._title, self._paths.layout, self._tools.layout)
+        self._options_heading = heading("Options")
+        self._in_use = column(self._paths.layout, self._tools.layout)
+        main = column(self._title, self._question, self._answers.pane, self._in_use)
         side = column(
-            files, self._more_files, self._question, self._answers.pane, self._options_heading,
-            self._form.layout, self._notes_heading, self._notes, gap=6,
-        )  # fmt: skip
+            files, self._more_files, self._options_heading, self._form.layout, self._notes, gap=6
+        )
         self.layout = grid("data", main=main, side=side)
 
     def draw(self) -> None:
         bench, dataset = self.bench, self.bench.dataset
+        refused = bench.source.refused
+        title, about = dataset.problem.title, dataset.problem.description
+        if refused:
+            title = ", ".join(dict(refused[0].uploads)) or title
+            about = f"Not read yet. {dataset.problem.title[:40]} is still in use."
         self._title.object = (
-            f'<div class="line"><h2 style="margin: 0">{escape(dataset.problem.title[:50])}</h2>'
-            f"<span>{background_work(bench)}</span></div>{quiet(dataset.problem.description[:110])}"
+            f'<div class="line"><h2 style="margin: 0">{escape(title[:50])}</h2>'
+            f"<span>{background_work(bench)}</span></div>{quiet(about[:110])}"
         )
         self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
-        refused = bench.source.refused
-        files = (
-            f" for {', '.join(dict(refused[0].uploads))[:40]}"
-            if refused and refused[0].uploads
-            else ""
-        )
-        self._options_heading.object = f"<h3>Options{escape(files)}</h3>"
+        # What belongs to the data in use would be taken for the new files'.
+        self._in_use.visible = self._notes.visible = not refused
         if self.stale("notes", dataset):
             notes = (*_facts(dataset.data), *dataset.data.notes[:_MOST_NOTES])
-            self._notes.object = f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>"
-        if self.stale("question", bench.source.refused):
+            items = "".join(f"<li>{escape(in_page_words(note))}</li>" for note in notes)
+            self._notes.object = f"<h3>Found and guessed</h3><ul>{items}</ul>"
+        if self.stale("question", refused):
             self._ask()
-        for part in (self._paths, self._tools, self._form):
-            part.draw()
+        for view in (self._paths, self._tools, self._form):
+            view.draw()
 
     def _ask(self) -> None:
         """Say why the new files were not read, and offer the answers if it is a question."""
         source = self.bench.source
         error = source.refused[1] if source.refused else None
         self._question.visible = self._answers.pane.visible = error is not None
-        self._question.object = boxed(str(error or ""), bad=True)
+        self._question.object = boxed(in_page_words(error or ""), bad=True)
         answers = []
         if isinstance(error, AmbiguousError):
             for choice in error.choices[:_MOST_CHOICES]:
                 settle = partial(self.bench.set_data_options, {error.option: choice})
-                answers.append([Button(f"{error.option}: {choice}", settle)])
-        self._answers.show(*answers, [Button("Stay with the data in use", source.cancel, "plain")])
+                answers.append(Button(f"{in_page_words(error.option)}: {choice}", settle))
+        self._answers.show(answers, [Button("Stay with the data in use", source.cancel, "plain")])
 
 
 def _facts(data: Snapshots) -> list[str]:

@@ -32,7 +32,10 @@ class PathsView(View):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._tools, self._chosen, self._editing = Form(self, margin=(8, 0, 4, 0)), 0, False
-        self._pictures, self._hint = Pictures("data", bench, self.act(self._edited)), words()
+        self._pictures, self._hint = (
+            Pictures("data", "Paths", bench, self.act(self._edited)),
+            words(),
+        )
         self._frames: list[Transform] = []
         # Where each frame's path was last found to begin, by its text.
         self._starts: dict[str, Array] = {}

@@ -4,6 +4,7 @@ import numpy as np
 
 from spodapp.components import Component
 from spodapp.state import fields
+from spodapp.state.advice import advice_on
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.form import (
@@ -12,15 +13,16 @@ from spodapp.views.form import (
     Choice,
     Control,
     Form,
+    Verdict,
 )
 from spodapp.views.layout import grid
-from spodapp.views.plots.chart import Chart
-from spodapp.views.plots.curves import FAINT, history_line, iteration_mark, rank_lines
+from spodapp.views.plots.curves import FAINT
 from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
-from spodapp.views.plots.recall import HINT, Recall
+from spodapp.views.plots.recall import Recall
 from spodapp.views.plots.terms import Terms
-from spodapp.views.status import status, verdict
+from spodapp.views.status import status
 from spodapp.views.style import GREY, INK, colour_of, frame_colour
+from spodapp.views.tabs.decompose_curves import CurvesView
 from spodapp.views.view import View, setter
 from spodapp.views.words import KeyEntry, key, words
 from spodcore.plot import Scale
@@ -35,14 +37,17 @@ class DecomposeView(View):
         super().__init__(bench)
         self._status, self._key = words(), words(align="center")
         self._tools, self._recall, self._vorticity = Form(self), Recall(bench.derived), False
-        self._error = Chart("error", ("count", "log"), self.act(self._recall.go_to), HINT)
-        self._ranks = Chart("ranks", ("count", "rank"))
-        self._pictures, self._profile = Pictures("pictures", bench), Profile("profile", bench)
+        self._curves, self._advice = CurvesView(bench, self._recall), Form(self, margin=(2, 0))
+        self._pictures, self._profile = (
+            Pictures("pictures", "Pictures", bench),
+            Profile("profile", bench),
+        )
         self.layout = grid(
             "decompose",
             status=self._status,
-            error=self._error.pane,
-            ranks=self._ranks.pane,
+            advice=self._advice.pane,
+            error=self._curves.left.pane,
+            ranks=self._curves.right.pane,
             pictures=self._pictures.pane,
             profile=self._profile.pane,
             key=self._key,
@@ -58,14 +63,17 @@ class DecomposeView(View):
             "decompose",
             *["plane"] * (bench.dataset.data.y is not None),
         ]
-        self._status.object = status(bench, run) + verdict(run)
+        self._status.object = status(bench, run)
+        advice = advice_on(bench)
+        verdict = Verdict("", advice.tone, advice.word, advice.sentences)
+        self._advice.show([verdict, Button(*advice.step) if advice.step else None])
         paired = bool(run and run.partner)
         # Until a new run has something to show, the last pictures stay.
         pictured = previous if run and run.result is None and previous else run
         pair = [pictured, pictured.partner] if pictured and paired and self._vorticity else []
         runs = pair if pair and all(each and each.result for each in pair) else [pictured]
         recalled = self._recall.terms(runs)
-        self._draw_curves(run, previous)
+        self._curves.draw()
         terms = [then or Terms.of(each) for then, each in zip(recalled, runs, strict=True)]
         self._draw_fields([each for each in runs if each], [each for each in terms if each])
         self._draw_tools(paired)
@@ -80,20 +88,6 @@ class DecomposeView(View):
         views = {"Laboratory": False, "Co-moving": True}
         view = Choice("View", views, bench.comoving, setter(bench, "comoving"))
         self._tools.show([GAP, self._recall.back, *pairing, view])
-
-    def _draw_curves(self, run: Run | None, previous: Run | None) -> None:
-        if not self.stale("curves", run, run and run.revision, previous, self._recall.iteration(0)):
-            return
-        shown = [(each, alpha) for each, alpha in ((previous, FAINT), (run, 1.0)) if each]
-        errors = [
-            line
-            for each, alpha in shown
-            for line in history_line(each, "error", colour_of(each.kind), alpha=alpha)
-        ]
-        mark = iteration_mark(run, self._recall.iteration(0)) if run else []
-        self._error.show("Relative error", "iteration", errors + mark)
-        ranks = [line for each, alpha in shown for line in rank_lines(each, alpha=alpha)]
-        self._ranks.show("Rank of each frame", "iteration", ranks)
 
     def _draw_fields(self, runs: list[Run], parts: list[Terms]) -> None:
         """Of one run, or the vorticity of the runs on both velocity components."""
@@ -114,7 +108,11 @@ class DecomposeView(View):
         if terms:
             curves.append(Curve(terms.sum, "reconstruction", colour_of(runs[0].kind)))
             pictures += _equation(terms, bench.comoving, ranked=not vorticity)
-            frames = (terms.frame(k, bench.comoving) for k in range(len(terms.result.frames)))
+            frames = (
+                terms.frame(k, bench.comoving)
+                for k in range(len(terms.result.frames))
+                if runs[0].kind != "pod"
+            )
             curves += [
                 Curve(frame, f"frame {k + 1}", frame_colour(k), levelled=True, dash=(5, 4))
                 for k, frame in enumerate(frames)
@@ -152,6 +150,9 @@ class DecomposeView(View):
 def _equation(terms: Terms, comoving: bool, ranked: bool) -> list[Picture]:
     """The right side of Q = T¹Q¹ + … + E + R."""
     pictures, equals = [], "= " if terms.result.data.y is None else "Q = "
+    if terms.result.method.name == "pod":
+        title = f"{equals}POD, rank {terms.result.ranks[0]}"
+        return [Picture(title, terms.sum), Picture("+ residual", terms.residual, "residual")]
     for k, rank in enumerate(terms.result.ranks):
         n, sign = raised(k + 1), "+ " if k else equals
         title = (f"Q{n} co-moving" if comoving else f"{sign}T{n}Q{n}") + f", rank {rank}" * ranked

@@ -1,7 +1,5 @@
 """The Modes tab: what each frame holds, and what is lost by keeping less."""
 
-from typing import Any
-
 import numpy as np
 
 from spodapp.components import IndexSliders, Slider
@@ -15,16 +13,16 @@ from spodapp.views.form import (
 )
 from spodapp.views.layout import column, grid, row
 from spodapp.views.plots.chart import Chart, Line
+from spodapp.views.plots.curves import pod_lines
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.status import number, status
-from spodapp.views.style import GREY, INK, colour_of, frame_colour
+from spodapp.views.style import INK, colour_of, frame_colour
 from spodapp.views.view import View, setter
 from spodapp.views.words import boxed, key, words
 from spodcore.plot import Scale
 from spodcore.result import MOST_MODES, Result
 from spodcore.support import plain
 
-_POD: dict[str, Any] = {"colour": GREY, "label": "POD", "width": 4.0, "alpha": 0.55}
 _FEW_MODES = 30
 
 
@@ -32,16 +30,15 @@ class ModesView(View):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._status, self._note, self._key = words(), words(), words()
-        self._spectra, self._errors = (
-            Chart(n, ("count", "log")) for n in ("spectra", "best errors")
-        )
+        self._spectra = Chart("spectra", "Singular values", ("count", "log"))
+        self._errors = Chart("best errors", "Error against number of modes", ("count", "log"))
         self._verdict = words(width=330, align="center")
         self._kept: list[int] = []
         self._sliders = IndexSliders(self.act(self._keep), min_width=300)
         self._frames, self._frame, self._mode = Form(self, sizing_mode=None, align="center"), 0, 0
         self._mode_slider = IndexSliders(self.act(self._choose_mode), min_width=240)
-        self._shape, self._amplitude = Chart("mode"), Chart("amplitude")
-        self._picture = Pictures("mode picture", bench)
+        self._shape, self._amplitude = Chart("mode", "Mode"), Chart("amplitude", "Amplitude")
+        self._picture = Pictures("mode picture", "Mode", bench)
         self._body = {
             "spectra": self._spectra.pane,
             "errors": self._errors.pane,
@@ -89,13 +86,13 @@ class ModesView(View):
         ]
         errors = []
         if analysis is not None:
-            values, truncations = analysis.pod_spectrum, analysis.truncations
-            tail = np.sqrt(np.cumsum(values[::-1] ** 2)[::-1] / np.sum(values**2))[: reach + 1]
-            spectra.append(Line(np.arange(1, len(values[:reach]) + 1), values[:reach], **_POD))
+            truncations = analysis.truncations
+            pod_values, pod_errors = pod_lines(analysis.pod_spectrum, reach)
+            spectra.append(pod_values)
             best = [truncations.error(split) for split in analysis.best_splits]
             own = [sum(self._kept)], [truncations.error(self._kept)]
             errors = [
-                Line(np.arange(len(tail)), tail, **_POD),
+                pod_errors,
                 Line(np.arange(len(best)), best, colour_of(run.kind), "best split", tip=True),
                 Line(*own, INK, "your split", width=0, dots=True),
             ]

@@ -1,12 +1,13 @@
 """The Sweep tab: how error and ranks depend on one or two parameters."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from spodapp.components import Message
+from spodapp.glossary import in_page_words
 from spodapp.state.algorithms import PROXIMAL
 from spodapp.state.ranges import SYMBOLS, useful_range
 from spodapp.state.sweep import Sweep
@@ -78,10 +79,13 @@ class SweepView(View):
         self._tools = Form(self)
         self._state, self._key = words(margin=(10, 0)), words()
         load = self.act(self._load)
-        self._error = Chart("swept error", ("log", "log"), load, _HINT)
-        self._ranks = Chart("swept ranks", ("log", "rank"), load, _HINT)
-        self._front = Chart("swept front", ("count", "log"), load, _HINT)
-        self._maps = HeatMap("error map", "log", load), HeatMap("rank map", "count", load)
+        self._error = Chart("swept error", "Swept error", ("log", "log"), load, _HINT)
+        self._ranks = Chart("swept ranks", "Swept ranks", ("log", "rank"), load, _HINT)
+        self._front = Chart("swept front", "Swept error", ("count", "log"), load, _HINT)
+        self._maps = (
+            HeatMap("error map", "Swept error", "log", load),
+            HeatMap("rank map", "Swept ranks", "count", load),
+        )
         self.layout = grid(
             "sweep",
             tools=self._tools.pane,
@@ -127,7 +131,7 @@ class SweepView(View):
         if sweep.active:
             return progress(text, (done + len(failures)) / count)
         if failures:
-            return boxed(f"{text}; {len(failures)} failed. {failures[0]}", bad=True)
+            return boxed(f"{text}; {len(failures)} failed. {in_page_words(failures[0])}", bad=True)
         text += "." if done == count else ", then cancelled."
         if run and run.finished and any(point.method == run.method for point in sweep.points):
             error, ranks = number(run.summary["error"]), plain(run.summary["ranks"])
@@ -147,7 +151,9 @@ class SweepView(View):
         known, empty = sweep.dataset.problem.clean is not None, total == 0
         title, judged = (_CLEAN, clean) if known else ("Relative error", errors)
 
-        def dots(x: ArrayLike, y: Array, colour: str, label: str, width: float = 2) -> list[Line]:
+        def dots(
+            x: Array | Sequence[float], y: Array, colour: str, label: str, width: float = 2
+        ) -> list[Line]:
             filled = Line(x, np.where(empty, np.nan, y), colour, label, width=width, dots=True)
             hollow = Line(x, np.where(empty, y, np.nan), GREY, "no mode kept", width=0, dots=True)
             return [filled, *[hollow] * bool(empty.any())]

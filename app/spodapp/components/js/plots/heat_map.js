@@ -19,7 +19,7 @@ class HeatMap {
 
   paint(surface) {
     if (!this.spec || !viewing.grid) return
-    const { name, title, axes, kind, values, empty } = this.spec
+    const { title, axes, kind, values, empty } = this.spec
     const box = { left: 48, top: 42, width: surface.width - 56 - BAR_WIDTH, height: surface.height - 76 }
     const edges = axes.map(({ points }) => edgesOf(points))
     const frame = (this.frame = new Frame(box, ...edges.map((each) => ["log", [each[0], each.at(-1)]])))
@@ -37,7 +37,7 @@ class HeatMap {
       if (empty[index]) surface.text("×", (left + right) / 2, (top + bottom) / 2, { size: 16 })
       return { left, right, top, bottom, at: [axes[0].points[i], axes[1].points[j]] }
     })
-    surface.name(name, title)
+    surface.name(this.spec, title)
     surface.text(title, box.left, 11, { align: "left", size: 13, colour: "ink", most: box.width + BAR_WIDTH })
     if (empty.some(Boolean)) surface.text(`× ${EMPTY}`, box.left + box.width, box.top - 11, { align: "right" })
     frame.paintAxes(surface, { across: axes[0].name, upward: axes[1].name })

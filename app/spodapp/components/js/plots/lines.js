@@ -34,11 +34,11 @@ export class Lines {
 
   paint(surface) {
     if (!this.spec) return
-    const { name, title, across, kinds, lines } = this.spec
+    const { title, across, kinds, lines } = this.spec
     const { left, right, top, bottom } = BORDER
     const box = { left, top, width: surface.width - left - right, height: surface.height - top - bottom }
     const frame = (this.frame = new Frame(box, ...kinds.map((kind, i) => [kind, (this.zoomed ?? this.limits)[i]])))
-    surface.name(name, title)
+    surface.name(this.spec, title)
     surface.text(title, left, 11, { align: "left", size: 13, colour: "ink", most: box.width + right })
     frame.paintAxes(surface, { across, upward: "", grid: true })
     const paintLine = (line) => {

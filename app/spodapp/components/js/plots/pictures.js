@@ -43,7 +43,7 @@ class Pictures {
   paint(surface) {
     this.cells = []
     if (!this.feed.ready) return
-    const { name, groups, scale, residual, cursor } = this.feed.spec
+    const { groups, scale, residual, cursor } = this.feed.spec
     const [across, upward] = this.zoomed ?? wholeWindow()
     const aspect = viewing.grid.y && (upward[1] - upward[0]) / (across[1] - across[0])
     const { boxes, bars } = arrange(groups.map((group) => group.length), surface, aspect)
@@ -65,7 +65,7 @@ class Pictures {
     const height = colours.residual ? (bars.height - 30) / 2 : bars.height
     colours.field.paintBar(surface, colours.residual ? "field" : "", bars.left, bars.top, height)
     colours.residual?.paintBar(surface, residual.name, bars.left, bars.top + height + 30, height)
-    surface.name(name, this.cells.map(({ picture }) => picture.title).join("; "))
+    surface.name(this.feed.spec, this.cells.map(({ picture }) => picture.title).join("; "))
     surface.canvas.dataset.snapshot = this.feed.snapshot
     if (this.cells.length) this.askForDetail(this.cells[0].frame)
   }

@@ -1,4 +1,5 @@
 // Fields along one line: in 1-D at the time on show, and in 2-D on a cut through it.
+import { explain } from "../help.js"
 import { element, follow } from "../spec.js"
 import { change, coordinate, timeOf, viewing, watch } from "../viewing.js"
 import { Feed } from "./feed.js"
@@ -38,7 +39,7 @@ class Profile extends Lines {
     const cutAt = across && `${acrossName} = ${coordinate(across.first + across.step * index, across.step)}`
     const title = across ? `Cut at ${cutAt}` : `Profiles at ${timeOf(snapshot)}`
     const limits = [[axis.first, axis.first + axis.step * (axis.size - 1)], spec.limits]
-    this.show({ name: spec.name, title, across: name, kinds: ["linear", "linear"], lines, limits })
+    this.show({ name: spec.name, term: spec.term, title, across: name, kinds: ["linear", "linear"], lines, limits })
     super.paint(surface)
     surface.canvas.dataset.snapshot = snapshot
   }
@@ -51,6 +52,7 @@ function createCutControls(model) {
       <input type="range" min="0" aria-label="Cut">
     </div>`)
   const [direction, slider] = controls.children
+  for (const control of controls.children) explain(control, control.ariaLabel)
   const show = () => {
     const { grid, cut, along } = viewing
     controls.hidden = !grid?.y

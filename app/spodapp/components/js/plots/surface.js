@@ -1,4 +1,5 @@
 // A canvas that fills its component, repaints at most once a frame, and reads the pointer.
+import { explain } from "../help.js"
 import { element } from "../spec.js"
 import { viewing, watch } from "../viewing.js"
 
@@ -19,7 +20,11 @@ export const inks = () =>
  */
 export class Surface {
   constructor(model, plot) {
-    this.el = element('<div class="plot"><canvas role="img"></canvas><i hidden></i><span role="tooltip" hidden></span></div>')
+    this.el = element(`
+      <div class="plot">
+        <canvas role="img"></canvas><i hidden></i><span role="tooltip" hidden></span>
+        <button aria-label="About this plot">?</button>
+      </div>`)
     ;[this.canvas, this.zoomBox, this.tooltip] = this.el.children
     this.context = this.canvas.getContext("2d")
     this.plot = this.canvas.plot = plot
@@ -38,8 +43,9 @@ export class Surface {
     return this.width > 0 && this.height > 0
   }
 
-  /** For screen readers, and for tests. */
-  name(name, description) {
+  /** The `term` is the glossary's, and the description is for screen readers. */
+  name({ name, term }, description) {
+    if (this.el.dataset.term !== term) explain(this.el, term)
     this.canvas.dataset.name = name
     this.canvas.ariaLabel = description
   }

@@ -1,0 +1,65 @@
+// One tooltip for the whole page, with the glossary's words, on hover and on focus.
+import { element } from "./spec.js"
+
+const HOVER_MILLISECONDS = 450
+const STYLE = `
+  position: fixed; z-index: 3000; max-width: 300px; padding: 7px 10px; border-radius: 5px; pointer-events: none;
+  background: #26303b; color: white; font: 12.5px/1.4 Roboto, system-ui, sans-serif; box-shadow: 0 2px 10px #0006`
+
+// As `explained` in words.py. Variables reach into every shadow root, where no selector does.
+const pointerTo = (name) => `--point-${name.replace(/[^A-Za-z0-9\u0080-\uffff]/g, "-")}`
+
+/** Gives an element its entry in the glossary, and lets a lesson point at it by that name. */
+export function explain(target, name) {
+  target.dataset.term = name
+  target.style.boxShadow = `var(${pointerTo(name)}, none)`
+}
+
+let pointed = []
+
+export function pointAt(names) {
+  const { style } = document.documentElement
+  for (const name of pointed) style.removeProperty(pointerTo(name))
+  for (const name of (pointed = names)) style.setProperty(pointerTo(name), "0 0 0 2px #f0a000, inset 0 0 0 200px #f0a0001c")
+}
+
+export function offerHelp(glossary) {
+  const tooltip = document.body.appendChild(element(`<div role="tooltip" id="help" style="${STYLE}" hidden></div>`))
+  const entries = new Map(Object.entries(glossary))
+  let [shown, timer] = [null, null]
+
+  // Material's own controls are known by their labels.
+  const nameOf = (node) => node.dataset?.term ?? (node.matches?.("button") && (node.ariaLabel ?? node.lastChild?.textContent))
+  const wordsFor = (node) => entries.get(String(nameOf(node)).replace(/\b\d+(, \d+)*\b/g, "N").replace(" (guessed)", ""))
+  // A plot has values to show on hover, and so is explained at its corner only.
+  const explained = (event) => event.composedPath()[0].localName !== "canvas" && event.composedPath().find(wordsFor)
+  const hide = () => {
+    clearTimeout(timer)
+    tooltip.hidden = true
+    shown = null
+  }
+  const show = (node, source) => {
+    tooltip.textContent = source.ariaDescription = wordsFor(node)
+    tooltip.hidden = false
+    const box = (node.matches(".plot") ? source : node).getBoundingClientRect()
+    const below = box.bottom + 8 + tooltip.offsetHeight < innerHeight
+    tooltip.style.left = `${Math.max(Math.min(box.left, innerWidth - 324), 4)}px`
+    tooltip.style.top = `${below ? box.bottom + 6 : box.top - 6 - tooltip.offsetHeight}px`
+  }
+
+  // Moves and keys are heard from inside shadow roots, where `pointerover` and `focusin` may not be.
+  addEventListener("pointermove", (event) => {
+    const [node, [source]] = [explained(event), event.composedPath()]
+    if (node === shown || event.buttons) return
+    hide()
+    if ((shown = node)) timer = setTimeout(() => node.isConnected && show(node, source), HOVER_MILLISECONDS)
+  })
+  const onFocus = (event) => {
+    const [node, [source]] = [explained(event), event.composedPath()]
+    hide()
+    if (node && source.matches(":focus-visible") && !source.matches(":hover")) show(node, source)
+  }
+  addEventListener("focusin", onFocus)
+  addEventListener("keyup", (event) => event.key === "Tab" && onFocus(event))
+  for (const name of ["pointerdown", "keydown", "input", "focusout", "wheel"]) addEventListener(name, hide, true)
+}
