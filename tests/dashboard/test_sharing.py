@@ -137,6 +137,18 @@ def test_work_saved_in_format_version_1_still_opens(visit, services):
     assert page.bench.controls.method().lam == 0.5
 
 
+def test_work_saved_in_format_version_2_still_opens(visit, services):
+    token = "2" * 48
+    saved = Path(__file__).parents[1] / "formats" / "visitor-v2"
+    shutil.copytree(saved, services.store.visitor(token).folder)
+    bench = visit("lesson=pod&step=2", token=token).bench
+    pinned, _, _, second = bench.controls.columns
+    assert (bench.live_runs.of(pinned).name, second.own.lam, bench.notice) == ("Kept", 2, "")
+    assert (kept := bench.live_runs.of(pinned)).result.error == approx(kept.summary["error"])
+    assert bench.course.ticks(bench.course.lesson) == [False, True, False]
+    assert (bench.controls.columns.linked, bench.interrupted["action"]) == (False, "run")
+
+
 def test_visitors_see_nothing_of_each_other(visit, pulses):
     owner = visit().upload(pulses)
     query = link.encode(owner.bench.dataset, owner.bench.controls)

@@ -71,7 +71,7 @@ class Page:
         self._loop = DrawLoop(document, self._pause, bench.poll, self._draw)
         self._refused = bench.source.refused
         self._drawings = self._painted = 0
-        self._narrow = False
+        self._narrow = self._greeted = False
         self._views: dict[str, View] = {}
         restoring.start(bench, query)
 
@@ -146,7 +146,7 @@ class Page:
 
     def _greet(self, event: object) -> None:
         """Only now is anyone watching, so only now does the first run begin."""
-        self.layout.sidebar_open = not self._narrow
+        self._greeted = True
         with self._bench.reporting():
             restoring.greet(self._bench, self._query)
         self._loop.start()
@@ -172,6 +172,11 @@ class Page:
         except Exception:
             log.exception("Drawing a page failed")
             bench.notify("This view could not be drawn; the server's log has the cause.")
+        # Material misses a change that comes before the page is ready.
+        if self._narrow and self._greeted:
+            # A lesson points at the sidebar's controls, except in Compare.
+            needed = bool(bench.course.lesson) and not bench.comparing
+            self._narrow, self.layout.sidebar_open = False, needed
         self._drawings += bench.jobs.busy
         address = bench.course.place, link.encode(bench.dataset, bench.controls)
         self._bridge.param.update(

@@ -41,7 +41,7 @@ _NARROW = "@media (max-width: 1100px)"
 TABS = {
     "marginLeft": "70px",
     "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}},
-    _NARROW: {"marginLeft": 0, "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
+    _NARROW: {"marginLeft": "14px", "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
 }
 PAGE = {
     "&.mui-light": {"--paper": "white", "--primary": _PRIMARY["light"], "colorScheme": "light"},

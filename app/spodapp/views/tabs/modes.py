@@ -32,11 +32,11 @@ class ModesView(View):
         self._status, self._note, self._key = words(), words(), words()
         self._spectra = Chart("spectra", "Singular values", ("count", "log"))
         self._errors = Chart("best errors", "Error against number of modes", ("count", "log"))
-        self._verdict = words(width=330, align="center")
+        self._verdict = words(align="center", css_classes=["narrow"])
         self._kept: list[int] = []
-        self._sliders = IndexSliders(self.act(self._keep), min_width=300)
+        self._sliders = IndexSliders(self.act(self._keep), css_classes=["wide"])
         self._frames, self._frame, self._mode = Form(self, sizing_mode=None, align="center"), 0, 0
-        self._mode_slider = IndexSliders(self.act(self._choose_mode), min_width=240)
+        self._mode_slider = IndexSliders(self.act(self._choose_mode), css_classes=["wide"])
         self._shape, self._amplitude = Chart("mode", "Mode"), Chart("amplitude", "Amplitude")
         self._picture = Pictures("mode picture", "Mode", bench)
         self._body = {
@@ -137,10 +137,14 @@ class ModesView(View):
             self._shape.show(title, "x", [Line(frame.axes[0].points, frame.modes[:, mode], colour)])
         else:
             shape = frame.mode_field(mode)
-            limit = float(np.percentile(np.abs(shape), 99.9)) or 1.0
+            # A mode has no sign of its own, so its scale diverges, about its usual value.
+            usual = Scale.of(shape).offset
+            limit = float(np.percentile(np.abs(shape - usual), 99.9)) or 1.0
             field = Field(of_mode(f"{run.id}-mode-{k}-{mode}", data, shape), ["mode"])
             picture = Picture(title, field, outlined=False)
-            self._picture.show([[picture]], Scale(-limit, limit), cursor=False)
+            self._picture.show(
+                [[picture]], Scale(usual - limit, usual + limit, usual), cursor=False
+            )
         self._shape.pane.visible, self._picture.pane.visible = data.y is None, data.y is not None
 
     def _keep(self, frame: int, rank: int) -> None:
