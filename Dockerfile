@@ -8,7 +8,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY spodcore spodcore
 COPY app/spodapp app/spodapp
-RUN pip install --no-cache-dir --constraint constraints.txt ".[dask]"
+RUN pip install --no-cache-dir --constraint constraints.txt ".[dask,formats]"
 WORKDIR /
 # Numba knows its sources by their times, of which an image keeps only whole seconds.
 RUN find /opt/spod/lib/*/site-packages/spodcore -name "*.py" -exec touch -d @1700000000 {} + \

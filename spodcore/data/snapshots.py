@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spodcore.data.cleaning import mend
-from spodcore.data.cleaning.labels import is_data_array, unpack_data_array
+from spodcore.data.cleaning.containers import is_labelled, stacked, unpack_labelled
 from spodcore.data.grid import Axis
 from spodcore.support import Array, read_only, time_blocks
 
@@ -20,7 +20,8 @@ class Snapshots:
 
     Args:
         values: of shape (nx, nt) or (nx, ny, nt), with NaN for what is missing. A masked array
-            will do, or an xarray DataArray, which brings its coordinates. They are copied.
+            will do. So will xarray's DataArray and Dataset, and pandas' DataFrame, which bring
+            their coordinates. The values are copied.
         x, y, t: the coordinates. Those that are left out count 0, 1, 2, …
         periodic: one flag, one for each axis in space, or None to guess from the data.
         complex_part: for truly complex values, "real", "imaginary" or "magnitude".
@@ -57,9 +58,11 @@ class Snapshots:
         notes: Iterable[str] = (),
     ) -> None:
         found = list(notes)
-        if is_data_array(values):
-            name = name or getattr(values, "name", None)
-            values, own = unpack_data_array(values, found)
+        if isinstance(values, list | tuple):
+            values = stacked(values, t)
+        elif is_labelled(values):
+            values, own, own_name = unpack_labelled(values, found)
+            name = name or own_name
             given = {"x": x, "y": y, "t": t}
             x, y, t = (own.get(key) if given[key] is None else given[key] for key in "xyt")
         mended = mend(values, x, y, t, periodic, complex_part)

@@ -4,14 +4,17 @@ import os
 import shutil
 import tempfile
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from spodcore.data.cleaning.containers import is_labelled
 from spodcore.errors import InputError
-from spodcore.io.field.series import template_of
-from spodcore.io.formats.zips import is_clutter, is_plain_archive, member_name, members
+from spodcore.io.collections import with_listed_times, with_stores_whole
+from spodcore.io.formats.zips import is_clutter, is_picture, is_plain_archive, member_name, members
+from spodcore.io.numbering import stem_of, template_of, with_decimal_points
 from spodcore.io.stored import SourceFile, reading
 from spodcore.support import limits
 
@@ -36,6 +39,9 @@ def named_paths(source: Source) -> list[tuple[str, Path]]:
 @contextmanager
 def opened(source: Source) -> Iterator[list[SourceFile]]:
     """The files of `source`. Archives are unpacked to a folder that lasts as long as the block."""
+    if is_labelled(source):
+        yield [SourceFile(Path(), "the data", label="q", content=source)]
+        return
     with ExitStack() as cleanup:
         files: list[SourceFile] = []
         unpacked = 0
@@ -54,14 +60,40 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
                         unpacked += sum(file.path.stat().st_size for file in found)
             if not found:
                 raise InputError(f"{name} is empty: it holds no data files.")
-            files += found
+            files += _without_previews(with_stores_whole(found, name))
         if not files:
             raise InputError("No file was given.")
-        largest = template_of(max(files, key=lambda file: file.path.stat().st_size).name)
-        yield [
-            replace(file, main=template_of(file.name) == largest, resources=cleanup)
-            for file in files
-        ]
+        files = with_listed_times(files, may_look_beside=not isinstance(source, Mapping))
+        yield _related(files, cleanup)
+
+
+def _without_previews(files: list[SourceFile]) -> list[SourceFile]:
+    """Among as many other files, pictures are plots of the data rather than the data."""
+    others = [file for file in files if not is_picture(file.name)]
+    return others if 2 * len(others) >= len(files) else files
+
+
+def _related(files: list[SourceFile], resources: ExitStack) -> list[SourceFile]:
+    """Each with what can be told only from all of them."""
+    stems = [stem_of(file.name) for file in files]
+    labels, shared = with_decimal_points(stems), dict[object, object]()
+    templates = [
+        template_of(label + file.name[len(stem) :])
+        for file, stem, label in zip(files, stems, labels, strict=True)
+    ]
+    sizes = [(not is_picture(file.name), file.path.stat().st_size) for file in files]
+    largest, counts = templates[sizes.index(max(sizes))], Counter(templates)
+    return [
+        replace(
+            file,
+            label=label,
+            main=template == largest,
+            in_series=counts[template] > 1,
+            shared=shared,
+            resources=resources,
+        )
+        for file, label, template in zip(files, labels, templates, strict=True)
+    ]
 
 
 def _walk(name: str, folder: Path) -> list[SourceFile]:

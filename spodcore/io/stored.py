@@ -1,11 +1,13 @@
 """What every reader gives: arrays known from their headers, loaded only when asked."""
 
+import errno
+import importlib
 import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,12 @@ class SourceFile:
     Attributes:
         bundled: it came in a folder or an archive, where it may be mere clutter.
         main: it is the largest file, or numbered like it, so a table in it is likely the field.
+        in_series: other files are numbered like it.
+        label: its name without the ending, and with any decimal point in it spelled as one.
+        time: of its snapshot, where another file has listed that.
+        positions: how many of a table's first columns are known to be coordinates.
+        content: what stands in for the file: labelled data in memory, or the files of a store.
+        shared: what one reading has worked out, for the files that follow.
         resources: closed once reading is over; for what a reader must keep open until then.
     """
 
@@ -32,13 +40,13 @@ class SourceFile:
     name: str
     bundled: bool = False
     main: bool = True
+    in_series: bool = False
+    label: str = ""
+    time: float | None = None
+    positions: int = 0
+    content: Any = field(default=None, compare=False)
+    shared: dict[Any, Any] = field(default_factory=dict, compare=False)
     resources: ExitStack = field(default_factory=ExitStack, compare=False)
-
-    @property
-    def stem(self) -> str:
-        ending = PurePosixPath(self.name).suffix
-        # In `snap_0.25` and `out.0001` the ending is the snapshot's number.
-        return self.name.removesuffix(ending) if ending[1:2].isalpha() else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +57,12 @@ class StoredArray:
         name: its path in the file; empty for the one array of a file that has no names.
         fetch: reads a region of it, and no more where the format allows.
         dims: for each axis the name of its dimension or coordinate array, where the file says.
-        declared_role: "x", "y" or "t" where the file says that it is that coordinate.
+        roles: for each axis "x", "y" or "t", where the file says.
+        declared_role: the same, where the file says that it is that coordinate; "" if it is none.
+        units, calendar: of a coordinate.
         rank: 0 if it may be the field, 1 only for want of another, 2 never unasked (bounds).
-        is_column: it is one column of a table that is also listed whole.
+        is_column: it is one column of a table, so that a number in its name counts no snapshots.
+        is_snapshot: it is surely one snapshot, such as a picture, or joins such snapshots.
         refusal: why it cannot be read. Such an array is listed, so that the user learns why.
         notes: to be shown if the array is used.
         members: the names of the numbered arrays that it joins along its last axis.
@@ -62,9 +73,13 @@ class StoredArray:
     dtype: np.dtype
     fetch: Callable[[Region], Array]
     dims: tuple[str | None, ...] = ()
+    roles: tuple[str | None, ...] = ()
     declared_role: str | None = None
+    units: str = ""
+    calendar: str = ""
     rank: int = 0
     is_column: bool = False
+    is_snapshot: bool = False
     refusal: str | None = None
     notes: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
@@ -93,7 +108,9 @@ class StoredArray:
 
     @property
     def role(self) -> str | None:
-        return self.declared_role or ("t" if self.dtype.kind in "Mm" else role_of(self.name))
+        if self.declared_role is not None:
+            return self.declared_role or None
+        return "t" if self.dtype.kind in "Mm" else role_of(self.name)
 
     def within(self, group: str) -> "StoredArray":
         """This array under the name of the file or sheet that holds it."""
@@ -143,6 +160,17 @@ def describe_shape(shape: tuple[int, ...]) -> str:
     return " × ".join(map(str, shape)) or "1"
 
 
+def from_extra(module: str, extra: str, file: SourceFile) -> Any:
+    """A library that is not installed by default."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{file.name} needs the extra {extra}, which is not installed. In the folder of sPOD "
+            f'Explorer, run pip install ".[{extra}]".'
+        ) from error
+
+
 @contextmanager
 def reading(name: str) -> Iterator[None]:
     """Turn whatever a format's library raises on a bad file into a message without paths."""
@@ -152,11 +180,11 @@ def reading(name: str) -> Iterator[None]:
         raise
     except PermissionError:
         raise InputError(f"{name} cannot be opened: permission is denied.") from None
-    except MemoryError:
-        raise TooLargeError(
-            f"{name} needs more memory than is free. Use stride or crop, if it is not damaged."
-        ) from None
     except Exception as error:  # the libraries raise a dozen kinds, few of them documented
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            raise TooLargeError(
+                f"{name} needs more memory than is free. Use stride or crop."
+            ) from None
         raise InputError(
             f"{name} cannot be read: it is damaged or cut off. Save or copy it again."
         ) from error

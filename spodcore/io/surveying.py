@@ -9,12 +9,15 @@ import numpy as np
 from spodcore.data import Snapshots, wrap_stack
 from spodcore.data.cleaning import Mended, mend
 from spodcore.io.field.adjust import add_noise, guess_missing_values, subtract_mean
-from spodcore.io.field.catalogue import Catalogue, build_catalogue
+from spodcore.io.field.catalogue import Catalogue
+from spodcore.io.field.collecting import build_catalogue
 from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.field.frame_tables import AxisChanges, find_tables
 from spodcore.io.field.layout import Layout, find_layout
+from spodcore.io.field.leftovers import check_series_is_whole, note_unused
 from spodcore.io.field.loading import find_cuts, load_field
 from spodcore.io.field.points import find_points
+from spodcore.io.field.reshaping import GRID, on_grid, one_sample
 from spodcore.io.options import ReadOptions
 from spodcore.io.sources import Source, opened
 from spodcore.support import Array, read_only
@@ -76,7 +79,8 @@ def read(source: Source, **options: Any) -> Snapshots:
     """The snapshots in a file, a folder, a zip archive, or several files that belong together.
 
     Args:
-        source: a path, or several.
+        source: a path, or several. An xarray Dataset or DataArray, or a DataFrame, is read as
+            its file would be.
         options: any of those below. What is left out is guessed.
 
     Returns:
@@ -128,6 +132,9 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         notes = list(catalogue.notes)
         field = catalogue.choose_field(options, notes)
         notes += field.notes
+        check_series_is_whole(catalogue, field, options)
+        listing = _listing(catalogue)
+        field = on_grid(catalogue, one_sample(catalogue, field, options, notes), options, notes)
         finder = CoordinateFinder(catalogue, field, options)
         layout = find_layout(field, finder, options, notes)
         cuts = find_cuts(field, layout, options)
@@ -143,14 +150,18 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         changes = list(map(AxisChanges, lengths, cuts.values(), mended.moves))
         notes += _notes_on_cuts(mended, changes)
         used = {str(found.option) for found in points.values()}
-        tables = find_tables(catalogue, field, used, changes, notes)
+        tables, sources = find_tables(catalogue, field, used, changes, notes)
+        note_unused(catalogue, {field.name, *used, *sources}, notes)
 
     clean = _adjust(mended.stack, options, notes)
     flags = tuple(axis.periodic for axis in mended.axes)
     guesses: dict[str, Any] = {
         **catalogue.guesses,
         **_layout_options(layout),
-        **{role: found.option for role, found in points.items()},
+        # A grid that was made for a mesh is no array of the files.
+        **{
+            r: found.option for r, found in points.items() if not str(found.option).startswith(GRID)
+        },
         "variable": field.name,
         "periodic": flags[0] if len(set(flags)) == 1 else flags,
         "complex_part": options.complex_part or ("real" if field.dtype.kind == "c" else None),
@@ -158,7 +169,6 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
     }
     name = field.name.rpartition("/")[2].replace("*", "").strip("_-=. ") or "q"
     data = wrap_stack(mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes))
-    listing = _listing(catalogue)
     return Survey(listing.arrays, listing.fields, replace(options, **guesses), data, tables, clean)
 
 

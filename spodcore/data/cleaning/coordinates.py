@@ -145,6 +145,9 @@ def dates_to_seconds(t: ArrayLike, notes: list[str]) -> ArrayLike:
         return t
     if array.size == 0:
         return t
+    if array.dtype.kind == "O" and hasattr(array.flat[0], "calendar"):
+        notes.append(f"The times are dates; t counts seconds since {array.min()}.")
+        return (array - array.min()).astype("timedelta64[us]") / np.timedelta64(1, "s")
     if array.dtype.kind == "O" and isinstance(array.flat[0], datetime.timedelta):
         array = array.astype("timedelta64[us]")
     elif array.dtype.kind in "OU" and _is_date(array.flat[0]):

@@ -1,18 +1,15 @@
 """All the arrays in a set of files, under names that differ, and which of them may be the field."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.io.field.lines import as_coordinate
-from spodcore.io.field.series import find_series, template_of
-from spodcore.io.formats import read_file
+from spodcore.io.numbering import template_of
 from spodcore.io.options import INDEX, ReadOptions
-from spodcore.io.stored import Contents, SourceFile, StoredArray, describe_shape, is_shift_name
-from spodcore.support import limits
+from spodcore.io.stored import SourceFile, StoredArray, describe_shape, is_shift_name
 
 # An axis this short counts frames or components, rather than points or times.
 FEW = 8
@@ -21,6 +18,7 @@ _SNAPSHOT_WORDS = re.compile(r"snap|step|frame|time|iter|out|\bt[_=]?\*|^\*$", r
 
 @dataclass
 class Catalogue:
+    files: list[SourceFile]
     arrays: dict[str, StoredArray] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Any] = field(default_factory=dict)
@@ -30,7 +28,13 @@ class Catalogue:
         if name in self.arrays:
             return self.arrays[name]
         ending = "/" + name.replace(".", "/").lstrip("/")
-        matches = [key for key in self.arrays if f"/{key}".endswith(ending)]
+        endings = ending, f"/{name}", f"/{name}_*", f"/{name}*"
+        matches = [key for key in self.arrays if f"/{key}".endswith(endings)]
+        # A series stands for its members, and the likelier of two fields for both.
+        members = self.members(lambda series: series.name in matches)
+        matches = [key for key in matches if key not in members]
+        best = min((self.arrays[key].rank for key in matches), default=0)
+        matches = [key for key in matches if self.arrays[key].rank == best]
         if len(matches) == 1:
             return self.arrays[matches[0]]
         usable = self.fields() if option == "variable" else self.listed()
@@ -44,7 +48,7 @@ class Catalogue:
 
     def listed(self) -> list[StoredArray]:
         """Every array but the members of long series."""
-        hidden = self.members(lambda series: len(series.members) > FEW)
+        hidden = self.members(lambda series: len(series.members) > FEW or series.is_snapshot)
         return [array for name, array in self.arrays.items() if name not in hidden]
 
     def members(self, of: Callable[[StoredArray], bool] = bool) -> set[str]:
@@ -57,7 +61,7 @@ class Catalogue:
         fields = [
             array
             for array in self.arrays.values()
-            if 2 <= len(array.long_axes) <= 4
+            if 2 <= len(array.long_axes) <= 5
             and array.dtype.kind in "biufc"
             and array.rank < 2
             and array.name not in hidden
@@ -72,11 +76,13 @@ class Catalogue:
         """u1, u2 and u3 are more likely three fields than three snapshots."""
         if not array.members or self._members_run_over_time(array):
             return False
-        return len(array.members) > 4 or bool(_SNAPSHOT_WORDS.search(array.name))
+        return (
+            array.is_snapshot or len(array.members) > 4 or bool(_SNAPSHOT_WORDS.search(array.name))
+        )
 
     def _members_run_over_time(self, array: StoredArray) -> bool:
         """Whether the times fit an axis of each member, and not their number."""
-        if not array.members or len(array.lengths) < 3:
+        if not array.members or array.is_snapshot or len(array.lengths) < 3:
             return False
         shared = (one for one in self.arrays.values() if not one.members and len(one.lengths) == 1)
         counts = {
@@ -95,6 +101,7 @@ class Catalogue:
         fields = [array for array in self.fields() if array not in taken] or self.fields()
         refused = [array for array in self.arrays.values() if array.refusal]
         broken = [array for array in refused if self._is_surely_series(array)]
+        broken = [array for array in broken if array.rank == 0 or not fields]
         if broken or (refused and not fields):
             first = (broken or refused)[0]
             raise InputError(f"{first.name} {first.refusal}")
@@ -130,63 +137,3 @@ def describe_all(arrays: Iterable[StoredArray]) -> str:
     texts = [f"{array.name} ({describe_shape(array.shape)})" for array in arrays]
     more = f" and {len(texts) - 12} more" if len(texts) > 12 else ""
     return ", ".join(texts[:12]) + more or "none"
-
-
-def build_catalogue(files: list[SourceFile], options: ReadOptions) -> Catalogue:
-    catalogue = Catalogue()
-    noted: set[tuple[str, str]] = set()
-    guesses: dict[str, set[Any]] = {}
-    held = 0
-    for file, label in zip(files, _labels(files), strict=True):
-        contents = _read_unless_clutter(file, options, len(files))
-        held += contents.held
-        limits.UNPACKED.check(held, f"What is read up to {file.name}", "Give fewer files.")
-        for array in contents.arrays:
-            if array.refusal or (array.dtype.kind in "biufcMm" and array.size):
-                array = array.within(label) if len(files) > 1 or not array.name else array
-                if len(files) == 1 and array.name == label:  # its coordinates keep plain names
-                    array = replace(
-                        array, dims=tuple(d and d[len(label) + 1 :] for d in array.dims)
-                    )
-                while array.name in catalogue.arrays:
-                    array = replace(array, name=f"{array.name}'")
-                catalogue.arrays[array.name] = replace(array, file=file)
-        for note in contents.notes:
-            if (template_of(file.name), note) not in noted:
-                noted.add((template_of(file.name), note))
-                catalogue.notes.append(f"{file.name}: {note}" if len(files) > 1 else note)
-        for option, value in contents.guesses.items():
-            guesses.setdefault(option, set()).add(value)
-    # An option holds for all files, so it is only resolved where they agree.
-    catalogue.guesses = {key: values.pop() for key, values in guesses.items() if len(values) == 1}
-    for series in list(find_series(list(catalogue.arrays.values()))):
-        catalogue.arrays.setdefault(series.name, series)
-    catalogue.notes += [
-        f"Left out: {array.name} {array.refusal}" for array in catalogue.listed() if array.refusal
-    ]
-    return catalogue
-
-
-def _labels(files: list[SourceFile]) -> list[str]:
-    """The shortest names that tell the files apart: without folder and ending if possible."""
-    for labels in (
-        [file.stem.rpartition("/")[2] for file in files],
-        [file.stem for file in files],
-    ):
-        if all(labels) and max(Counter(labels).values()) == 1:
-            return labels
-    if len({file.name for file in files}) < len(files):
-        return [f"{file.stem}_{number}" for number, file in enumerate(files, start=1)]
-    return [file.name for file in files]
-
-
-def _read_unless_clutter(file: SourceFile, options: ReadOptions, count: int) -> Contents:
-    try:
-        return read_file(file, options)
-    except InputError as error:
-        # A snapshot that cannot be read must not vanish from its series.
-        if not file.bundled or count == 1 or template_of(file.name) != file.name:
-            raise
-        if isinstance(error, AmbiguousError):
-            raise
-        return Contents([StoredArray.refused("", f"was not read. {error}")])

@@ -64,6 +64,8 @@ class CoordinateFinder:
         for role, coordinate in self.chosen.items():
             if coordinate.array.name == dim:
                 return role
+        if self.field.roles and self.field.roles[axis]:
+            return self.field.roles[axis]
         array = self.catalogue.arrays.get(dim or "")
         if said := array.role if array else role_of(dim):
             return said

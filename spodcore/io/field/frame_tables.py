@@ -36,8 +36,11 @@ def find_tables(
     used: set[str],
     changes: Sequence[AxisChanges],
     notes: list[str],
-) -> dict[str, Array]:
-    """`used` names the coordinates. `changes` are for x, (y,) and t."""
+) -> tuple[dict[str, Array], list[str]]:
+    """The tables, and the arrays that they come from.
+
+    `used` names the coordinates. `changes` are for x, (y,) and t.
+    """
     *space, time = changes
     hidden = {field.name, *field.members, *used}
     listed = {array.name for array in catalogue.listed()}
@@ -50,7 +53,7 @@ def find_tables(
         # x, y and t, other fields, and what runs along another dimension are no tables.
         if is_shift_name(array.name) or not _is_grid_or_field(array, field, changes)
     ]
-    tables: dict[str, Array] = {}
+    tables, sources = dict[str, Array](), []
     for array, name in zip(others, _formula_names(others), strict=True):
         if time.length in array.lengths:
             found = _aligned(array, space, time, notes)
@@ -58,13 +61,14 @@ def find_tables(
             found = _misfit(array, time, notes)
         else:
             continue
+        sources.append(array.name)
         for suffix, values in found:
             if name + suffix not in tables:
                 tables[name + suffix] = read_only(np.array(values, dtype=np.float64, order="C"))
     fitting = [name for name, values in tables.items() if values.shape[-1] == len(time.kept())]
     if fitting:
         notes.append(f"Tables for use in frames: {', '.join(fitting)}.")
-    return tables
+    return tables, sources
 
 
 def _is_grid_or_field(

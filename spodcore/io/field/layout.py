@@ -123,6 +123,13 @@ def _guess_time_axis(
         return len(field.shape) - 1
     roles = {axis: finder.declared_role(axis) for axis in axes}
     possible = [axis for axis in axes if roles[axis] == "t"]
+    if field.is_snapshot and not possible and all(roles[axis] for axis in axes[:2]):
+        raise AmbiguousError(
+            f"{_titled(field)} is one snapshot, over x and y. Give the files of the other times "
+            "with it; or if one of its axes is time, set time_axis.",
+            "time_axis",
+            axes,
+        )
     possible = possible or [axis for axis in axes if roles[axis] is None] or axes
 
     def evidence(time: int) -> int:

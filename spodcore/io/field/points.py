@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spodcore.data.cleaning.conventions import unwrapped
 from spodcore.data.cleaning.coordinates import dates_to_seconds
 from spodcore.errors import AmbiguousError
 from spodcore.io.field.coordinates import CoordinateFinder
@@ -45,11 +46,14 @@ def find_points(
         ):
             found[role] = Points(counts, INDEX)
             if option is None:
-                notes.append(f"No {role} was found, so it counts 0, 1, 2, …")
+                fitting = [a.name for a in finder.free if a.lengths == (length,) and a.rank < 2]
+                fitting = [name for name in fitting if name not in used][:4]
+                hint = f" Of the right length: {', '.join(fitting)}." * bool(fitting)
+                notes.append(f"No {role} was found, so it counts 0, 1, 2, …{hint}")
         else:
             used.add(match.array.name)
             notes += match.array.notes
-            values = match.values()
+            values = unwrapped(match.values(), match.array.name, match.array.units, notes)
             if role == "t":  # before cropping, so that a crop does not move the origin
                 values = np.asarray(dates_to_seconds(values, notes))
             if match.length == length + 1:
@@ -74,7 +78,9 @@ def _match(
 ) -> Coordinate | None:
     declared = None if axis is None or role in finder.chosen else finder.declared(axis)
     # Mere numbers along a table's edge give way to an array that is called x or t.
-    if declared and (declared.array.role or not finder.by_name(role, length, role)):
+    if declared and (
+        declared.array.role or declared.array.rank < 2 or not finder.by_name(role, length, role)
+    ):
         return _noted(declared, role, notes)
     match = finder.by_name(role, length, role)
     if role == "x" and len(layout.shape) == 1 and role not in finder.chosen:

@@ -1,38 +1,72 @@
 """Numbered arrays (snap_2, snap_10, …) joined into one, with the number as its last axis."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
+from spodcore.io.numbering import DATE, NUMBER, numbers_in, template_of
 from spodcore.io.stored import Region, StoredArray, describe_shape, indices, region_shape
 from spodcore.support import Array
 
-_NUMBER = re.compile(r"(?:(?<=[_=])-)?\d+(?:\.\d+)?(?:[eE][-+]\d+)?")
-_DATE = re.compile(r"(19|20)\d\d[-_]?[01]\d[-_]?[0-3]\d")
 
-
-def template_of(name: str) -> str:
-    return _NUMBER.sub("*", name)
+def _counted(array: StoredArray) -> str:
+    """The part of its name whose numbers may count snapshots. Not so in `u10` or `velocity:0`."""
+    folder = array.name.rpartition("/")[0]
+    return folder if array.is_column or (any(array.dims) and numbers_in(folder)) else array.name
 
 
 def _numbers(array: StoredArray) -> tuple[float, ...]:
-    return tuple(map(float, _NUMBER.findall(array.name)))
+    return numbers_in(_counted(array))
 
 
-def find_series(arrays: list[StoredArray]) -> Iterator[StoredArray]:
-    """Each series, followed by its numbers where they can serve as times."""
+def find_series(arrays: Mapping[str, StoredArray], taken: Collection[str]) -> Iterator[StoredArray]:
+    """Each series of arrays that are not `taken`, and its numbers where they can serve as times."""
     groups = defaultdict(list)
-    for array in arrays:
-        groups[template_of(array.name), len(_numbers(array))].append(array)
-    for (_, count), group in groups.items():
-        for members in _separate(sorted(group, key=_numbers)) if count else ():
-            one_table = members[0].is_column and members[0].file == members[-1].file
-            if len(members) > 1 and not one_table:
-                yield from _join(members)
+    for array in arrays.values():
+        if array.name not in taken and _numbers(array):
+            counted = _counted(array)
+            groups[template_of(counted), array.name[len(counted) :]].append(array)
+    for group in groups.values():
+        for members in _separate(sorted(group, key=_numbers)):
+            if len(members) > 1:
+                yield from _join(members, arrays)
+
+
+def series_name(members: list[StoredArray]) -> str:
+    """Their name with a star for each number that varies."""
+    flags = (len(set(column)) > 1 for column in zip(*map(_numbers, members), strict=True))
+    counted = _counted(members[0])
+    starred = NUMBER.sub(lambda match: "*" if next(flags) else match[0], counted)
+    return starred + members[0].name[len(counted) :]
+
+
+def other_grid(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> str | None:
+    """Why the members' own coordinates in space keep them apart, if they do."""
+
+    def grid(member: StoredArray) -> list[StoredArray]:
+        dims = (dim for dim, role in zip_longest(member.dims, member.roles) if role != "t")
+        return [own for dim in dims if (own := arrays.get(dim or "")) and own is not member]
+
+    first = [own.load().astype(float) for own in grid(members[0]) if own.dtype.kind in "iuf"]
+    for member in members[1:] if first else ():
+        for usual, own in zip(first, grid(member), strict=False):
+            slack = 0.01 * np.ptp(usual) / usual.size
+            if own.shape != usual.shape or not np.allclose(own.load(), usual, 1e-6, slack, True):
+                return (
+                    f"{own.name} differs from that of {members[0].name}. For a list of points, "
+                    "set shape to have all interpolated to one grid."
+                )
+    return None
+
+
+def unjoinable(name: str, members: list[StoredArray], reason: str) -> StoredArray:
+    refused, first = StoredArray.refused(name, f"cannot be joined: {reason}"), members[0]
+    names = tuple(member.name for member in members)
+    return replace(refused, members=names, rank=first.rank, is_snapshot=first.is_snapshot)
 
 
 def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
@@ -40,7 +74,7 @@ def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
     numbers = [_numbers(array) for array in group]
     sizes = [len(set(column)) for column in zip(*numbers, strict=True)]
     counter = max(reversed(range(len(sizes))), key=sizes.__getitem__)
-    if sizes[counter] == len(group) or _DATE.search(group[0].name):
+    if sizes[counter] == len(group) or DATE.search(group[0].name):
         return [group]
     runs = defaultdict(list)
     for array, key in zip(group, numbers, strict=True):
@@ -48,13 +82,11 @@ def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
     return list(runs.values())
 
 
-def _join(members: list[StoredArray]) -> Iterator[StoredArray]:
+def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iterator[StoredArray]:
     first, last = members[0], members[-1]
     columns = list(zip(*map(_numbers, members), strict=True))
     varying = [len(set(column)) > 1 for column in columns]
-    flags = iter(varying)
-    name = _NUMBER.sub(lambda match: "*" if next(flags) else match[0], first.name)
-    names = tuple(member.name for member in members)
+    name, names = series_name(members), tuple(member.name for member in members)
     usual, count = Counter(member.lengths for member in members).most_common(1)[0]
     odd = next((one for one in members if one.refusal or one.lengths != usual), None)
     if odd is not None:
@@ -63,10 +95,12 @@ def _join(members: list[StoredArray]) -> Iterator[StoredArray]:
                 f"has the shape {describe_shape(odd.lengths)}, but the others have "
                 f"{describe_shape(usual)}."
             )
-            refused = StoredArray.refused(name, f"cannot be joined: {odd.name} {reason}")
-            yield replace(refused, members=names)
+            yield unjoinable(name, members, f"{odd.name} {reason}")
         return
     if not any(varying) or len({member.dtype.kind in "Mm" for member in members}) > 1:
+        return
+    if first.role is None and (apart := other_grid(members, arrays)):
+        yield unjoinable(name, members, apart)
         return
     dtype = np.result_type(*{member.dtype for member in members})
     dims = [first.dims[axis] if first.dims else None for axis in first.long_axes]
@@ -78,12 +112,13 @@ def _join(members: list[StoredArray]) -> Iterator[StoredArray]:
         dtype=dtype,
         fetch=partial(_fetch, members, dtype),
         dims=(*dims, None),
+        roles=(*(first.roles[axis] if first.roles else None for axis in first.long_axes), None),
         notes=(note, *first.notes),
         members=names,
         file=None,
     )
     numbers = np.array(columns[len(varying) - 1 - varying[::-1].index(True)])
-    if (numbers[1:] > numbers[:-1]).all() and not _DATE.search(first.name):
+    if (numbers[1:] > numbers[:-1]).all() and not DATE.search(first.name):
         yield StoredArray.in_memory(numbers_name(name), numbers, rank=2)
 
 

@@ -1,15 +1,18 @@
 """HDF5, and the two formats built on it: NetCDF 4 and MATLAB v7.3."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from spodcore.data.cleaning.conventions import ATTRIBUTES, Variable, default_fill_of, text_of
 from spodcore.errors import InputError
-from spodcore.io.formats.conventions import ATTRIBUTES, demote_bounds, text_of, with_conventions
+from spodcore.io.formats.labelled import arrays_of
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
+from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
 from spodcore.support import Array, limits
 
 TITLE = "HDF5, NetCDF 4, .mat v7.3"
@@ -18,6 +21,7 @@ _ELSEWHERE = (
     "points at another file, which is never followed. Save the values themselves in the file, "
     "for example with h5py's create_dataset(name, data=values)."
 )
+_DEEPEST = 200
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 
 
@@ -33,27 +37,47 @@ def _open(file: SourceFile) -> Any:
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
-    import h5py
-
     with file.path.open("rb") as stream:
         matlab = stream.read(6) == b"MATLAB"
-    arrays, bounds = [], set()
+    variables, refused = [], []
     with _open(file) as root:
-        links: list[tuple[str, Any]] = []
-        root.visititems_links(lambda name, link: links.append((name, link)))
-        links = [(name, link) for name, link in links if not name.startswith("#")]  # MATLAB's own
-        limits.ENTRIES.check(len(links), file.name, "Save the snapshots as one array.")
-        for name, link in links:
-            # Soft links are left out: their targets are listed anyway, or lie in another file.
-            if isinstance(link, h5py.ExternalLink):
-                arrays.append(StoredArray.refused(name, _ELSEWHERE))
-            elif isinstance(link, h5py.HardLink) and isinstance(item := root[name], h5py.Dataset):
-                if item.is_virtual or item.external:
-                    arrays.append(StoredArray.refused(name, _ELSEWHERE))
-                elif _holds_values(item):
-                    bounds.add(text_of(item.attrs.get("bounds", "")))
-                    arrays.append(_describe(file, name, item, matlab))
-    return Contents(demote_bounds(arrays, bounds))
+        netcdf = "_NCProperties" in root.attrs
+        for count, (name, item) in enumerate(_datasets(root, matlab), 1):
+            limits.ENTRIES.check(count, file.name, "Save the snapshots as one array.")
+            if item is None or item.is_virtual or item.external:
+                refused.append(StoredArray.refused(name, _ELSEWHERE))
+            elif _holds_values(item):
+                variables.append(_describe(file, name, item, matlab, netcdf))
+    return Contents(arrays_of(_with_all_records(variables)) + refused)
+
+
+def _datasets(group: Any, matlab: bool, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """With None for a link to another file. MATLAB's cells are numbered, as those of v5 are."""
+    import h5py
+
+    def unfolded(name: str, item: Any) -> Iterator[tuple[str, Any]]:
+        if name.count("/") + name.count("_") > _DEEPEST:
+            raise ValueError("cells that hold themselves")
+        if isinstance(item, h5py.Group):
+            yield from _datasets(item, matlab, f"{name}/")
+        elif matlab and h5py.check_ref_dtype(item.dtype) and not (item.is_virtual or item.external):
+            limits.ENTRIES.check(item.size, name, "Save the snapshots as one array.")
+            for number, reference in enumerate(np.ravel(item[()]), 1):
+                yield from unfolded(
+                    f"{name}_{number}" if item.size > 1 else name, item.file[reference]
+                )
+        else:
+            yield name, item
+
+    links: list[tuple[str, Any]] = []
+    group.visititems_links(lambda name, link: links.append((name, link)))
+    # Soft links are left out: their targets are listed anyway, or lie in another file.
+    for name, link in links:
+        if isinstance(link, h5py.ExternalLink):
+            yield prefix + name, None
+        elif isinstance(link, h5py.HardLink) and not name.startswith("#"):  # MATLAB's own
+            item = group[name]
+            yield from unfolded(prefix + name, item) if isinstance(item, h5py.Dataset) else ()
 
 
 def _holds_values(dataset: Any) -> bool:
@@ -67,18 +91,45 @@ def _holds_values(dataset: Any) -> bool:
     )
 
 
-def _describe(file: SourceFile, name: str, dataset: Any, matlab: bool) -> StoredArray:
-    dtype = dataset.dtype
+def _describe(file: SourceFile, name: str, dataset: Any, matlab: bool, netcdf: bool) -> Variable:
+    dtype, fetch = dataset.dtype, partial(_fetch, file, dataset.name)
     if dtype.names == ("real", "imag"):
         dtype = np.result_type(dtype["real"], np.complex64)
     if matlab or "MATLAB_class" in dataset.attrs:
         # MATLAB writes its column-major arrays with the axes reversed.
-        return StoredArray(
-            name, dataset.shape[::-1], dtype, lambda region: _fetch(file, name, region[::-1]).T
-        )
-    array = StoredArray(name, dataset.shape, dtype, partial(_fetch, file, name), _dims(dataset))
-    attributes = {key: dataset.attrs[key] for key in ATTRIBUTES if key in dataset.attrs}
-    return with_conventions(array, attributes)
+        dims, shape = (None,) * dataset.ndim, dataset.shape[::-1]
+        return Variable(name, dims, shape, dtype, lambda region: fetch(region[::-1]).T)
+    attrs = {key: dataset.attrs[key] for key in ATTRIBUTES if key in dataset.attrs}
+    netcdf |= any(key.startswith("_Netcdf4") for key in dataset.attrs)
+    dims = (name,) if dataset.ndim == 1 and dataset.is_scale else _dims(dataset)
+    fill = default_fill_of(dtype) if netcdf else None
+    return Variable(name, dims, dataset.shape, dtype, fetch, attrs, fill)
+
+
+def _with_all_records(variables: list[Variable]) -> list[Variable]:
+    """NetCDF stores a variable only as far as it was written. The rest of it is missing."""
+    lengths: dict[str | None, int] = {}
+    for variable in variables:
+        for dim, length in zip(variable.dims, variable.shape, strict=True):
+            lengths[dim] = max(lengths.get(dim, 0), length)
+
+    def padded(variable: Variable) -> Variable:
+        shape = tuple(lengths[dim] for dim in variable.dims)
+        fill = np.ravel(variable.attrs.get("_FillValue", variable.default_fill))[0]
+        if fill is None or None in variable.dims or shape == variable.shape:
+            return variable
+
+        def fetch(region: Region) -> Array:
+            values = np.full(region_shape(region), fill, variable.dtype)
+            ends = zip(region, variable.shape, strict=True)
+            own = tuple(slice(cut.start, min(cut.stop, end), cut.step) for cut, end in ends)
+            if all(map(indices, own)):
+                values[tuple(map(slice, region_shape(own)))] = variable.fetch(own)
+            return values
+
+        return replace(variable, shape=shape, fetch=fetch)
+
+    return list(map(padded, variables))
 
 
 def _dims(dataset: Any) -> tuple[str | None, ...]:

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.io.formats.conventions import ATTRIBUTES, demote_bounds, text_of, with_conventions
+from spodcore.data.cleaning.conventions import ATTRIBUTES, Variable, default_fill_of
+from spodcore.io.formats.labelled import arrays_of
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
+from spodcore.io.stored import Contents, Region, SourceFile
 from spodcore.support import Array
 
 TITLE = "NetCDF 3"
@@ -34,18 +35,14 @@ def _variables(file: SourceFile) -> Iterator[dict[str, Any]]:
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
-    arrays, bounds = [], set()
+    found = []
     with _variables(file) as variables:
-        for name, variable in variables.items():
-            attributes = {
-                key: getattr(variable, key) for key in ATTRIBUTES if hasattr(variable, key)
-            }
-            bounds.add(text_of(attributes.get("bounds", "")))
-            fetch = partial(_fetch, file, name)
-            dtype = variable.data.dtype.newbyteorder("=")
-            array = StoredArray(name, variable.shape, dtype, fetch, dims=variable.dimensions)
-            arrays.append(with_conventions(array, attributes))
-    return Contents(demote_bounds(arrays, bounds))
+        for name, stored in variables.items():
+            attrs = {key: getattr(stored, key) for key in ATTRIBUTES if hasattr(stored, key)}
+            dtype, fetch = stored.data.dtype.newbyteorder("="), partial(_fetch, file, name)
+            fill = default_fill_of(dtype)
+            found.append(Variable(name, stored.dimensions, stored.shape, dtype, fetch, attrs, fill))
+    return Contents(arrays_of(found))
 
 
 def _fetch(file: SourceFile, name: str, region: Region) -> Array:

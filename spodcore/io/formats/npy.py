@@ -3,16 +3,17 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from spodcore.errors import InputError
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray
-from spodcore.support import Array, describe_bytes
+from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
+from spodcore.support import Array, describe_bytes, limits
 
 TITLE = ".npy"
+BLOCK_BYTES = 1 << 23
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,44 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
         return Contents([StoredArray.refused("", header.refusal)])
 
     def fetch(region: Region) -> Array:
-        mapped = np.memmap(file.path, header.dtype, "r", header.offset, (math.prod(header.shape),))
-        return np.asarray(mapped).reshape(header.shape, order="F" if header.fortran else "C")[
-            region
-        ]
+        try:
+            mapped = np.memmap(file.path, header.dtype, "r", header.offset, math.prod(header.shape))
+        except OSError:
+            # A cap on memory counts what is mapped, too.
+            with file.path.open("rb") as stream:
+                stream.seek(header.offset)
+                return read_region(stream, header, region, file.name)
+        order: Any = "F" if header.fortran else "C"
+        return np.asarray(mapped).reshape(header.shape, order=order)[region]
 
     return Contents([StoredArray("", header.shape, header.dtype, fetch)])
+
+
+def read_region(stream: IO[bytes], header: Header, region: Region, name: str) -> Array:
+    """From a stream that stands at the first value. It is read in blocks, and cut as they pass."""
+    if not header.shape:
+        return np.frombuffer(stream.read(header.dtype.itemsize), header.dtype).reshape(())
+    if header.fortran:
+        return _cut(stream, header.shape[::-1], header.dtype, region[::-1], name).T
+    return _cut(stream, header.shape, header.dtype, region, name)
+
+
+def _cut(
+    stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, region: Region, name: str
+) -> Array:
+    row_bytes = math.prod(shape[1:]) * dtype.itemsize
+    limits.UNPACKED.check(row_bytes, f"One row of the array in {name}", "Save shorter rows.")
+    values = np.empty(region_shape(region), dtype)
+    wanted, filled = indices(region[0]), 0
+    rows = max(1, BLOCK_BYTES // row_bytes)
+    # To the very end, because only there does the zip file compare its checksum.
+    for start in range(0, shape[0], rows):
+        count = min(rows, shape[0] - start)
+        block = np.frombuffer(stream.read(count * row_bytes), dtype).reshape(count, *shape[1:])
+        if filled < len(wanted):
+            kept = block[
+                (slice(wanted[filled] - start, wanted.stop - start, wanted.step), *region[1:])
+            ]
+            values[filled : filled + len(kept)] = kept
+            filled += len(kept)
+    return values

@@ -1,14 +1,10 @@
-"""NumPy's .npz, and any zip of .npy files. Arrays are unpacked in blocks and cut as they pass."""
+"""NumPy's .npz, and any zip of .npy files."""
 
-import math
 import zipfile
 from contextlib import nullcontext
 from functools import partial
-from typing import IO
 
-import numpy as np
-
-from spodcore.io.formats.npy import Header, read_header
+from spodcore.io.formats.npy import Header, read_header, read_region
 from spodcore.io.formats.zips import member_name, members, zip_kind
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import (
@@ -16,14 +12,11 @@ from spodcore.io.stored import (
     Region,
     SourceFile,
     StoredArray,
-    indices,
     reading,
-    region_shape,
 )
-from spodcore.support import Array, limits
+from spodcore.support import Array
 
 TITLE = ".npz"
-BLOCK_BYTES = 1 << 23
 MANY_ARRAYS = 50
 
 
@@ -64,29 +57,4 @@ def _fetch(
     opener = nullcontext(kept) if kept else zipfile.ZipFile(file.path)
     with opener as archive, archive.open(entry) as stream:
         stream.read(header.offset)
-        if not header.shape:
-            return np.frombuffer(stream.read(header.dtype.itemsize), header.dtype).reshape(())
-        if header.fortran:
-            return _cut(stream, header.shape[::-1], header.dtype, region[::-1], file.name).T
-        return _cut(stream, header.shape, header.dtype, region, file.name)
-
-
-def _cut(
-    stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, region: Region, name: str
-) -> Array:
-    row_bytes = math.prod(shape[1:]) * dtype.itemsize
-    limits.UNPACKED.check(row_bytes, f"One row of the array in {name}", "Save it as .npy.")
-    values = np.empty(region_shape(region), dtype)
-    wanted, filled = indices(region[0]), 0
-    rows = max(1, BLOCK_BYTES // row_bytes)
-    # To the very end, because only there does the zip file compare its checksum.
-    for start in range(0, shape[0], rows):
-        count = min(rows, shape[0] - start)
-        block = np.frombuffer(stream.read(count * row_bytes), dtype).reshape(count, *shape[1:])
-        if filled < len(wanted):
-            kept = block[
-                (slice(wanted[filled] - start, wanted.stop - start, wanted.step), *region[1:])
-            ]
-            values[filled : filled + len(kept)] = kept
-            filled += len(kept)
-    return values
+        return read_region(stream, header, region, file.name)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import IO
 
@@ -12,6 +13,7 @@ from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile
 from spodcore.io.tabular import read_table
 from spodcore.io.tabular.cells import is_value
+from spodcore.io.tabular.headings import HEADING, stated_time
 from spodcore.io.tabular.rows import Row
 from spodcore.support import limits
 
@@ -44,11 +46,20 @@ def guess_encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def beginning_of(head: bytes) -> str:
+    text = head.decode(guess_encoding(head), "replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def recognises(head: bytes, file: SourceFile) -> bool:
-    return not re.search("[\x00-\x08\x0e-\x19]", head.decode(guess_encoding(head), "replace"))
+    return not re.search("[\x00-\x08\x0e-\x19]", beginning_of(head))
 
 
-def read(file: SourceFile, options: ReadOptions) -> Contents:
+@contextmanager
+def numbered_lines(
+    file: SourceFile, options: ReadOptions
+) -> Iterator[tuple[Iterator[tuple[int, str]], str]]:
+    """Those that are not empty, and the file's encoding."""
     limits.UNPACKED.check(
         file.path.stat().st_size,
         f"The text of {file.name}",
@@ -58,9 +69,13 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
         encoding = options.encoding or guess_encoding(raw.read(1 << 16))
     with file.path.open(encoding=encoding, errors="replace") as stream:
         kept = islice(_lines(stream, file.name), options.skip_rows if file.main else 0, None)
-        lines = ((number, line) for number, line in kept if line.strip())
+        yield ((number, line) for number, line in kept if line.strip()), encoding
+
+
+def read(file: SourceFile, options: ReadOptions) -> Contents:
+    with numbered_lines(file, options) as (lines, encoding):
         sample = _sample(lines)
-        plain = [line for _, line in sample if not _is_comment(line)]
+        plain = [line for _, line in sample if not is_comment(line)]
         delimiter = options.delimiter or _guess_delimiter(plain, options.decimal, file.name)
         rows = (_row(number, line, delimiter) for number, line in chain(sample, lines))
         contents = read_table(rows, file, options, decimal_comma_is_usual=delimiter == ";")
@@ -83,21 +98,23 @@ def _sample(lines: Iterator[tuple[int, str]]) -> list[tuple[int, str]]:
     sample, count, characters = [], 0, 0
     for number, line in lines:
         sample.append((number, line))
-        count += not _is_comment(line)
+        count += not is_comment(line)
         characters += len(line)
         if count >= SAMPLE_LINES or (count > 3 and characters > 1 << 21):
             break
     return sample
 
 
-def _is_comment(line: str) -> bool:
+def is_comment(line: str) -> bool:
     line = line.lstrip(' "')
+    if line[:1].isalpha():  # a line such as `t = 0.5` needs no mark
+        return ("=" in line or ":" in line or " " in line) and stated_time(line) is not None
     return line.startswith(COMMENT_MARKS) and not re.match(_SHEET_ERROR, line)
 
 
 def _row(number: int, line: str, delimiter: str) -> Row:
-    if _is_comment(line):
-        return Row(number, _split(line.lstrip("#%!/ "), delimiter), is_comment=True)
+    if is_comment(line):
+        return Row(number, _split(line.lstrip("#%!/ "), delimiter), is_comment=True, text=line)
     if "#" in line:
         line = re.sub(rf"\s(?!{_SHEET_ERROR})#.*", "", line)
     return Row(number, _split(line, delimiter))
@@ -107,6 +124,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":  # in columns of fixed width, a minus sign can take the blank's place
         line = re.sub(r"-(?<=\d-)(?=\d*\.\d)", " -", line)
     if '"' not in line:
+        if delimiter == " " and ("(" in line or "[" in line or "@" in line):
+            return HEADING.findall(line)
         return line.split() if delimiter == " " else line.split(delimiter)
     if delimiter == " ":
         line = line.replace("\t", " ").strip()

@@ -71,7 +71,7 @@ def _rows(sheet: Any, skip: int) -> Iterator[Row]:
         cells = [_text(value) for value in values]
         if number > skip and any(cells):
             comment = cells[0].startswith(("# ", "%"))
-            yield Row(number, cells, is_comment=comment, open_ended=True)
+            yield Row(number, cells, comment, open_ended=True, text=cells[0] * comment)
 
 
 def _text(value: Any) -> str:

@@ -8,19 +8,27 @@ from spodcore.support import limits
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _CLUTTER_NAMES = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")
-_CLUTTER_ENDINGS = (".toml", ".md", ".py", ".m", ".ipynb", ".pdf", ".png", ".jpg", ".log")
+_CLUTTER_ENDINGS = (".toml", ".md", ".py", ".m", ".ipynb", ".pdf", ".log")
+_PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp")
+_ZARR_NAMES = (".zarray", ".zattrs", ".zgroup")
 
 
 def is_clutter(name: str) -> bool:
     """Whether an entry of a folder or an archive is hidden, or is known not to be data."""
     path = PurePosixPath(name.lower())
-    hidden = any(part.startswith((".", "~$")) and part != ".." for part in path.parts)
+    hidden = any(
+        part.startswith((".", "~$")) and part not in ("..", *_ZARR_NAMES) for part in path.parts
+    )
     return (
         hidden
         or any(part in _CLUTTER_NAMES for part in path.parts)
         or path.suffix in _CLUTTER_ENDINGS
         or path.name.startswith(("readme", "license", "licence"))
     )
+
+
+def is_picture(name: str) -> bool:
+    return name.lower().endswith(_PICTURE_ENDINGS)
 
 
 def member_name(entry: zipfile.ZipInfo) -> str:

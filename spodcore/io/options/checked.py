@@ -26,7 +26,7 @@ class ReadOptions:
         periodic: one flag, or one for each axis in space.
         complex_part: "real", "imaginary" or "magnitude".
         missing_values: numbers that stand for a missing value; empty for none.
-        shape: (nx, ny) of snapshots that are stored flattened.
+        shape: (nx, ny) of snapshots that are stored flattened, or of the grid for a mesh.
         order: "F" if x varies fastest in a flattened snapshot, "C" if y does.
         parts: how many fields are stacked along the axis in space.
         part_axis: or, the axis of the array that counts fields or levels.
@@ -40,6 +40,7 @@ class ReadOptions:
         delimiter, decimal, encoding: of text files. The delimiter " " is any run of blanks.
         skip_rows: lines to ignore at the top of a table.
         header_row, label_column: whether a table's first row and column are not data.
+        sample, sample_axis: of an array with five axes, which run to take, from 1, and where.
     """
 
     variable: str | None = None
@@ -71,6 +72,8 @@ class ReadOptions:
     skip_rows: int = 0
     header_row: bool | None = None
     label_column: bool | None = None
+    sample: int | None = None
+    sample_axis: int | None = None
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -171,7 +174,11 @@ def _each(names: str, test: Test, expected: str) -> dict[str, tuple[Test, str]]:
 
 _RULES = {
     "variable": (lambda value: isinstance(value, str), "the name of an array"),
-    **_each("time_axis part_axis", _number(-32, 31, int), "the number of an axis, such as 0 or -1"),
+    **_each(
+        "time_axis part_axis sample_axis",
+        _number(-32, 31, int),
+        "the number of an axis, such as 0 or -1",
+    ),
     **_each(
         "x y t", _coordinate, "an array's name, a first and a last value that differ, or index"
     ),
@@ -189,7 +196,7 @@ _RULES = {
     ),
     "shape": (_several(_whole(2), 1, 2), "(nx, ny), two whole numbers from 2"),
     "order": (lambda value: value in ("C", "F"), "C or F"),
-    **_each("parts part stride_x stride_y stride_t", _whole(1), "a whole number from 1"),
+    **_each("parts part sample stride_x stride_y stride_t", _whole(1), "a whole number from 1"),
     **_each("crop_x crop_y crop_t", _several(_whole(-(2**62)), 2, 2), "two indices, (start, stop)"),
     **_each("subtract_mean header_row label_column", _flag, "true or false"),
     "noise_share": (_number(0, 1), "between 0 and 1"),

@@ -63,11 +63,15 @@ TYPED_OPTIONS = {
     "periodic_axes": TypedOption(str, "Or, in 2-D, the one axis that is.", "x|y"),
     "complex_part": TypedOption(str, "real, imaginary or magnitude.", "PART"),
     "missing_values": TypedOption(str, "Numbers that stand for missing, or none.", "X,…", _marks),
-    "shape": TypedOption(str, "Of snapshots that are stored flattened.", "NX,NY", _shape),
+    "shape": TypedOption(
+        str, "Of flattened snapshots, or of the grid for a mesh.", "NX,NY", _shape
+    ),
     "order": TypedOption(str, "F if x varies fastest in them, C if y does.", "F|C", str.upper),
     "parts": TypedOption(int, "How many fields are stacked in a snapshot.", "N"),
     "part_axis": TypedOption(int, "Or, the axis that counts fields.", "N"),
     "part": TypedOption(int, "Which of them to take, from 1.", "N"),
+    "sample": TypedOption(int, "Of an array with five axes, the run to take, from 1.", "N"),
+    "sample_axis": TypedOption(int, "The axis that counts those runs.", "N"),
     **_for_each_axis(
         "crop_", TypedOption(str, "Keep these indices along {}.", "START:STOP", _crop)
     ),

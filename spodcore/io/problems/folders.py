@@ -26,7 +26,11 @@ class ProblemEntry:
 
 
 def problem_folders() -> list[Path]:
-    """The checkout's own `datasets`, if this is a checkout, and those in SPOD_DATASETS."""
+    """Where problem files are looked for.
+
+    Returns:
+        The checkout's own `datasets`, if this is a checkout, and those in SPOD_DATASETS.
+    """
     root = Path(__file__).resolve().parents[3]
     folders = [root / "datasets"] if (root / "pyproject.toml").is_file() else []
     named = os.environ.get("SPOD_DATASETS", "").split(os.pathsep)

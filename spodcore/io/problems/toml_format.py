@@ -103,7 +103,15 @@ class ProblemFile:
 
 
 def read_text(path: Path, name: str) -> str:
-    """The text of a small file that somebody has typed. `name` is what messages call it."""
+    """Read a small file that somebody has typed.
+
+    Args:
+        path: where it lies.
+        name: what messages call it.
+
+    Returns:
+        Its text.
+    """
     if not path.is_file():
         raise InputError(f"There is no file {name}.")
     with reading(name):

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, SourceFile
-from spodcore.io.tabular.long_form import read_long_form
-from spodcore.io.tabular.matrix import read_matrix
+from spodcore.io.points import gridded
+from spodcore.io.stored import Contents, SourceFile, StoredArray
+from spodcore.io.tabular.matrix import check_skipped_headings, read_matrix, without_counter
+from spodcore.io.tabular.point_form import clouds_in
 from spodcore.io.tabular.remarks import without_remarks
 from spodcore.io.tabular.rows import Row, read_block
+from spodcore.io.tabular.sections import read_stacked, sections_of
 
 
 def read_table(
@@ -22,8 +26,20 @@ def read_table(
     )
     # The options on layout are meant for the field, not for the times or shifts beside it.
     layout = options if file.main else ReadOptions()
-    contents = None if layout.label_column is not None else read_long_form(block, file)
-    contents = contents or read_matrix(block, file, layout.header_row, layout.label_column)
+    block, clouds, sections = without_counter(block, notes), [], None
+    if layout.label_column is None:
+        sections = sections_of(block, file.name) if file.main else None
+        clouds = clouds_in(block, sections, file)
+    if clouds:
+        contents = gridded(clouds, file, options)
+    elif sections and not block.header:
+        contents = read_stacked(block, sections, file.name)
+    else:
+        if layout.header_row is None and file.main:
+            check_skipped_headings(block, sections, file.name)
+        contents = read_matrix(block, file, layout.header_row, layout.label_column)
+        if file.in_series and block.time is not None:
+            contents.arrays.append(StoredArray.in_memory("t", np.array(block.time)))
     contents.notes[:0] = notes + block.notes
     contents.guesses["decimal"] = block.decimal
     contents.held += block.values.nbytes

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from spodcore.data.cleaning.labels import role_of
-from spodcore.errors import InputError
+from spodcore.errors import AmbiguousError, InputError
+from spodcore.io.points import position_of
 from spodcore.io.stored import Contents, SourceFile, StoredArray
 from spodcore.io.tabular.cells import parse_date, parse_number
 from spodcore.io.tabular.rows import Block
+from spodcore.io.tabular.sections import Sections
 from spodcore.support import Array
 
 # Up to this width, named columns are also offered one by one, as a file of shifts needs.
@@ -30,6 +32,40 @@ def column_names(block: Block) -> list[str]:
         name = re.sub(r"\s*[(\[].*|\s+/\s.*", "", cell).replace("/", "_") or f"column_{number}"
         names[f"{name}_{number}" if name in names else name] = None
     return list(names)
+
+
+def without_counter(block: Block, notes: list[str]) -> Block:
+    """Without the unnamed index that pandas and R write before a table's own coordinate."""
+    header = block.header or []
+    unnamed = len(header) > 2 and header[0].lower() in ("", "unnamed: 0", "index")
+    counts = np.array_equal(first := block.values[:, 0], first.round()) and len(set(first)) == len(
+        first
+    )
+    if not (unnamed and counts and 0 not in block.dated and any(map(role_of, header[1:]))):
+        return block
+    notes.append("The first column only counts the rows, and was dropped.")
+    dated = {column - 1 for column in block.dated}
+    return replace(block, values=block.values[:, 1:], header=header[1:], dated=dated)
+
+
+def check_skipped_headings(block: Block, sections: Sections | None, name: str) -> None:
+    """Lines that describe columns or blocks must not be passed over for a plain matrix."""
+    width = block.values.shape[1]
+    for row in block.skipped if block.header is None else ():
+        named = sum(role_of(cell) is not None or position_of(cell) == 2 for cell in row.cells)
+        short = all(len(cell.split()) < 3 for cell in row.cells) and abs(row.filled - width) < 3
+        if (named > 1 and short and role_of(row.cells[0])) or re.search(r"@\s*\w+=", row.text):
+            raise AmbiguousError(
+                f"Line {row.number} of {name} looks like headings, but does not fit the {width} "
+                "columns below it. Correct it, or set header_row to false for a plain matrix.",
+                "header_row",
+                [False],
+            )
+    if sections and sections.times is not None:
+        raise InputError(
+            f"{name} has a block for each time, but no column is headed x. Head the one with the "
+            "places x, or take the headings of the columns out."
+        )
 
 
 def read_matrix(
@@ -81,9 +117,9 @@ def read_matrix(
             if column >= start
         ]
     if not named or values.shape[1] - start > 1:
-        matrix = values[:, start:]
+        matrix, roles = values[:, start:], tuple(role_of(dim or "") for dim in (down, across))
         contents.arrays.append(
-            StoredArray.in_memory("", matrix, dims=(down, across), rank=int(named))
+            StoredArray.in_memory("", matrix, dims=(down, across), roles=roles, rank=int(named))
         )
     return contents
 
@@ -91,7 +127,10 @@ def read_matrix(
 def _with_coordinate_first(block: Block) -> Block:
     """The one column of dates, or else the one called t or x, may stand anywhere."""
     roles = [role_of(cell) for cell in block.header or ()]
-    columns = list(block.dated) or [i for i, role in enumerate(roles) if role == "t"]
+    # Beside an x, a capital T is a temperature.
+    timed = [i for i, role in enumerate(roles) if role == "t"]
+    hot = "x" in roles and all(re.match(r"T\b", (block.header or [])[i]) for i in timed)
+    columns = list(block.dated) or ([] if hot else timed)
     columns = columns or [i for i, role in enumerate(roles) if role == "x"]
     if len(columns) != 1 or columns == [0]:
         return block

@@ -12,7 +12,9 @@ import numpy as np
 
 from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
+from spodcore.io.points import position_of
 from spodcore.io.tabular.cells import guess_decimal, is_missing, is_value, parse_date, parse_number
+from spodcore.io.tabular.headings import stated_time
 from spodcore.support import Array, limits
 
 SAMPLE_CELLS = 50_000
@@ -23,12 +25,16 @@ class NoNumbersError(InputError):
 
 
 class Row(NamedTuple):
-    """`open_ended` rows, as spreadsheets give them, leave out the empty cells at their end."""
+    """`open_ended` rows, as spreadsheets give them, leave out the empty cells at their end.
+
+    A comment also keeps its `text`.
+    """
 
     number: int
     cells: list[str]
     is_comment: bool = False
     open_ended: bool = False
+    text: str = ""
 
     @property
     def filled(self) -> int:
@@ -41,13 +47,23 @@ class Row(NamedTuple):
 
 @dataclass
 class Block:
-    """`header` has a cell for each column of `values`. `dated` columns hold seconds since 1970."""
+    """`header` has a cell for each column of `values`. `dated` columns hold seconds since 1970.
+
+    Attributes:
+        lines: the line of each row in its file.
+        skipped: the titles and comments above the table, and `time` the time that they state.
+        breaks: the rows that follow a gap or a comment, each with the time that is stated there.
+    """
 
     values: Array
     header: list[str] | None
     decimal: str
     dated: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    lines: array.array = field(default_factory=lambda: array.array("q"))
+    skipped: list[Row] = field(default_factory=list)
+    time: float | None = None
+    breaks: dict[int, float | None] = field(default_factory=dict)
 
 
 def read_block(
@@ -78,7 +94,9 @@ def read_block(
         and is_value(heading.cells[1])
     ):
         raise _wrong_length(heading, width, name)
-    block = Block(np.empty(0), _header(above, width, margin), decimal)
+    block = Block(np.empty(0), _header(above, width, margin), decimal, skipped=above)
+    times = [time for row in above if (time := stated_time(row.text)) is not None]
+    block.time = times[-1] if times else None
     titles = sum(not row.is_comment for row in above) - (block.header is not None)
     if titles > 0:
         block.notes.append(f"Lines of text above the table were skipped: {titles}.")
@@ -152,7 +170,11 @@ def _header(above: list[Row], width: int, margin: int) -> list[str] | None:
             cells.insert(0, "")
         named = any(role_of(cell) for cell in cells) or bool(re.match(r"\w+[\\/]\w+$", cells[0]))
         # A comment is a header only if it starts like one; most are sentences.
-        is_heading = not row.is_comment or (named and role_of(re.split(r"[\\/]", cells[0])[0]))
+        keys = [
+            role_of(re.split(r"[\\/]", cell)[0]) or position_of(cell) is not None for cell in cells
+        ]
+        is_heading = not row.is_comment or keys[0] or sum(map(bool, keys)) > 1 or "@" in cells[-1]
+        is_heading = is_heading and stated_time(row.text) is None
         if len(cells) == width and is_heading and any(map(_has_text, cells)):
             fitting.append((named, -row.number if named else row.number, cells[margin:]))
     return max(fitting)[2] if fitting else None
@@ -168,11 +190,16 @@ def _numbers(rows: Iterable[Row], block: Block, margin: int, width: int, name: s
     footer: Row | None = None
     empty = gaps = 0
     for row in rows:
-        if row.is_comment:
+        count = len(block.lines)
+        if row.is_comment or (block.header and count and _repeats(row, block.header)):
+            time = stated_time(row.text)
+            block.breaks[count] = block.breaks.get(count) if time is None else time
             continue
         if not (filled := row.filled):
             empty += 1
             continue
+        if count and row.number > block.lines[-1] + 1:
+            block.breaks.setdefault(count, None)
         if (
             not _is_plain_number(row.cells[filled - 1])
             and not any(is_value(cell) and not is_missing(cell) for cell in row.cells)
@@ -186,6 +213,7 @@ def _numbers(rows: Iterable[Row], block: Block, margin: int, width: int, name: s
         if filled > width or len(cells) < width or any(cell.strip() for cell in cells[:margin]):
             raise _wrong_length(row, width, name)
         values.extend(_parse(row, cells[margin:width], block, name))
+        block.lines.append(row.number)
         gaps, empty = gaps + empty, 0
         if len(values) > most:
             limits.UNPACKED.check(
@@ -200,6 +228,12 @@ def _numbers(rows: Iterable[Row], block: Block, margin: int, width: int, name: s
     if not values:
         raise NoNumbersError(f"{name} holds no table of numbers.")
     return np.frombuffer(values).reshape(-1, width - margin)
+
+
+def _repeats(row: Row, header: list[str]) -> bool:
+    """Whether the row is the names of the columns again, as each block may have them."""
+    same = row.cells[0].strip() == header[0] and [cell.strip() for cell in row.cells] == header
+    return same and not any(map(is_value, header))
 
 
 def _is_plain_number(cell: str) -> bool:

@@ -23,7 +23,7 @@ from spodcore.io.options import TYPED_OPTIONS
 _GROUPS = {
     "Field": ("variable", "time_axis", "periodic", "complex_part", "missing_values"),
     "Grid": ("x", "y", "t"),
-    "Reshape": ("shape", "order", "parts", "part", "part_axis"),
+    "Reshape": ("shape", "order", "parts", "part", "part_axis", "sample", "sample_axis"),
     "Crop": ("crop_x", "stride_x", "crop_y", "stride_y", "crop_t", "stride_t"),
     "Alter": ("subtract_mean", "noise_share", "noise_level", "seed"),
     "Text": ("delimiter", "decimal", "encoding", "skip_rows", "header_row", "label_column"),
@@ -31,7 +31,8 @@ _GROUPS = {
 _HINTS = {
     "Field": "Each guess is shown. Clear a box to have it guessed again.",
     "Grid": "Name an array, type first:last, or type index to count from 0.",
-    "Reshape": "For flattened snapshots: nx, ny. Parts are fields stacked in one matrix.",
+    "Reshape": "Shape is nx, ny, of flattened snapshots or of the grid for a mesh. Parts are "
+    "fields stacked in one matrix.",
     "Crop": "Crop by index, as start:stop. A stride of n keeps every n-th.",
     "Alter": "Noise is for teaching: a share of outliers, or a Gaussian level.",
     "Text": "For CSV and other text. The delimiter may be tab or blank.",

@@ -1,0 +1,108 @@
+"""Reading a set of files into one catalogue."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spodcore.errors import AmbiguousError, InputError
+from spodcore.io.field.catalogue import Catalogue
+from spodcore.io.field.series import find_series
+from spodcore.io.field.time_pieces import join_in_time
+from spodcore.io.formats import read_file
+from spodcore.io.numbering import template_of
+from spodcore.io.options import ReadOptions
+from spodcore.io.stored import Contents, SourceFile, StoredArray
+from spodcore.io.tabular.point_form import MOST_UNNAMED_COLUMNS
+from spodcore.support import limits
+
+
+def build_catalogue(files: list[SourceFile], options: ReadOptions) -> Catalogue:
+    catalogue, labels = Catalogue(files), _labels(files)
+    noted: set[tuple[str, str]] = set()
+    guesses: dict[str, set[Any]] = {}
+    for file, label, contents in zip(files, labels, _contents(files, options), strict=True):
+        for array in contents.arrays:
+            if array.refusal or (array.dtype.kind in "biufcMm" and array.size):
+                if len(files) > 1:
+                    array = array.within(label)
+                elif not array.name:
+                    array = replace(array, name=label)
+                while array.name in catalogue.arrays:
+                    array = replace(array, name=f"{array.name}'")
+                catalogue.arrays[array.name] = replace(array, file=file)
+        for note in contents.notes:
+            if (template_of(file.label), note) not in noted:
+                noted.add((template_of(file.label), note))
+                catalogue.notes.append(f"{file.name}: {note}" if len(files) > 1 else note)
+        for option, value in contents.guesses.items():
+            guesses.setdefault(option, set()).add(value)
+    # An option holds for all files, so it is only resolved where they agree.
+    catalogue.guesses = {key: values.pop() for key, values in guesses.items() if len(values) == 1}
+    stored = dict(catalogue.arrays)
+    for joined in (
+        join_in_time(stored, dict(zip(files, labels, strict=True))) if len(files) > 1 else ()
+    ):
+        catalogue.arrays.setdefault(joined.name, joined)
+    for series in find_series(stored, taken=catalogue.members()):
+        catalogue.arrays.setdefault(series.name, series)
+    catalogue.notes += [
+        f"Left out: {array.name} {array.refusal}" for array in catalogue.listed() if array.refusal
+    ]
+    return catalogue
+
+
+def _contents(files: list[SourceFile], options: ReadOptions) -> list[Contents]:
+    found, held = [], 0
+    for file in files:
+        found.append(contents := _read_unless_clutter(file, options, len(files)))
+        held += contents.held
+        limits.UNPACKED.check(held, f"What is read up to {file.name}", "Give fewer files.")
+    series = [index for index, file in enumerate(files) if file.main and file.in_series]
+    unsettled = options.label_column is None and series and not files[series[0]].positions
+    if unsettled and (count := _shared_columns([found[index] for index in series])):
+        return _contents([replace(file, positions=count * file.main) for file in files], options)
+    return found
+
+
+def _shared_columns(series: list[Contents]) -> int:
+    """How many first columns of narrow, bare tables are the same in all, and so are coordinates."""
+    tables = []
+    for contents in series:
+        matrix = next((array for array in contents.arrays if not array.name), None)
+        if matrix is None or "decimal" not in contents.guesses or len(matrix.shape) != 2:
+            return 0
+        if not matrix.shape[0] > MOST_UNNAMED_COLUMNS >= matrix.shape[1]:
+            return 0
+        labels = [
+            array.load()[:, None] for array in contents.arrays if array.name == "first_column"
+        ]
+        tables.append(np.hstack([*labels, matrix.load()])[:, :-1][:, :3])
+    if len({table.shape for table in tables}) > 1:
+        return 0
+    count = int(np.cumprod((np.stack(tables) == tables[0]).all(axis=(0, 1))).sum())
+    # A wall's values are the same in all files too, but they are also the same in all rows.
+    return count if count and np.ptp(tables[0][:, 0]) else 0
+
+
+def _labels(files: list[SourceFile]) -> list[str]:
+    """The shortest names that tell the files apart: without folder and ending if possible."""
+    for labels in ([file.label.rpartition("/")[2] for file in files], [f.label for f in files]):
+        if all(labels) and max(Counter(labels).values()) == 1:
+            return labels
+    if len({file.name for file in files}) < len(files):
+        return [f"{file.label}_{number}" for number, file in enumerate(files, start=1)]
+    return [file.name for file in files]
+
+
+def _read_unless_clutter(file: SourceFile, options: ReadOptions, count: int) -> Contents:
+    try:
+        return read_file(file, options)
+    except InputError as error:
+        # A snapshot that cannot be read must not vanish from its series.
+        if not file.bundled or count == 1 or template_of(file.name) != file.name:
+            raise
+        if isinstance(error, AmbiguousError):
+            raise
+        return Contents([StoredArray.refused("", f"was not read. {error}")])

@@ -1,0 +1,168 @@
+"""A table with one row for each point: which columns are places, time and values."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from spodcore.data.cleaning.labels import role_of
+from spodcore.errors import InputError
+from spodcore.io.points.cloud import Cloud
+from spodcore.io.points.placement import numbered, snapped
+from spodcore.support import Array, limits
+
+# With a smaller share of all places and times filled, each time has places of its own.
+_LEAST_FILLED = 0.1
+_POSITION = re.compile(
+    r"(?:points?|coord(?:inate)?s?|position|pos|cell ?cent(?:er|re)s?|centroid|c)?[\W_]*([xyz])"
+    r"[\W_]*(?:coord(?:inate)?s?|position|pos)?(?:\s*[/_ ]\s*(?:[dchlr]|[mcµu]?m|px|pix(?:els?)?))?"
+    r"|(?:points?|coordinates|cell ?cent(?:er|re)s?)[:_ ]([012])"
+)
+_COUNTER = re.compile(
+    r"(node|cell|point|element|row)[ _-]?(number|id|no|index)?s?|id|index|time[ _-]?step|step|"
+    r"iter(ation)?|arc_length|unnamed: \d+|vtk\w+|structured coordinates.*|",
+)
+_VALIDITY = ("vtkvalidpointmask", "isvalid")
+
+
+def _bare(heading: str) -> str:
+    """Without its unit. In `Position[X] (m)` the bracket is no unit."""
+    heading = re.sub(r"(?i)\[([xyz])\]", r" \1", heading)
+    return re.sub(r"\s*[(\[].*|\s+/\s.*", "", heading).strip()
+
+
+def position_of(heading: str) -> int | None:
+    """0, 1 or 2 for the heading of an x, y or z, as in `x-coordinate`, `Points:0` or `Y [mm]`."""
+    if match := _POSITION.fullmatch(_bare(heading).lower()):
+        return "xyz".index(match[1]) if match[1] else int(match[2])
+    return {"x": 0, "y": 1}.get(role_of(heading) or "")
+
+
+def value_columns(columns: Mapping[str, Array]) -> dict[str, Array]:
+    """Without counters, and with NaN where a column says that a point is not valid."""
+    valid = next((each for name, each in columns.items() if name.lower() in _VALIDITY), None)
+    return {
+        name: values
+        if valid is None
+        else np.where((valid != 0).reshape(values.shape), values, np.nan)
+        for name, values in columns.items()
+        if not _COUNTER.fullmatch(name.lower()) and name.lower() not in _VALIDITY
+    }
+
+
+@dataclass
+class PointTable:
+    """`rows` has a column for each of the `headings`. `title` is what messages call it.
+
+    Attributes:
+        lines: the line of each row in its file.
+        dated: the columns that hold dates, as seconds since 1970.
+        leading: how many first columns are positions, where the headings do not say.
+    """
+
+    headings: Sequence[str]
+    rows: Array
+    title: str
+    lines: Sequence[int] | None = None
+    dated: Collection[int] = ()
+    leading: int = 0
+
+    @cached_property
+    def names(self) -> list[str]:
+        names: dict[str, None] = {}
+        for number, heading in enumerate(self.headings, 1):
+            name = re.sub(r"\s+\w+/\w+$", "", _bare(heading)).replace("/", "_")
+            names[f"{name}_{number}" if name in names else name] = None
+        return list(names)
+
+    @cached_property
+    def positions(self) -> list[int]:
+        """The columns of x, y and z, as far as there are any."""
+        if self.leading:
+            return [c for c in range(len(self.headings)) if c != self.time][: self.leading]
+        axes = [position_of(heading) for heading in self.headings]
+        columns = [axes.index(axis) for axis in range(3) if axis in axes]
+        timed = sum(role_of(heading) == "t" and heading != "T" for heading in self.names)
+        # In x, y and in x, t, y, the last is the name of the value.
+        only_keys = len(columns) + max(timed, len(self.dated)) >= len(self.headings)
+        return columns[:-1] if only_keys else columns
+
+    @cached_property
+    def time(self) -> int | None:
+        named = [c for c, name in enumerate(self.names) if role_of(name) == "t"]
+        sure = [*self.dated, *(column for column in named if self.names[column] != "T")]
+        if sure or not named or self.leading:
+            return next(iter(sure), None)
+        # A capital T is a temperature, unless it tells rows of one place apart.
+        places = numbered(self.rows[:, self.positions])[1] if self.positions else np.zeros(1)
+        return named[0] if 1.5 * (places.max() + 1) <= len(self.rows) else None
+
+    def clouds(self, time: float | None = None) -> list[Cloud]:
+        """None at all if the table has no positions or no values. `time` is the whole table's."""
+        others = {
+            name: self.rows[:, column]
+            for column, name in enumerate(self.names)
+            if column not in (*self.positions, self.time)
+            # Fluent repeats the coordinates among the values.
+            if not any(
+                np.array_equal(self.rows[:, column], self.rows[:, p]) for p in self.positions
+            )
+        }
+        if not (self.positions and (values := value_columns(others))):
+            return []
+        axes = tuple(self.names[column] for column in self.positions)
+        points = np.column_stack([self.key(column) for column in self.positions])
+        if self.time is None:
+            return [Cloud(axes, points, values, None if time is None else np.array([time]))]
+        times, steps = np.unique(self.key(self.time), return_inverse=True)
+        if self.time in self.dated:
+            times = np.round(times * 1e6).astype(np.int64).astype("datetime64[us]")
+        whole = Cloud(axes, points, values, times, time_name=self.names[self.time])
+        return [whole] if len(times) == 1 else by_time(whole, steps, self.title)
+
+    def key(self, column: int) -> Array:
+        values = self.rows[:, column]
+        if not (known := np.isfinite(values)).all():
+            row = int(known.argmin())
+            place = f"Line {self.lines[row]}" if self.lines else f"Point {row + 1}"
+            raise InputError(
+                f"{place} of {self.title} has no number for {self.names[column] or 'its place'}. "
+                "Correct it, or take the line out."
+            )
+        return values
+
+
+def by_time(rows: Cloud, steps: Array, title: str) -> list[Cloud]:
+    """From rows that each belong to one of the times, which `steps` gives."""
+    count = int(steps.max()) + 1
+    points, places = numbered(np.column_stack([snapped(column) for column in rows.points.T]))
+    if len(steps) < max(_LEAST_FILLED * len(points) * count, 1.5 * len(points)):
+        if len(steps) < 4 * count:
+            raise InputError(
+                f"The {len(steps)} rows of {title} lie on no grid: they have {len(points)} places "
+                f"and {count} times. Interpolate them onto a grid first."
+            )
+        groups = np.split(np.argsort(steps, kind="stable"), np.cumsum(np.bincount(steps))[:-1])
+        return [
+            replace(
+                rows,
+                points=rows.points[own],
+                values={name: values[own] for name, values in rows.values.items()},
+                times=None if rows.times is None else rows.times[step : step + 1],
+            )
+            for step, own in enumerate(groups)
+        ]
+    size = 8 * len(points) * count * len(rows.values)
+    limits.UNPACKED.check(size, f"The grid of {title}", "Save fewer points.")
+    matrices = {}
+    for name, values in rows.values.items():
+        matrices[name] = matrix = np.full((len(points), count), np.nan)
+        matrix[places, steps] = values
+        if (clashes := np.abs(matrix[places, steps] - values) > 0).any():
+            at = zip(rows.axes, rows.points[clashes.argmax()], strict=True)
+            place = ", ".join(f"{axis} = {value:g}" for axis, value in at)
+            time = "" if rows.times is None else f", t = {rows.times[steps[clashes.argmax()]]}"
+            raise InputError(f"{title} has two different values at {place}{time}. Keep one.")
+    return [replace(rows, points=points, values=matrices)]
