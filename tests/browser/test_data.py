@@ -1,6 +1,8 @@
 """From a file to its frames, in the Data tab."""
 
 import re
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from pytest import approx
 
 from tests.browser.dashboard import Dashboard
 from tests.browser.server import wait_until
+from tests.io.exports import LAYOUTS
 
 pytestmark = pytest.mark.browser
 
@@ -88,3 +91,22 @@ def test_two_tabs_opened_at_once_are_one_visitor(dashboard, context, server, pul
     for tab in (dashboard, other):
         tab.page.reload()
         expect(tab.chooser("Data")).to_contain_text("pulses.npz (2)")
+
+
+@pytest.mark.parametrize(
+    "layout", ["vtk_xml_with_listed_times", "tecplot_zones", "picture_series", "lossless_video"]
+)
+def test_an_export_opens_in_the_data_tab(dashboard, tmp_path, layout):
+    LAYOUTS[layout].save(tmp_path / "run", 0)
+    page = dashboard.open("data=multilinear").finished().page
+    dashboard.upload(*(tmp_path / "run").iterdir())
+    dashboard.tab("Data")
+    expect(page.get_by_text("12 × 5 points, 7 snapshots")).to_be_visible()
+
+
+def test_a_zarr_store_is_uploaded_as_a_zip(dashboard, tmp_path):
+    LAYOUTS["zarr_store"].save(tmp_path / "run", 0)
+    page = dashboard.open("data=multilinear").finished().page
+    dashboard.upload(Path(shutil.make_archive(tmp_path / "store", "zip", tmp_path / "run")))
+    dashboard.tab("Data")
+    expect(page.get_by_text("12 × 5 points, 7 snapshots")).to_be_visible()

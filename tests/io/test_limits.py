@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 
@@ -97,3 +99,16 @@ def test_a_large_npy_file_is_copied_once(tmp_path):
     values = np.random.default_rng(0).normal(size=(2000, 2000))
     np.save(tmp_path / "u.npy", values)
     assert peak_of(lambda: spod.read(tmp_path / "u.npy")) < 1.3 * values.nbytes
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap is Linux's")
+def test_a_file_that_cannot_be_mapped_under_a_memory_cap_is_read_in_blocks(tmp_path):
+    np.lib.format.open_memmap(tmp_path / "large.npy", "w+", float, (4000, 100_000))[0, 0] = 1
+    program = f"""
+import resource, psutil, spodcore as spod
+read = spod.read
+resource.setrlimit(resource.RLIMIT_AS, 2 * (psutil.Process().memory_info().vms + 10**9,))
+print(read({str(tmp_path / "large.npy")!r}, stride_x=100, stride_t=1000).shape)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout.strip() == "(40, 100)", done.stderr

@@ -116,3 +116,9 @@ def test_importing_the_package_and_the_command_loads_no_numerics():
 
 def test_every_public_name_exists():
     assert all(getattr(spod, name) is not None for name in spod.__all__)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.int8])
+def test_settings_may_be_narrow_numpy_numbers(kind):
+    assert spod.ALM(lam=kind(1), mu_factor=kind(2)) == spod.ALM(lam=1.0, mu_factor=2.0)
