@@ -1,4 +1,4 @@
-from . import datasets as datasets
+from . import datasets as datasets, plot as plot
 from .data import Snapshots as Snapshots
 from .datasets.problem import Problem as Problem
 from .errors import (
@@ -38,3 +38,5 @@ from .tuning.refit import refit as refit
 from .tuning.suggest import suggest as suggest
 from .tuning.sweep import sweep as sweep
 from .validation import cross_validate as cross_validate
+
+__version__: str

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from spodcore.cli.display import note, progress_bar
+from spodcore.cli.display import note
 from spodcore.errors import InputError
-from spodcore.support import Answer, finish, relayed
+from spodcore.support import Answer, finish, progress_bar, relayed
 
 if TYPE_CHECKING:
     from spodcore.data import Snapshots

@@ -4,8 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from spodcore.cli.display import progress_bar
-from spodcore.support import one_of
+from spodcore.support import one_of, progress_bar
 
 
 def prepare(

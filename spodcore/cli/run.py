@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from spodcore.cli import automatic, settings as options
-from spodcore.cli.display import note, progress_bar, show
+from spodcore.cli.display import note, show
 from spodcore.cli.reading import with_reading_options
 from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
+from spodcore.support import progress_bar
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
@@ -115,8 +116,7 @@ def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") 
     with progress_bar(method.name.upper()) as report:
         for progress in solver_steps(checked_geometry(problem.data, frames, method), method):
             share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
-            state = f"error {progress.error:.2e}, ranks {progress.ranks}"
-            report(share, f"iteration {progress.iteration}: {state}")
+            report(share, str(progress))
     return progress.result()
 
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from spodcore.cli.display import note, progress_bar
+from spodcore.cli.display import note
+from spodcore.support import progress_bar
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem

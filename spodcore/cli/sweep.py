@@ -9,11 +9,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from spodcore.cli import settings as options
-from spodcore.cli.display import progress_bar
 from spodcore.cli.reading import with_reading_options
 from spodcore.cli.sources import Size, Sources, open_problem
 from spodcore.errors import InputError
-from spodcore.support import plain
+from spodcore.support import plain, progress_bar
 
 _USUAL_POINTS = 9
 _MOST_POINTS = 1000

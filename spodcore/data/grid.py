@@ -32,3 +32,10 @@ class Axis:
 
     def padded(self, before: int, after: int) -> "Axis":
         return replace(self, start=self.start - before * self.step, size=self.size + before + after)
+
+    def has_points_of(self, other: "Axis") -> bool:
+        apart = max(abs(self.start - other.start), abs(self.end - other.end))
+        return self.size == other.size and apart < 0.01 * self.step
+
+    def __str__(self) -> str:
+        return f"{self.size} points of {self.name} from {self.start:.6g} to {self.end:.6g}"

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from spodcore.data.cleaning import mend
 from spodcore.data.cleaning.containers import is_labelled, stacked, unpack_labelled
 from spodcore.data.grid import Axis
-from spodcore.support import Array, read_only, time_blocks
+from spodcore.data.naming import VALUES, Naming
+from spodcore.support import Array, html_table, read_only, time_blocks
 
 
 class Snapshots:
@@ -32,6 +33,7 @@ class Snapshots:
         stack: the values with time first, (nt, nx) or (nt, nx, ny), contiguous in memory.
         axes: the grid, one `Axis` for x and, in 2-D, one for y.
         notes: what was guessed or mended on the way in.
+        naming: the source's own names and units, for figures and `Result.to_xarray`.
 
     Example:
         >>> x, t = np.arange(64) / 64, np.linspace(0, 0.5, 20)
@@ -44,6 +46,7 @@ class Snapshots:
     t: Array
     name: str
     notes: tuple[str, ...]
+    naming: Naming = Naming()
 
     def __init__(
         self,
@@ -128,12 +131,35 @@ class Snapshots:
     def __repr__(self) -> str:
         return f"Snapshots({self.name!r}, shape={self.shape}, periodic={self.periodic})"
 
+    def _repr_html_(self) -> str:
+        def span(axis: str, points: Array) -> str:
+            unit = self.naming.units.get(axis, "")
+            return f"{len(points)} from {points[0]:.6g} to {points[-1]:.6g} {unit}".strip()
+
+        rows = [
+            (self.naming.name_of(a.name), span(a.name, a.points) + ", periodic" * a.periodic)
+            for a in self.axes
+        ]
+        extremes = f"{np.nanmin(self.stack):.4g} to {np.nanmax(self.stack):.4g}"
+        rows += [
+            (self.naming.name_of("t"), span("t", self.t)),
+            ("values", f"{extremes} {self.naming.units.get(VALUES, '')}"),
+            ("missing", f"{self.missing / self.stack.size:.2%}" * bool(self.missing)),
+            *(("note", note) for note in self.notes),
+        ]
+        return html_table(rows, f"Snapshots of {self.name}")
+
 
 def wrap_stack(
-    stack: Array, axes: Sequence[Axis], t: Array, name: str, notes: Iterable[str] = ()
+    stack: Array,
+    axes: Sequence[Axis],
+    t: Array,
+    name: str,
+    notes: Iterable[str] = (),
+    naming: Naming | None = None,
 ) -> Snapshots:
     """A time-major array that is known to be clean, such as a memory map, uncopied."""
     data = Snapshots.__new__(Snapshots)
     data.stack, data.axes, data.t = read_only(np.asarray(stack)), tuple(axes), read_only(t)
-    data.name, data.notes = name, tuple(notes)
+    data.name, data.notes, data.naming = name, tuple(notes), naming or Naming()
     return data

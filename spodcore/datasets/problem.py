@@ -38,3 +38,6 @@ class Problem:
     def frames(self) -> list[Transform]:
         """The transforms that the formulas describe."""
         return [parse_frame(text, self.data, self.tables) for text in self.formulas]
+
+    def __repr__(self) -> str:
+        return f"Problem({self.title!r}, {self.data!r}, formulas={self.formulas})"

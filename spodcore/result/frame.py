@@ -45,7 +45,7 @@ class Frame:
 
     @property
     def amplitudes(self) -> Array:
-        """Orthonormal time series: (rank, nt)."""
+        """Time series: (rank, nt). Those of a decomposition are orthonormal."""
         return read_only(self._field.time.T)
 
     def comoving(self, when: When = _ALL, *, at: int | None = None) -> Array:
@@ -94,4 +94,4 @@ class Frame:
         return rows
 
     def __repr__(self) -> str:
-        return f"Frame(rank={self.rank})"
+        return f"Frame(rank={self.rank}, transform={self.transform!r})"

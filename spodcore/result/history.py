@@ -52,3 +52,7 @@ class History:
 
     def __len__(self) -> int:
         return len(self.error)
+
+    def __repr__(self) -> str:
+        ends = f", error from {self.error[0]:.3g} to {self.error[-1]:.3g}" if len(self) else ""
+        return f"History({len(self)} iterations{ends})"

@@ -1,13 +1,13 @@
 """The settings that every algorithm has, which a result keeps."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from spodcore.support import number, one_of, optional, whole_number
-from spodcore.transforms import Transform
+from spodcore.transforms import Frames
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Method:
         self._tidy("dtype", _precision)
         self._tidy("target_error", optional(lambda error: number(error, "target_error")))
 
-    def _frames(self, frames: Iterable[Transform]) -> Iterable[Transform]:
+    def _frames(self, frames: Frames) -> Frames:
         """The frames that this algorithm uses, given the user's."""
         return frames
 

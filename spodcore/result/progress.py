@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from spodcore.result.history import Record
 from spodcore.result.method import Method
 from spodcore.result.result import Result
-from spodcore.support import Answer, relayed
+from spodcore.support import Answer, plain, relayed
 from spodcore.transforms import Shift
 
 
@@ -30,6 +30,9 @@ class Progress(Record):
             A `Result`, whose `stop_reason` is "stopped" if the run goes on.
         """
         return self._result()
+
+    def __str__(self) -> str:
+        return f"iteration {self.iteration}, error {self.error:.3g}, ranks {plain(self.ranks)}"
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,39 @@
 """A decomposition Q = Σₖ Tᵏ Qᵏ + E + R, kept as factors and expanded only on request."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
+from spodcore.linalg import LowRank
+from spodcore.result.composition import between, composed
 from spodcore.result.frame import Frame
-from spodcore.result.history import History
+from spodcore.result.history import STOP_REASONS, History
 from spodcore.result.method import Method
+from spodcore.result.projection import projected
 from spodcore.result.solution import CrossValidation, Solution
-from spodcore.result.verdict import remarks_on
-from spodcore.support import Array, each, own_threads, time_blocks
-from spodcore.transforms import Geometry, When
+from spodcore.result.variables import as_dataset
+from spodcore.result.verdict import remarks_on, remarks_on_projection
+from spodcore.support import (
+    Array,
+    each,
+    html_table,
+    one_or_each,
+    own_threads,
+    short_repr,
+    time_blocks,
+    whole_number,
+)
+from spodcore.transforms import Frames, Geometry, When
+
+if TYPE_CHECKING:
+    import xarray
 
 _ALL = slice(None)
 # Expanding fewer snapshots at a time would spend its time reading the modes.
@@ -173,6 +190,96 @@ class Result:
             raise InputError("The clean field is 0 everywhere, so there is no relative error.")
         return float(self._norm(self._reconstructed, np.moveaxis(values, -1, 0)) / size)
 
+    def truncate(self, ranks: int | Sequence[int]) -> "Result":
+        """Keep only the strongest modes. `refit` fits them anew.
+
+        Args:
+            ranks: how many for each frame, or the most for any.
+
+        Returns:
+            A result with the same noise and history.
+
+        Example:
+            >>> problem = spod.datasets.load("multilinear")
+            >>> spod.decompose(problem.data, problem.frames).truncate((3, 1)).ranks
+            (3, 1)
+        """
+        kept = one_or_each(lambda rank: whole_number(rank, "A rank"))(ranks)
+        if isinstance(kept, int):
+            kept = tuple(min(kept, rank) for rank in self.ranks)
+        if len(kept) != len(self.ranks) or (np.array(kept) > self.ranks).any():
+            raise InputError(f"The ranks {self.ranks} cannot be cut to {kept}.")
+        fields = tuple(map(LowRank.leading, self._solution.fields, kept))
+        # What was known of the run's end does not hold for a part of it.
+        solution = Solution(fields, self._solution.noise, self.history, self.stop_reason)
+        solution = replace(solution, mu=self._solution.mu, notes=self._solution.notes)
+        return Result(
+            self._geometry, self.method, self._solution if kept == self.ranks else solution
+        )
+
+    def project(self, new_data: Snapshots, new_frames: Frames) -> "Result":
+        """Fit these modes to other snapshots. With a noise term, outliers are left out of the fit.
+
+        Args:
+            new_data: on the same grid.
+            new_frames: each frame's motion in them, measured from the same origin as here.
+
+        Returns:
+            A result with the same modes and singular values, and amplitudes for the new snapshots.
+
+        Example:
+            >>> x, t = np.arange(64.0)[:, None], np.arange(20.0)
+            >>> q = np.exp(-((x - 12 - t) ** 2) / 9) * np.cos(t)
+            >>> result = spod.decompose(spod.Snapshots(q[:, :9]), [spod.Shift(t[:9])], spod.J2(1))
+            >>> result.project(spod.Snapshots(q[:, 9:]), [spod.Shift(t[9:])]).error < 1e-9
+            True
+        """
+        geometry = self._geometry.with_other(new_data, self.method._frames(new_frames))
+        if new_data.norm == 0:
+            raise InputError("Every value is 0, so there is nothing to project.")
+        usual = self.error * self.data.norm / np.sqrt(self.data.stack.size - self.data.missing)
+        robust = self.method.has_noise_term
+        solution = projected(
+            geometry, self._solution.fields, self.method.dtype, usual if robust else None
+        )
+        misfits = (each._unexplained for each in (self, Result(geometry, self.method, solution)))
+        remarks = remarks_on_projection(*misfits)
+        return Result(geometry, self.method, replace(solution, remarks=remarks))
+
+    def at(self, times: ArrayLike) -> Array:
+        """Σₖ Tᵏ Qᵏ between the snapshots, from splines through the amplitudes and the paths.
+
+        Args:
+            times: inside the data's span; dates if it has dates. One time drops the time axis.
+
+        Returns:
+            The field on the data's grid, time last.
+        """
+        return between(self._geometry, self._solution.fields, times)
+
+    def compose(self, amplitudes: Iterable[ArrayLike], frames: Frames) -> Array:
+        """The field that these modes make with amplitudes and motions of your own.
+
+        Args:
+            amplitudes: one (rank, n) array for each frame, on the scale of its `amplitudes`.
+            frames: each frame's motion over those n snapshots.
+
+        Returns:
+            The field on the data's grid, time last.
+        """
+        return composed(
+            self._geometry, self._solution.fields, amplitudes, self.method._frames(frames)
+        )
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """All fields and factors, under the data's own names and with its units and dates.
+
+        Returns:
+            The data, `reconstruction`, `frame_1`, …, `residual` and any `noise`; and the modes,
+            singular values, amplitudes and motions as in the saved file.
+        """
+        return as_dataset(self)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write everything, the data too, to one NetCDF file that `load_result` and xarray open.
 
@@ -183,6 +290,11 @@ class Result:
         from spodcore.export.writers import write
 
         write(self, path)
+
+    @property
+    def _unexplained(self) -> float:
+        """‖Q − Σₖ Tᵏ Qᵏ‖_F as a share of what changes in time."""
+        return self.frames_error * self.data.norm / (self.data.variation or self.data.norm)
 
     def _reconstructed(self, indices: Array) -> Array:
         total = self.frames[0]._moved(indices)
@@ -219,6 +331,24 @@ class Result:
             f"Result({self.method.name}, ranks={self.ranks}, error={self.error:.3g}, "
             f"iterations={self.iterations}, stop_reason={self.stop_reason!r})"
         )
+
+    def _repr_html_(self) -> str:
+        noisy = self.method.has_noise_term
+        rows = [
+            ("method", short_repr(self.method)),
+            *(
+                (f"frame {k}", f"rank {frame.rank}, {frame.transform.text or frame.transform}")
+                for k, frame in enumerate(self.frames, 1)
+            ),
+            ("error", f"{self.error:.3g}"),
+            ("of the frames alone", f"{self.frames_error:.3g}" * noisy),
+            (
+                "iterations",
+                f"{self.iterations} in {self.seconds:.2g} s: {STOP_REASONS[self.stop_reason]}",
+            ),
+            *(("remark", remark) for remark in self.remarks),
+        ]
+        return html_table(rows, f"Shifted POD of {self.data.name}, {self.data.shape}")
 
 
 def concluding(

@@ -41,6 +41,16 @@ def padding_remark(geometry: Geometry) -> str:
     )
 
 
+def remarks_on_projection(before: float, now: float) -> tuple[str, ...]:
+    """Given the shares of their variation that the frames miss in the old and the new snapshots."""
+    remark = (
+        f"The modes miss {min(now, 1):.0%} of what changes in these snapshots, and only "
+        f"{before:.0%} of those that they came from. Check that the motions have the same origin "
+        "as then. If they do, these snapshots hold something new."
+    )
+    return (remark,) if now > max(3 * before, 0.05) else ()
+
+
 class _Verdict:
     def __init__(self, geometry: Geometry, method: Method, solution: Solution) -> None:
         self._geometry, self._method, self._solution = geometry, method, solution
@@ -149,7 +159,8 @@ class _Verdict:
         """Whether a target, or a limit while ALM waited for its next mode, left a wave out."""
         last = self._solution.history.error[-3:]
         paused = self._is_alm and len(last) == 3 and np.ptp(last) < 0.01 * last[-1]
-        if not (paused or self._solution.stop_reason == "target_error"):
+        truncated = self._solution.history.ranks[-1].sum() > len(self._values)
+        if truncated or not (paused or self._solution.stop_reason == "target_error"):
             return False
         count, points = self._geometry.shape[0], self._data.stack[0].size
         of_noise = 1.5 * self._sizes.residual * (count**-0.5 + points**-0.5)

@@ -3,7 +3,6 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from spodcore.shifts.motions import Motion
 from spodcore.shifts.placing import starting_places, translates
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
-from spodcore.transforms import Shift, Transform
+from spodcore.transforms import Frames, Shift, Transform
 
 NO_TRANSPORT = (
     "No transport was found, so there is one frame, which stands still. If you see one, give its "
@@ -52,7 +51,7 @@ class Found:
 
 
 def find_shifts(
-    data: Snapshots, count: int | None = None, *, start: Iterable[Shift] | None = None
+    data: Snapshots, count: int | None = None, *, start: Frames | None = None
 ) -> list[Shift]:
     """One `Shift` for each transport in the data, the strongest first.
 
@@ -82,7 +81,7 @@ def find_shifts(
 
 
 def find_shifts_steps(
-    data: Snapshots, count: int | None = None, *, start: Iterable[Shift] | None = None
+    data: Snapshots, count: int | None = None, *, start: Frames | None = None
 ) -> Steps[Found]:
     """Like `find_shifts`, for callers that show progress or stop early. It never warns.
 
@@ -98,7 +97,7 @@ def find_shifts_steps(
 def find_frames_steps(
     data: Snapshots,
     count: int | None = None,
-    start: Iterable[Shift] | None = None,
+    start: Frames | None = None,
     centred: bool = True,
 ) -> Steps[Found]:
     """Like `find_shifts_steps`, and with `centred` also a rotation or a spreading front."""

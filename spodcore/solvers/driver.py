@@ -3,8 +3,7 @@
 import math
 import time
 import warnings
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -18,8 +17,8 @@ from spodcore.solvers.alm import ALM
 from spodcore.solvers.fading import FadingWatch
 from spodcore.solvers.memory import require_room
 from spodcore.solvers.split import Split
-from spodcore.support import own_threads
-from spodcore.transforms import Geometry, Transform
+from spodcore.support import own_threads, progress_bar
+from spodcore.transforms import Frames, Geometry
 
 # Magnitudes that leave float32 room for sums above them and for small residuals below.
 _FLOAT32_RANGE = (1e-25, 1e25)
@@ -27,10 +26,11 @@ _FLOAT32_RANGE = (1e-25, 1e25)
 
 def decompose(
     data: Snapshots,
-    frames: Iterable[Transform],
+    frames: Frames,
     method: Method | None = None,
     *,
     start: Result | None = None,
+    progress: bool = False,
 ) -> Result:
     """Split the data into one low-rank field for each frame, and sparse noise.
 
@@ -39,6 +39,7 @@ def decompose(
         frames: one transform for each co-moving field.
         method: the algorithm and its settings; `ALM()` by default.
         start: an earlier result on the same grid, to go on from instead of from 0.
+        progress: show a progress bar.
 
     Returns:
         The frames, the noise and the history of the run.
@@ -50,12 +51,17 @@ def decompose(
         >>> print(result.ranks, f"{result.error:.1e}")
         (4, 2) 1.9e-05
     """
-    return deque(_users_steps(data, frames, method, start), maxlen=1).pop().result()
+    method = ALM() if method is None else method
+    steps = _users_steps(data, frames, method, start)
+    with progress_bar(method.name.upper(), progress) as report:
+        for step in steps:
+            report(1.0 if step.stop_reason else step.iteration / method.max_iter, str(step))
+    return step.result()
 
 
 def iterate(
     data: Snapshots,
-    frames: Iterable[Transform],
+    frames: Frames,
     method: Method | None = None,
     *,
     start: Result | None = None,
@@ -76,13 +82,12 @@ def iterate(
         >>> progress.result().ranks
         (4, 2)
     """
-    return _users_steps(data, frames, method, start)
+    return _users_steps(data, frames, ALM() if method is None else method, start)
 
 
 def _users_steps(
-    data: Snapshots, frames: Iterable[Transform], method: Method | None, start: Result | None
+    data: Snapshots, frames: Frames, method: Method, start: Result | None
 ) -> Iterator[Progress]:
-    method = ALM() if method is None else method
     geometry = checked_geometry(data, frames, method)
     steps = solver_steps(geometry, method, start)
     if start is None and (remark := padding_remark(geometry)):
@@ -100,7 +105,7 @@ def solver_steps(
     return _Run(geometry, method).steps(start)
 
 
-def checked_geometry(data: Snapshots, frames: Iterable[Transform], method: Method) -> Geometry:
+def checked_geometry(data: Snapshots, frames: Frames, method: Method) -> Geometry:
     """Everything that can be found wrong with a run before it starts, except its size."""
     if not isinstance(method, Algorithm):
         raise InputError(f"The method must be one such as spod.ALM(), not {method!r}.")

@@ -1,20 +1,18 @@
 """How much memory a run needs, and whether the machine has it."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.errors import TooLargeError
 from spodcore.result import Method
 from spodcore.support import available_bytes, describe_bytes
-from spodcore.transforms import Geometry, Transform
+from spodcore.transforms import Frames, Geometry
 
 # Runs this small are never refused, which spares them the look at the machine.
 _ALWAYS_FITS = 50_000_000
 
 
-def estimate_memory(data: Snapshots, frames: Iterable[Transform], method: Method) -> int:
+def estimate_memory(data: Snapshots, frames: Frames, method: Method) -> int:
     """The bytes that a run needs besides the data.
 
     The ranks are not known beforehand, so the factors are allowed one array of the data's size.

@@ -1,14 +1,14 @@
 """Ordinary POD, the baseline that ignores all transport."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from spodcore.linalg import LowRank
 from spodcore.solvers.algorithm import Algorithm, Step
 from spodcore.solvers.split import Split
 from spodcore.support import whole_number
-from spodcore.transforms import Shift, Transform
+from spodcore.transforms import Frames, Shift
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class POD(Algorithm):
         super().__post_init__()
         self._tidy("rank", lambda rank: whole_number(rank, "The rank"))
 
-    def _frames(self, frames: Iterable[Transform]) -> Iterable[Transform]:
+    def _frames(self, frames: Frames) -> Frames:
         return [Shift()]
 
     def _steps(self, split: Split) -> Iterator[Step]:

@@ -6,7 +6,9 @@ from spodcore.support.checks import number, one_of, one_or_each, optional, switc
 from spodcore.support.limits import Limit
 from spodcore.support.machine import available_bytes, available_cores
 from spodcore.support.plain_text import describe_bytes, plain, raised
+from spodcore.support.progress_bar import progress_bar
 from spodcore.support.stepwise import Answer, finish, relayed, timed
+from spodcore.support.summaries import html_table, short_repr
 from spodcore.support.threads import each, limited_threads, own_threads
 
 __all__ = [
@@ -19,6 +21,7 @@ __all__ = [
     "each",
     "finish",
     "finite_floats",
+    "html_table",
     "limited_threads",
     "limits",
     "number",
@@ -27,10 +30,12 @@ __all__ = [
     "optional",
     "own_threads",
     "plain",
+    "progress_bar",
     "raised",
     "read_only",
     "relayed",
     "replacing",
+    "short_repr",
     "switch",
     "time_blocks",
     "timed",

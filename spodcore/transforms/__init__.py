@@ -1,6 +1,6 @@
 """The motions that a frame can follow, and the working grid on which they act."""
 
-from spodcore.transforms.geometry import Geometry, When
+from spodcore.transforms.geometry import Frames, Geometry, When
 from spodcore.transforms.radial import RadialShift
 from spodcore.transforms.rotation import Rotation
 from spodcore.transforms.shift import Shift
@@ -9,6 +9,7 @@ from spodcore.transforms.warp import Warp
 
 __all__ = [
     "TRANSFORMS",
+    "Frames",
     "Geometry",
     "RadialShift",
     "Rotation",

@@ -3,19 +3,31 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any, Protocol
 
 import numpy as np
 
-from spodcore.data import Snapshots
+from spodcore.data import Axis, Snapshots, wrap_stack
 from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, time_blocks
 from spodcore.transforms.operator import Operator, Times
+from spodcore.transforms.polar_grid import PolarGrid
+from spodcore.transforms.radial import RadialShift, suits_polar_grid
 from spodcore.transforms.transform import Transform, choose_grid
 from spodcore.transforms.working_grid import WorkingGrid
 
 # Which snapshots to build. One index gives a field with no time axis, as in `values[..., index]`.
 When = int | slice | Sequence[int] | Array
+
+
+class _HasTransform(Protocol):
+    @property
+    def transform(self) -> Transform: ...
+
+
+# The frames of a result stand for their transforms.
+Frames = Iterable[Transform | _HasTransform]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +37,14 @@ class Geometry:
     grid: WorkingGrid
 
     @classmethod
-    def of(cls, data: Snapshots, frames: Iterable[Transform]) -> "Geometry":
+    def of(cls, data: Snapshots, frames: Frames) -> "Geometry":
         if not isinstance(data, Snapshots):
             raise InputError(
                 f"The data must be Snapshots, not {type(data).__name__}. "
                 "Wrap an array as spod.Snapshots(values, x=x, t=t)."
             )
-        listed = tuple(frames) if isinstance(frames, Iterable) else (frames,)
+        given: Iterable[Any] = frames if isinstance(frames, Iterable) else (frames,)
+        listed = tuple(getattr(frame, "transform", frame) for frame in given)
         if not listed:
             raise InputError("At least one frame is needed. Shift() stands still.")
         for number, frame in enumerate(listed, 1):
@@ -41,6 +54,24 @@ class Geometry:
                     f"not {type(frame).__name__}."
                 )
         return cls(data, listed, choose_grid(data, listed))
+
+    def with_other(self, data: Snapshots, frames: Frames) -> "Geometry":
+        """Other snapshots and motions on this working grid, which is where the modes lie."""
+        other, axes = Geometry.of(data, frames), self.data.axes
+        if len(other.transforms) != len(self.transforms):
+            raise InputError(
+                f"The result has {len(self.transforms)} frames, but {len(other.transforms)} were "
+                "given. Give one motion for each, in their order."
+            )
+        if len(data.axes) != len(axes) or not all(map(Axis.has_points_of, data.axes, axes)):
+            raise InputError(
+                f"The new snapshots have {', '.join(map(str, data.axes))}, but the result has "
+                f"{', '.join(map(str, axes))}. They must lie on its grid."
+            )
+        for number, frame in enumerate(other.transforms, 1):
+            _check_stays_on(self.grid, frame, f"Frame {number}")
+        data = wrap_stack(data.stack, axes, data.t, data.name, data.notes, data.naming)
+        return Geometry(data, other.transforms, self.grid)
 
     @cached_property
     def operators(self) -> list[Operator]:
@@ -106,3 +137,22 @@ class Geometry:
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Operators hold closures, and are quickly rebuilt.
         return type(self), (self.data, self.transforms, self.grid)
+
+
+def _check_stays_on(grid: WorkingGrid, frame: Transform, title: str) -> None:
+    if isinstance(grid, PolarGrid):
+        if not suits_polar_grid(frame, grid.centre):
+            raise InputError(
+                f"{title} must stand still or shift radially about {grid.centre}, since the modes "
+                "lie on a polar grid about that point."
+            )
+    elif isinstance(frame, RadialShift):
+        raise InputError(f"{title} shifts radially, but the modes do not lie on a polar grid.")
+    for axis, (low, high) in frame._travel(grid.data_axes).items():
+        least, most = grid.room(axis)
+        if low < least or high > most:
+            raise InputError(
+                f"{title} leaves the modes' grid: along {axis} it moves from {low:.4g} to "
+                f"{high:.4g}, and there is room from {least:.4g} to {most:.4g}. Measure it from "
+                "the same origin as the result's, or decompose snapshots that travel as far."
+            )

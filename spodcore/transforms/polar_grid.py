@@ -43,6 +43,9 @@ class PolarGrid(WorkingGrid):
     def growth(self) -> float:
         return self.axes[1].length / farthest(self.data_axes, self.centre)
 
+    def _span_of_data(self, name: str) -> tuple[float, float]:
+        return 0.0, farthest(self.data_axes, self.centre)
+
     @cached_property
     def _polar_points(self) -> tuple[Array, tuple[Array, Array]]:
         """The polar points that the way back reads: their flat indices and Cartesian cells."""

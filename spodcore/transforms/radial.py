@@ -20,7 +20,7 @@ from spodcore.transforms.working_grid import Travel, WorkingGrid
 ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class RadialShift(Transform):
     """(Tq)(r, θ, t) = q(r − Δ(θ, t), θ, t) in polar coordinates about a centre.
 
@@ -58,13 +58,11 @@ class RadialShift(Transform):
         return {"r": (float(self.r.min()), float(self.r.max()))}
 
     def _own_grid(self, data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
-        for frame in frames:
-            still = isinstance(frame, Shift) and frame.stands_still
-            if not (still or (isinstance(frame, RadialShift) and frame.centre == self.centre)):
-                raise InputError(
-                    "A radial shift goes only with frames that stand still, "
-                    "or that shift radially about the same centre."
-                )
+        if not all(suits_polar_grid(frame, self.centre) for frame in frames):
+            raise InputError(
+                "A radial shift goes only with frames that stand still, "
+                "or that shift radially about the same centre."
+            )
         travels = [frame._travel(data.axes) for frame in frames]
         return PolarGrid.fitting(data.axes, travels, self.centre, self.angles)
 
@@ -78,6 +76,11 @@ class RadialShift(Transform):
         else:
             path = np.broadcast_to(self.r, count)[:, None]
         return ShiftOperator(grid.shape, [LineShift(1, path / radius.step)], self.degree, count)
+
+
+def suits_polar_grid(frame: Transform, centre: tuple[float, float]) -> bool:
+    still = isinstance(frame, Shift) and frame.stands_still
+    return still or (isinstance(frame, RadialShift) and frame.centre == centre)
 
 
 def harmonics(theta: Array, count: int) -> Array:

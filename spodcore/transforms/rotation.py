@@ -18,7 +18,7 @@ from spodcore.transforms.transform import Transform, as_centre, check_shape
 from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Rotation(Transform):
     """A frame that turns counter-clockwise. What turns in from outside the grid is 0.
 

@@ -18,7 +18,7 @@ from spodcore.transforms.working_grid import WorkingGrid
 _ROUNDING = 1e-10
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Shift(Displacement):
     """(Tq)(x, t) = q(x − Δ(t), t): a positive Δ moves toward +x. `Shift()` stands still.
 

@@ -1,7 +1,8 @@
 """What every kind of moving frame has in common."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from spodcore.data import Axis, Snapshots, wrap_stack
 from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
-from spodcore.support import Array, finite_floats
+from spodcore.support import Array, finite_floats, short_repr
 from spodcore.transforms.lagrange import DEGREES
 from spodcore.transforms.operator import Operator
 from spodcore.transforms.working_grid import CartesianGrid, Travel, WorkingGrid
@@ -20,7 +21,7 @@ _MOST_CELLS = 1e12
 _ALL = slice(None)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Transform(ABC):
     """The motion T of one frame, in the data's own units.
 
@@ -36,6 +37,9 @@ class Transform(ABC):
         if self.degree not in DEGREES:
             raise InputError(f"The interpolation degree must be 1, 3 or 5, not {self.degree!r}.")
         object.__setattr__(self, "degree", int(self.degree))
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
     def apply(self, data: Snapshots) -> Array:
         """Tq: the field carried along with the frame.
@@ -122,13 +126,23 @@ class Transform(ABC):
         object.__setattr__(self, "text", text)
         return self
 
+    @property
+    def _paths(self) -> dict[str, Array]:
+        """Its arrays that run over time, which is their last axis."""
+        return {n: own for n, own in vars(self).items() if isinstance(own, np.ndarray) and own.ndim}
+
+    def _with_paths(self, change: Callable[[str, Array], Array]) -> "Transform":
+        changed = copy.copy(self)._described("")
+        changed._store(**{name: change(name, path) for name, path in self._paths.items()})
+        return changed
+
     def _store(self, **arrays: ArrayLike) -> None:
         for name, values in arrays.items():
             array = finite_floats(values, f"{type(self).__name__}: {name}")
             object.__setattr__(self, name, array)
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Displacement(Transform):
     """A motion that is given by how far things have moved along each axis."""
 

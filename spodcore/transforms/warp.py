@@ -17,7 +17,7 @@ _INVERSION_STEPS = 60
 _INVERSION_CELLS = 1e-7
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Warp(Displacement):
     """(Tq)(p, t) = q(p − d(p, t), t), with the displacement d given at each laboratory point p.
 

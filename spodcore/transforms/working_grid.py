@@ -52,6 +52,17 @@ class WorkingGrid(ABC):
     def natural_axes(self) -> tuple[Axis, ...]:
         return self.axes[::-1] if self.reversed else self.axes
 
+    def room(self, name: str) -> tuple[float, float]:
+        """The least and the greatest displacement along an axis that stay on this grid."""
+        axis = next((axis for axis in self.axes if axis.name == name), None)
+        if axis is None or axis.periodic:
+            return -math.inf, math.inf
+        first, last = self._span_of_data(name)
+        return min(last - axis.end, 0.0), max(first - axis.start, 0.0)
+
+    def _span_of_data(self, name: str) -> tuple[float, float]:
+        return next((axis.start, axis.end) for axis in self.data_axes if axis.name == name)
+
     def unflatten(self, rows: Array) -> Array:
         """Rows of the working grid as fields on `natural_axes`, the row index last."""
         fields = rows.reshape(len(rows), *self.shape)

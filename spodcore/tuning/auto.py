@@ -1,7 +1,7 @@
 """The whole automatic run: find the shifts, choose the parameters, solve, and refit."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +10,8 @@ from spodcore.data import Snapshots
 from spodcore.result import Method, Progress, Result, Steps, Update, concluding, solved, within
 from spodcore.shifts import Found, find_frames_steps
 from spodcore.solvers import BFB, QuickRefit, checked_geometry, solver_steps
-from spodcore.support import finish, relayed, timed
-from spodcore.transforms import Geometry, Transform
+from spodcore.support import finish, progress_bar, relayed, timed
+from spodcore.transforms import Frames, Geometry, Transform
 from spodcore.tuning.offset import with_offset, without_offset
 from spodcore.tuning.refit import refit_method
 from spodcore.tuning.suggest import checked_goals, suggest_steps
@@ -50,9 +50,11 @@ class AutoRun:
 
 def auto(
     data: Snapshots,
-    frames: Iterable[Transform] | None = None,
+    frames: Frames | None = None,
     target_error: float | None = None,
     max_modes: int | None = None,
+    *,
+    progress: bool = False,
 ) -> Result:
     """Find the frames unless they are given, choose the ranks, solve, and refit.
 
@@ -61,6 +63,7 @@ def auto(
         frames: the transforms, if they are known.
         target_error: choose the fewest modes that reach this relative error.
         max_modes: a limit on the sum of the ranks. It comes before the target.
+        progress: show a progress bar.
 
     Returns:
         The decomposition. Read its `remarks`.
@@ -71,12 +74,16 @@ def auto(
         >>> result.ranks, result.error < 1e-3, result.remarks
         ((1,), True, ())
     """
-    return finish(auto_steps(data, frames, target_error=target_error, max_modes=max_modes)).result
+    steps = auto_steps(data, frames, target_error=target_error, max_modes=max_modes)
+    with progress_bar("Auto", progress) as report:
+        result = finish(relayed(steps, lambda update: report(update.share, update.message))).result
+        report(1.0)
+    return result
 
 
 def auto_steps(
     data: Snapshots,
-    frames: Iterable[Transform] | None = None,
+    frames: Frames | None = None,
     *,
     count: int | None = None,
     target_error: float | None = None,
@@ -105,7 +112,7 @@ def auto_steps(
 
 def _whole(
     data: Snapshots,
-    frames: Iterable[Transform] | None,
+    frames: Frames | None,
     count: int | None,
     target: float | None,
     budget: int | None,

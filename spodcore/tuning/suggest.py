@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from spodcore.result import Method, Steps, Update, pod_spectrum
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, solver_steps
 from spodcore.solvers.uniform import home_of
 from spodcore.support import finish, number, one_of, relayed, whole_number
-from spodcore.transforms import Geometry, Shift, Transform
+from spodcore.transforms import Frames, Geometry, Shift, Transform
 from spodcore.tuning.offset import without_offset
 from spodcore.tuning.trials import Trial, Trials, noise_ratio
 from spodcore.validation import Sample
@@ -28,7 +28,7 @@ _ALM_ITERATIONS = 100
 
 def suggest(
     data: Snapshots,
-    frames: Iterable[Transform],
+    frames: Frames,
     *,
     method: str | None = None,
     target_error: float | None = None,
@@ -62,7 +62,7 @@ def suggest(
 
 def suggest_steps(
     data: Snapshots,
-    frames: Iterable[Transform],
+    frames: Frames,
     *,
     method: str | None = None,
     target_error: float | None = None,

@@ -10,8 +10,8 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.result import Method
 from spodcore.solvers import changed_settings, checked_geometry, make_method, solver_steps
-from spodcore.support import finite_floats, own_threads
-from spodcore.transforms import Transform
+from spodcore.support import finite_floats, own_threads, progress_bar
+from spodcore.transforms import Frames
 
 PARAMETERS = ("lam", "lam_noise", "mu_factor")
 # A larger run keeps all cores busy by itself, and several at once might not fit in memory.
@@ -34,10 +34,11 @@ class SweepPoint:
 
 def sweep(
     data: Snapshots,
-    frames: Iterable[Transform],
+    frames: Frames,
     method: Method,
     *,
     on_point: Callable[[SweepPoint], None] | None = None,
+    progress: bool = False,
     **ranges: Iterable[float],
 ) -> list[SweepPoint]:
     """Run the method for every combination of values, as in `lam=np.geomspace(0.01, 10, 13)`.
@@ -46,6 +47,7 @@ def sweep(
         data, frames: as for `decompose`.
         method: gives the settings that do not vary.
         on_point: called as each run ends. An exception from it cancels the rest.
+        progress: show a progress bar.
         ranges: one or two of `lam`, `lam_noise` and `mu_factor`. The last varies fastest.
 
     Returns:
@@ -61,21 +63,23 @@ def sweep(
     cancelled = threading.Event()
 
     def run(values: dict[str, float], varied: Method) -> SweepPoint:
-        for progress in solver_steps(geometry, varied):  # noqa: B007
+        for step in solver_steps(geometry, varied):  # noqa: B007
             if cancelled.is_set():
                 break
-        result = progress.result()
+        result = step.result()
         figures = result.error, result.noise_share, result.iterations, result.seconds
         return SweepPoint(values, varied, result.ranks, *figures, result.stop_reason)
 
     grid = method_grid(method, ranges)
     small = geometry.shape[0] * geometry.shape[1] <= _LARGEST_SIDE_BY_SIDE
-    with own_threads() as cores:
+    with own_threads() as cores, progress_bar("Sweeping", progress) as report:
         pool = ThreadPoolExecutor(cores if small else 1)
         try:
             futures = [pool.submit(run, *point) for point in grid]
-            for future in as_completed(futures):
+            report(0.0)
+            for done, future in enumerate(as_completed(futures), 1):
                 point = future.result()
+                report(done / len(grid), f"{done} of {len(grid)} runs")
                 if on_point is not None:
                     on_point(point)
         finally:

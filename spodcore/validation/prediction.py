@@ -5,7 +5,7 @@ far more unknowns for each mode than POD. Hidden data does not flatter.
 """
 
 import math
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from spodcore.errors import InputError
 from spodcore.result import CrossValidation, Result, pod_spectrum
 from spodcore.solvers import BFB, Unbiased, checked_geometry, solver_steps
 from spodcore.support import Array, finish
-from spodcore.transforms import Geometry, Shift, Transform
+from spodcore.transforms import Frames, Geometry, Shift, Transform
 from spodcore.validation.blocks import FOLDS, Fold
 from spodcore.validation.sampling import Sample, levelled
 
@@ -52,7 +52,7 @@ class Prediction(NamedTuple):
     white_share: float
 
 
-def cross_validate(data: Snapshots, frames: Iterable[Transform]) -> CrossValidation:
+def cross_validate(data: Snapshots, frames: Frames) -> CrossValidation:
     """How well the frames foretell data that is hidden from the fit, and how well POD does.
 
     An eighth of the values is hidden, in blocks within single snapshots that are about as wide as

@@ -15,7 +15,7 @@ import numpy as np
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import write_result
 from spodcore import Problem, TooLargeError, datasets
-from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data import Axis, Naming, Snapshots, wrap_stack
 from spodcore.io import (
     ProblemFile,
     ReadOptions,
@@ -96,10 +96,11 @@ def _mapped(recipe: Recipe, folder: Path) -> Dataset:
     arrays = {path.stem: np.load(path, mmap_mode="r") for path in folder.glob("*.npy")}
     source = ProblemFile.from_toml(info["source"])
     axes = [Axis(**axis) for axis in info["axes"]]
+    about = info["name"], info["notes"], Naming.of(info.get("naming", {}))
     problem = Problem(
         title=source.title,
         description=source.description,
-        data=wrap_stack(arrays["stack"], axes, np.array(arrays["t"]), info["name"], info["notes"]),
+        data=wrap_stack(arrays["stack"], axes, np.array(arrays["t"]), *about),
         formulas=source.frames,
         tables={name: arrays[f"table-{i}"] for i, name in enumerate(info["tables"])},
         presets=source.presets,
@@ -141,6 +142,7 @@ def prepare(
             "source": source.to_toml(),
             "name": data.name,
             "notes": data.notes,
+            "naming": asdict(data.naming),
             "axes": [asdict(axis) for axis in data.axes],
             "tables": list(problem.tables),
         }

@@ -4,15 +4,16 @@ Format version 1. A later version must still unpack this one.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data import Axis, Naming, Snapshots, wrap_stack
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
 from spodcore.result import STOP_REASONS, CrossValidation, History, Result, Solution
+from spodcore.result.variables import Variables, factor_variables, kind_of, working_dimensions
 from spodcore.solvers import make_method
 from spodcore.support import Array, optional
 from spodcore.transforms import TRANSFORMS, Geometry, Transform
@@ -21,40 +22,27 @@ from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid
 
 FORMAT_VERSION = 1
 
-# Each array with the names of its dimensions.
-Variables = dict[str, tuple[tuple[str, ...], Array]]
-
 
 def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Variables]:
     """A description that JSON can hold, and the arrays, time last."""
     data, grid, solution = result.data, result._geometry.grid, result._solution
-    variables: Variables = {"t": (("t",), data.t)}
-    dimensions = tuple(axis.name for axis in data.axes)
-    working = tuple(a.name if a in data.axes else f"frame_{a.name}" for a in grid.natural_axes)
-    for name, axis in zip(dimensions + working, data.axes + grid.natural_axes, strict=True):
-        variables[name] = (name,), axis.points
+    variables = factor_variables(result)
     if with_data:
-        variables["data"] = (*dimensions, "t"), data.values
+        variables["data"] = (*(axis.name for axis in data.axes), "t"), data.values
     if solution.noise is not None:
-        variables["noise"] = (*working, "t"), grid.unflatten(solution.noise)
-    frames = []
-    for k, frame in enumerate(result.frames, 1):
-        frames.append({"rank": frame.rank, **_pack_transform(frame.transform, k, variables)})
-        if frame.rank:
-            variables[f"modes_{k}"] = (*working, f"mode_{k}"), frame.modes
-            variables[f"singular_values_{k}"] = (f"mode_{k}",), frame.singular_values
-            variables[f"amplitudes_{k}"] = (f"mode_{k}", "t"), frame.amplitudes
+        variables["noise"] = (*working_dimensions(result), "t"), grid.unflatten(solution.noise)
     for name, values in vars(result.history).items():
         variables[f"history_{name}"] = ("iteration", "frame")[: values.ndim], values
     description = {
         "format_version": FORMAT_VERSION,
         "name": data.name,
         "notes": list(data.notes),
+        "naming": asdict(data.naming),
         "axes": [asdict(axis) for axis in data.axes],
         # Stored, so that a release that pads differently still reads the modes right.
         "working_axes": [asdict(axis) for axis in grid.axes],
         "polar_centre": grid.centre if isinstance(grid, PolarGrid) else None,
-        "frames": frames,
+        "frames": [{"rank": f.rank, **_pack_transform(f.transform)} for f in result.frames],
         "method": result.method.name,
         "settings": asdict(result.method),
         "stop_reason": result.stop_reason,
@@ -132,21 +120,23 @@ def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Array]) ->
     if values.shape != (*(axis.size for axis in axes), len(t)) or values.dtype.kind != "f":
         raise ValueError("the data does not match its dimensions")
     stack = np.ascontiguousarray(np.moveaxis(values, -1, 0))
-    return wrap_stack(stack, axes, t, str(description["name"]), map(str, description["notes"]))
+    notes, naming = map(str, description["notes"]), Naming.of(description.get("naming", {}))
+    return wrap_stack(stack, axes, t, str(description["name"]), notes, naming)
 
 
-def _pack_transform(transform: Transform, k: int, variables: Variables) -> dict[str, Any]:
-    kind = next(name for name, known in TRANSFORMS.items() if isinstance(transform, known))
-    settings, paths = {}, []
-    for field in fields(transform):
-        value = getattr(transform, field.name)
-        if isinstance(value, np.ndarray) and value.ndim:
-            name = f"{kind}_{field.name}_{k}"
-            variables[name] = (*(f"{name}_axis_{i}" for i in range(value.ndim - 1)), "t"), value
-            paths.append(field.name)
-        elif field.name != "text":
-            settings[field.name] = value.item() if isinstance(value, np.ndarray) else value
-    return {"kind": kind, "text": transform.text, "settings": settings, "paths": paths}
+def _pack_transform(transform: Transform) -> dict[str, Any]:
+    paths, values = list(transform._paths), vars(transform).items()
+    settings = {
+        name: value.item() if isinstance(value, np.ndarray) else value
+        for name, value in values
+        if name not in (*paths, "text")
+    }
+    return {
+        "kind": kind_of(transform),
+        "text": transform.text,
+        "settings": settings,
+        "paths": paths,
+    }
 
 
 def _unpack_transform(frame: Mapping[str, Any], k: int, arrays: Mapping[str, Array]) -> Transform:
