@@ -6,10 +6,13 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-NUMBER = re.compile(r"(?:(?<=[_=])-)?\d+(?:\.\d+)?(?:[eE][-+]\d+)?")
+NUMBER = re.compile(r"(?:(?<![^_=/])-)?\d+(?:\.\d+(?:[eE][-+]?\d+)?|[eE][-+]\d+)?")
 DATE = re.compile(r"(19|20)\d\d[-_]?[01]\d[-_]?[0-3]\d")
-# The last number of a name, with what may be its decimals.
-_LAST = re.compile(r"(.*?)(\d+)(?:([_p,])(\d+))?(\D*)", re.DOTALL)
+YEAR_LAST = re.compile(r"(?<!\d)[0-3]\d([-_.])[0-3]\d\1(19|20)\d\d(?!\d)")
+# Each number of a name, with what may be its decimals.
+_MAYBE_DECIMAL = re.compile(r"(?<![\d.])(?=((\d+)(?:([_p,])(\d+))?))")
+# The last number of a name, with what may be its sign.
+_SIGNED = re.compile(r"(.*?)([-+ ]*|(?<=[_=t])m(?=\d+\.\d))(\d+(?:\.\d+)?\D*)", re.DOTALL)
 
 
 def template_of(name: str) -> str:
@@ -30,13 +33,34 @@ def with_decimal_points(names: list[str]) -> list[str]:
     """`u_0_025`, `u_0p025` and `u_0,025` as `u_0.025`, where the series shows that to be meant."""
     groups, mended = defaultdict(list), {}
     for name in names:
-        if (match := _LAST.fullmatch(name[-300:])) and not DATE.search(name):
-            groups[name[:-300], match[1], match[5]].append((name, match))
-    for (start, before, after), group in groups.items():
-        parts = [match.group(2, 3, 4) for _, match in group]
-        if _are_decimals(parts):
-            for (name, _), (whole, _, fraction) in zip(group, parts, strict=True):
-                mended[name] = f"{start}{before}{whole}.{fraction}{after}" if fraction else name
+        matches = _MAYBE_DECIMAL.finditer(name, max(len(name) - 300, 0))
+        for match in () if DATE.search(name) else matches:
+            around = name[: match.start()], name[match.end(1) :]
+            groups[around].append((name, match.groups()[1:]))
+    # Of two readings of one name, that of the later number holds.
+    for (before, after), group in sorted(groups.items(), key=lambda item: len(item[0][0])):
+        if any(parts[2] for _, parts in group) and _are_decimals([parts for _, parts in group]):
+            for name, (whole, _, fraction) in group:
+                mended[name] = f"{before}{whole}.{fraction}{after}" if fraction else name
+    return _with_signs([mended.get(name, name) for name in names])
+
+
+def _with_signs(names: list[str]) -> list[str]:
+    """`t-0.5` and `tm0.5` as `t_-0.5`, where a `t0.5` beside them shows that to be a sign."""
+    groups, mended = defaultdict(list), {}
+    for name in names:
+        if len(name) < 300 and (match := _SIGNED.fullmatch(name)):
+            groups[match[1], template_of(match[3])].append((name, match[2], match[3]))
+    for (before, _), group in groups.items():
+        signs = {sign for _, sign, _ in group}
+        # After a number, a dash parts it from the next one, or belongs to its exponent.
+        if len(signs) > 1 and not re.search(r"\d[eE]?$", before):
+            minus = {sign for sign in signs if sign.endswith(("-", "m"))}
+            if minus == signs:  # as in `u--0.5` beside `u-0.5`
+                minus.remove(min(signs, key=len))
+            joint = "" if before[-1:] in "_=/" else "_"
+            for name, sign, rest in group:
+                mended[name] = before + joint + "-" * (sign in minus) + rest
     return [mended.get(name, name) for name in names]
 
 

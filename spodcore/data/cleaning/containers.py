@@ -1,5 +1,6 @@
 """Values that bring more than their numbers: xarray's and pandas' objects, and lists of arrays."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from spodcore.data.cleaning.conventions import Dimensions, Variable, default_fill_of, unwrapped
-from spodcore.data.cleaning.labels import space_order
+from spodcore.data.cleaning.labels import role_of, space_order
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.support import Array
 
@@ -107,7 +108,10 @@ def _as_dataset(labelled: Any) -> Any:
         return labelled.to_dataset(name=_UNNAMED if unusable else labelled.name)
     if isinstance(labelled, xarray.Dataset):
         return labelled
+    labelled = _indexed_by_coordinates(labelled)
     rows, columns = labelled.index, labelled.columns
+    if rows.nlevels > 1 or columns.nlevels > 1:
+        return _unstacked(labelled)
     dims = str(rows.name or "rows"), str(columns.name or "columns")
     labels = (
         (dim, _as_coordinate(index)) for dim, index in zip(dims, (rows, columns), strict=True)
@@ -118,6 +122,36 @@ def _as_dataset(labelled: Any) -> Any:
     except (TypeError, ValueError):
         raise InputError("The DataFrame must hold numbers only.") from None
     return xarray.Dataset({_UNNAMED: (dims, values)}, {d: v for d, v in labels if v is not None})
+
+
+def _indexed_by_coordinates(frame: Any) -> Any:
+    """Columns such as x and t are no values. A capital T, or a y that is left over, is one."""
+    keys = [
+        name for name in frame.columns if isinstance(name, str) and name != "T" and role_of(name)
+    ]
+    keys = [name for name in keys if role_of(name) != "y" or len(keys) < frame.shape[1]]
+    if not 0 < len(keys) < frame.shape[1]:
+        return frame
+    placed = any(map(role_of, frame.index.names)) or frame.index.dtype.kind in "Mm"
+    return frame.set_index(keys, append=placed)
+
+
+def _unstacked(frame: Any) -> Any:
+    """A Dataset with a dimension for each level of the rows, and of columns that are no names."""
+    columns = frame.columns
+    levels = [columns.get_level_values(level) for level in range(columns.nlevels)]
+    placed = [level for level, own in enumerate(levels) if _as_coordinate(own) is not None]
+    frame = frame.stack(placed) if placed and frame.shape[1] > 1 else frame
+    index = frame.index
+    size = math.prod(len(index.unique(level)) for level in range(index.nlevels))
+    if not index.is_unique or size > 10 * len(index):
+        raise InputError(
+            f"The rows of the DataFrame lie on no grid of {', '.join(map(str, index.names))}. "
+            "Save it with to_csv and read that file, or pivot it."
+        )
+    dataset = (frame.to_frame(_UNNAMED) if frame.ndim == 1 else frame).sort_index().to_xarray()
+    points = {dim: _as_coordinate(own) for dim, own in dataset.indexes.items()}
+    return dataset.assign_coords({dim: own for dim, own in points.items() if own is not None})
 
 
 def _as_coordinate(index: Any) -> Array | None:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 # After the plain names come those of climate, weather and ocean models.
 _ROLES = {
     "t": "t tt ts time times tspan timestamp timestamps date dates datetime zeit temps "
-    "flowtime solutiontime simulationtime physicaltime timecounter timecentered oceantime xtime",
+    "flowtime solutiontime simulationtime simtime physicaltime "
+    "timecounter timecentered oceantime xtime",
     "x": "x xx xs lon longitude position distance "
     "lons long westeast easting navlon rlon xlong xt xh xq xc xtocean xuocean xirho xiu xiv xipsi",
     "y": "y yy ys lat latitude "
@@ -20,7 +21,7 @@ _ONLY_DIMENSIONS = {
 }
 _FILLER = re.compile(
     "coordinates?|coords?|positions?|pos|vector|vec|values|vals|"
-    "grid|axis|stag|star|array|points|valid"
+    "grid|mesh|axis|stag|star|array|points|valid"
 )
 
 

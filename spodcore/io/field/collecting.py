@@ -1,6 +1,6 @@
 """Reading a set of files into one catalogue."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -59,10 +59,15 @@ def _contents(files: list[SourceFile], options: ReadOptions) -> list[Contents]:
         found.append(contents := _read_unless_clutter(file, options, len(files)))
         held += contents.held
         limits.UNPACKED.check(held, f"What is read up to {file.name}", "Give fewer files.")
-    series = [index for index, file in enumerate(files) if file.main and file.in_series]
-    unsettled = options.label_column is None and series and not files[series[0]].positions
-    if unsettled and (count := _shared_columns([found[index] for index in series])):
-        return _contents([replace(file, positions=count * file.main) for file in files], options)
+    series = defaultdict(list)
+    for file, contents in zip(files, found, strict=True):
+        if file.in_series:
+            series[template_of(file.label)].append(contents)
+    if options.label_column is None and not any(file.positions for file in files):
+        counts = {template: _shared_columns(members) for template, members in series.items()}
+        if any(counts.values()):
+            placed = [replace(f, positions=counts.get(template_of(f.label), 0)) for f in files]
+            return _contents(placed, options)
     return found
 
 
@@ -81,9 +86,12 @@ def _shared_columns(series: list[Contents]) -> int:
         tables.append(np.hstack([*labels, matrix.load()])[:, :-1][:, :3])
     if len({table.shape for table in tables}) > 1:
         return 0
-    count = int(np.cumprod((np.stack(tables) == tables[0]).all(axis=(0, 1))).sum())
+    stack = np.stack(tables)
+    shared = (stack == tables[0]).all(axis=(0, 1))
+    shared[:1] |= not np.ptp(stack[..., :1], axis=1).any()  # each file's time may come first
+    count = int(np.cumprod(shared).sum())
     # A wall's values are the same in all files too, but they are also the same in all rows.
-    return count if count and np.ptp(tables[0][:, 0]) else 0
+    return count if np.ptp(tables[0][:, :count], axis=0).any() else 0
 
 
 def _labels(files: list[SourceFile]) -> list[str]:

@@ -41,6 +41,9 @@ class CoordinateFinder:
             return [self.chosen[role]]
         found = (as_coordinate(array) for array in self.free if array.role == role)
         named = [coordinate for coordinate in found if coordinate is not None]
+        # Some writers state the same time in every file.
+        if role == "t":
+            named = [one for one in named if not one.array.members or len(set(one.values())) > 1]
         # A capital T is as often a temperature.
         sure = [one for one in named if one.array.name.rpartition("/")[2] != "T"]
         return sure or [one for one in named if _is_steady(one.values(), evenly=False)]

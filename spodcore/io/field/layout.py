@@ -54,7 +54,9 @@ def find_layout(
         time = _stored_axis(field, options.time_axis, "time_axis", axes)
     else:
         time = _guess_time_axis(field, axes, finder, options, notes)
-    space = _order_space(field, [axis for axis in axes if axis != time], finder)
+    if part_axis is None and _counts_runs(field, axes, time, finder):
+        part_axis = axes.pop(0)
+    space = _order_space(field, [axis for axis in axes if axis != time], finder, notes)
     layout = Layout(time, space, tuple(field.shape[axis] for axis in space))
     if len(space) == 1:
         layout = _unflatten(field, layout, finder, options, notes)
@@ -158,7 +160,20 @@ def _guess_time_axis(
     return time
 
 
-def _order_space(field: StoredArray, axes: list[int], finder: CoordinateFinder) -> tuple[int, ...]:
+def _counts_runs(field: StoredArray, axes: list[int], time: int, finder: CoordinateFinder) -> bool:
+    """Time seldom lies between y and x. In (runs, t, x), the first axis has no coordinate."""
+    return (
+        axes[1:-1] == [time]
+        and finder.options.y is None
+        and finder.options.time_axis is None
+        and not (finder.named["y"] or finder.declared(axes[0]) or finder.declared_role(axes[0]))
+        and field.shape[axes[-1]] in finder.lengths("x")
+    )
+
+
+def _order_space(
+    field: StoredArray, axes: list[int], finder: CoordinateFinder, notes: list[str]
+) -> tuple[int, ...]:
     lengths = tuple(field.shape[axis] for axis in axes)
 
     def role(position: int) -> str | None:
@@ -175,6 +190,11 @@ def _order_space(field: StoredArray, axes: list[int], finder: CoordinateFinder) 
         return None
 
     roles = [finder.declared_role(axis) or role(position) for position, axis in enumerate(axes)]
+    if roles == [None, None] and lengths[0] == lengths[1] and lengths[0] in finder.lengths("x"):
+        notes.append(
+            f"Nothing tells which axis of {_titled(field)} is x; axis {axes[0]} is taken. If that "
+            "is y, as after meshgrid, save the meshgrids too, or swap the axes."
+        )
     return tuple(axes[position] for position in space_order(roles))
 
 

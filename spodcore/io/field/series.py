@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from spodcore.io.numbering import DATE, NUMBER, numbers_in, template_of
+from spodcore.io.numbering import DATE, NUMBER, YEAR_LAST, numbers_in, template_of
 from spodcore.io.stored import Region, StoredArray, describe_shape, indices, region_shape
 from spodcore.support import Array
 
@@ -74,7 +74,11 @@ def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
     numbers = [_numbers(array) for array in group]
     sizes = [len(set(column)) for column in zip(*numbers, strict=True)]
     counter = max(reversed(range(len(sizes))), key=sizes.__getitem__)
-    if sizes[counter] == len(group) or DATE.search(group[0].name):
+    if (
+        sizes[counter] == len(group)
+        or DATE.search(group[0].name)
+        or YEAR_LAST.search(group[0].name)
+    ):
         return [group]
     runs = defaultdict(list)
     for array, key in zip(group, numbers, strict=True):
@@ -99,6 +103,10 @@ def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iter
         return
     if not any(varying) or len({member.dtype.kind in "Mm" for member in members}) > 1:
         return
+    if sum(varying) > 1 and YEAR_LAST.search(first.name):
+        reason = f"day and month could be swapped in {first.name}. Name the files as 2024-03-01."
+        yield unjoinable(name, members, reason)
+        return
     if first.role is None and (apart := other_grid(members, arrays)):
         yield unjoinable(name, members, apart)
         return
@@ -117,8 +125,10 @@ def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iter
         members=names,
         file=None,
     )
-    numbers = np.array(columns[len(varying) - 1 - varying[::-1].index(True)])
-    if (numbers[1:] > numbers[:-1]).all() and not DATE.search(first.name):
+    # Of a step and a time, the time has decimals. Otherwise the last number counts.
+    counting = [np.array(column) for column in reversed(columns) if len(set(column)) > 1]
+    numbers = max(counting, key=lambda column: (column % 1).any())
+    if (np.diff([numbers, counting[0]]) > 0).all() and not DATE.search(first.name):
         yield StoredArray.in_memory(numbers_name(name), numbers, rank=2)
 
 

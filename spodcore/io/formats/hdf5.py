@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spodcore.data.cleaning.conventions import ATTRIBUTES, Variable, default_fill_of, text_of
+from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.formats.labelled import arrays_of
 from spodcore.io.options import ReadOptions
@@ -40,6 +41,8 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     with file.path.open("rb") as stream:
         matlab = stream.read(6) == b"MATLAB"
     variables, refused = [], []
+    owners: dict[str, Any] = {}
+    roles: dict[str | None, str | None] = {}
     with _open(file) as root:
         netcdf = "_NCProperties" in root.attrs
         for count, (name, item) in enumerate(_datasets(root, matlab), 1):
@@ -48,7 +51,29 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
                 refused.append(StoredArray.refused(name, _ELSEWHERE))
             elif _holds_values(item):
                 variables.append(_describe(file, name, item, matlab, netcdf))
-    return Contents(arrays_of(_with_all_records(variables)) + refused)
+                owners.update({f"{name}/": item, name[: name.rfind("/") + 1]: item.parent})
+                labels = map(text_of, item.attrs.get("DIMENSION_LABELS", ()))
+                roles.update(zip(variables[-1].dims, map(role_of, labels), strict=False))
+        taken = {each.name for each in variables}
+        has_dims = any(any(each.dims) for each in variables)
+        stated = () if has_dims else _stated_times(owners | {"": root})
+        clocks = [clock for clock in stated if clock.name not in taken]
+    # A dimension's label says what its scale is, whatever that is called.
+    variables = [
+        replace(each, attrs={"axis": roles[each.name], **each.attrs})
+        if roles.get(each.name)
+        else each
+        for each in variables
+    ]
+    return Contents(arrays_of(_with_all_records(variables)) + clocks + refused)
+
+
+def _stated_times(owners: dict[str, Any]) -> Iterator[StoredArray]:
+    """The time of a snapshot may be an attribute of its array, its group or its file."""
+    for prefix, owner in owners.items():
+        for key in (key for key in owner.attrs if key != "T" and role_of(key) == "t"):
+            if (value := np.asarray(owner.attrs[key])).size == 1 and value.dtype.kind in "iuf":
+                yield StoredArray.in_memory(prefix + key, value.reshape(1), rank=2)
 
 
 def _datasets(group: Any, matlab: bool, prefix: str = "") -> Iterator[tuple[str, Any]]:

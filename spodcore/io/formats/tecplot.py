@@ -22,7 +22,7 @@ _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _RECORD = re.compile(
     rf"{_QUOTED}|\b(ZONE|VARIABLES|TEXT|GEOMETRY|\w*AUXDATA|FILETYPE|TITLE)\b", re.I
 )
-_SETTING = re.compile(rf"(\w+)\s*=\s*({_QUOTED}|\([^)]*\)|[^\s,]+)")
+_SETTING = re.compile(rf"(\w+)\s*=\s*({_QUOTED}|'[^']*'|\([^)]*\)|[^\s,]+)")
 _CORNERS = {"LINESEG": 2, "TRIANGLE": 3, "QUADRILATERAL": 4, "TETRAHEDRON": 4, "BRICK": 8}
 _FACES = {
     "TRIANGLE": [(0, 1, 2)],
@@ -44,6 +44,7 @@ class _Zone:
     cells: Array | None = None
     kind: str = ""
     time: float | None = None
+    is_numbered: bool = False
 
 
 def recognises(head: bytes, file: SourceFile) -> bool:
@@ -64,6 +65,9 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     for zone in zones:
         _unpack(zone, unpacked, len(names), file.name)
         unpacked.append(zone)
+    # Titles that are all whole numbers more likely count zones than state times.
+    if len(zones) > 1 and all(zone.is_numbered or zone.time is None for zone in zones):
+        zones = [replace(zone, time=None) for zone in zones]
     clouds = [cloud for zone in zones for cloud in _clouds(zone, names, file.name)]
     return gridded(merged(clouds), file, options)
 
@@ -122,9 +126,11 @@ def _unpack(zone: _Zone, earlier: list[_Zone], count: int, name: str) -> None:
         key.upper(): value
         for key, value in reversed(_SETTING.findall(_record(zone.heading, "ZONE")))
     }
-    title, place = said.get("T", "").strip('"'), f"The zone at line {zone.line} of {name}"
-    times = parse_number(said.get("SOLUTIONTIME", "x").strip('"'), "."), stated_time(title)
-    zone.time = next((time for time in times if time is not None), None)
+    title, place = said.get("T", "").strip("\"' "), f"The zone at line {zone.line} of {name}"
+    spelled = said.get("SOLUTIONTIME") or said.get("TIME") or title
+    times = parse_number(re.sub(r'"| s\w*$', "", spelled), "."), stated_time(title)
+    zone.time = next((time for time in times if time is not None and math.isfinite(time)), None)
+    zone.is_numbered = title.isdigit() and spelled == title
     said = {key: value.upper().strip('"') for key, value in said.items()}
     zone.kind = said.get("ET", said.get("ZONETYPE", "ORDERED").removeprefix("FE"))
     if zone.kind not in ("ORDERED", *_CORNERS):

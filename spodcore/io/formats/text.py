@@ -24,6 +24,8 @@ SAMPLE_LINES = 200
 SAMPLE_CHARACTERS = 2000
 # What a spreadsheet writes for a failed formula, such as #DIV/0!, starts no comment.
 _SHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV\b|#+[,;\t][-\d])"
+# As in `columns: t x u` and `1:t 2:x 3:u`.
+_AROUND_HEADINGS = re.compile(r"(?i)^(columns?|fields|variables)\s*[:=]\s*|(?<!\S)\d+:(?=[a-z])")
 # UTF-32's marks come first, because one of them starts like UTF-16's.
 _BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -114,7 +116,8 @@ def is_comment(line: str) -> bool:
 
 def _row(number: int, line: str, delimiter: str) -> Row:
     if is_comment(line):
-        return Row(number, _split(line.lstrip("#%!/ "), delimiter), is_comment=True, text=line)
+        cells = _split(_AROUND_HEADINGS.sub("", line.lstrip("#%!/ ")), delimiter)
+        return Row(number, [cell.rstrip(",;") for cell in cells], is_comment=True, text=line)
     if "#" in line:
         line = re.sub(rf"\s(?!{_SHEET_ERROR})#.*", "", line)
     return Row(number, _split(line, delimiter))

@@ -16,6 +16,7 @@ from spodcore.errors import InputError
 from spodcore.io.options import ReadOptions
 from spodcore.io.points import Cloud, gridded, value_columns
 from spodcore.io.stored import Contents, SourceFile, from_extra
+from spodcore.io.tabular.headings import stated_time
 from spodcore.support import Array, limits
 
 TITLE = "VTK"
@@ -35,7 +36,10 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     mesh = _mesh_in(file)
     fields = dict(_columns(mesh.GetFieldData(), file))
     stated = (values[0] for name, values in fields.items() if name.lower() in ("time", "timevalue"))
-    time = next(stated, None) if file.time is None else file.time
+    with file.path.open("rb") as raw:
+        first, _, title = raw.read(300).decode(errors="replace").partition("\n")
+    titled = stated_time(title.partition("\n")[0]) if first.startswith("#") else None
+    time = next(stated, titled) if file.time is None else file.time
     times = None if time is None else np.array([time], float)
     contents, point_data = Contents(), value_columns(dict(_columns(mesh.GetPointData(), file)))
     if point_data:

@@ -20,8 +20,12 @@ _POSITION = re.compile(
     r"[\W_]*(?:coord(?:inate)?s?|position|pos)?(?:\s*[/_ ]\s*(?:[dchlr]|[mcµu]?m|px|pix(?:els?)?))?"
     r"|(?:points?|coordinates|cell ?cent(?:er|re)s?)[:_ ]([012])"
 )
+_AXISYMMETRIC = {"axial-coordinate": 0, "radial-coordinate": 1}
+# These are values as often as not. They are coordinates where they tell rows of one place apart.
+_MAYBE_TIME = re.compile(r"T|(?i:(time[ _-]?)?step|frame|snapshot|iter(ation)?)")
+_MAYBE_POSITION = re.compile(r"(?i)r|radius|theta|phi|angle|depth|height|altitude|level")
 _COUNTER = re.compile(
-    r"(node|cell|point|element|row)[ _-]?(number|id|no|index)?s?|id|index|time[ _-]?step|step|"
+    r"(node|cell|point|element|row)[ _-]?(number|id|no|index)?s?|i|j|id|index|time[ _-]?step|step|"
     r"iter(ation)?|arc_length|unnamed: \d+|vtk\w+|structured coordinates.*|",
 )
 _VALIDITY = ("vtkvalidpointmask", "isvalid")
@@ -37,7 +41,11 @@ def position_of(heading: str) -> int | None:
     """0, 1 or 2 for the heading of an x, y or z, as in `x-coordinate`, `Points:0` or `Y [mm]`."""
     if match := _POSITION.fullmatch(_bare(heading).lower()):
         return "xyz".index(match[1]) if match[1] else int(match[2])
-    return {"x": 0, "y": 1}.get(role_of(heading) or "")
+    return {"x": 0, "y": 1}.get(role_of(heading) or "", _AXISYMMETRIC.get(_bare(heading)))
+
+
+def is_counter(heading: str) -> bool:
+    return bool(_COUNTER.fullmatch(heading.lower()))
 
 
 def value_columns(columns: Mapping[str, Array]) -> dict[str, Array]:
@@ -48,8 +56,14 @@ def value_columns(columns: Mapping[str, Array]) -> dict[str, Array]:
         if valid is None
         else np.where((valid != 0).reshape(values.shape), values, np.nan)
         for name, values in columns.items()
-        if not _COUNTER.fullmatch(name.lower()) and name.lower() not in _VALIDITY
+        if not is_counter(name) or (name.lower() in ("i", "j") and not _counts(values))
+        if name.lower() not in _VALIDITY
     }
+
+
+def _counts(values: Array) -> bool:
+    """An i or a j may also be a current."""
+    return bool(np.ptp(values)) and not (values % 1).any()
 
 
 @dataclass
@@ -81,9 +95,21 @@ class PointTable:
     def positions(self) -> list[int]:
         """The columns of x, y and z, as far as there are any."""
         if self.leading:
-            return [c for c in range(len(self.headings)) if c != self.time][: self.leading]
+            columns = [c for c in range(len(self.headings)) if c != self.time][: self.leading]
+            return columns[_placing(self.rows[:, columns])]
+        columns = self._named_positions
+        keys = columns if self.time is None else [*columns, self.time]
+        if (extra := self._telling_apart(_MAYBE_POSITION, keys)) is None:
+            return columns
+        has_x = any(position_of(self.headings[column]) == 0 for column in columns)
+        return [*columns, extra] if has_x else [extra, *columns]
+
+    @cached_property
+    def _named_positions(self) -> list[int]:
         axes = [position_of(heading) for heading in self.headings]
-        columns = [axes.index(axis) for axis in range(3) if axis in axes]
+        # Some programs count the points under x, and give the places under x (mm).
+        order = sorted(range(len(axes)), key=lambda c: not re.search(r"m[)\]]", self.headings[c]))
+        columns = [next(c for c in order if axes[c] == axis) for axis in range(3) if axis in axes]
         timed = sum(role_of(heading) == "t" and heading != "T" for heading in self.names)
         # In x, y and in x, t, y, the last is the name of the value.
         only_keys = len(columns) + max(timed, len(self.dated)) >= len(self.headings)
@@ -91,13 +117,23 @@ class PointTable:
 
     @cached_property
     def time(self) -> int | None:
-        named = [c for c, name in enumerate(self.names) if role_of(name) == "t"]
-        sure = [*self.dated, *(column for column in named if self.names[column] != "T")]
-        if sure or not named or self.leading:
+        named = (c for c, name in enumerate(self.names) if role_of(name) == "t" and name != "T")
+        if (sure := [*self.dated, *named]) or self.leading:
             return next(iter(sure), None)
-        # A capital T is a temperature, unless it tells rows of one place apart.
-        places = numbered(self.rows[:, self.positions])[1] if self.positions else np.zeros(1)
-        return named[0] if 1.5 * (places.max() + 1) <= len(self.rows) else None
+        return self._telling_apart(_MAYBE_TIME, self._named_positions)
+
+    def _telling_apart(self, names: re.Pattern[str], keys: list[int]) -> int | None:
+        """A column with such a name, whose values recur, and part rows that `keys` do not."""
+
+        def count(columns: list[int]) -> int:
+            return len(numbered(self.rows[:, columns])[0])
+
+        for column, name in enumerate(self.names if 0 < len(keys) < len(self.names) - 1 else ()):
+            if names.fullmatch(name) and 2 * count([column]) <= len(self.rows):
+                both = count([*keys, column])
+                if both >= 1.5 * max(count(keys), count([column])):
+                    return column
+        return None
 
     def clouds(self, time: float | None = None) -> list[Cloud]:
         """None at all if the table has no positions or no values. `time` is the whole table's."""
@@ -105,10 +141,8 @@ class PointTable:
             name: self.rows[:, column]
             for column, name in enumerate(self.names)
             if column not in (*self.positions, self.time)
-            # Fluent repeats the coordinates among the values.
-            if not any(
-                np.array_equal(self.rows[:, column], self.rows[:, p]) for p in self.positions
-            )
+            if not (self.leading and self.positions and column < self.positions[0])
+            if not any(self._repeats(column, position) for position in self.positions)
         }
         if not (self.positions and (values := value_columns(others))):
             return []
@@ -122,6 +156,14 @@ class PointTable:
         whole = Cloud(axes, points, values, times, time_name=self.names[self.time])
         return [whole] if len(times) == 1 else by_time(whole, steps, self.title)
 
+    def _repeats(self, column: int, position: int) -> bool:
+        """Fluent, for one, lists the coordinates again among the values."""
+        heading = self.headings[column]
+        return position_of(heading) is not None and (
+            _bare(heading) == _bare(self.headings[position])
+            or np.array_equal(self.rows[:, column], self.rows[:, position])
+        )
+
     def key(self, column: int) -> Array:
         values = self.rows[:, column]
         if not (known := np.isfinite(values)).all():
@@ -132,6 +174,16 @@ class PointTable:
                 "Correct it, or take the line out."
             )
         return values
+
+
+def _placing(columns: Array) -> slice:
+    """Of unnamed columns that are the same at all times, not a counter or a bed's height."""
+    steps = np.diff(numbered(columns)[0], axis=0).T
+    if len(steps) < 2 or not steps.size or not np.ptp(steps[0]) < 0.01 * steps[0].min():
+        return slice(None)
+    if (steps[0] == 1).all() and ((steps[1] > 0).all() or (len(steps) > 2 and steps[1].any())):
+        return slice(1, None)
+    return slice(1 if len(steps) == 2 and np.ptp(steps[1]) > 0.1 * abs(steps[1]).max() else None)
 
 
 def by_time(rows: Cloud, steps: Array, title: str) -> list[Cloud]:

@@ -18,7 +18,7 @@ _DAY_FIRST = re.compile(r"(\d{1,2})\.(\d{1,2})\.(\d{4})")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/](\d{1,2})[-/](\d{1,2})")
 _MONTH_NAMED = re.compile(r"(\d{1,2})[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_CLOCK = re.compile(r"(\d{1,4}):(\d\d):(\d\d(?:\.\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,4}):(\d\d):(\d\d(?:\.\d+)?)")
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
@@ -43,7 +43,8 @@ def parse_date(cell: str) -> float | None:
     """Seconds since 1970 for 2024-03-01T12:00, 1.3.2024 or 01-Mar-2024, or since 0:00:00."""
     text = cell.strip()
     if clock := _CLOCK.fullmatch(text):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+        hours = 24 * int(clock[1] or 0) + int(clock[2])
+        return 3600 * hours + 60 * int(clock[3]) + float(clock[4])
     if (match := _MONTH_NAMED.match(text)) and match[2].lower() in _MONTHS:
         day, month, year = match[1], str(_MONTHS.index(match[2].lower()) + 1), match[3]
     elif match := _DAY_FIRST.match(text):

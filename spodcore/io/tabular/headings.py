@@ -7,17 +7,24 @@ from spodcore.io.tabular.cells import parse_number
 _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _TIME = r"(?:t|(?i:(?:solution|flow|simulation|physical)?[ _-]?time|zeit))"
 _UNIT = r"(?:\s*[(\[]\w+[)\]])?"
-# Other counts may come first, as in `step 4, t = 0.1`. Other words may not, as in `end time = 9`.
 _STATED = re.compile(
-    rf"[\W_]*(?:[A-Za-z]+\s*[=:]?\s*\d+\W+){{0,3}}(?i:(?:snapshot|solution|data) at |at )?"
-    rf"{_TIME}{_UNIT}(?:[\s,;\"]*[=:][\s,;\"]*|[\s,;]+)({_NUMBER})(?![\d.])(?P<rest>.*)"
+    rf"(?P<before>[^@]*?)(?<![^\W_])(?<![a-zA-Z][(_]){_TIME}{_UNIT}"
+    rf"(?:[\s,;\"]*[=:][\s,;\"]*|[\s,;]+)(?P<time>{_NUMBER})(?![\d.]|:\w)(?P<rest>.*)"
+)
+# What stands before a time that is not the snapshot's: a heading x, or as in `end time = 9`.
+_OTHER_TIME = re.compile(
+    r"(?i)^\W*x\b|restart|resum|finish|until|every|"
+    r"(?<![a-z])(to|from|end|final|stop|total|max\w*|start|initial|delta|wall|clock|cpu|run|"
+    r"elapsed|execution|exposure|comput\w+|sampling|averaging|integration|relaxation)[\W_]*$"
 )
 _AT_TIME = re.compile(
     rf"(.*?)(?:^|[@(,:_\s])\s*(?:t|[Tt]ime)\s*=\s*({_NUMBER})\s*(?:\w*s\b)?\)?(.*)"
 )
+_AT_PARAMETER = re.compile(rf"(.*?)@\s*(?:\d+:\s*)?\w+=({_NUMBER})()(?: \S+)?")
 # One heading among blanks, with its unit and with COMSOL's `@ t=0.1, p=2`.
 HEADING = re.compile(
-    r"\S+(?:\s+[(\[][^)\]]*[)\]])?(?:\s*@\s*(?:\d+:\s*)?\w+=\S+(?:(?<=,)\s+\w+=\S+)*(?: s\b)?)?"
+    r"\S+(?:\s+\(\S*\)(?!\S)|\s+[(\[][^)\]]*[)\]])?"
+    r"(?:\s*@\s*(?:\d+:\s*)?\w+=\S+(?:(?<=,)\s+\w+=\S+)*(?: s\b)?)?"
 )
 
 
@@ -27,16 +34,19 @@ def stated_time(line: str) -> float | None:
     # With more numbers or times after it, it is a row of headings.
     if match is None or re.match(rf"[\s,;]*{_NUMBER}|.*\b{_TIME}\s*=", match["rest"]):
         return None
-    return _number(match[1])
+    return None if _OTHER_TIME.search(match["before"]) else _number(match["time"])
 
 
 def name_and_time(heading: str) -> tuple[str, float] | None:
-    """Of a column headed `u (m/s) @ t=0.1`, `t=0.1` or `0.1`. Other parameters stay in the name."""
+    """Of a column headed `u (m/s) @ t=0.1`, `t=0.1` or `0.1`. Other parameters stay in the name.
+
+    The one parameter of a sweep, as in `u @ Re=100`, stands for time.
+    """
     if (time := parse_number(heading, ".")) is not None:
         return "", time
-    if (match := _AT_TIME.fullmatch(heading)) is None:
+    if (match := _AT_TIME.fullmatch(heading) or _AT_PARAMETER.fullmatch(heading)) is None:
         return None
-    name = re.sub(r"\s*[(\[][^)\]]*[)\]]|@\s*(\d+:?)?", " ", f"{match[1]} {match[3]}")
+    name = re.sub(r"\s+\(.*\)|\s*\[.*\]|@\s*(\d+:?)?", " ", f"{match[1]} {match[3]}")
     return " ".join(name.replace(",", " ").replace("/", "_").split()), _number(match[2])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import AmbiguousError, InputError
-from spodcore.io.points import position_of
+from spodcore.io.points import is_counter, position_of
 from spodcore.io.stored import Contents, SourceFile, StoredArray
 from spodcore.io.tabular.cells import parse_date, parse_number
 from spodcore.io.tabular.rows import Block
@@ -35,17 +35,23 @@ def column_names(block: Block) -> list[str]:
 
 
 def without_counter(block: Block, notes: list[str]) -> Block:
-    """Without the unnamed index that pandas and R write before a table's own coordinate."""
+    """Without the index that pandas and R write before a coordinate, or a step beside a time."""
     header = block.header or []
-    unnamed = len(header) > 2 and header[0].lower() in ("", "unnamed: 0", "index")
-    counts = np.array_equal(first := block.values[:, 0], first.round()) and len(set(first)) == len(
-        first
-    )
-    if not (unnamed and counts and 0 not in block.dated and any(map(role_of, header[1:]))):
-        return block
-    notes.append("The first column only counts the rows, and was dropped.")
-    dated = {column - 1 for column in block.dated}
-    return replace(block, values=block.values[:, 1:], header=header[1:], dated=dated)
+    roles = {role_of(cell) for cell in header if cell != "T"} - {None}
+    for column, cell in enumerate(header[:2] if len(header) > 2 else ()):
+        unnamed = column == 0 and cell.lower() in ("", "unnamed: 0", "index")
+        spare = bool(roles) if unnamed else "t" in roles and cell != "" and is_counter(cell)
+        if spare and column not in block.dated:
+            own = block.values[:, column]
+            if np.array_equal(own, own.round()) and len(np.unique(own)) == len(own):
+                notes.append(f"Column {column + 1} only counts the rows, and was dropped.")
+                return replace(
+                    block,
+                    values=np.delete(block.values, column, axis=1),
+                    header=header[:column] + header[column + 1 :],
+                    dated={each - (each > column) for each in block.dated},
+                )
+    return block
 
 
 def check_skipped_headings(block: Block, sections: Sections | None, name: str) -> None:
@@ -169,6 +175,10 @@ def _has_header_row(values: Array, start: int, file: SourceFile) -> bool:
 def _roles(block: Block) -> tuple[str | None, str | None]:
     r"""What the rows and the columns are, from dates, a corner such as `t\x`, or `t=0.5`."""
     corner, last = (block.header[0], block.header[-1]) if block.header else ("", "")
+    # Headings that cannot be told apart, as in COMSOL's tables, still say what comes first.
+    above = block.skipped[-1].text if block.skipped and not block.header else ""
+    if re.match(r"\W*Time \(\w+\)  ", above):
+        corner = "t"
     pair = [role_of(word.strip()) for word in re.split(r"[\\/|]", corner)]
     rows, columns = pair if len(pair) == 2 and all(pair) else (pair[0], None)
     if parse_date(last) is not None:
@@ -181,9 +191,13 @@ def _roles(block: Block) -> tuple[str | None, str | None]:
 def _header_values(header: list[str], decimal: str) -> list[float | None] | None:
     """The coordinates in a header such as `x, 0, 0.1` or `x, t=0, t=0.1`; None if it has names."""
     numbers: list[float | None] = []
+    # In `u_0, u_0.5, u_1` the numbers are coordinates, but in `u_1, u_2, u_3` they only count.
+    stems = {re.sub(r"-?[\d.,]+$", "", cell) for cell in header[1:]}
+    stem = stems.pop() if len(stems) == 1 and re.search(r"\d[.,]\d", " ".join(header)) else ""
+    stem = stem if len(header) > 3 and re.fullmatch(r"[A-Za-z_ ]+", stem) else ""
     for cell in header:
         text = re.sub(r"(?<=\d)\s*[a-zµ°]{1,4}$", "", cell.rpartition("=")[2].strip(" )"))
-        text = re.sub(r"^[xt]_?(?=\d*[.,]\d)", "", text)
+        text = re.sub(rf"^({stem or '[xt]_?(?=[0-9]*[.,][0-9])'})(?=[-\d.,])", "", text)
         readings = (parse_date(cell), *(parse_number(text, mark) for mark in (decimal, ".", ",")))
         number = next((reading for reading in readings if reading is not None), None)
         numbers.append(number if numbers or number is None or not np.isnan(number) else None)

@@ -1,12 +1,14 @@
 """Tables with a row for each point: in long form, in blocks, or with a column for each time."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from spodcore.errors import InputError
 from spodcore.io.points import Cloud, PointTable, by_time, position_of
+from spodcore.io.points.placement import numbered
 from spodcore.io.stored import SourceFile
 from spodcore.io.tabular.headings import name_and_time
 from spodcore.io.tabular.rows import Block
@@ -19,22 +21,22 @@ MOST_UNNAMED_COLUMNS = 8
 
 def clouds_in(block: Block, sections: Sections | None, file: SourceFile) -> list[Cloud]:
     """None at all if the table is not of this kind."""
-    table: PointTable | None
-    if block.header and any(position_of(h) is not None or "@" in h for h in block.header):
-        table = PointTable(block.header, block.values, file.name, block.lines, block.dated)
+    table = PointTable(block.header or [], block.values, file.name, block.lines, block.dated)
+    if table.positions or any(position_of(h) is not None or "@" in h for h in table.headings):
         if clouds := _with_column_for_each_time(table):
             return clouds
         if not _lists_points(table, sections, file):
             return []
-    elif not (table := _without_named_positions(block, sections, file)):
+    elif unnamed := _without_named_positions(block, sections, file):
+        table = unnamed
+    else:
         return []
     clouds = table.clouds(block.time)
-    # Untitled blocks that make one grid together are its lines, not times.
     if (
         clouds
         and sections
         and table.time is None
-        and (sections.times is not None or not _is_grid(_varying(clouds[0].points)))
+        and (sections.times is not None or not _are_lines(sections, clouds[0].points))
     ):
         return by_time(replace(clouds[0], times=sections.times), sections.steps, file.name)
     # Of unnamed columns in a lone file, the last that places the values may be time.
@@ -42,14 +44,20 @@ def clouds_in(block: Block, sections: Sections | None, file: SourceFile) -> list
     return [replace(cloud, is_named=in_space) for cloud in clouds]
 
 
+def _are_lines(sections: Sections, points: Array) -> bool:
+    """Untitled blocks that make one grid together are its lines, not times."""
+    distinct = numbered(points)[0]
+    return len(distinct) > sections.lengths[0] and _is_grid(_varying(distinct))
+
+
 def _lists_points(table: PointTable, sections: Sections | None, file: SourceFile) -> bool:
     """Not so `x, 0, 0.1, …`, which is a matrix, nor `t, x, y` without repeats, which is a path."""
     others = (h for c, h in enumerate(table.headings) if c not in table.positions and h)
-    if not table.positions or any(map(name_and_time, others)):
-        return False
-    if table.time is not None:
+    if table.positions and table.time is not None:
         times = table.rows[:, table.time]
         return len(np.unique(times)) < len(times)
+    if not table.positions or any(map(name_and_time, others)):
+        return False
     return bool(sections) or file.in_series or (len(table.positions) > 1 and file.main)
 
 
@@ -58,7 +66,11 @@ def _with_column_for_each_time(table: PointTable) -> list[Cloud]:
     places = [column for column in range(len(table.headings)) if column < min(timed, default=0)]
     from_comsol = any("@" in table.headings[column] for column in timed)
     places = places if from_comsol else [c for c in table.positions if c not in timed]
-    if not timed or not places or (len(places) == 1 and not from_comsol):
+    if (
+        not timed
+        or not places
+        or (not from_comsol and (len(places) == 1 or table.time is not None))
+    ):
         return []
     columns: dict[str, dict[float, int]] = {}
     for column, (name, time) in timed.items():
@@ -70,7 +82,9 @@ def _with_column_for_each_time(table: PointTable) -> list[Cloud]:
         name or "q": padded[:, [own.get(t, -1) for t in times]] for name, own in columns.items()
     }
     points = np.column_stack([table.key(column) for column in places])
-    return [Cloud(tuple(table.names[c] for c in places), points, values, np.array(times))]
+    swept = re.search(r"@[\s\d:]*(\w+)=[^=]*$", table.headings[min(timed)])
+    axes, clock = tuple(table.names[c] for c in places), swept[1] if swept else "t"
+    return [Cloud(axes, points, values, np.array(times), time_name=clock)]
 
 
 def _without_named_positions(
@@ -81,6 +95,9 @@ def _without_named_positions(
     if width > MOST_UNNAMED_COLUMNS or not (file.main or file.in_series) or block.dated:
         return None
     leading = file.positions or _spanning_grid(values)
+    # If this is a place after all, it is the same in all files, and so is not taken for time.
+    if leading > 1 and file.in_series and block.time is None and not np.ptp(values[:, 0]):
+        names, leading = ["t", *names[1:]], leading - 1
     if not leading and sections:
         leading = sections.repeated_columns(values) or int(width == 2)
     if not leading and (found := _time_in_runs(values)):
@@ -90,7 +107,9 @@ def _without_named_positions(
 
 def _spanning_grid(values: Array) -> int:
     """Two or three, if as many leading columns run through a grid."""
-    return next((n for n in range(2, min(values.shape[1], 4)) if _is_grid(values[:, :n])), 0)
+    return next(
+        (n for n in range(2, min(values.shape[1], 4)) if _is_grid(_varying(values[:, :n]))), 0
+    )
 
 
 def _is_grid(columns: Array) -> bool:
@@ -114,4 +133,4 @@ def _time_in_runs(values: Array) -> tuple[int, int] | None:
 
 
 def _varying(columns: Array) -> Array:
-    return columns[:, np.ptp(columns, axis=0) > 0]
+    return columns[:, np.ptp(columns, axis=0) != 0]

@@ -12,7 +12,7 @@ import numpy as np
 
 from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
-from spodcore.io.points import position_of
+from spodcore.io.points import is_counter, position_of
 from spodcore.io.tabular.cells import guess_decimal, is_missing, is_value, parse_date, parse_number
 from spodcore.io.tabular.headings import stated_time
 from spodcore.support import Array, limits
@@ -145,7 +145,8 @@ def _check_titles(titles: list[Row], sample: list[Row], name: str) -> None:
         numbers = sum(not is_missing(cell) for cell in row.cells) - len(words)
         # A word in the corner, then coordinates, is a header, if it is the only one.
         is_first = row is full[0] or role_of(row.cells[corner]) or width == 2
-        if words and numbers >= len(words) and not (words == [corner] and is_first):
+        places = [i for i, cell in enumerate(row.cells[:3]) if position_of(cell) is not None]
+        if words and numbers >= len(words) and not (words in ([corner], places) and is_first):
             culprit = words[1] if words[0] == corner and len(words) == 2 else words[0]
             raise _not_a_number(row, row.cells[culprit], name)
 
@@ -173,7 +174,11 @@ def _header(above: list[Row], width: int, margin: int) -> list[str] | None:
         keys = [
             role_of(re.split(r"[\\/]", cell)[0]) or position_of(cell) is not None for cell in cells
         ]
-        is_heading = not row.is_comment or keys[0] or sum(map(bool, keys)) > 1 or "@" in cells[-1]
+        starts = keys[0] or (is_counter(cells[0]) and any(keys[1:2]))
+        is_heading = not row.is_comment or starts or sum(map(bool, keys)) > 1 or "@" in cells[-1]
+        # Under several rows of headings, pandas names the rows in a line of its own.
+        if above[-1].filled == 1 < len(above[-1].cells) and role_of(down := above[-1].cells[0]):
+            cells[0] = f"{down}\\{cells[0]}"
         is_heading = is_heading and stated_time(row.text) is None
         if len(cells) == width and is_heading and any(map(_has_text, cells)):
             fitting.append((named, -row.number if named else row.number, cells[margin:]))

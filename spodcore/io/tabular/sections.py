@@ -44,18 +44,23 @@ class Sections:
 
 
 def sections_of(block: Block, name: str) -> Sections | None:
-    """By headings with times, by equal runs between gaps, or by a first column that restarts."""
+    """By headings with times, by equal runs between gaps, or by places that come again."""
     rows, first = len(block.values), block.values[:, 0]
     timed = {row: time for row, time in block.breaks.items() if time is not None and 0 < row < rows}
     if timed:
         if block.time is None:
             raise InputError(f"The blocks of {name} state their times, but the first one does not.")
         return Sections(np.diff([0, *timed, rows]), np.array([block.time, *timed.values()]))
+    narrow = block.header is not None or block.values.shape[1] <= 4
+    # In a plane, gaps and a first column that restarts may only end a line of the grid.
+    again = np.flatnonzero((block.values[1:, :2] == block.values[0, :2]).all(axis=1)) + 1
+    planes = Sections.of_equal_length(again, rows)
+    if planes and narrow and planes.repeated_columns(block.values) > 1:
+        return planes
     gaps = Sections.of_equal_length(np.array([row for row in block.breaks if 0 < row < rows]), rows)
     if gaps and (len(gaps.lengths) >= _FEWEST_UNTITLED or gaps.repeated_columns(block.values)):
         return gaps
     restarts = Sections.of_equal_length(np.flatnonzero(first[1:] < first[:-1]) + 1, rows)
-    narrow = block.header is not None or block.values.shape[1] <= 4
     return restarts if restarts and narrow and restarts.repeated_columns(block.values) else None
 
 
