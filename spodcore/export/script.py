@@ -42,7 +42,10 @@ def script_for(source: ProblemFile, methods: Sequence[Method | None], name: str 
         )
         lines.append(f"result = spod.decompose(problem.data, frames, method{start})")
     lines += ["", "print(name)", 'print("ranks", result.ranks)', 'print("error", result.error)', ""]
-    return "\n".join(lines)
+    lines += [
+        f'spod.plot.save(spod.plot.{kind}(result), "{kind}.pdf")' for kind in ("fields", "history")
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _call(function: str, /, *arguments: object, **keywords: object) -> str:

@@ -1,5 +1,6 @@
-"""How results look, in the dashboard and in exported files alike."""
+"""Figures, as HoloViews objects: interactive in a notebook, and files for print through `save`."""
 
-from spodcore.plot.colours import MISSING, Scale
+import lazy_loader
 
-__all__ = ["MISSING", "Scale"]
+# HoloViews takes a second to import, so each name of __init__.pyi comes on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

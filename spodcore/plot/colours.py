@@ -1,6 +1,8 @@
-"""How values become colours, in the dashboard and in exported pictures alike."""
+"""The colours of values, algorithms and frames, in the dashboard and in figures alike."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +17,35 @@ _SAMPLE = 400_000
 _SIGNED = 0.1
 # A field lies far from 0 once its usual value is this share of its range.
 _FAR = 0.3
+# After Paul Tol's schemes: apart for colour-blind eyes, on white and on black.
+_METHOD_COLOURS = {
+    "jfb": "#d55e00",
+    "bfb": "#009988",
+    "alm": "#2288cc",
+    "pod": "#999933",
+    "j2": "#aa66cc",
+    "j3": "#ee3377",
+    "refit": "#33aadd",
+}
+_SPARE_COLOURS = ("#aa66cc", "#ee3377", "#999933", "#cc3311")
+_FRAME_COLOURS = (
+    "#cc4499", "#b8860b", "#7766ee", "#44a044", "#cc3311", "#22aacc", "#997755", "#778899",
+)  # fmt: skip
+
+
+def method_colour(name: str) -> str:
+    return _METHOD_COLOURS[name]
+
+
+def run_colours(methods: Sequence[str]) -> list[str]:
+    """Each method's own, and a spare one where it comes again."""
+    own = [method_colour(name) for name in methods]
+    spare = itertools.cycle([each for each in _SPARE_COLOURS + _FRAME_COLOURS if each not in own])
+    return [next(spare) if colour in own[:place] else colour for place, colour in enumerate(own)]
+
+
+def frame_colour(frame: int) -> str:
+    return _FRAME_COLOURS[frame % len(_FRAME_COLOURS)]
 
 
 @dataclass(frozen=True)
@@ -48,6 +79,14 @@ class Scale:
         if offset:
             return cls(low, high, offset)
         return cls(0.0, high) if high > -low else cls(low, 0.0)
+
+    @classmethod
+    def around(cls, values: Array, centre: float = 0.0) -> "Scale":
+        """Diverging, for a field that has no sign of its own, such as a residual or a mode."""
+        sizes = np.abs(values[~np.isnan(values)] - centre)
+        limit = float(np.percentile(sizes, 99.9) or sizes.max()) if sizes.size else 0.0
+        limit = max(limit, 1e-6 * abs(centre)) or 1.0
+        return cls(centre - limit, centre + limit, centre)
 
     @property
     def signed(self) -> bool:

@@ -26,7 +26,9 @@ def _is_default(value: Any, default: Any) -> bool:
 
 def _short(value: Any) -> str:
     if isinstance(value, np.ndarray) and value.ndim:
-        span = f" from {np.nanmin(value):.4g} to {np.nanmax(value):.4g}" if value.size else ""
+        span = (
+            f" from {np.nanmin(value) + 0:.4g} to {np.nanmax(value) + 0:.4g}" if value.size else ""
+        )
         return f"<{' × '.join(map(str, value.shape))} values{span}>"
     if isinstance(value, Mapping):
         return f"<{', '.join(value) or 'none'}>"

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from PIL import Image
+from PIL import Image, ImageSequence
 from pytest import approx
 from scipy.io import loadmat
 
@@ -162,6 +162,7 @@ def test_the_script_repeats_the_run_and_keeps_names_as_text(tmp_path):
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert printed.startswith(f"{name}\nranks {result.ranks}\n")
     assert float(printed.split()[-1]) == approx(result.error, abs=1e-12)
+    assert (tmp_path / "fields.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_names_stay_text_in_a_spreadsheet():
@@ -171,3 +172,14 @@ def test_names_stay_text_in_a_spreadsheet():
         ["'=1+1", "-0.5", ""],
         ['\' @a,"b"', "", "(4, 2)"],
     ]
+
+
+def test_the_animation_has_a_clock_and_shows_the_residual(result, tmp_path):
+    result.save(tmp_path / "run.gif")
+    with Image.open(tmp_path / "run.gif") as animation:
+        first, second = (
+            np.asarray(each.convert("L"), int) for each in ImageSequence.all_frames(animation)[:2]
+        )
+    changed, (height, width) = np.abs(first - second) > 80, first.shape
+    assert changed[: height // 9, : width // 5].any()
+    assert changed[:, -width // 6 :].sum() > 100

@@ -1,0 +1,121 @@
+"""Figures show the result's own numbers, and their files have real text in its place."""
+
+import itertools
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import holoviews as hv
+import numpy as np
+import pytest
+from PIL import Image
+from pytest import approx
+
+import spodcore as spod
+from spodcore.plot.page import drawn
+from tests.export.test_export import LINE, RUNS
+
+NAME = "$u_{1$ <b>{x}"
+X, T = np.arange(64) / 64, np.linspace(0, 0.5, 20)
+PULSE = spod.Snapshots(
+    300 + np.exp(-((((X[:, None] - 0.7 - T + 0.5) % 1 - 0.5) / 0.05) ** 2)), X, T, name=NAME
+)
+
+
+def figures_of(result):
+    plot = spod.plot
+    yield from (plot.fields(result), plot.modes(result), plot.spectrum(result))
+    yield from (plot.history(result), plot.paths(result.data, result.frames))
+
+
+@pytest.mark.parametrize("name", ["empty frame", "padded", "warps", "polar"])
+def test_each_figure_has_labelled_axes_that_fit_the_page_and_keep_apart(name):
+    for figure in figures_of(spod.decompose(*RUNS[name])):
+        assert hv.render(figure, "bokeh") is not None
+        with drawn(figure) as page:
+            assert all(axes.get_xlabel() for axes in page.axes)
+            boxes = [axes.get_tightbbox().padded(-3) for axes in page.axes]
+            assert all(page.bbox.contains(*box.p0) and page.bbox.contains(*box.p1) for box in boxes)
+            assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_the_panels_hold_the_terms_the_right_way_up():
+    result = spod.decompose(*RUNS["padded"])
+    terms = [
+        result.data.values,
+        *(f.laboratory() for f in result.frames),
+        result.noise,
+        result.residual(),
+    ]
+    for panel, values in zip(spod.plot.fields(result, 3), terms, strict=True):
+        assert panel[result.data.x[2], result.data.y[7]] == approx(values[2, 7, 3])
+
+
+def test_uneven_times_are_drawn_where_they_are():
+    (panel, *_) = spod.plot.fields(spod.decompose(*RUNS["line"]))
+    assert [panel[LINE.x[5], t] for t in LINE.t] == approx(LINE.values[5])
+
+
+def test_a_small_residual_has_a_scale_of_its_own():
+    result = spod.refit(spod.decompose(PULSE, [spod.Shift(T)], spod.J2(1)))
+    with drawn(spod.plot.fields(result)) as page:
+        data, frame, residual = (axes.images[0].get_clim() for axes in page.axes[:3])
+    assert data == frame == approx((300, 301), abs=0.01)
+    assert residual[1] == approx(np.abs(result.residual()).max(), rel=0.3)
+
+
+def test_a_path_runs_through_its_pulse():
+    x, t = spod.plot.paths(PULSE, [spod.Shift(T)]).values()[-1].array().T
+    apart = (x - 0.7 - t + 0.5) % 1 - 0.5
+    assert np.isnan(x).sum() == 2
+    assert np.nanmax(np.abs(apart)) < 1 / 64
+
+
+def test_results_of_one_method_are_told_apart_by_their_settings():
+    results = [spod.decompose(PULSE, [spod.Shift(T)], spod.BFB(lam, max_iter=12)) for lam in (1, 2)]
+    errors = spod.plot.history(*results).values()[0].traverse(specs=hv.Curve)
+    assert [curve.label for curve in errors] == ["BFB, λ = 1", "BFB, λ = 2"]
+    assert errors[1].array()[:, 1] == approx(results[1].history.error)
+
+
+@pytest.mark.parametrize("more", [{}, {"lam_noise": [0, 0.5]}])
+def test_a_sweep_sets_runs_without_modes_apart(tmp_path, more):
+    points = spod.sweep(PULSE, [spod.Shift(T)], spod.BFB(max_iter=5), lam=[1, 1e6, 10], **more)
+    spod.plot.save(spod.plot.sweep(points), tmp_path / "a.svg")
+    assert "no mode kept" in (tmp_path / "a.svg").read_text()
+
+
+def test_files_have_the_width_of_a_column_and_keep_names_as_text(tmp_path):
+    figure = spod.plot.paths(PULSE, [spod.Shift(T)])
+    for ending in spod.plot.ENDINGS:
+        spod.plot.save(figure, tmp_path / f"a{ending}")
+    texts = ElementTree.parse(tmp_path / "a.svg").iter("{http://www.w3.org/2000/svg}text")
+    assert {NAME, "x", "t", "frame 1"} <= {text.text for text in texts}
+    assert b"/CIDFontType2" in (tmp_path / "a.pdf").read_bytes()
+    assert Image.open(tmp_path / "a.png").width == approx(3.4 * 300, abs=1)
+    page = (tmp_path / "a.html").read_text()
+    assert "Bokeh" in page and '<script src="' not in page and NAME not in page
+
+
+@pytest.mark.parametrize(
+    ("use", "words"),
+    [
+        (lambda r: spod.plot.fields(r.data), "needs a Result, not Snapshots"),
+        (lambda r: spod.plot.fields(r, 0.25), "index of a snapshot, 0 to 19"),
+        (lambda r: spod.plot.history(), "needs a Result"),
+        (lambda r: spod.plot.modes(r.truncate(0)), "no modes"),
+        (lambda r: spod.plot.sweep([]), "list of points"),
+        (lambda r: spod.plot.save(r, "a.pdf"), "needs a figure"),
+        (lambda r: spod.plot.save(spod.plot.spectrum(r), "a.doc"), r"one of \.pdf"),
+    ],
+)
+def test_what_cannot_be_drawn_is_named(use, words):
+    with pytest.raises(spod.InputError, match=words):
+        use(spod.decompose(PULSE, [spod.Shift(T)], spod.J2(1, max_iter=2)))
+
+
+def test_holoviews_is_imported_only_to_plot():
+    program = "import sys, spodcore, spodapp.views.page; spodcore.decompose; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "spodcore.plot" in imported
+    assert "holoviews" not in imported
