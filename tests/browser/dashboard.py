@@ -73,8 +73,8 @@ class Dashboard:
     def upload(self, *paths, zone="Drop or choose"):
         self.page.get_by_label(zone).set_input_files(paths)
 
-    def export(self, label, folder):
-        self.press("Export")
+    def export(self, label, folder, menu="Export"):
+        self.press(menu)
         with self.page.expect_download() as download:
             self.page.get_by_role("menuitem", name=label).click()
         download.value.save_as(path := folder / download.value.suggested_filename)

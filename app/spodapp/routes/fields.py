@@ -29,7 +29,10 @@ class FieldsHandler(RequestHandler):
         token = self.request.headers.get("X-Visitor") or self.get_cookie(COOKIE)
         visitor = shared_services().store.visitor(valid_token(token))
         if (source := visitor.fields.get(name)) is None:
-            raise HTTPError(404)
+            if "X-Visitor" not in self.request.headers:
+                raise HTTPError(404)
+            # A slow page asks for a state that has been overtaken, which is no fault.
+            return self.set_status(204)
         data = source.data
         sizes = {"t": len(data.t), "y": 1} | {axis.name: axis.size for axis in data.axes}
         t, x, y = (self._indices(axis, sizes[axis]) for axis in "txy")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from spodcore import InputError
-from spodcore.data import Axis, Snapshots
+from spodcore.data import Snapshots
+from spodcore.plot import wrapped
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Shift, Transform
@@ -50,29 +51,11 @@ def handles_of(frame: Transform, data: Snapshots, start: Array, along: int = 0) 
     return points_for(positions[along], data.t, _HANDLE_CELLS * data.axes[along].step)
 
 
-def wrapped(positions: Array, axis: Axis) -> Array:
-    """The positions as the picture shows them."""
-    edge = axis.start - axis.step / 2
-    return edge + (positions - edge) % axis.length if axis.periodic else positions
-
-
 def on_picture(handles: list[Array], data: Snapshots) -> list[list[float]]:
     """The handles of each axis as points of the picture: (x, t) in 1-D, and (x, y) in 2-D."""
     shown = [wrapped(points[:, 1], axis) for points, axis in zip(handles, data.axes, strict=True)]
     x, upward = shown if data.y is not None else (shown[0], handles[0][:, 0])
     return np.column_stack([x, upward]).tolist() if len(x) == len(upward) else []
-
-
-def pieces(positions: list[Array], data: Snapshots) -> tuple[Array, Array]:
-    """The path as a line over the picture, broken where it wraps around."""
-    shown = [wrapped(path, axis) for path, axis in zip(positions, data.axes, strict=True)]
-    jumps = [
-        np.abs(np.diff(a - b)) > axis.length / 2
-        for a, b, axis in zip(shown, positions, data.axes, strict=True)
-    ]
-    breaks = np.flatnonzero(np.any(jumps, axis=0)) + 1
-    x, upward = shown if data.y is not None else (shown[0], data.t)
-    return np.insert(x, breaks, np.nan), np.insert(upward, breaks, np.nan)
 
 
 def path_through(points: Array, earlier: Array, data: Snapshots, along: int = 0) -> str:

@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from spodapp.jobs.figures import SaveFigure
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Export
 from spodapp.state.run import Run
+from spodapp.store.dataset import Dataset
 from spodcore.export import as_csv, script_for
 from spodcore.result import DetachedResult
 from spodcore.solvers import settings_as_text
@@ -39,30 +41,35 @@ def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
         name, text = _as_text(bench, ending)
         deliver_text(bench, text, name, ending, deliver)
         return
-    path = _new_path(bench, ending)
+    path = new_path(bench, ending)
     run = bench.finished_run("export")
     assert run.result is not None
     bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
+    title = f"{run.name}: {run.dataset.title}"
+    task = Export(DetachedResult.of(run.result), path, title, run.earlier)
+    deliver_when_written(bench, task, run.dataset, run.name, deliver)
 
+
+def deliver_when_written(
+    bench: "Workbench", task: Export | SaveFigure, dataset: Dataset, name: str, deliver: Deliver
+) -> None:
     def listen(ticket: Ticket) -> None:
         if ticket.done and ticket.error:
             raise ticket.error
         if ticket.done:
-            deliver(path, _file_name(run.name, ending))
+            deliver(task.path, _file_name(name, task.path.suffix))
 
-    title = f"{run.name}: {run.dataset.title}"
-    task = Export(DetachedResult.of(run.result), path, title, run.earlier)
-    bench.jobs.submit(task, run.dataset, listen)
+    bench.jobs.submit(task, dataset, listen)
 
 
 def deliver_text(bench: "Workbench", text: str, name: str, ending: str, deliver: Deliver) -> None:
-    path = _new_path(bench, ending)
+    path = new_path(bench, ending)
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
     deliver(path, _file_name(name, ending))
 
 
-def _new_path(bench: "Workbench", ending: str) -> Path:
+def new_path(bench: "Workbench", ending: str) -> Path:
     return bench.visitor.place("exports", secrets.token_hex(8) + ending)
 
 

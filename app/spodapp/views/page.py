@@ -16,7 +16,7 @@ from panel.util import edit_readonly
 from spodapp.components import Bridge, as_json
 from spodapp.glossary import GLOSSARY
 from spodapp.services import shared_services
-from spodapp.state import link, restoring
+from spodapp.state import figures, link, restoring
 from spodapp.state.exports import EXPORTS, export
 from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import COOKIE, valid_token
@@ -91,6 +91,16 @@ class Page:
         exports.on_click(
             self._sidebar.act(lambda item: export(bench, item["ending"], self._bridge.download))
         )
+        self._figures = pmui.MenuButton(
+            label="Save figure",
+            icon="image",
+            variant="text",
+            align="center",
+            margin=0,
+            sx=style.WORDLESS_IF_NARROW,
+        )
+        # Only the browser knows which snapshot is on show, so it is asked.
+        self._figures.on_click(lambda item: self._bridge.tell(figure=item["label"]))
         # A slot for each tab, since adding a child makes the browser render its siblings anew.
         self._slots = {name: slot() for name in TABS}
         self._lesson = LessonDock(bench, self._bridge.download)
@@ -98,7 +108,7 @@ class Page:
         self._main.extend(list(self._slots.values()))
         self.layout = pmui.Page(
             title="sPOD Explorer",
-            header=[self._menu, pn.HSpacer(), exports, self._bridge],
+            header=[self._menu, pn.HSpacer(), self._figures, exports, self._bridge],
             sidebar=[self._sidebar.layout],
             main=[self._main],
             sidebar_width=_SIDEBAR_WIDTH,
@@ -130,6 +140,9 @@ class Page:
                 bench.notice = ""
             if "address" in message:
                 bench.course.return_to(parse_qs(str(message["address"])))
+            if "figure" in message:
+                bench.notice, moment = "", int(message["moment"])
+                figures.save_figure(bench, message["figure"], moment, self._bridge.download)
             self._narrow |= "narrow" in message
 
     def _pause(self) -> float | None:
@@ -195,7 +208,10 @@ class Page:
         """Tabs are built when first opened, and hidden ones are not drawn."""
         tab = self._bench.tab
         self._menu.active = list(TABS).index(tab)
-        new = tab not in self._views
+        items = [{"label": label} for label in figures.offered(self._bench)]
+        if items != self._figures.items:
+            self._figures.items = items
+        self._figures.visible, new = bool(items), tab not in self._views
         if new:
             self._views[tab] = TABS[tab](self._bench)
         for name, place in self._slots.items():

@@ -5,8 +5,9 @@ from html import escape
 from spodapp.glossary import in_page_words
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
-from spodapp.views.style import GREY, colour_of
+from spodapp.views.style import GREY
 from spodapp.views.words import explained, progress
+from spodcore.plot import method_colour
 from spodcore.result import STOP_REASONS
 from spodcore.support import plain
 
@@ -40,7 +41,7 @@ def status(bench: Workbench, run: Run | None) -> str:
     detail = state_of(bench, run)
     if run.result is not None and run.result.gap is not None and not run.failure:
         detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")
-    return _line(colour_of(run.kind), run.name, escape(detail), figures_of(run))
+    return _line(method_colour(run.kind), run.name, escape(detail), figures_of(run))
 
 
 def figures_of(run: Run) -> dict[str, str]:

@@ -1,6 +1,5 @@
-"""Colours and line styles. An algorithm keeps one colour everywhere, and so does a frame."""
+"""The page's theme, its colour maps and its line styles."""
 
-from collections.abc import Sequence
 from functools import cache
 
 import colorcet
@@ -12,20 +11,6 @@ _PRIMARY = {"light": "#1d6fa5", "dark": "#5eb0e8"}
 GREY = "#8a929e"
 # The colour of text, which the browser takes from the theme.
 INK = "ink"
-# After Paul Tol's schemes: apart for colour-blind eyes, on white and on black.
-_ALGORITHM_COLOURS = {
-    "jfb": "#d55e00",
-    "bfb": "#009988",
-    "alm": "#2288cc",
-    "pod": "#999933",
-    "j2": "#aa66cc",
-    "j3": "#ee3377",
-    "refit": "#33aadd",
-}
-_SPARE_COLOURS = ("#aa66cc", "#ee3377", "#999933", "#cc3311")
-_FRAME_COLOURS = (
-    "#cc4499", "#b8860b", "#7766ee", "#44a044", "#cc3311", "#22aacc", "#997755", "#778899",
-)  # fmt: skip
 _DASHES = ((), (7, 4), (2, 3), (8, 3, 2, 3), (12, 4), (2, 6), (8, 3, 2, 3, 2, 3), (4, 8))
 _STOPS = 25
 
@@ -43,6 +28,7 @@ TABS = {
     "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}},
     _NARROW: {"marginLeft": "14px", "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
 }
+WORDLESS_IF_NARROW = {_NARROW: {"fontSize": 0, "minWidth": 0}}
 PAGE = {
     "&.mui-light": {"--paper": "white", "--primary": _PRIMARY["light"], "colorScheme": "light"},
     "&.mui-dark": {"--paper": "#121212", "--primary": _PRIMARY["dark"], "colorScheme": "dark"},
@@ -54,21 +40,6 @@ PAGE = {
     },
     "& .title": {"whiteSpace": "nowrap", _NARROW: {"fontSize": 18}},
 }
-
-
-def colour_of(algorithm: str) -> str:
-    return _ALGORITHM_COLOURS[algorithm]
-
-
-def column_colours(algorithms: Sequence[str]) -> list[str]:
-    """Each algorithm's own, and a spare one where it comes again."""
-    own = [colour_of(algorithm) for algorithm in algorithms]
-    spare = (colour for colour in _SPARE_COLOURS if colour not in own)
-    return [next(spare) if colour in own[:place] else colour for place, colour in enumerate(own)]
-
-
-def frame_colour(frame: int) -> str:
-    return _FRAME_COLOURS[frame % len(_FRAME_COLOURS)]
 
 
 def dash_of(frame: int) -> list[int]:

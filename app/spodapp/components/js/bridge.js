@@ -2,7 +2,7 @@
 import { keepAddress } from "./address.js"
 import { offerHelp } from "./help.js"
 import { bytesOf, follow } from "./spec.js"
-import { adopt } from "./viewing.js"
+import { adopt, viewing } from "./viewing.js"
 
 // In a narrower window the sidebar starts folded.
 const NARROW_PIXELS = 1000
@@ -26,6 +26,7 @@ export function render({ model }) {
 
   model.on("beat", () => requestAnimationFrame(() => model.send_msg({ beat: model.beat })))
   receiveDownloads(model)
+  model.on("msg:custom", ({ figure }) => figure && model.send_msg({ figure, moment: viewing.moment }))
   model.document.on_event("connection_lost", () => {
     showNotice("The connection is lost. The page comes back, with your work, once the server answers.")
     setInterval(async () => {
@@ -73,6 +74,7 @@ function noticeBox(onDismiss) {
 function receiveDownloads(model) {
   let file = new Blob()
   model.on("msg:custom", ({ name, chunk, last }) => {
+    if (chunk === undefined) return
     file = new Blob([file, bytesOf(chunk)])
     if (!last) return model.send_msg({ received: file.size })
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file) })

@@ -6,7 +6,8 @@ import numpy as np
 
 from spodapp.state.run import Run
 from spodapp.views.plots.chart import Line
-from spodapp.views.style import GREY, INK, dash_of, frame_colour
+from spodapp.views.style import GREY, INK, dash_of
+from spodcore.plot import frame_colour
 from spodcore.support import Array
 
 FAINT = 0.3

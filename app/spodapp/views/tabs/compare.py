@@ -19,12 +19,13 @@ from spodapp.views.plots.chart import Chart
 from spodapp.views.plots.curves import history_line, iteration_mark, rank_lines
 from spodapp.views.plots.recall import HINT, Recall
 from spodapp.views.settings import in_words
-from spodapp.views.style import GREY, column_colours, dash_of
+from spodapp.views.style import GREY, dash_of
 from spodapp.views.tabs.compare_heads import ColumnHeadsView, Shown
 from spodapp.views.tabs.compare_history import HistoryView
 from spodapp.views.tabs.compare_pictures import ComparePicturesView
 from spodapp.views.view import View, setter
 from spodapp.views.words import KeyEntry, key, words
+from spodcore.plot import run_colours
 
 _ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
 
@@ -60,7 +61,7 @@ class CompareView(View):
             run.kind if run and c.pinned else c.algorithm
             for c, run in zip(columns, runs, strict=True)
         ]
-        shown = list(map(Shown, columns, runs, column_colours(kinds), self._recall.terms(runs)))
+        shown = list(map(Shown, columns, runs, run_colours(kinds), self._recall.terms(runs)))
         self._draw_curves(shown)
         self._heads.shown = self._pictures.shown = shown
         for part in (self._heads, self._pictures, self._history):

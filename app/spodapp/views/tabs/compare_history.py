@@ -7,8 +7,8 @@ from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
 from spodapp.views.settings import in_words
 from spodapp.views.status import number, state_of
-from spodapp.views.style import colour_of
 from spodapp.views.view import View
+from spodcore.plot import method_colour
 from spodcore.support import plain
 
 _FIGURES = ("Error", "Against clean", "Ranks", "Frames alone", "POD's error", "Iterations", "Time")
@@ -43,7 +43,7 @@ class HistoryView(View):
         return {
             "id": run.id,
             "name": run.name,
-            "colour": colour_of(run.kind),
+            "colour": method_colour(run.kind),
             "current": run is self.bench.runs.current,
             "faint": not here,
             "pinned": run.pinned,

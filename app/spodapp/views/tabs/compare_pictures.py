@@ -8,9 +8,10 @@ from spodapp.views.form import (
 )
 from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
 from spodapp.views.plots.terms import Terms
-from spodapp.views.style import GREY, frame_colour
+from spodapp.views.style import GREY
 from spodapp.views.tabs.compare_heads import Shown
 from spodapp.views.view import View, setter
+from spodcore.plot import frame_colour
 
 
 class ComparePicturesView(View):

@@ -15,9 +15,9 @@ from spodapp.views.form import (
 from spodapp.views.layout import grid
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.plots.terms import seen_from
-from spodapp.views.style import frame_colour
 from spodapp.views.view import View, setter
 from spodapp.views.words import quiet, words
+from spodcore.plot import frame_colour, pieces
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Transform
@@ -82,7 +82,7 @@ class PathsView(View):
         for index, each in enumerate(self._frames):
             positions = drawing.positions_of(each, data, self._start_of(each))
             if positions is not None and (each.text.strip() != "0" or not editing):
-                x, y = drawing.pieces(positions, data)
+                x, y = pieces(positions, data)
                 width = 3 if index == k else 1.5
                 paths.append({"x": x, "y": y, "colour": frame_colour(index), "width": width})
         handles = [self._handles(frame, along) for along in range(len(data.axes))]

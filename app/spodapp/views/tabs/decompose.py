@@ -21,11 +21,11 @@ from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profil
 from spodapp.views.plots.recall import Recall
 from spodapp.views.plots.terms import Terms
 from spodapp.views.status import status
-from spodapp.views.style import GREY, INK, colour_of, frame_colour
+from spodapp.views.style import GREY, INK
 from spodapp.views.tabs.decompose_curves import CurvesView
 from spodapp.views.view import View, setter
 from spodapp.views.words import KeyEntry, key, words
-from spodcore.plot import Scale
+from spodcore.plot import Scale, frame_colour, method_colour
 from spodcore.support import raised
 
 # Vorticity peaks at the walls; the wakes are what is to be seen.
@@ -106,7 +106,7 @@ class DecomposeView(View):
             pictures.append(Picture("Reconstruction", terms.sum if terms else None))
             pictures.append(Picture("POD, as many modes" if pod else "POD, after the run", pod))
         if terms:
-            curves.append(Curve(terms.sum, "reconstruction", colour_of(runs[0].kind)))
+            curves.append(Curve(terms.sum, "reconstruction", method_colour(runs[0].kind)))
             pictures += _equation(terms, bench.comoving, ranked=not vorticity)
             frames = (
                 terms.frame(k, bench.comoving)
@@ -125,7 +125,7 @@ class DecomposeView(View):
         entries = [curve.entry for curve in curves]
         if previous := bench.runs.previous:
             entries.append(
-                KeyEntry(f"before: {previous.name}", colour_of(previous.kind), None, FAINT)
+                KeyEntry(f"before: {previous.name}", method_colour(previous.kind), None, FAINT)
             )
         self._key.object = key(entries)
 

@@ -6,9 +6,9 @@ from spodapp.state.workbench import Workbench
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.curves import FAINT, history_line, iteration_mark, pod_lines, rank_lines
 from spodapp.views.plots.recall import HINT, Recall
-from spodapp.views.style import colour_of
 from spodapp.views.view import View
 from spodcore import POD
+from spodcore.plot import method_colour
 
 _FEWEST_POD_MODES = 30
 
@@ -35,7 +35,7 @@ class CurvesView(View):
         errors = [
             line
             for each, alpha in shown
-            for line in history_line(each, "error", colour_of(each.kind), alpha=alpha)
+            for line in history_line(each, "error", method_colour(each.kind), alpha=alpha)
         ]
         mark = iteration_mark(run, self._recall.iteration(0)) if run else []
         self.left.show("Relative error", "iteration", errors + mark)
@@ -47,7 +47,7 @@ class CurvesView(View):
         if spectrum is None or not self.stale("all", self.bench.dataset, rank):
             return
         values, errors = pod_lines(spectrum, max(_FEWEST_POD_MODES, 3 * rank // 2))
-        colour, kinds = colour_of("pod"), ("count", "log")
+        colour, kinds = method_colour("pod"), ("count", "log")
         own = Line(errors.x[rank : rank + 1], errors.y[rank : rank + 1], colour, "kept", dots=True)
         title, hint = "POD's error by its modes", "Click to keep this many"
         self.left.show(title, "modes", [errors, own], term=title, hint=hint)

@@ -16,10 +16,10 @@ from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.curves import pod_lines
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.status import number, status
-from spodapp.views.style import INK, colour_of, frame_colour
+from spodapp.views.style import INK
 from spodapp.views.view import View, setter
 from spodapp.views.words import boxed, key, words
-from spodcore.plot import Scale
+from spodcore.plot import Scale, frame_colour, method_colour
 from spodcore.result import MOST_MODES, Result
 from spodcore.support import plain
 
@@ -93,7 +93,7 @@ class ModesView(View):
             own = [sum(self._kept)], [truncations.error(self._kept)]
             errors = [
                 pod_errors,
-                Line(np.arange(len(best)), best, colour_of(run.kind), "best split", tip=True),
+                Line(np.arange(len(best)), best, method_colour(run.kind), "best split", tip=True),
                 Line(*own, INK, "your split", width=0, dots=True),
             ]
         self._spectra.show("Singular values", "mode", spectra)
@@ -137,14 +137,10 @@ class ModesView(View):
             self._shape.show(title, "x", [Line(frame.axes[0].points, frame.modes[:, mode], colour)])
         else:
             shape = frame.mode_field(mode)
-            # A mode has no sign of its own, so its scale diverges, about its usual value.
-            usual = Scale.of(shape).offset
-            limit = float(np.percentile(np.abs(shape - usual), 99.9)) or 1.0
             field = Field(of_mode(f"{run.id}-mode-{k}-{mode}", data, shape), ["mode"])
             picture = Picture(title, field, outlined=False)
-            self._picture.show(
-                [[picture]], Scale(usual - limit, usual + limit, usual), cursor=False
-            )
+            scale = Scale.around(shape, Scale.of(shape).offset)
+            self._picture.show([[picture]], scale, cursor=False)
         self._shape.pane.visible, self._picture.pane.visible = data.y is None, data.y is not None
 
     def _keep(self, frame: int, rank: int) -> None:

@@ -24,10 +24,11 @@ from spodapp.views.layout import column, grid
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.heat_map import HeatMap
 from spodapp.views.status import number
-from spodapp.views.style import GREY, INK, colour_of, frame_colour
+from spodapp.views.style import GREY, INK
 from spodapp.views.view import View, setter
 from spodapp.views.words import boxed, key, progress, quiet, words
 from spodcore import InputError
+from spodcore.plot import frame_colour, method_colour
 from spodcore.solvers import setting_names
 from spodcore.support import Array, number as positive_number, plain, whole_number
 
@@ -140,7 +141,10 @@ class SweepView(View):
 
     def _draw_plots(self, sweep: Sweep) -> None:
         """A run without modes is set apart, since with a noise term it has next to no error."""
-        summaries, colour = [point.summary for point in sweep.points], colour_of(sweep.algorithm)
+        summaries, colour = (
+            [point.summary for point in sweep.points],
+            method_colour(sweep.algorithm),
+        )
         errors, clean = (
             np.array([summary.get(name) for summary in summaries], float)
             for name in ("error", "clean_error")

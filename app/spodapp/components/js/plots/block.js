@@ -76,7 +76,7 @@ export function fetchBlock(source, span, ahead = false) {
   return (entry.promise ??= (async () => {
     try {
       const response = await fetch(address, { headers: { "X-Visitor": viewing.visitor, ...(ahead && { "X-Ahead": "1" }) } })
-      if (!response.ok) throw new Error(`The server answered ${response.status}.`)
+      if (response.status !== 200) throw new Error(`The server answered ${response.status}.`)
       const buffer = await response.arrayBuffer()
       entry.block = new Block(span, JSON.parse(response.headers.get("X-Fields")), buffer)
       // A state in mid-run is soon outdated, and must not push out what will be wanted again.
