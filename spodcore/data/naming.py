@@ -30,6 +30,18 @@ class Naming:
         )
         return cls(names, units, str(saved.get("calendar", "")))
 
+    @classmethod
+    def of_one(cls, key: str, name: str | None, units: str = "", calendar: str = "") -> "Naming":
+        """Of an array's path, the last part is its name."""
+        own = (name or "").rpartition("/")[2]
+        return cls(
+            {key: own} if own else {}, {key: units} if units else {}, calendar * (key == "t")
+        )
+
+    def __or__(self, other: "Naming") -> "Naming":
+        names, units = {**self.names, **other.names}, {**self.units, **other.units}
+        return Naming(names, units, other.calendar or self.calendar)
+
     def name_of(self, axis: str) -> str:
         return self.names.get(axis, axis)
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from spodcore.data.cleaning import mend
 from spodcore.data.cleaning.containers import is_labelled, stacked, unpack_labelled
+from spodcore.data.cleaning.coordinates import dates_to_seconds
 from spodcore.data.grid import Axis
 from spodcore.data.naming import VALUES, Naming
 from spodcore.support import Array, html_table, read_only, time_blocks
@@ -46,7 +47,7 @@ class Snapshots:
     t: Array
     name: str
     notes: tuple[str, ...]
-    naming: Naming = Naming()
+    naming: Naming
 
     def __init__(
         self,
@@ -60,15 +61,17 @@ class Snapshots:
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        found = list(notes)
+        found, naming = list(notes), Naming()
         if isinstance(values, list | tuple):
             values = stacked(values, t)
         elif is_labelled(values):
-            values, own, own_name = unpack_labelled(values, found)
+            given = {key: own for key, own in zip("xyt", (x, y, t), strict=True) if own is not None}
+            values, own, own_name, naming = unpack_labelled(values, given, found)
             name = name or own_name
-            given = {"x": x, "y": y, "t": t}
-            x, y, t = (own.get(key) if given[key] is None else given[key] for key in "xyt")
+            x, y, t = map((own | given).get, "xyt")
+        t, of_dates = (None, Naming()) if t is None else dates_to_seconds(t, found)
         mended = mend(values, x, y, t, periodic, complex_part)
+        self.naming = naming | of_dates
         self.stack, self.axes, self.t = read_only(mended.stack), mended.axes, mended.t
         self.name = str(name or "q")
         self.notes = (*found, *mended.notes)

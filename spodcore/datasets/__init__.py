@@ -73,8 +73,8 @@ def load(
     Args:
         name: one of `names()`.
         progress: called with the share done, while a case is simulated on its first use.
-        options: the case's own, such as `seed` for "sine-noise", or `variable` and `size` for
-            "wildland-fire" and "two-cylinders".
+        options: the case's own, such as `seed` for "sine-noise"; `variable` and `size` for
+            "wildland-fire" and "two-cylinders"; and the fire's `wind`.
 
     Returns:
         The data with its frames and presets.

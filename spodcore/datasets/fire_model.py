@@ -43,14 +43,16 @@ def ignition(points: int, length: float) -> Array:
     return IGNITION_PEAK * np.exp(-(offset[:, None] ** 2 + offset**2) / IGNITION_SPREAD)
 
 
-def burn(start: Array, spacing: float, interval: float) -> Iterator[tuple[Array, Array]]:
+def burn(
+    start: Array, spacing: float, interval: float, wind: float = WIND
+) -> Iterator[tuple[Array, Array]]:
     """Temperature and fuel at t = 0, `interval`, 2 `interval`, … from the temperature `start`."""
     state = np.stack([start, np.ones_like(start)]).astype(f32)
     state = np.pad(state, ((0, 0), (_HALO, _HALO), (_HALO, _HALO)), mode="wrap")
     total, stage, next_stage = (state.copy() for _ in range(3))
 
     diffusion = DIFFUSIVITY * _SECOND_DERIVATIVE / spacing**2
-    along_x = (diffusion - WIND * _FIRST_DERIVATIVE / spacing).astype(f32)
+    along_x = (diffusion - wind * _FIRST_DERIVATIVE / spacing).astype(f32)
     along_y = diffusion.astype(f32)
     # Diffusion is stable up to a step of 1.07 h²; the reaction needs a step of about 1.
     steps = math.ceil(interval / min(0.9 * spacing**2, 1.0))

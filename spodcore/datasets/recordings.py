@@ -29,6 +29,7 @@ class FireRun:
     size: str
     points: int
     count: int
+    wind: float = fire_model.WIND
 
     @property
     def axes(self) -> list[Axis]:
@@ -42,12 +43,15 @@ class FireRun:
     def recording(self) -> Recording:
         field = (self.count, self.points, self.points)
         shapes = {"temperature": field, "fuel": field, "front": (self.count, _FRONT_ANGLES)}
-        return Recording(f"wildland-fire-{self.size}-v{_FIRE_VERSION}", shapes, self._simulate)
+        wind = f"-wind{self.wind!r}" * (self.wind != fire_model.WIND)
+        return Recording(
+            f"wildland-fire-{self.size}{wind}-v{_FIRE_VERSION}", shapes, self._simulate
+        )
 
     def _simulate(self, report: Report) -> Iterator[dict[str, Array]]:
         spacing = self.axes[0].step
         start = fire_model.ignition(self.points, FIRE_LENGTH)
-        states = fire_model.burn(start, spacing, self.t[1])
+        states = fire_model.burn(start, spacing, self.t[1], self.wind)
         for index, (temperature, fuel) in zip(range(self.count), states, strict=False):
             report(index / self.count)
             front = front_radius(fuel, spacing, _FRONT_ANGLES)

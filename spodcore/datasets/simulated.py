@@ -1,14 +1,18 @@
 """The cases that come from our own simulations, with their frames."""
 
+from dataclasses import replace
+
 from spodcore.data import wrap_stack
-from spodcore.datasets import CASES, SIZES, cylinder_flow
+from spodcore.datasets import CASES, SIZES, cylinder_flow, fire_model
 from spodcore.datasets.cache import Report
 from spodcore.datasets.fire_front import radial_shift
 from spodcore.datasets.presets import presets_for
 from spodcore.datasets.problem import Problem
 from spodcore.datasets.recordings import CYLINDER_RUNS, FIRE_RUNS
-from spodcore.support import one_of, read_only
+from spodcore.errors import InputError
+from spodcore.support import number, one_of, read_only
 
+_STRONGEST_WIND = 0.23
 _FRONT_RANK = 4
 # Far fewer than the default, which resolves the corners of the square, where no fire ever comes.
 _POLAR_ANGLES = {"preview": 192, "classroom": 256, "paper": 512}
@@ -20,12 +24,19 @@ _CHASER_SHIFTS = {
 
 
 def wildland_fire(
-    variable: str = "temperature", size: str = "classroom", progress: Report | None = None
+    variable: str = "temperature",
+    size: str = "classroom",
+    wind: float = fire_model.WIND,
+    progress: Report | None = None,
 ) -> Problem:
-    """A fire in the wind. The first frame follows its front, and the second stands still."""
+    """A fire in a wind along x. The first frame follows its front, and the second stands still."""
     case = CASES["wildland-fire"]
     one_of(variable, "The variable", case.variables)
-    run = FIRE_RUNS[one_of(size, "The size", SIZES)]
+    if (wind := number(wind, "The wind")) > _STRONGEST_WIND:
+        raise InputError(
+            f"The wind may be {_STRONGEST_WIND} at most, or the fire leaves its square."
+        )
+    run = replace(FIRE_RUNS[one_of(size, "The size", SIZES)], wind=wind)
     stack, radius = run.recording.open([variable, "front"], progress)
     return Problem(
         title=case.title,

@@ -59,7 +59,7 @@ class StoredArray:
         dims: for each axis the name of its dimension or coordinate array, where the file says.
         roles: for each axis "x", "y" or "t", where the file says.
         declared_role: the same, where the file says that it is that coordinate; "" if it is none.
-        units, calendar: of a coordinate.
+        units, calendar: as the file states them.
         rank: 0 if it may be the field, 1 only for want of another, 2 never unasked (bounds).
         is_column: it is one column of a table, so that a number in its name counts no snapshots.
         is_snapshot: it is surely one snapshot, such as a picture, or joins such snapshots.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.data import Snapshots, wrap_stack
+from spodcore.data import VALUES, Naming, Snapshots, wrap_stack
 from spodcore.data.cleaning import Mended, mend
 from spodcore.io.field.adjust import add_noise, guess_missing_values, subtract_mean
 from spodcore.io.field.catalogue import Catalogue
@@ -168,7 +168,10 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         "missing_values": marks,
     }
     name = field.name.rpartition("/")[2].replace("*", "").strip("_-=. ") or "q"
-    data = wrap_stack(mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes))
+    naming = Naming.of_one(VALUES, None, field.units)
+    for found in points.values():
+        naming |= found.naming
+    data = wrap_stack(mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes), naming)
     return Survey(listing.arrays, listing.fields, replace(options, **guesses), data, tables, clean)
 
 

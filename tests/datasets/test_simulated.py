@@ -122,3 +122,18 @@ def test_one_simulation_serves_all_variables_without_a_copy(tmp_path, monkeypatc
 def test_a_bad_option_is_refused_before_anything_is_simulated(name, options, message):
     with pytest.raises(spod.InputError, match=message):
         spod.datasets.load(name, progress=lambda share: pytest.fail("simulating"), **options)
+
+
+def test_the_wind_carries_the_fire_and_each_has_its_own_simulation(shared_cache):
+    calm, breeze, usual = (
+        spod.datasets.load("wildland-fire", size="preview", **wind).data
+        for wind in ({"wind": 0}, {"wind": 0.1}, {})
+    )
+    last = calm.values[1:, 1:, -1]
+    assert np.abs(last - last[::-1]).max() < 1e-3 * last.max()
+    centres = [
+        np.average(d.x, weights=d.values[..., -1].sum(axis=1)) for d in (calm, breeze, usual)
+    ]
+    assert centres[0] + 50 < centres[1] < centres[2] - 20
+    with pytest.raises(spod.InputError, match="leaves its square"):
+        spod.datasets.load("wildland-fire", wind=0.3)

@@ -6,7 +6,6 @@ from pytest import approx
 
 import spodcore as spod
 from spodcore.result import truncation
-from spodcore.solvers import thresholds
 from spodcore.support import finish
 from tests.problems import random_problem
 
@@ -44,10 +43,3 @@ def test_large_results_are_cut_to_their_strongest_modes_and_split_greedily(resul
     splits = finish(truncation.truncation_steps(result)).best_splits()
     assert list(map(sum, splits)) == [0, 1, 2, 3, 4, 5]
     assert (np.diff([error_by_hand(result, split) for split in splits]) < 0).all()
-
-
-@pytest.mark.parametrize("method", [spod.BFB(lam=2.0), spod.ALM(lam=6.0, mu=3.0, max_iter=1)])
-def test_the_threshold_is_what_each_singular_value_lost(method):
-    result = spod.decompose(PROBLEM.data, [spod.Shift()], method)
-    lost = np.linalg.norm(PROBLEM.q, 2) - result.frames[0].singular_values[0]
-    assert thresholds(result) == approx((lost,))

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,10 +10,12 @@ import numpy as np
 
 from spodcore.data.cleaning.conventions import Dimensions, Variable, default_fill_of, unwrapped
 from spodcore.data.cleaning.labels import role_of, space_order
+from spodcore.data.naming import VALUES, Naming
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.support import Array
 
 _UNNAMED = "q"
+_NO_NAMES = ("rows", "columns", "dim_0", "dim_1", "dim_2")
 
 
 def is_labelled(values: object) -> bool:
@@ -38,8 +40,10 @@ def variables_of(labelled: Any) -> Iterator[Variable]:
         yield Variable(str(name), dims, variable.shape, variable.dtype, fetch, variable.attrs, fill)
 
 
-def unpack_labelled(labelled: Any, notes: list[str]) -> tuple[Array, dict[str, Array], str]:
-    """The values with time last, those of x, y and t that they have, and their name."""
+def unpack_labelled(
+    labelled: Any, given: Collection[str], notes: list[str]
+) -> tuple[Array, dict[str, Array], str, Naming]:
+    """The values with time last, those of x, y and t that are not `given`, and all their names."""
     dataset = _as_dataset(labelled)
     variables = list(variables_of(dataset))
     field = _the_field([each for each in variables if each.name in map(str, dataset.data_vars)])
@@ -57,13 +61,15 @@ def unpack_labelled(labelled: Any, notes: list[str]) -> tuple[Array, dict[str, A
         notes.append(f"No dimension is named as time, so {field.dims[time]!r} is taken for it.")
     space = [axis for axis in axes if axis != time]
     space = [space[index] for index in space_order([axes[axis][0] for axis in space])]
-    coordinates = {}
+    coordinates, naming = {}, Naming.of_one(VALUES, None, field.text("units"))
     for role, axis in [*zip("xy", space, strict=False), ("t", time)]:
-        if own := axes[axis][1]:
+        naming |= Naming.of_one(role, None if (dim := field.dims[axis]) in _NO_NAMES else dim)
+        if (own := axes[axis][1]) and role not in given:
+            naming |= Naming.of_one(role, None, own.text("units"), own.text("calendar"))
             notes += [f"{own.name} is in {own.text('units')}."] * bool(own.text("units"))
             coordinates[role] = unwrapped(own.load(), own.name, own.text("units"), notes)
     values = np.moveaxis(field.load(), [*space, time], range(len(axes)))
-    return values.reshape(values.shape[: len(axes)]), coordinates, field.name
+    return values.reshape(values.shape[: len(axes)]), coordinates, field.name, naming
 
 
 def stacked(frames: list[Any] | tuple[Any, ...], t: Any) -> Any:

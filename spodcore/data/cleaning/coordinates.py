@@ -2,11 +2,13 @@
 
 import datetime
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spodcore.data.grid import Axis
+from spodcore.data.naming import Naming
 from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats, read_only, time_blocks
 
@@ -110,7 +112,7 @@ def _rounding(points: Array) -> float:
 def mend_times(t: ArrayLike | None, field: Array, notes: list[str]) -> tuple[Array, Rearrangement]:
     if t is None:
         return read_only(np.arange(field.shape[-1], dtype=np.float64)), Rearrangement()
-    times = _vector(dates_to_seconds(t, notes), "t", field.shape, field.ndim - 1)
+    times = _vector(t, "t", field.shape, field.ndim - 1)
     if (times[1:] > times[:-1]).all():
         return times, Rearrangement()
     order = np.argsort(times, kind="stable")
@@ -137,35 +139,33 @@ def _agree(first: Array, second: Array) -> bool:
     return np.allclose(first, second, rtol=0, atol=SAME_SNAPSHOT * scale, equal_nan=True)
 
 
-def dates_to_seconds(t: ArrayLike, notes: list[str]) -> ArrayLike:
-    """Dates become seconds since the earliest, durations become seconds; numbers stay."""
+def dates_to_seconds(t: ArrayLike, notes: list[str]) -> tuple[ArrayLike, Naming]:
+    """Dates become seconds since the earliest, durations seconds; numbers stay. And that unit."""
     try:
         array = np.asarray(t)
     except ValueError:
-        return t
-    if array.size == 0:
-        return t
-    if array.dtype.kind == "O" and hasattr(array.flat[0], "calendar"):
-        notes.append(f"The times are dates; t counts seconds since {array.min()}.")
-        return (array - array.min()).astype("timedelta64[us]") / np.timedelta64(1, "s")
-    if array.dtype.kind == "O" and isinstance(array.flat[0], datetime.timedelta):
-        array = array.astype("timedelta64[us]")
-    elif array.dtype.kind in "OU" and _is_date(array.flat[0]):
-        array = _parse_dates(array)
-    if array.dtype.kind not in "Mm":
-        return t
-    if np.isnat(array).any():
-        raise InputError("t must be complete, but one of its dates is missing.")
-    if array.dtype.kind == "m":
-        notes.append("The times are durations; t counts seconds.")
-        return array / np.timedelta64(1, "s")
-    if np.datetime_data(array.dtype)[0] in "YM":  # months and years have no length in seconds
-        array = array.astype("datetime64[D]")
-    first = array.min()
-    notes.append(
-        f"The times are dates; t counts seconds since {np.datetime_as_string(first, 'auto')}."
-    )
-    return (array - first) / np.timedelta64(1, "s")
+        return t, Naming()
+    first: Any = next(iter(array.flat), None)
+    origin = calendar = ""
+    if hasattr(first, "calendar"):
+        origin, calendar = str(array.min()), first.calendar
+        array = (array - array.min()).astype("timedelta64[us]")
+    else:
+        if isinstance(first, datetime.timedelta):
+            array = array.astype("timedelta64[us]")
+        elif array.dtype.kind in "OU" and _is_date(first):
+            array = _parse_dates(array)
+        if array.dtype.kind not in "Mm" or not array.size:
+            return t, Naming()
+        if np.isnat(array).any():
+            raise InputError("t must be complete, but one of its dates is missing.")
+    if array.dtype.kind == "M":
+        if np.datetime_data(array.dtype)[0] in "YM":  # months and years have no length in seconds
+            array = array.astype("datetime64[D]")
+        origin, array = np.datetime_as_string(array.min(), "auto"), array - array.min()
+    unit = f"seconds since {origin}" if origin else "seconds"
+    notes.append(f"The times are {'dates' if origin else 'durations'}; t counts {unit}.")
+    return array / np.timedelta64(1, "s"), Naming(units={"t": unit}, calendar=calendar)
 
 
 def _is_date(item: object) -> bool:

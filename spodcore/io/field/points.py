@@ -1,18 +1,21 @@
 """The values of x, y and t for a field whose layout is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from spodcore.data import Naming
 from spodcore.data.cleaning.conventions import unwrapped
 from spodcore.data.cleaning.coordinates import dates_to_seconds
+from spodcore.data.cleaning.labels import role_of_dimension
 from spodcore.errors import AmbiguousError
 from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.field.layout import Layout
 from spodcore.io.field.lines import Coordinate
+from spodcore.io.field.reshaping import GRID
 from spodcore.io.field.series import numbers_name
 from spodcore.io.options import INDEX
-from spodcore.io.stored import indices
+from spodcore.io.stored import StoredArray, indices
 from spodcore.support import Array
 
 
@@ -22,6 +25,7 @@ class Points:
 
     values: Array
     option: str | tuple[float, float]
+    naming: Naming = field(default_factory=Naming)
 
 
 def find_points(
@@ -44,7 +48,10 @@ def find_points(
         elif option == INDEX or not (
             match := _match(finder, role, length, axis, layout, used, notes)
         ):
-            found[role] = Points(counts, INDEX)
+            dim = finder.field.dims[axis] if finder.field.dims and axis is not None else None
+            found[role] = Points(
+                counts, INDEX, Naming.of_one(role, dim if role_of_dimension(dim) else None)
+            )
             if option is None:
                 fitting = [a.name for a in finder.free if a.lengths == (length,) and a.rank < 2]
                 fitting = [name for name in fitting if name not in used][:4]
@@ -54,8 +61,10 @@ def find_points(
             used.add(match.array.name)
             notes += match.array.notes
             values = unwrapped(match.values(), match.array.name, match.array.units, notes)
+            naming = _naming_of(match.array, role)
             if role == "t":  # before cropping, so that a crop does not move the origin
-                values = np.asarray(dates_to_seconds(values, notes))
+                seconds, of_dates = dates_to_seconds(values, notes)
+                values, naming = np.asarray(seconds), naming | of_dates
             if match.length == length + 1:
                 values = (
                     (values[1:] / 2 + values[:-1] / 2) if values.dtype.kind in "iuf" else values
@@ -63,7 +72,7 @@ def find_points(
                 notes.append(
                     f"{match.array.name} has one entry too many; it is taken as cell edges."
                 )
-            found[role] = Points(values[indices(cut)], match.array.name)
+            found[role] = Points(values[indices(cut)], match.array.name, naming)
     return found
 
 
@@ -120,3 +129,10 @@ def _noted(match: Coordinate, role: str, notes: list[str]) -> Coordinate:
     if match.array.name != role:
         notes.append(f"{role} is {match.array.name}.")
     return match
+
+
+def _naming_of(array: StoredArray, role: str) -> Naming:
+    """A name such as `first_column` or `Points:0` is no name for an axis."""
+    name = array.name.removeprefix(GRID)
+    telling = role_of_dimension(name) or array.dims == (array.name,)
+    return Naming.of_one(role, name if telling else None, array.units, array.calendar)

@@ -107,6 +107,10 @@ def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iter
         reason = f"day and month could be swapped in {first.name}. Name the files as 2024-03-01."
         yield unjoinable(name, members, reason)
         return
+    if len(members) > 2 and any((np.diff(column) < 0).all() for column in columns):
+        reason = f"one number rises and one falls from {first.name} to {last.name}. Take one out."
+        yield unjoinable(name, members, reason)
+        return
     if first.role is None and (apart := other_grid(members, arrays)):
         yield unjoinable(name, members, apart)
         return

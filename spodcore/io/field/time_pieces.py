@@ -79,6 +79,8 @@ def _joined(pieces: list[_Piece], arrays: Mapping[str, StoredArray]) -> Iterator
         values,
         declared_role="t",
         is_snapshot=True,
+        units=first.clock.units,
+        calendar=first.clock.calendar,
         notes=first.clock.notes,
         members=tuple(each.name for each in clocks),
     )

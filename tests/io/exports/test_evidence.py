@@ -162,3 +162,10 @@ def test_a_zone_takes_no_memory_for_numbers_that_it_lacks(tmp_path):
     text = 'VARIABLES = "x", "y", "u"\nZONE I=90000, J=90000, F=BLOCK\n0 1 2\n'
     with pytest.raises(spod.InputError, match="should have 24300000000 numbers, but has 3"):
         spod.read(save_text(tmp_path, text))
+
+
+def test_names_that_give_two_orders_are_refused(tmp_path):
+    for step, values in enumerate(LINE.T):
+        np.savetxt(tmp_path / f"u_level{90 - 7 * step}_step{step}.txt", values)
+    with pytest.raises(spod.InputError, match="one number rises and one falls"):
+        spod.read(tmp_path)
