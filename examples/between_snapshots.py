@@ -1,7 +1,7 @@
 # %% [markdown]
 # # Filling in time between sparse snapshots
 #
-# Between two snapshots, these pulses move further than they are wide. Interpolating each point in
+# Between two snapshots, these pulses move about as far as they are wide. Interpolating each point in
 # time makes one fade while another appears. In their own frames, they hardly change.
 
 # %%
@@ -33,10 +33,10 @@ for name, field in filled.items():
     print(f"{name}: {np.linalg.norm(field - truth) / np.linalg.norm(truth):.1e}")
 
 # %%
-figure, axes = plt.subplots(figsize=(7, 2.4), layout="constrained")
+figure, axes = plt.subplots(figsize=(7, 2.7), layout="constrained")
 axes.plot(x, truth[:, 27], color="0.8", linewidth=5, label="truth")
 for name, field in filled.items():
     axes.plot(x, field[:, 27], linewidth=1, label=name)
 axes.set(xlabel="x", ylabel="q", title=f"Halfway between two snapshots, at t = {t[27]:g}")
-axes.legend(frameon=False)
+figure.legend(loc="outside lower center", ncols=3, frameon=False)
 figure.savefig("between_snapshots.png", dpi=130)

@@ -9,6 +9,7 @@ from typing import Any
 
 import holoviews as hv
 from bokeh.embed import components
+from bokeh.models import Plot
 from bokeh.resources import Resources
 
 from spodcore.errors import InputError
@@ -54,5 +55,9 @@ def _as_html(figure: Any, title: str) -> str:
     """Bokeh's own page would also ask for the scripts of every extension that is loaded."""
     scripts = Resources("inline", components=["bokeh"]).js_raw
     head = "".join(f"<script>{script}</script>" for script in scripts)
-    body = "".join(components(hv.render(figure, "bokeh"))[::-1])
+    model = hv.render(figure, "bokeh")
+    # Their frames have a size. A fixed size for the whole, which HoloViews adds, gets a warning.
+    for plot in model.select({"type": Plot}):
+        plot.sizing_mode = None
+    body = "".join(components(model)[::-1])
     return f'<!doctype html><meta charset="utf-8"><title>{escape(title)}</title>{head}<body>{body}'

@@ -32,7 +32,8 @@ class FieldsHandler(RequestHandler):
             if "X-Visitor" not in self.request.headers:
                 raise HTTPError(404)
             # A slow page asks for a state that has been overtaken, which is no fault.
-            return self.set_status(204)
+            self.set_status(204)
+            return
         data = source.data
         sizes = {"t": len(data.t), "y": 1} | {axis.name: axis.size for axis in data.axes}
         t, x, y = (self._indices(axis, sizes[axis]) for axis in "txy")
