@@ -3,6 +3,7 @@
 This shares no code with the library. Tests take it as the truth, and benchmarks as the baseline.
 """
 
+import functools
 import itertools
 from dataclasses import dataclass
 
@@ -43,6 +44,19 @@ class SparseShift:
             else:
                 moved[:, j] = (matrix @ column.reshape(self.lines, -1).T).T.ravel()
         return moved
+
+
+class KroneckerShift(SparseShift):
+    """On flattened snapshots of any shape: along each axis the cells that it moves, or None."""
+
+    def __init__(self, shape, cells):
+        count = len(next(path for path in cells if path is not None))
+        self.lines, self.matrices = 1, []
+        for j in range(count):
+            along = zip(shape, cells, strict=True)
+            factors = [shift_matrix(size, 0 if path is None else path[j]) for size, path in along]
+            self.matrices.append(functools.reduce(sparse.kron, factors).tocsr())
+        self.transposes = [matrix.T.tocsr() for matrix in self.matrices]
 
 
 def svt(matrix, tau):

@@ -31,7 +31,7 @@ def inspect(
         listed = findings.get(key, {})
         texts = (f"{name} ({' × '.join(map(str, shape)) or 1})" for name, shape in listed.items())
         findings[key] = ", ".join(texts) or None
-    for key in ("x", "y", "t", "values"):
+    for key in ("x", "y", "z", "t", "values"):
         if findings.get(key):
             findings[key] = "{:.6g} to {:.6g}".format(*findings[key])
     findings["frames"] = " | ".join(findings["frames"]) or None
@@ -60,13 +60,14 @@ def _describe(problem: "Problem") -> dict[str, Any]:
     import numpy as np
 
     data = problem.data
+    values = data.layers.in_units(np.moveaxis(data.stack, 0, -1))
     return {
         "name": data.name,
         "shape": list(data.shape),
         **{axis.name: [axis.start, axis.end] for axis in data.axes},
         "t": [float(data.t[0]), float(data.t[-1])],
         "periodic": [axis.periodic for axis in data.axes],
-        "values": [float(extreme.reduce(data.stack, axis=None)) for extreme in (np.fmin, np.fmax)],
+        "values": [float(extreme.reduce(values, axis=None)) for extreme in (np.fmin, np.fmax)],
         "norm": data.norm,
         "missing": data.missing,
         "frames": list(problem.formulas),

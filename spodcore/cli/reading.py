@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 import shlex
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -32,9 +33,11 @@ def _reading(given: dict[str, Any]) -> dict[str, Any]:
         if value is not None
     }
     if (axis := reading.pop("periodic_axes", None)) is not None:
-        if axis not in ("x", "y") or "periodic" in reading:
-            raise InputError("--periodic-axes takes x or y, and stands in place of --periodic.")
-        reading["periodic"] = (axis == "x", axis == "y")
+        if not re.fullmatch("[xyz]{1,3}", axis) or "periodic" in reading:
+            raise InputError(
+                "--periodic-axes takes x or y, or in 3-D xz and the like, in place of --periodic."
+            )
+        reading["periodic"] = axis
     return reading
 
 

@@ -14,12 +14,13 @@ _PULL = 1e-3
 _MOST_STEPS = 200
 
 
-def bridged(stack: Array) -> Array:
-    """A copy of time-major snapshots whose gaps are filled as smoothly as they can be.
+def bridged(stack: Array, dimensions: int) -> Array:
+    """A copy of fields over the last `dimensions` axes, with their gaps filled smoothly.
 
     A lone gap is filled about as exactly as the transforms interpolate.
     """
-    return np.array([_bridged(snapshot) for snapshot in stack], stack.dtype)
+    fields = stack.reshape(-1, *stack.shape[-dimensions:])
+    return np.array([_bridged(field) for field in fields], stack.dtype).reshape(stack.shape)
 
 
 def _bridged(snapshot: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ VALUES = "values"
 
 @dataclass(frozen=True)
 class Naming:
-    """Both mappings go by "x", "y" and "t". Dates have a unit such as "days since 2001-02-01"."""
+    """Both mappings go by "x", "y", "z" and "t". Dates have a unit like "days since 2001-2-1"."""
 
     names: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -41,6 +41,10 @@ class Naming:
     def __or__(self, other: "Naming") -> "Naming":
         names, units = {**self.names, **other.names}, {**self.units, **other.units}
         return Naming(names, units, other.calendar or self.calendar)
+
+    def with_unit(self, unit: str) -> "Naming":
+        """For another field on the same axes."""
+        return replace(self, units={**self.units, VALUES: unit})
 
     def name_of(self, axis: str) -> str:
         return self.names.get(axis, axis)

@@ -1,7 +1,9 @@
-"""The data to decompose: one field on a uniform grid, at a series of times."""
+"""The data to decompose: fields on a uniform grid, at a series of times."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,29 +12,33 @@ from spodcore.data.cleaning import mend
 from spodcore.data.cleaning.containers import is_labelled, stacked, unpack_labelled
 from spodcore.data.cleaning.coordinates import dates_to_seconds
 from spodcore.data.grid import Axis
+from spodcore.data.joining import Scales, Vectors, joined
+from spodcore.data.layers import Layers
 from spodcore.data.naming import VALUES, Naming
+from spodcore.errors import InputError
 from spodcore.support import Array, html_table, read_only, time_blocks
 
 
 class Snapshots:
-    """One field on a uniform grid, at a series of times.
+    """A field on a uniform grid, at a series of times. `join` makes one of several fields.
 
     The grid is made uniform and rising, the times rising, and a periodic end point that is stored
     twice is dropped, so `shape` and the order can differ from the input's. `notes` tells.
 
     Args:
-        values: of shape (nx, nt) or (nx, ny, nt), with NaN for what is missing. A masked array
-            will do. So will xarray's DataArray and Dataset, and pandas' DataFrame, which bring
-            their coordinates. The values are copied.
-        x, y, t: the coordinates. Those that are left out count 0, 1, 2, …
+        values: of shape (nx, nt), (nx, ny, nt) or (nx, ny, nz, nt), with NaN for what is missing.
+            A masked array will do. So will xarray's DataArray and Dataset, and pandas' DataFrame,
+            which bring their coordinates. The values are copied.
+        x, y, z, t: the coordinates. Those that are left out count 0, 1, 2, …
         periodic: one flag, one for each axis in space, or None to guess from the data.
-        complex_part: for truly complex values, "real", "imaginary" or "magnitude".
+        complex_part: for truly complex values, "real", "imaginary", "magnitude" or "both".
         name: of the field, for titles and saved files.
         notes: sentences to keep with the data.
 
     Attributes:
-        stack: the values with time first, (nt, nx) or (nt, nx, ny), contiguous in memory.
-        axes: the grid, one `Axis` for x and, in 2-D, one for y.
+        stack: what is decomposed, with time first and contiguous in memory. Joined or complex
+            fields have an axis of `layers` after time.
+        axes: the grid, one `Axis` for each of x, y and z that it has.
         notes: what was guessed or mended on the way in.
         naming: the source's own names and units, for figures and `Result.to_xarray`.
 
@@ -48,6 +54,7 @@ class Snapshots:
     name: str
     notes: tuple[str, ...]
     naming: Naming
+    layers: Layers
 
     def __init__(
         self,
@@ -56,35 +63,101 @@ class Snapshots:
         t: ArrayLike | None = None,
         *,
         y: ArrayLike | None = None,
+        z: ArrayLike | None = None,
         periodic: bool | Sequence[bool] | None = True,
         complex_part: str | None = None,
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         found, naming = list(notes), Naming()
+        points = {
+            key: own for key, own in zip("xyzt", (x, y, z, t), strict=True) if own is not None
+        }
         if isinstance(values, list | tuple):
             values = stacked(values, t)
         elif is_labelled(values):
-            given = {key: own for key, own in zip("xyt", (x, y, t), strict=True) if own is not None}
-            values, own, own_name, naming = unpack_labelled(values, given, found)
-            name = name or own_name
-            x, y, t = map((own | given).get, "xyt")
-        t, of_dates = (None, Naming()) if t is None else dates_to_seconds(t, found)
-        mended = mend(values, x, y, t, periodic, complex_part)
-        self.naming = naming | of_dates
+            values, own, own_name, naming = unpack_labelled(values, points, found)
+            name, points = name or own_name, {**own, **points}
+        if "t" in points:
+            points["t"], of_dates = dates_to_seconds(points["t"], found)
+            naming |= of_dates
+        mended = mend(values, points, periodic, complex_part)
         self.stack, self.axes, self.t = read_only(mended.stack), mended.axes, mended.t
-        self.name = str(name or "q")
+        self.name, self.naming, self.layers = str(name or "q"), naming, mended.layers
         self.notes = (*found, *mended.notes)
+
+    @classmethod
+    def join(
+        cls, fields: Mapping[str, "Snapshots"], scales: Scales = None, *, vectors: Vectors = None
+    ) -> "Snapshots":
+        """Several fields as one, which share frames, ranks and amplitudes.
+
+        Args:
+            fields: by their names, all on one grid and at the same times.
+            scales: by name, what each is divided by for the fit. By default the root mean square
+                of its fluctuation in time. The components of a vector share theirs.
+            vectors: groups of names, such as [("u", "v")]; a `Rotation` turns them. By default they
+                are told by names such as u and v, or Bx and By.
+
+        Returns:
+            Snapshots whose `values` are (fields, nx, …, nt), each field in its own unit.
+
+        Example:
+            >>> wave = np.sin(np.arange(16.0)[:, None] - np.arange(9))
+            >>> both = {"p": spod.Snapshots(1e5 * wave), "u": spod.Snapshots(0.01 * wave)}
+            >>> data = spod.Snapshots.join(both)
+            >>> data.fields, data.shape, data["u"].shape
+            (('p', 'u'), (2, 16, 9), (16, 9))
+        """
+        named = isinstance(fields, Mapping) and all(isinstance(name, str) for name in fields)
+        if not (named and fields and all(isinstance(each, cls) for each in fields.values())):
+            raise InputError('join needs Snapshots by their names, as in {"u": u, "v": v}.')
+        stack, axes, layers, notes = joined(fields, scales, vectors)
+        first = next(iter(fields.values()))
+        notes[:0] = dict.fromkeys(note for each in fields.values() for note in each.notes)
+        naming = first.naming.with_unit("")
+        return wrap_stack(stack, axes, first.t, ", ".join(fields), notes, naming, layers)
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The names of the fields."""
+        return self.layers.names or (self.name,)
+
+    def __getitem__(self, name: str) -> "Snapshots":
+        layers = self.layers
+        index = replace(layers, names=self.fields).index_of(name)
+        if not layers.names:
+            return self
+        own = self.stack[:, layers.of_field(index)] * self.stack.dtype.type(layers.scales[index])
+        naming, lone = (
+            self.naming.with_unit(layers.units[index]),
+            Layers(is_complex=layers.is_complex),
+        )
+        return wrap_stack(own, self.axes, self.t, name, (), naming, lone)
+
+    # Or Python would try data[0], data[1], …
+    __iter__ = None
 
     @property
     def values(self) -> Array:
-        """The field with time last."""
-        return np.moveaxis(self.stack, 0, -1)
+        """The field with time last. Joined fields lie along a first axis."""
+        return self.values_at(slice(None))
+
+    def values_at(self, when: int | slice | Sequence[int] | Array) -> Array:
+        """Some snapshots of `values`, without building the others.
+
+        Args:
+            when: one index, a slice or several indices of snapshots. One index drops the time axis.
+
+        Returns:
+            The field, time last.
+        """
+        return self.layers.shown(np.moveaxis(self.stack, 0, -1)[..., when])
 
     @property
     def shape(self) -> tuple[int, ...]:
         """Of `values`."""
-        return self.values.shape
+        return (*self.layers.shown_shape, *(axis.size for axis in self.axes), len(self.t))
 
     @property
     def x(self) -> Array:
@@ -94,7 +167,12 @@ class Snapshots:
     @property
     def y(self) -> Array | None:
         """The points along y, or None in 1-D."""
-        return self.axes[1].points if len(self.axes) == 2 else None
+        return self.axes[1].points if len(self.axes) > 1 else None
+
+    @property
+    def z(self) -> Array | None:
+        """The points along z, or None below 3-D."""
+        return self.axes[2].points if len(self.axes) > 2 else None
 
     @property
     def periodic(self) -> bool:
@@ -113,10 +191,12 @@ class Snapshots:
         return float(np.sqrt(sum(squares)))
 
     @cached_property
-    def mean(self) -> float:
-        """Of the values that are present."""
-        total = sum(np.nansum(block, dtype=np.float64) for block in self._blocks())
-        return float(total) / (self.stack.size - self.missing)
+    def mean(self) -> Array:
+        """Of the values that are present in each layer. It broadcasts against a snapshot."""
+        over = 0, *range(-len(self.axes), 0)
+        total = sum(np.nansum(block, over, np.float64) for block in self._blocks())
+        count = sum(np.sum(~np.isnan(block), over) for block in self._blocks())
+        return np.reshape(total / np.maximum(count, 1), self.layers.shape + (1,) * len(self.axes))
 
     @cached_property
     def variation(self) -> float:
@@ -143,10 +223,13 @@ class Snapshots:
             (self.naming.name_of(a.name), span(a.name, a.points) + ", periodic" * a.periodic)
             for a in self.axes
         ]
-        extremes = f"{np.nanmin(self.stack):.4g} to {np.nanmax(self.stack):.4g}"
+        rows.append((self.naming.name_of("t"), span("t", self.t)))
+        for name in self.fields:
+            own = self[name]
+            extremes = f"{np.nanmin(own.stack):.4g} to {np.nanmax(own.stack):.4g}"
+            kind = " in the real and imaginary parts" * own.layers.is_complex
+            rows.append((name, f"{extremes} {own.naming.units.get(VALUES, '')}".strip() + kind))
         rows += [
-            (self.naming.name_of("t"), span("t", self.t)),
-            ("values", f"{extremes} {self.naming.units.get(VALUES, '')}"),
             ("missing", f"{self.missing / self.stack.size:.2%}" * bool(self.missing)),
             *(("note", note) for note in self.notes),
         ]
@@ -160,9 +243,38 @@ def wrap_stack(
     name: str,
     notes: Iterable[str] = (),
     naming: Naming | None = None,
+    layers: Layers | None = None,
 ) -> Snapshots:
     """A time-major array that is known to be clean, such as a memory map, uncopied."""
     data = Snapshots.__new__(Snapshots)
     data.stack, data.axes, data.t = read_only(np.asarray(stack)), tuple(axes), read_only(t)
     data.name, data.notes, data.naming = name, tuple(notes), naming or Naming()
+    data.layers = layers or Layers()
     return data
+
+
+def like(
+    data: Snapshots, stack: Array, axes: Sequence[Axis] | None = None, t: Array | None = None
+) -> Snapshots:
+    """Another stack in the place of the data's, for a trial. Its values are its stack's."""
+    axes, t = axes or data.axes, data.t if t is None else t
+    return wrap_stack(stack, axes, t, data.name, layers=replace(data.layers, raw=True))
+
+
+def description_of(data: Snapshots) -> dict[str, Any]:
+    """All but the arrays, as values that JSON can hold."""
+    about = {"naming": asdict(data.naming), "layers": asdict(data.layers)}
+    return {"name": data.name, "notes": data.notes, "axes": list(map(asdict, data.axes)), **about}
+
+
+def described(description: Mapping[str, Any], stack: Array, t: Array) -> Snapshots:
+    """The inverse of `description_of`. A stack that does not fit raises a ValueError."""
+    axes = [Axis(**axis) for axis in description["axes"]]
+    naming, layers = (
+        Naming.of(description.get("naming", {})),
+        Layers.of(description.get("layers", {})),
+    )
+    if stack.shape != (len(t), *layers.shape, *(a.size for a in axes)) or stack.dtype.kind != "f":
+        raise ValueError("the data does not match its dimensions")
+    notes = map(str, description["notes"])
+    return wrap_stack(stack, axes, t, str(description["name"]), notes, naming, layers)

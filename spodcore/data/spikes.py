@@ -15,6 +15,7 @@ _SAMPLE = 100_000
 _SHARPEST = 0.03
 _SKIP = 40.0
 _LONGEST_RUN = 5
+_FEW_LINES = 8
 
 
 def spike_share(stack: Array) -> float:
@@ -59,12 +60,14 @@ class SpikeFinder:
     @classmethod
     def suited_to(cls, stack: Array, height: float | None = None) -> "SpikeFinder":
         """`height` is that of the structures; by default it is measured."""
+        if stack.ndim == 3 and stack.shape[1] <= _FEW_LINES:  # as of joined fields in 1-D
+            stack = stack.swapaxes(0, 1).reshape(-1, stack.shape[-1])
         lines = _sample(stack)
         if np.isnan(lines).all():
             return cls(1.0)
         median, _ = _local_statistics(lines)
         noise = _noise(lines)
-        if height is None and stack.ndim == 3:
+        if height is None and stack.ndim > 2:
             height = _height_in_plane(stack)
         elif height is None:
             size = np.nan_to_num(np.abs(median - np.nanmedian(median)))
@@ -90,7 +93,8 @@ def _height_in_plane(stack: Array) -> float:
     """The usual peak of a 2-D snapshot. A small structure fills too few points for a quantile."""
     peaks = []
     for snapshot in stack[:: 1 + len(stack) // 8]:
-        median, _ = _local_statistics(np.array(snapshot, dtype=np.float64, order="C"))
+        plane = np.array(snapshot, dtype=np.float64, order="C").reshape(-1, stack.shape[-1])
+        median, _ = _local_statistics(plane)
         if not np.isnan(median).all():
             size = np.nan_to_num(np.abs(median - np.nanmedian(median)))
             lines = [np.roll(size, step, axis=0) for step in (-1, 0, 1)]

@@ -33,9 +33,12 @@ CASES = {
     "multilinear": Case("Multilinear transport", "synthetic:multilinear"),
     "sine-noise": Case("Sine waves with noise", "synthetic:sine_noise"),
     "crossing-waves": Case("Crossing waves", "synthetic:crossing_waves"),
-    "wildland-fire": Case("Wildland fire", "simulated:wildland_fire", ("temperature", "fuel")),
-    "two-cylinders": Case("Two cylinders", "simulated:two_cylinders", ("u1", "u2")),
+    "wildland-fire": Case(
+        "Wildland fire", "simulated:wildland_fire", ("temperature", "fuel", "both")
+    ),
+    "two-cylinders": Case("Two cylinders", "simulated:two_cylinders", ("u1", "u2", "velocity")),
     "one-pulse": Case("One travelling pulse", "synthetic:one_pulse"),
+    "two-blobs": Case("Two blobs in a volume", "synthetic:two_blobs"),
 }
 
 

@@ -80,6 +80,33 @@ def one_pulse() -> Problem:
     )
 
 
+def two_blobs() -> Problem:
+    """Two blobs that cross in a periodic cube, each of rank 1 in its frame."""
+    line, t = np.arange(32) / 32, np.arange(40) / 40
+
+    def blob(start: tuple[float, ...], speed: tuple[float, ...]) -> Array:
+        x, y, z = (
+            np.exp(-((((line[:, None] - at - v * t + 0.5) % 1 - 0.5) / 0.09) ** 2))
+            for at, v in zip(start, speed, strict=True)
+        )
+        return x[:, None, None] * y[:, None] * z
+
+    q = (1 + 0.4 * np.sin(2 * np.pi * t)) * blob((0.15, 0.25, 0.4), (0.7, 0.5, 0.2))
+    q -= (0.8 + 0.3 * np.cos(5 * t)) * blob((0.85, 0.65, 0.65), (-0.7, -0.3, -0.3))
+    return Problem(
+        title="Two blobs in a volume",
+        description="A warm and a cold blob pass through each other, on slanted paths in a cube.",
+        data=Snapshots(q, x=line, y=line, z=line, t=t),
+        formulas=("x=0.7t; y=0.5t; z=0.2t", "x=-0.7t; y=-0.3t; z=-0.3t"),
+        presets=_presets(
+            (1, 1),
+            ALM(mu_factor=3e-4, max_iter=60),
+            *(kind(3, accelerate=True) for kind in (BFB, JFB)),
+        ),
+        clean=q,
+    )
+
+
 def _pulse(z: Array) -> Array:
     return np.exp(-((((z + 0.5) % 1 - 0.5) / 0.0125) ** 2))
 

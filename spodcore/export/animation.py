@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from spodcore.plot import Section
 from spodcore.result import Result
 from spodcore.support import replacing
 
@@ -16,9 +17,12 @@ _INCHES_PER_PANEL, _DPI = 2.2, 125
 def write_gif(result: Result, path: str | os.PathLike[str]) -> None:
     """Data, frames, noise and residual side by side: curves in 1-D, and pictures in 2-D."""
     from spodcore.plot.page import drawn
-    from spodcore.plot.pictures import clock, fields, terms_of
+    from spodcore.plot.pictures import data_title, fields, terms_of
+    from spodcore.plot.saving import as_it_opens
 
-    data, figure, pictures = result.data, fields(result, 0), []
+    data, figure = result.data, as_it_opens(fields(result, 0))
+    pictures: list[Image.Image] = []
+    section = Section.of(data)
     indices = np.unique(np.linspace(0, len(data.t) - 1, _MOST_PICTURES).round().astype(int))
     with drawn(figure, _INCHES_PER_PANEL * len(figure), columns=len(figure)) as page:
         panels = page.axes[: len(figure)]
@@ -33,10 +37,10 @@ def write_gif(result: Result, path: str | os.PathLike[str]) -> None:
         background = canvas.copy_from_bbox(page.bbox)
         for index in indices.tolist():
             canvas.restore_region(background)
-            title.set_text(f"Data, {clock(data, index)}")
+            title.set_text(data_title(data, index, section))
             page.draw_artist(title)
             for axes, artist, values in zip(
-                panels, shown, terms_of(result, index).values(), strict=True
+                panels, shown, terms_of(result, index, section).values(), strict=True
             ):
                 artist.set(
                     visible=True,
@@ -44,8 +48,17 @@ def write_gif(result: Result, path: str | os.PathLike[str]) -> None:
                 )
                 for part in (artist, *axes.spines.values()):
                     page.draw_artist(part)
-            pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            # The first has all colours, in its bars.
+            palette = pictures[0] if pictures else None
+            pictures.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
     with replacing(path) as draft:
         pictures[0].save(
-            draft, "GIF", save_all=True, append_images=pictures[1:], duration=70, loop=0
+            draft,
+            "GIF",
+            save_all=True,
+            append_images=pictures[1:],
+            duration=70,
+            loop=0,
+            optimize=False,
         )

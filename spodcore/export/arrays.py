@@ -33,6 +33,7 @@ def write_mat(result: Result, path: str | os.PathLike[str]) -> None:
 def _contents(result: Result) -> dict[str, Any]:
     description, variables = pack(result)
     return {name: array for name, (_, array) in variables.items()} | {
+        "data": result.data.values,
         "reconstruction": result.reconstruct(),
         "ranks": np.array(result.ranks),
         "error": result.error,

@@ -17,6 +17,7 @@ td { overflow-wrap: anywhere }
 svg { zoom: 1.4; max-width: 100%; height: auto }
 """
 _LABELS = {
+    "errors": "error of each field",
     "frames_error": "error of the frames alone",
     "pod_error": "error of POD with as many modes",
     "clean_error": "error against the clean field",
@@ -81,7 +82,13 @@ def _remarks(result: Result) -> str:
 def _figures(result: Result) -> str:
     from spodcore.plot.saving import as_inline_svg
 
-    figures = {"Data = frames + noise + residual": plot.fields(result)}
+    choices = plot.field_choices(result.data)
+    figures = {
+        "Data = frames + noise + residual" + f": {escape(name)}" * (len(choices) > 1): plot.fields(
+            result, field=name
+        )
+        for name in choices
+    }
     figures |= {"Modes": plot.modes(result)} if any(result.ranks) else {}
     figures |= {"Convergence": plot.history(result), "Singular values": plot.spectrum(result)}
     return "".join(f"<h2>{title}</h2>{as_inline_svg(each)}" for title, each in figures.items())

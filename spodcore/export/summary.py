@@ -12,6 +12,7 @@ def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
     return {
         "ranks": list(result.ranks),
         "error": result.error,
+        "errors": result.errors if result.data.layers.names else None,
         "frames_error": result.frames_error,
         "pod_error": pod_error(result.data, sum(result.ranks)),
         "noise_share": result.noise_share,

@@ -24,9 +24,10 @@ class LowRank:
         return cls(np.empty((shape[0], 0)), np.empty(0), np.empty((0, shape[1]), dtype))
 
     @classmethod
-    def level(cls, value: float, shape: tuple[int, int], dtype: DTypeLike) -> "LowRank":
-        """The same value everywhere."""
-        return cls.of(np.full((shape[0], 1), value), np.ones((1, shape[1]), dtype))
+    def level(cls, values: Array, shape: tuple[int, int], dtype: DTypeLike) -> "LowRank":
+        """One value for each layer, the same everywhere and at all times."""
+        space = np.repeat(values, shape[1] // values.size).astype(dtype)
+        return cls.of(np.ones((shape[0], 1)), space[None])
 
     @classmethod
     def of(cls, time: Array, space: Array) -> "LowRank":

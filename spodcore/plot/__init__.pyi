@@ -13,4 +13,5 @@ from .pictures import (
     paths as paths,
 )
 from .saving import ENDINGS as ENDINGS, save as save
+from .sections import Section as Section, field_choices as field_choices
 from .tracks import pieces as pieces, wrapped as wrapped

@@ -106,6 +106,7 @@ def picture(
         clabel=shown.label,
         # Fields of one name must not be forced onto one scale.
         axiswise=True,
+        framewise=True,
     )
 
 
@@ -136,6 +137,7 @@ def log_map(title: str, places: Array, values: Array, names: Sequence[str], show
         colorbar=True,
         clabel=shown,
         axiswise=True,
+        framewise=True,
         **ticks,
     )
 
@@ -168,6 +170,10 @@ def chart(title: str, lines: Sequence[Line], x: Any, y: Any, log: str = "", **op
         lines = [replace(each, y=np.where(np.greater(each.y, 0), each.y, np.nan)) for each in lines]
         if not any(np.isfinite(line.y).any() for line in lines):
             lines, log = [], log.replace("y", "")
+        else:  # HoloViews widens the range of a lone value to below 0
+            known = np.concatenate([line.y for line in lines])
+            room = 1.1 * (np.nanmax(known) / np.nanmin(known)) ** 0.04
+            options["ylim"] = np.nanmin(known) / room, np.nanmax(known) * room
     elements = curves(lines or [Line([], [], INK)], x, y)
     return styled(
         hv.Overlay(elements),
@@ -179,6 +185,7 @@ def chart(title: str, lines: Sequence[Line], x: Any, y: Any, log: str = "", **op
         padding=(0.03, 0.06),
         show_legend=any(line.label for line in lines),
         axiswise=True,
+        framewise=True,
         **options,
     )
 

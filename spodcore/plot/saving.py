@@ -23,12 +23,14 @@ def save(figure: Any, path: str | os.PathLike[str], width: float | None = None) 
     """Write a figure to a file.
 
     Args:
-        figure: one of `spod.plot`, or any HoloViews element, overlay or layout.
+        figure: one of `spod.plot`, or any HoloViews element, overlay or layout. Choosers and
+            sliders stay at their defaults.
         path: ending in .pdf, .svg or .png; or in .html, which is interactive and needs no network.
         width: in inches. By default a journal's column, 3.4, and for several panels its page, 7.
     """
     ending = one_of(Path(path).suffix.lower(), "The ending of a figure's file", ENDINGS)
     width = optional(lambda inches: number(inches, "width", positive=True))(width)
+    figure = as_it_opens(figure)
     if not isinstance(figure, hv.Element | hv.Overlay | hv.NdOverlay | hv.Layout):
         raise InputError(f"save needs a figure of spod.plot, not {type(figure).__name__}.")
     if width is not None and not 1.5 <= width <= 40:
@@ -41,9 +43,15 @@ def save(figure: Any, path: str | os.PathLike[str], width: float | None = None) 
                 page.savefig(draft, format=ending[1:])
 
 
+def as_it_opens(figure: Any) -> Any:
+    if isinstance(figure, hv.DynamicMap) and all(d.default is not None for d in figure.kdims):
+        return figure[tuple(control.default for control in figure.kdims)]
+    return figure
+
+
 def as_inline_svg(figure: Any) -> str:
     """To stand inside HTML, where it needs no prologue and no namespaces."""
-    with drawn(figure) as page:
+    with drawn(as_it_opens(figure)) as page:
         blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         page.savefig(text := io.StringIO(), format="svg", metadata=blank)
     return "<svg" + re.sub(

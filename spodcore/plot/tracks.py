@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from spodcore.data import Axis, Snapshots
+from spodcore.plot.sections import Section
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import RadialShift, Rotation, Shift, Transform, Warp, When
+from spodcore.validation import usual_value
 
 # A motion that differs from place to place is shown by this many lines along each axis.
 _LINES = 6
@@ -32,7 +34,9 @@ def pieces(positions: list[Array], data: Snapshots) -> tuple[Array, Array]:
     return np.insert(x, breaks, np.nan), np.insert(upward, breaks, np.nan)
 
 
-def tracks_of(frame: Transform, data: Snapshots, start: Array, index: int) -> tuple[Array, Array]:
+def tracks_of(
+    frame: Transform, data: Snapshots, start: Array, index: int, section: Section
+) -> tuple[Array, Array]:
     """A translation from `start`; other motions from what stands out in snapshot `index`."""
     if isinstance(frame, RadialShift):
         paths = _fronts(frame, data, index)
@@ -41,12 +45,14 @@ def tracks_of(frame: Transform, data: Snapshots, start: Array, index: int) -> tu
         turned = (_peak(data, index) - complex(*frame.centre)) * np.exp(1j * (angle - angle[index]))
         paths = [_as_path(turned + complex(*frame.centre))]
     elif translates(frame):
-        moves = (np.broadcast_to(getattr(frame, axis.name), data.t.shape) for axis in data.axes)
-        paths = [[first + move - move[0] for first, move in zip(start, moves, strict=True)]]
+        axes = section.axes_in(data)
+        moves = (np.broadcast_to(getattr(frame, axis.name), data.t.shape) for axis in axes)
+        firsts = (start[data.axes.index(axis)] for axis in axes)
+        paths = [[first + move - move[0] for first, move in zip(firsts, moves, strict=True)]]
     else:
         assert isinstance(frame, Shift | Warp)
         paths = _carried_lines(frame, data, index)
-    x, y = zip(*(pieces(path, data) for path in paths), strict=True)
+    x, y = zip(*(pieces(path, section.blank(data)) for path in paths), strict=True)
     return _apart(x), _apart(y)
 
 
@@ -59,8 +65,8 @@ def _as_path(points: Array) -> list[Array]:
 
 
 def _peak(data: Snapshots, index: int) -> complex:
-    field = np.nan_to_num(data.stack[index], nan=data.mean)
-    i, j = np.unravel_index(np.abs(field - np.median(field)).argmax(), field.shape)
+    field = np.abs(np.nan_to_num(data.stack[index] - usual_value(data)))
+    *_, i, j = np.unravel_index(field.argmax(), field.shape)
     return complex(data.x[i], data.axes[1].points[j])
 
 
@@ -103,7 +109,7 @@ def _carried(
             for place, axis in zip(places, data.axes, strict=True)
         ]
         places = [
-            origin + np.broadcast_to(move, data.shape)[*cells, when]
+            origin + np.broadcast_to(move, data.shape[-1 - len(cells) :])[*cells, when]
             for origin, move in zip(origins, moves, strict=False)
         ]
     return [list(path) for path in zip(*places, strict=True)]

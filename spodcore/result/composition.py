@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import wrap_stack
+from spodcore.data import like
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
 from spodcore.result.frame import Frame
@@ -19,7 +19,7 @@ def composed(
     given = _checked(amplitudes, [field.rank for field in fields])
     count = given[0].shape[1]
     blank = np.broadcast_to(0.0, (count, *geometry.grid.data_shape))
-    moved = geometry.with_other(wrap_stack(blank, geometry.data.axes, np.arange(count), ""), frames)
+    moved = geometry.with_other(like(geometry.data, blank, t=np.arange(count)), frames)
     first, *others = (
         Frame(moved, k, LowRank(own.T, field.values, field.space))
         for k, (own, field) in enumerate(zip(given, fields, strict=True))

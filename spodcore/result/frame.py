@@ -35,8 +35,12 @@ class Frame:
 
     @property
     def modes(self) -> Array:
-        """Orthonormal fields on `axes`: (nx, rank) or (nx, ny, rank)."""
-        return read_only(self._geometry.grid.unflatten(self._field.space))
+        """Fields on `axes`, such as (nx, rank): orthonormal, and joined ones by their scales."""
+        return read_only(self._geometry.data.layers.shown(self._layered_modes))
+
+    @property
+    def _layered_modes(self) -> Array:
+        return self._geometry.grid.unflatten(self._field.space)
 
     @property
     def singular_values(self) -> Array:
@@ -83,7 +87,8 @@ class Frame:
         Returns:
             A field shaped like one snapshot.
         """
-        return self._geometry.grid.extract(self._field.space[[index]])[0]
+        mode = self._geometry.grid.extract(self._field.space[[index]])[0]
+        return self._geometry.data.layers.shown(mode)
 
     def _moved(self, indices: Array, at: int | None = None) -> Array:
         rows, times = (

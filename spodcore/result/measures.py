@@ -42,7 +42,7 @@ class Sizes:
                 noise = geometry.grid.extract(solution.noise[block]).astype(np.float64)
                 residual, noise = misfit - noise, noise - noise.mean()
                 squares = float(np.vdot(noise, noise))
-                shared += [np.vdot(noise, np.roll(noise, 1, a)) for a in range(1, noise.ndim)]
+                shared += [np.vdot(noise, np.roll(noise, 1, a)) for a in range(-len(shared), 0)]
             sums += np.nansum(residual**2), np.nansum(misfit**2), np.nansum(abs(misfit)), squares
         roots = np.sqrt([*sums, max(shared.min(), 0.0)]).tolist()
         return cls(roots[0], roots[1], float(sums[2]), roots[3], roots[4])
@@ -53,14 +53,22 @@ def overlap_energy(geometry: Geometry, fields: Sequence[LowRank]) -> float:
 
     An offset would hide that, so the same is done without the means, and the larger counts.
     """
-    data, sums = geometry.data, np.zeros((2, 1 + len(fields)))
+    layers = geometry.data.mean.size
+    totals, counts, squares = (
+        np.zeros((1 + len(fields), layers)),
+        np.zeros(layers),
+        np.zeros(1 + len(fields)),
+    )
     for _, parts in _parts(geometry, fields):
-        values = np.array([part[~np.isnan(parts[0])] for part in parts])
-        sums += values.sum(axis=1), np.einsum("ij,ij->i", values, values)
-    centred = sums[1] - sums[0] ** 2 / (data.stack.size - data.missing)
+        present = ~np.isnan(parts[0])
+        values = np.where(present, parts, 0.0).reshape(len(parts), len(present), layers, -1)
+        totals += values.sum(axis=(1, 3))
+        counts += present.reshape(values.shape[1:]).sum(axis=(0, 2))
+        squares += np.einsum("itlp,itlp->i", values, values)
+    centred = squares - np.sum(totals**2 / np.maximum(counts, 1), axis=1)
     # Less than this is left by rounding alone.
-    varies = centred[0] > 1e-13 * sums[1, 0]
-    return max(float(energy[1:].sum() / energy[0]) for energy in (sums[1], centred)[: 1 + varies])
+    varies = centred[0] > 1e-13 * squares[0]
+    return max(float(energy[1:].sum() / energy[0]) for energy in (squares, centred)[: 1 + varies])
 
 
 def likenesses(geometry: Geometry, fields: Sequence[LowRank]) -> dict[tuple[int, int], float]:
@@ -71,7 +79,9 @@ def likenesses(geometry: Geometry, fields: Sequence[LowRank]) -> dict[tuple[int,
         field = fields[k]
         shape = field.rows(np.argmax(np.linalg.norm(field.weights, axis=1), keepdims=True))
         # An offset stands still in every frame.
-        rows = np.repeat(shape - np.median(shape), len(times), axis=0).astype(np.float64)
+        layers = shape.reshape(geometry.data.mean.size, -1)
+        shape = (layers - np.median(layers, axis=1, keepdims=True)).reshape(1, -1)
+        rows = np.repeat(shape, len(times), axis=0).astype(np.float64)
         geometry.operators[k].apply(rows, rows, times)
         geometry.operators[other].inverse(rows, rows, times)
         return float(np.sum(rows.mean(axis=0) ** 2) * len(rows) / (np.vdot(rows, rows) or 1.0))

@@ -19,7 +19,7 @@ class Parts:
     def of(cls, result: Result, when: When) -> "Parts":
         noise = None if result._solution.noise is None else result.noise_at(when)
         frames = [frame.laboratory(when) for frame in result.frames]
-        return cls(result.data.values[..., when], frames, noise)
+        return cls(result.data.values_at(when), frames, noise)
 
     @property
     def reconstruction(self) -> Array:

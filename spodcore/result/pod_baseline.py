@@ -21,9 +21,7 @@ _spectra: WeakKeyDictionary[Snapshots, Array] = WeakKeyDictionary()
 def pod_spectrum(data: Snapshots) -> Array:
     """The singular values of Q, with the mean of the present values in place of missing ones."""
     if data not in _spectra:
-        matrix = data.stack.reshape(len(data.t), -1)
-        if data.missing:
-            matrix = np.nan_to_num(matrix, nan=data.mean)
+        matrix = (_filled(data) if data.missing else data.stack).reshape(len(data.t), -1)
         with own_threads():
             _spectra[data] = read_only(singular_values(matrix))
     return _spectra[data]
@@ -55,9 +53,9 @@ def pod_misfits(data: Snapshots, modes: int) -> tuple[float, float]:
     """‖R‖_F and ‖R‖₁ of POD. Missing values are filled from its own fit, until that settles."""
     known = _misfits.setdefault(data, {})
     if modes not in known:
-        matrix = data.stack.reshape(len(data.t), -1).astype(np.float64)
-        gaps, thresholder, squares = np.isnan(matrix), Thresholder(), math.inf
-        matrix[gaps] = data.mean
+        matrix = _filled(data).reshape(len(data.t), -1)
+        gaps, thresholder = np.isnan(data.stack).reshape(matrix.shape), Thresholder()
+        squares = math.inf
         for _ in range(_MOST_FILLS if data.missing else 1):
             with own_threads():
                 fit = thresholder.truncate(matrix, modes).rows(slice(None))
@@ -68,3 +66,7 @@ def pod_misfits(data: Snapshots, modes: int) -> tuple[float, float]:
                 break
         known[modes] = math.sqrt(squares), float(np.abs(fit, out=fit).sum())
     return known[modes]
+
+
+def _filled(data: Snapshots) -> Array:
+    return np.where(np.isnan(data.stack), data.mean, data.stack)

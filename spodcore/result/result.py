@@ -13,6 +13,7 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
 from spodcore.result.composition import between, composed
+from spodcore.result.field_part import part_of
 from spodcore.result.frame import Frame
 from spodcore.result.history import STOP_REASONS, History
 from spodcore.result.method import Method
@@ -57,6 +58,8 @@ class Result:
     def __init__(self, geometry: Geometry, method: Method, solution: Solution) -> None:
         self._geometry, self._solution = geometry, solution
         self.method = method
+        # For one field's part, the result that it is a part of.
+        self._whole: Result | None = None
         self.frames = tuple(Frame(geometry, k, field) for k, field in enumerate(solution.fields))
 
     @property
@@ -102,8 +105,27 @@ class Result:
 
     @cached_property
     def error(self) -> float:
-        """‖R‖_F / ‖Q‖_F on the data's own grid, over the values that are present."""
-        return self._norm(self._explained, self.data.stack) / self.data.norm
+        """‖R‖_F / ‖Q‖_F on the data's own grid, over the values that are present.
+
+        Joined fields count by their scales. `result[name]` is one field's part, in its own unit.
+        """
+        return self._norm(self._explained, self.data.stack) / (self.data.norm or 1.0)
+
+    @cached_property
+    def errors(self) -> dict[str, float]:
+        """By its name, each field's own `error`."""
+        return {name: self[name].error for name in self.data.fields}
+
+    def __getitem__(self, name: str) -> "Result":
+        if (data := self.data[name]) is self.data:
+            return self
+        geometry, solution = part_of(self._geometry, self._solution, data)
+        part = Result(geometry, self.method, solution)
+        part._whole = self
+        return part
+
+    # Or Python would try result[0], result[1], …
+    __iter__ = None
 
     @cached_property
     def frames_error(self) -> float:
@@ -120,6 +142,8 @@ class Result:
     @cached_property
     def remarks(self) -> tuple[str, ...]:
         """What is doubtful about this result, and what to try. A good result has none."""
+        if self._whole is not None:
+            return self._whole.remarks
         if (known := self._solution.remarks) is not None:
             return known
         with own_threads():
@@ -169,7 +193,7 @@ class Result:
             The field on the data's grid, time last.
         """
         explained = self._geometry.on_data_grid(self._explained, when)
-        return self.data.values[..., when] - explained
+        return self.data.values_at(when) - explained
 
     def error_against(self, clean: ArrayLike) -> float:
         """The relative error of Σₖ Tᵏ Qᵏ against a field that is known to be free of noise.
@@ -185,6 +209,7 @@ class Result:
             raise InputError(
                 f"The clean field has shape {values.shape}, but the data has {self.data.shape}."
             )
+        values = self.data.layers.stored(values)
         size = np.sqrt(np.nansum(np.square(values, dtype=np.float64)))
         if size == 0:
             raise InputError("The clean field is 0 everywhere, so there is no relative error.")
@@ -341,6 +366,7 @@ class Result:
                 for k, frame in enumerate(self.frames, 1)
             ),
             ("error", f"{self.error:.3g}"),
+            *((f"error of {n}", f"{self.errors[n]:.3g}") for n in self.data.layers.names),
             ("of the frames alone", f"{self.frames_error:.3g}" * noisy),
             (
                 "iterations",

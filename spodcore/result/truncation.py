@@ -78,7 +78,8 @@ def truncation_steps(result: Result) -> Steps[Truncations]:
     ranks = tuple(field.rank for field in fields)
     products = np.zeros((sum(ranks) + 1,) * 2)
     for index in range(len(data.t)):
-        target = (data.stack[index] - result.noise_at(index)).reshape(1, -1)
+        noise = geometry.grid.extract(result._noise_rows(np.array([index])))
+        target = (data.stack[index] - noise).reshape(1, -1)
         terms = geometry.shifted_modes([field.space for field in fields], index)
         terms *= np.concatenate([field.weights[index] for field in fields])[:, None]
         rows = np.vstack([geometry.grid.extract(terms).reshape(len(terms), target.size), target])

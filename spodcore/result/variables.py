@@ -21,13 +21,16 @@ def kind_of(transform: Transform) -> str:
 
 
 def working_dimensions(result: "Result") -> tuple[str, ...]:
-    return tuple(
-        a.name if a in result.data.axes else f"frame_{a.name}" for a in result.frames[0].axes
-    )
+    """Those in space."""
+    axes = result.frames[0].axes
+    return tuple(a.name if a in result.data.axes else f"frame_{a.name}" for a in axes)
 
 
-def factor_variables(result: "Result") -> Variables:
-    """The coordinates, and each frame's motion and factors, time last."""
+def factor_variables(result: "Result", layered: bool) -> Variables:
+    """The coordinates, and each frame's motion and factors, time last.
+
+    `layered` modes are real, with the parts of complex ones one after the other.
+    """
     data, working = result.data, working_dimensions(result)
     variables: Variables = {"t": (("t",), data.t)}
     names = *(axis.name for axis in data.axes), *working
@@ -38,10 +41,16 @@ def factor_variables(result: "Result") -> Variables:
             name = f"{kind_of(frame.transform)}_{part}_{k}"
             variables[name] = (*(f"{name}_axis_{i}" for i in range(path.ndim - 1)), "t"), path
         if frame.rank:
-            variables[f"modes_{k}"] = (*working, f"mode_{k}"), frame.modes
+            modes = data.layers.in_units(frame._layered_modes) if layered else frame.modes
+            variables[f"modes_{k}"] = with_fields((*working, f"mode_{k}"), modes)
             variables[f"singular_values_{k}"] = (f"mode_{k}",), frame.singular_values
             variables[f"amplitudes_{k}"] = (f"mode_{k}", "t"), frame.amplitudes
     return variables
+
+
+def with_fields(dimensions: tuple[str, ...], values: Array) -> tuple[tuple[str, ...], Array]:
+    """A variable, whose first axis may count the fields."""
+    return ("field",) * (values.ndim - len(dimensions)) + dimensions, values
 
 
 def as_dataset(result: "Result") -> Any:
@@ -55,14 +64,21 @@ def as_dataset(result: "Result") -> Any:
     if result.method.has_noise_term:
         fields["noise"] = result.noise
         fields["residual"] -= fields["noise"]
-    variables: dict[str, Any] = factor_variables(result)
+    variables: dict[str, Any] = factor_variables(result, layered=False)
     variables |= {axis: (*variables[axis], naming.attributes_of(axis)) for axis in axes}
     # The source's names give way to ours.
     taken, names = {*variables, *fields} - set(axes), {axis: naming.name_of(axis) for axis in axes}
     names = names if len(set(names.values()) - taken) == len(axes) else {}
-    name = "data" if data.name in {*taken, *axes, *names.values()} else data.name
-    fields = {name: data.values, **fields}
-    labelled = {key: (axes, values, naming.attributes_of(VALUES)) for key, values in fields.items()}
+    labelled = {
+        key: (*with_fields(axes, values), naming.attributes_of(VALUES))
+        for key, values in fields.items()
+    }
+    for own in map(data.__getitem__, data.fields):
+        clashes = own.name in {*taken, *axes, *names.values(), "field"}
+        name = (f"data_{own.name}" if data.layers.names else "data") if clashes else own.name
+        labelled[name] = axes, own.values, own.naming.attributes_of(VALUES)
+    if data.layers.names:
+        variables["field"] = "field", list(data.fields)
     figures = {"method": result.method.name, "ranks": np.array(result.ranks), "error": result.error}
     dataset = xarray.Dataset(labelled | variables, attrs=figures)
     # Times in a unit that has no fixed length, such as months, stay numbers.

@@ -32,7 +32,9 @@ def remarks_on(geometry: Geometry, method: Method, solution: Solution) -> tuple[
 
 def padding_remark(geometry: Geometry) -> str:
     """What to say, before a run or after it, if the working grid is mostly padding."""
-    if (growth := geometry.grid.growth) <= _MOST_PADDING:
+    # A third axis multiplies the same travel's padding once more.
+    most = _MOST_PADDING ** (max(len(geometry.data.axes), 2) / 2)
+    if (growth := geometry.grid.growth) <= most:
         return ""
     return (
         f"The frames travel so far that padding makes the grid {growth:.3g} times the data. "

@@ -25,11 +25,15 @@ def aligned(
     """The path in cells: (nt, axes).
 
     Args:
-        stack: time first, with NaN where nothing is known.
+        stack: time first, then any layers, with NaN where nothing is known.
+        periodic: for each axis in space.
         along: the axes in space that may shift; by default all.
     """
-    shape, along = stack.shape[1:], list(range(len(periodic)) if along is None else along)
-    sizes = [shape[i] if periodic[i] else fft.next_fast_len(2 * shape[i], True) for i in along]
+    shape, first = stack.shape[1:], stack.ndim - 1 - len(periodic)
+    along = [first + i for i in (range(len(periodic)) if along is None else along)]
+    sizes = [
+        shape[i] if periodic[i - first] else fft.next_fast_len(2 * shape[i], True) for i in along
+    ]
     others = tuple(i for i in range(len(shape)) if i not in along)
     lines = [fft.fftfreq(size) for size in sizes[:-1]] + [fft.rfftfreq(sizes[-1])]
     waves = np.expand_dims(np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1), others)
@@ -63,9 +67,11 @@ def aligned(
 def _detail(snapshot: Array, periodic: Sequence[bool]) -> tuple[Array, Array]:
     """The snapshot less its background, with 0 where nothing is known; and where something is."""
     seen, ends = ~np.isnan(snapshot), ["wrap" if flag else "constant" for flag in periodic]
-    widths = _BACKGROUND * np.array(snapshot.shape)
+    widths = _BACKGROUND * np.array(snapshot.shape[-len(ends) :])
     total, weight = (
-        ndimage.uniform_filter(part, widths.astype(int) | 1, np.float64, ends)
+        ndimage.uniform_filter(
+            part, widths.astype(int) | 1, np.float64, ends, axes=range(-len(ends), 0)
+        )
         for part in (np.nan_to_num(snapshot), seen)
     )
     return np.nan_to_num(snapshot - total / np.maximum(weight, 1e-9)), seen.astype(np.float64)

@@ -121,7 +121,7 @@ def _angles_needed(data: Snapshots, centre: Array) -> int | None:
     """Four for each wave around the centre, or None if that is about the default anyway."""
     size = max(data.stack.shape[1:])
     rings = _rays(
-        data, bridged(data.stack[:: 1 + len(data.t) // 8]), centre, 3 * size, size, order=3
+        data, bridged(data.stack[:: 1 + len(data.t) // 8], 2), centre, 3 * size, size, order=3
     )
     rings = np.nan_to_num(rings[..., ~np.isnan(rings).all(axis=0).any(axis=0)])
     tail = np.cumsum(np.sum(np.abs(fft.rfft(rings, axis=1)) ** 2, axis=(0, 2))[:0:-1])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from spodcore.data import Snapshots
+from spodcore.data import Snapshots, wrap_stack
 from spodcore.result import Result
 from spodcore.shifts.alignment import aligned
 from spodcore.shifts.centred import spreading, turning
@@ -60,7 +60,7 @@ class Finder:
         yield from self._offer_registered(tracked)
         for base in ([], [still]):
             yield from self._offer_aligned(base)
-        if centred and self._data.y is not None:
+        if centred and len(self._data.axes) == 2:
             yield from self._offer_centred(still)
         best = yield from choice.pruned(choice.best)
         prediction = yield from choice.prediction(best)
@@ -169,11 +169,15 @@ class Finder:
 
     def _offer_centred(self, still: Motion) -> Generator[None, None, None]:
         data = self._coarse
-        if turn := (yield from turning(data, data.stack - np.nan_to_num(data.stack).mean(axis=0))):
+        moving = _magnitude(data, data.stack - np.nan_to_num(data.stack).mean(axis=0))
+        if turn := (yield from turning(data, moving)):
             rough = yield from registered(data, [turn, still], self._splines, thorough=False)
-            turn = (yield from turning(data, _part(rough.fit, 0), turn.centre)) or turn
+            turn = (
+                yield from turning(data, _magnitude(data, _part(rough.fit, 0)), turn.centre)
+            ) or turn
             yield from self._offer_registered([turn, still], searched=True)
-        if front := spreading(self._fine):
+        fine = self._fine
+        if front := spreading(wrap_stack(_magnitude(fine, fine.stack), fine.axes, fine.t, "")):
             yield from self._choice.offer([front, still])
 
 
@@ -181,6 +185,11 @@ def _part(fit: Result, frame: int | None = None) -> Array:
     """The residual, time first, with one frame's own field put back."""
     own = 0.0 if frame is None else fit.frames[frame].laboratory()
     return np.moveaxis(fit.residual() + own, -1, 0)
+
+
+def _magnitude(data: Snapshots, stack: Array) -> Array:
+    """Several layers as one, which a vector's turning leaves as it is."""
+    return np.linalg.norm(stack, axis=1) if data.layers.shape else stack
 
 
 def _spread(path: Array) -> float:

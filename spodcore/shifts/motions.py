@@ -50,7 +50,7 @@ class Motion:
 
     def as_text(self, data: Snapshots, start: Array | float = 0.0) -> str:
         """The frame's line. The paths of a translation begin at `start`."""
-        keys = [""] if data.y is None else ["x=", "y="]
+        keys = [""] if data.y is None else [f"{axis.name}=" for axis in data.axes]
         return "; ".join(self._paths(data, keys, self.values + start)) or "0"
 
     def _paths(

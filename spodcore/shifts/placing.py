@@ -36,11 +36,11 @@ def starting_places(data: Snapshots, frames: Sequence[Transform]) -> Array:
         *cell, when = np.unravel_index(np.argmax(np.abs(field - np.median(field))), field.shape)
         for i, axis in enumerate(sample.data.axes):
             path = np.broadcast_to(getattr(frame.transform, axis.name), sample.data.t.shape)
-            along = cell[i] * axis.step - (path[when] - path[0])
+            along = cell[i - len(data.axes)] * axis.step - (path[when] - path[0])
             places[k, i] = axis.start + (along % axis.length if axis.periodic else along)
     return places
 
 
 def translates(frame: Transform) -> bool:
     """Whether the frame moves as a whole, and so has a path."""
-    return isinstance(frame, Shift) and max(frame.x.ndim, frame.y.ndim) <= 1
+    return isinstance(frame, Shift) and max(frame.x.ndim, frame.y.ndim, frame.z.ndim) <= 1

@@ -128,7 +128,7 @@ def _stepped(
 def _gradient(field: Array, data: Snapshots) -> Array:
     """To fourth order, since a slope that is too flat would make the steps overshoot."""
     slopes = []
-    for position, axis in enumerate(data.axes):
+    for position, axis in enumerate(data.axes, -len(data.axes)):
         weights = np.array([1, -8, 0, 8, -1]) / (12 * axis.step)
         slopes.append(
             correlate1d(field, weights, position, mode="wrap" if axis.periodic else "nearest")

@@ -56,15 +56,19 @@ def _uniform_part(geometry: Geometry, modes: Array, frame: int, home: int) -> Ar
     grid, count = geometry.grid, geometry.shape[0]
     moved = geometry.operators[frame].moved_axes | geometry.operators[home].moved_axes
     # Rays from the centre are uniform on the polar grid, but not to the eye.
-    along = range(len(grid.shape)) if grid.interpolates else sorted(moved)
+    along = range(-len(grid.axes), 0) if grid.interpolates else sorted(moved)
     times = np.linspace(0, count - 1, _SAMPLED_SNAPSHOTS).astype(int)
     seen = np.isfinite(geometry.data_rows(times)).astype(np.float64)
     geometry.operators[frame].adjoint(seen, seen, times)
     ends = range(-len(along), 0)
-    lines = np.moveaxis(modes.reshape(-1, *grid.shape), [1 + axis for axis in along], ends)
+    lines = np.moveaxis(modes.reshape(-1, *grid.shape), along, ends)
     weights = np.moveaxis(seen.sum(axis=0).reshape(grid.shape), along, ends).clip(min=1e-9)
     flat = (*lines.shape[: lines.ndim - len(along)], -1)
     weights = np.broadcast_to(weights, lines.shape).reshape(flat)
     medians = np.quantile(lines.reshape(flat), 0.5, -1, method="inverted_cdf", weights=weights)
-    uniform = np.expand_dims(medians, [1 + axis for axis in along])
-    return np.broadcast_to(uniform, (len(modes), *grid.shape)).reshape(modes.shape)
+    uniform = np.expand_dims(medians, list(along))
+    uniform = np.array(np.broadcast_to(uniform, (len(modes), *grid.shape)))
+    # A uniform vector is another one in a frame that turns.
+    if any(geometry.operators[k].mixing is not None for k in (frame, home)):
+        uniform[:, [layer for pair in grid.layers.turning_pairs() for layer in pair]] = 0.0
+    return uniform.reshape(modes.shape)

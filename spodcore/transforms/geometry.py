@@ -1,5 +1,6 @@
 """The data and its frames on their common working grid."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -70,7 +71,16 @@ class Geometry:
             )
         for number, frame in enumerate(other.transforms, 1):
             _check_stays_on(self.grid, frame, f"Frame {number}")
-        data = wrap_stack(data.stack, axes, data.t, data.name, data.notes, data.naming)
+        stack, layers = data.stack, self.data.layers
+        if (data.layers.names, data.layers.is_complex) != (layers.names, layers.is_complex):
+            raise InputError(
+                f"The new snapshots must hold the same fields as the result: {self.data.name}"
+                f"{', complex' * layers.is_complex}."
+            )
+        if data.layers.scales != layers.scales:
+            in_units = data.layers.in_units(np.moveaxis(stack, 1, 0))
+            stack = np.ascontiguousarray(np.moveaxis(layers.in_units(in_units, undo=True), 0, 1))
+        data = wrap_stack(stack, axes, data.t, data.name, data.notes, data.naming, layers)
         return Geometry(data, other.transforms, self.grid)
 
     @cached_property
@@ -96,7 +106,7 @@ class Geometry:
 
     @cached_property
     def _bridged(self) -> Array:
-        return bridged(self.data.stack)
+        return bridged(self.data.stack, len(self.data.axes))
 
     def take_norms_from(self, other: "Geometry") -> None:
         """Spare the power iteration, where the frames differ little from the other's."""
@@ -119,7 +129,9 @@ class Geometry:
         except IndexError:
             raise InputError(f"There is no snapshot {when!r}: the data has {count}.") from None
         stack = self.grid.extract(rows_at(np.atleast_1d(indices)))
-        return stack[0] if np.ndim(indices) == 0 else np.moveaxis(stack, 0, -1)
+        return self.data.layers.shown(
+            stack[0] if np.ndim(indices) == 0 else np.moveaxis(stack, 0, -1)
+        )
 
     def seen_from(self, frame: int, when: When, at: int | None = None) -> Array:
         """T⁻¹Q, with NaN where the frame looks beyond the data. `at` is as in `Frame.comoving`."""
@@ -131,8 +143,18 @@ class Geometry:
                 self.operators[frame].apply(rows, rows, np.full_like(indices, at))
             return rows
 
-        known = self.on_data_grid(partial(moved, np.isfinite), when) > 0.5
-        return np.where(known, self.on_data_grid(partial(moved, np.nan_to_num), when), np.nan)
+        def lone(rows: Array) -> Array:
+            """Where anything is known. Turning mixes the layers, but keeps the sum of squares."""
+            layers = rows.reshape(len(rows), math.prod(self.grid.layers.shape), -1)
+            return np.broadcast_to(np.mean(layers**2, axis=1, keepdims=True), layers.shape).reshape(
+                rows.shape
+            )
+
+        indices = np.atleast_1d(np.arange(len(self.data.t))[when])
+        known = self.grid.extract(lone(moved(np.isfinite, indices))) > 0.25
+        gaps = np.moveaxis(np.where(known, 0.0, np.nan), 0, -1)
+        field = self.on_data_grid(partial(moved, np.nan_to_num), when)
+        return field + self.data.layers.shown(gaps).reshape(field.shape)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Operators hold closures, and are quickly rebuilt.

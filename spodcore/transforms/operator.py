@@ -20,8 +20,10 @@ class Operator(ABC):
     # Whether TᵀT = I exactly, as for shifts by whole cells.
     is_permutation = False
     is_identity = False
-    # The axes of the working grid along which anything moves.
+    # The axes of the working grid along which anything moves, counted from the last, which is −1.
     moved_axes: frozenset[int]
+    # For each snapshot, the matrix by which T also combines the layers, if it does.
+    mixing: Array | None = None
 
     @property
     def squared_norm(self) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spodcore.data import Axis
+from spodcore.data import Axis, Snapshots
 from spodcore.support import Array
 from spodcore.transforms import lagrange
 from spodcore.transforms.working_grid import Travel, WorkingGrid, with_room
@@ -26,18 +26,19 @@ class PolarGrid(WorkingGrid):
     @classmethod
     def fitting(
         cls,
-        data_axes: tuple[Axis, ...],
+        data: Snapshots,
         travels: Sequence[Travel],
         centre: tuple[float, float],
         angles: int | None,
     ) -> "PolarGrid":
         """A grid that covers the data up to its corners, with room for the radial travels."""
-        step = min(axis.step for axis in data_axes)
-        cells = math.ceil(farthest(data_axes, centre) / step)
+        step = min(axis.step for axis in data.axes)
+        cells = math.ceil(farthest(data.axes, centre) / step)
         radius = Axis("r", 0.0, step, cells + 1, periodic=False)
         radius = with_room(radius.padded(lagrange.REACH, lagrange.REACH), travels)
         angles = angles or 4 * cells
-        return cls(data_axes, (Axis("theta", 0.0, 2 * math.pi / angles, angles), radius), centre)
+        axes = Axis("theta", 0.0, 2 * math.pi / angles, angles), radius
+        return cls(data.axes, axes, centre, layers=data.layers)
 
     @property
     def growth(self) -> float:
@@ -73,30 +74,36 @@ class PolarGrid(WorkingGrid):
 
     def embed(self, stack: Array, fill: float = np.nan) -> Array:
         near, cells = self._polar_points
-        values = np.zeros((len(stack), len(near)), stack.dtype)
-        lagrange.sample(np.array(stack), values, *cells, _DEGREE, lagrange.CLAMP, 1.0, False)
+        planes = _planes(stack, self.data_shape)
+        values = np.zeros((len(planes), len(near)), stack.dtype)
+        lagrange.sample(planes, values, *cells, _DEGREE, lagrange.CLAMP, 1.0, False)
         rows = np.full((len(stack), self.points), fill, stack.dtype)
-        rows[:, near] = values
+        rows.reshape(len(planes), math.prod(self.shape[-2:]))[:, near] = values
         return rows
 
     def embed_adjoint(self, rows: Array) -> Array:
         near, cells = self._polar_points
-        stack = np.zeros((len(rows), *self.data_shape), rows.dtype)
-        values = np.take(rows, near, axis=1)
-        lagrange.sample(stack, values, *cells, _DEGREE, lagrange.CLAMP, 1.0, True)
-        return stack
+        values = np.take(rows.reshape(-1, math.prod(self.shape[-2:])), near, axis=1)
+        planes = np.zeros((len(values), *self.data_shape[-2:]), rows.dtype)
+        lagrange.sample(planes, values, *cells, _DEGREE, lagrange.CLAMP, 1.0, True)
+        return planes.reshape(len(rows), *self.data_shape)
 
     def extract(self, rows: Array) -> Array:
-        values = np.zeros((len(rows), math.prod(self.data_shape)), rows.dtype)
-        grids = np.array(rows).reshape(len(rows), *self.shape)
-        lagrange.sample(grids, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, False)
+        planes = _planes(rows, self.shape)
+        values = np.zeros((len(planes), math.prod(self.data_shape[-2:])), rows.dtype)
+        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, False)
         return values.reshape(len(rows), *self.data_shape)
 
     def extract_adjoint(self, stack: Array) -> Array:
-        grids = np.zeros((len(stack), *self.shape), stack.dtype)
-        values = np.array(stack, order="C").reshape(len(stack), -1)
-        lagrange.sample(grids, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, True)
-        return grids.reshape(len(stack), self.points)
+        values = np.array(stack, order="C").reshape(-1, math.prod(self.data_shape[-2:]))
+        planes = np.zeros((len(values), *self.shape[-2:]), stack.dtype)
+        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, True)
+        return planes.reshape(len(stack), self.points)
+
+
+def _planes(array: Array, shape: tuple[int, ...]) -> Array:
+    """A copy with each layer of each snapshot as one plane."""
+    return np.array(array, order="C").reshape(-1, *shape[-2:])
 
 
 def farthest(axes: Sequence[Axis], centre: Sequence[float]) -> float:

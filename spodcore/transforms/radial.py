@@ -13,7 +13,7 @@ from spodcore.support import Array, whole_number
 from spodcore.transforms.operator import Operator
 from spodcore.transforms.polar_grid import PolarGrid, farthest
 from spodcore.transforms.shift import LineShift, Shift, ShiftOperator
-from spodcore.transforms.transform import Transform, as_centre, check_shape
+from spodcore.transforms.transform import Transform, as_centre, check_plane, check_shape
 from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 # Where a shift that is given by a formula in θ is worked out.
@@ -47,8 +47,7 @@ class RadialShift(Transform):
         object.__setattr__(self, "angles", count)
 
     def _check(self, data: Snapshots) -> None:
-        if data.y is None:
-            raise InputError("A radial shift needs 2-D data.")
+        check_plane(data, "A radial shift")
         if farthest(data.axes, self.centre) > 1e9 * data.axes[0].step:
             raise InputError("The centre is too far from the data.")
         by_angle = (len(self.r) if self.r.ndim == 2 else 1, len(data.t))
@@ -64,7 +63,7 @@ class RadialShift(Transform):
                 "or that shift radially about the same centre."
             )
         travels = [frame._travel(data.axes) for frame in frames]
-        return PolarGrid.fitting(data.axes, travels, self.centre, self.angles)
+        return PolarGrid.fitting(data, travels, self.centre, self.angles)
 
     def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         angle, radius = grid.axes
@@ -75,7 +74,7 @@ class RadialShift(Transform):
             )
         else:
             path = np.broadcast_to(self.r, count)[:, None]
-        return ShiftOperator(grid.shape, [LineShift(1, path / radius.step)], self.degree, count)
+        return ShiftOperator(grid.shape, [LineShift(-1, path / radius.step)], self.degree, count)
 
 
 def suits_polar_grid(frame: Transform, centre: tuple[float, float]) -> bool:

@@ -1,5 +1,6 @@
 """Operators that read each point of a snapshot from somewhere else: rotations and warps."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
@@ -19,13 +20,24 @@ _NORM_MARGIN = 1.05
 
 
 class ResamplingOperator(Operator):
-    """(Tq)(p) = q(origin(p)). Its transpose spreads values out, and is not the way back."""
+    """(Tq)(p) = q(origin(p)). Its transpose spreads values out, and is not the way back.
+
+    `mixing` has an orthogonal matrix for each snapshot, which combines the layers.
+    """
 
     def __init__(
-        self, grid: WorkingGrid, count: int, forth: Origins, back: Origins, degree: int, edge: int
+        self,
+        grid: WorkingGrid,
+        count: int,
+        forth: Origins,
+        back: Origins,
+        degree: int,
+        edge: int,
+        mixing: Array | None = None,
     ) -> None:
         self._grid, self._forth, self._back = grid, forth, back
-        self.moved_axes = frozenset(range(len(grid.axes)))
+        self.moved_axes = frozenset(range(-len(grid.axes), 0))
+        self.mixing, self._unmixing = mixing, None if mixing is None else mixing.swapaxes(1, 2)
         self._indices, self._degree, self._edge = np.arange(count), degree, edge
 
     @cached_property
@@ -47,15 +59,15 @@ class ResamplingOperator(Operator):
     def apply(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
     ) -> None:
-        self._sample(self._forth, source, target, times, gain, keep, transpose=False)
+        self._sample(self._forth, source, target, times, gain, keep, self.mixing)
 
     def adjoint(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
     ) -> None:
-        self._sample(self._forth, source, target, times, gain, keep, transpose=True)
+        self._sample(self._forth, source, target, times, gain, keep, self._unmixing, transpose=True)
 
     def inverse(self, source: Array, target: Array, times: Times) -> None:
-        self._sample(self._back, source, target, times, 1.0, False, transpose=False)
+        self._sample(self._back, source, target, times, 1.0, False, self._unmixing)
 
     def _sample(
         self,
@@ -65,14 +77,17 @@ class ResamplingOperator(Operator):
         times: Times,
         gain: float,
         keep: bool,
-        transpose: bool,
+        mixing: Array | None,
+        transpose: bool = False,
     ) -> None:
+        layers = math.prod(self._grid.layers.shape)
         for row, index in enumerate(self._indices[times]):
-            given, made = source[row : row + 1].copy(), target[row : row + 1]
+            given, made = source[row].reshape(layers, -1), target[row].reshape(layers, -1)
+            given = given.copy() if mixing is None else mixing[index].astype(given.dtype) @ given
             if not keep:
                 made.fill(0.0)
             field, values = (made, given) if transpose else (given, made)
-            field = field.reshape(1, -1, self._grid.shape[-1])
+            field = field.reshape(layers, -1, self._grid.shape[-1])
             cells = cells_of(self._grid, origins(index))
             lagrange.sample(field, values, *cells, self._degree, self._edge, gain, transpose)
 

@@ -14,13 +14,15 @@ from spodcore.transforms.lagrange import ZERO
 from spodcore.transforms.operator import Operator
 from spodcore.transforms.polar_grid import farthest
 from spodcore.transforms.resampling import ResamplingOperator, grid_points
-from spodcore.transforms.transform import Transform, as_centre, check_shape
+from spodcore.transforms.transform import Transform, as_centre, check_plane, check_shape
 from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Rotation(Transform):
     """A frame that turns counter-clockwise. What turns in from outside the grid is 0.
+
+    The components of a vector among joined fields turn with it.
 
     Args:
         angle: in radians, one value for each snapshot.
@@ -37,8 +39,14 @@ class Rotation(Transform):
         object.__setattr__(self, "centre", as_centre(centre))
 
     def _check(self, data: Snapshots) -> None:
-        if data.y is None:
-            raise InputError("A rotation needs 2-D data.")
+        check_plane(data, "A rotation")
+        names, scales = data.layers.names, data.layers.scales
+        for x, y, *_ in data.layers.vectors:
+            if scales[x] != scales[y]:
+                raise InputError(
+                    f"A rotation turns {names[x]} into {names[y]}, so they must have one scale. If "
+                    "they are no vector, join them with vectors=[]."
+                )
         check_shape(self.angle, "The angle", len(data.t))
 
     def _travel(self, axes: tuple[Axis, ...]) -> Travel:
@@ -57,4 +65,16 @@ class Rotation(Transform):
             return {"x": cx + cos * x - sin * y, "y": cy + sin * x + cos * y}
 
         forth, back = partial(turned, -1.0), partial(turned, 1.0)
-        return ResamplingOperator(grid, count, forth, back, self.degree, ZERO)
+        return ResamplingOperator(
+            grid, count, forth, back, self.degree, ZERO, self._mixing(grid, count)
+        )
+
+    def _mixing(self, grid: WorkingGrid, count: int) -> Array | None:
+        if not (pairs := grid.layers.turning_pairs()):
+            return None
+        cos, sin = np.cos(self.angle), np.sin(self.angle)
+        matrices = np.tile(np.eye(grid.layers.shape[0]), (count, 1, 1))
+        for x, y in pairs:
+            matrices[:, x, x] = matrices[:, y, y] = cos
+            matrices[:, x, y], matrices[:, y, x] = -sin, sin
+        return matrices

@@ -23,9 +23,10 @@ class Shift(Displacement):
     """(Tq)(x, t) = q(x − Δ(t), t): a positive Δ moves toward +x. `Shift()` stands still.
 
     Args:
-        x: Δ along x, in the units of x: one value for each snapshot, or (ny, nt) if it
+        x: Δ along x, in the units of x: one value for each snapshot; in 2-D also (ny, nt), if it
             varies with y.
-        y: Δ along y in 2-D: (nt,), or (nx, nt) if it varies with x.
+        y: Δ along y: (nt,); in 2-D also (nx, nt), if it varies with x.
+        z: Δ along z in 3-D: (nt,).
         degree: of the Lagrange interpolation: 1, 3 or 5.
 
     Example:
@@ -37,17 +38,14 @@ class Shift(Displacement):
     @property
     def stands_still(self) -> bool:
         """Whether Δ is 0 at all times."""
-        return not (self.x.any() or self.y.any())
+        return not (self.x.any() or self.y.any() or self.z.any())
 
     def _check(self, data: Snapshots) -> None:
         count = len(data.t)
-        if data.y is None:
-            if self.y.any():
-                raise InputError("The frame shifts along y, but the data has only x.")
-            check_shape(self.x, "The shift", count)
-            return
-        check_shape(self.x, "The shift along x", count, (len(data.y), count))
-        check_shape(self.y, "The shift along y", count, (len(data.x), count))
+        for name, path in self._along(data).items():
+            across = [(axis.size, count) for axis in data.axes if axis.name != name]
+            what = f"The shift along {name}" if across else "The shift"
+            check_shape(path, what, count, *(across if len(across) == 1 else ()))
         if self.x.ndim == self.y.ndim == 2:
             raise InputError("Only one component of a Shift may vary in space. Use a Warp.")
 
@@ -57,12 +55,12 @@ class Shift(Displacement):
 
     def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         moves = []
-        for position, axis in enumerate(grid.axes):
+        for position, axis in enumerate(grid.axes, -len(grid.axes)):
             path = getattr(self, axis.name, np.zeros(()))
             if not path.any():
                 continue
             if path.ndim == 2:
-                across = grid.axes[1 - position]
+                across = grid.axes[-3 - position]
                 known = next(a for a in grid.data_axes if a.name == across.name)
                 lines = np.rint((across.points - known.start) / known.step).astype(int)
                 path = path[np.clip(lines, 0, known.size - 1)].T
@@ -73,7 +71,10 @@ class Shift(Displacement):
 
 
 class LineShift:
-    """A shift along one axis of the working grid, in cells: (nt, 1), or (nt, lines) by line."""
+    """A shift in cells, along the axis of the working grid at `position` from its end.
+
+    `cells` is (nt, 1), or on a plane (nt, lines) for each of its lines.
+    """
 
     def __init__(self, position: int, cells: Array) -> None:
         whole = np.rint(cells)
@@ -97,14 +98,10 @@ class ShiftOperator(Operator):
         self.is_permutation = all(move.is_whole for move in moves)
         # A move that varies is given at laboratory positions, so it comes last.
         ordered = sorted(moves, key=lambda move: move.varies)
-        ordered = ordered or [LineShift(len(shape) - 1, np.zeros((count, 1)))]
-        # Along the last axis the kernel wants one shift for each line of each snapshot.
-        lines = math.prod(shape[:-1])
+        ordered = ordered or [LineShift(-1, np.zeros((count, 1)))]
+        # The kernel wants one shift for each line of each snapshot.
         by_line = [
-            np.repeat(move.cells, lines // move.cells.shape[1], axis=1)
-            if move.position == len(shape) - 1
-            else move.cells
-            for move in ordered
+            np.tile(move.cells, self._lines(move) // move.cells.shape[1]) for move in ordered
         ]
         self._forth = list(zip(ordered, by_line, strict=True))
         self._back = [(move, -cells) for move, cells in reversed(self._forth)]
@@ -141,16 +138,23 @@ class ShiftOperator(Operator):
     def _shift(
         self, move: LineShift, cells: Array, source: Array, target: Array, gain: float, keep: bool
     ) -> None:
-        width = self._shape[-1]
-        if move.position == len(self._shape) - 1:
-            lines = source.reshape(-1, width), target.reshape(-1, width)
-            shift_lines(*lines, cells, self._degree, 1, gain, keep)
-        elif not move.varies:
-            # Whole rows move together, so the snapshot is one line whose cells are rows.
-            shift_lines(source, target, cells, self._degree, width, gain, keep)
-        else:
-            turned = source.reshape(-1, *self._shape).swapaxes(1, 2).copy()
-            flat = turned.reshape(-1, self._shape[0])
+        if move.varies and move.position != -1:
+            turned = source.reshape(-1, *self._shape[-2:]).swapaxes(1, 2).copy()
+            flat = turned.reshape(-1, self._shape[-2])
             shift_lines(flat, flat, cells, self._degree, 1, gain, False)
             moved = turned.swapaxes(1, 2).reshape(target.shape)
             target[...] = target + moved if keep else moved
+            return
+        # All that lies behind the axis in memory moves together, as one cell of a line.
+        size = math.prod(self._shape[move.position :])
+        lines, cell = (
+            (source.reshape(-1, size), target.reshape(-1, size)),
+            size // self._shape[move.position],
+        )
+        shift_lines(*lines, cells, self._degree, cell, gain, keep)
+
+    def _lines(self, move: LineShift) -> int:
+        """In one snapshot."""
+        if move.varies:
+            return math.prod(self._shape) // self._shape[move.position]
+        return math.prod(self._shape[: move.position])

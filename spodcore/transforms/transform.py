@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data import Axis, Snapshots, like
 from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats, short_repr
@@ -64,7 +64,7 @@ class Transform(ABC):
         grid, operator = self._bound(data)
         rows = grid.extract_adjoint(_filled(data))
         operator.adjoint(rows, rows, _ALL)
-        return np.moveaxis(grid.embed_adjoint(rows), 0, -1)
+        return data.layers.shown(np.moveaxis(grid.embed_adjoint(rows), 0, -1))
 
     def inverse(self, data: Snapshots) -> Array:
         """T⁻¹q: the field as seen from the frame, where what moves with it stands still.
@@ -87,8 +87,9 @@ class Transform(ABC):
             The relative change. A fit much closer than this spends modes on interpolation error.
         """
         # Gaps that count as 0 would be the sharpest things in the data.
-        whole = wrap_stack(bridged(data.stack), data.axes, data.t, data.name)
-        change = np.sqrt(np.nansum((self._carried(whole, "inverse", "apply") - data.values) ** 2))
+        whole = like(data, bridged(data.stack, len(data.axes)))
+        back = np.moveaxis(self._carried(whole, "inverse", "apply"), -1, 0)
+        change = np.sqrt(np.nansum((back - data.stack) ** 2))
         return float(change / data.norm) if data.norm else 0.0
 
     @abstractmethod
@@ -120,7 +121,7 @@ class Transform(ABC):
         rows = grid.embed(_filled(data), fill=0.0)
         for way in ways:
             getattr(operator, way)(rows, rows, _ALL)
-        return np.moveaxis(grid.extract(rows), 0, -1)
+        return data.layers.shown(np.moveaxis(grid.extract(rows), 0, -1))
 
     def _described(self, text: str) -> "Transform":
         object.__setattr__(self, "text", text)
@@ -148,15 +149,32 @@ class Displacement(Transform):
 
     x: Array
     y: Array
+    z: Array
 
     def __init__(
-        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, degree: int = 5
+        self,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        z: ArrayLike | None = None,
+        *,
+        degree: int = 5,
     ) -> None:
         super().__init__(degree=degree)
-        self._store(x=0.0 if x is None else x, y=0.0 if y is None else y)
+        given = zip("xyz", (x, y, z), strict=True)
+        self._store(**{name: 0.0 if path is None else path for name, path in given})
+
+    def _along(self, data: Snapshots) -> dict[str, Array]:
+        """The paths along the data's axes. There must be none along others."""
+        names = "xyz"[: len(data.axes)]
+        for name in "xyz"[len(names) :]:
+            if getattr(self, name).any():
+                raise InputError(
+                    f"The frame moves along {name}, but the data has only {' and '.join(names)}."
+                )
+        return {name: getattr(self, name) for name in names}
 
     def _travel(self, axes: tuple[Axis, ...]) -> Travel:
-        paths = {"x": self.x, "y": self.y}
+        paths = {axis.name: getattr(self, axis.name) for axis in axes}
         return {name: (float(path.min()), float(path.max())) for name, path in paths.items()}
 
 
@@ -174,7 +192,7 @@ def choose_grid(data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
     names = [axis.name for axis in reversed(data.axes)]
     contiguous = max(names, key=lambda name: sum(frame._line_cost(name) for frame in frames))
     travels = [frame._travel(data.axes) for frame in frames]
-    return CartesianGrid.fitting(data.axes, travels, contiguous)
+    return CartesianGrid.fitting(data, travels, contiguous)
 
 
 def check_shape(values: Array, what: str, count: int, *others: tuple[int, ...]) -> None:
@@ -185,6 +203,11 @@ def check_shape(values: Array, what: str, count: int, *others: tuple[int, ...]) 
         raise InputError(f"{what} has {len(values)} values, but the data has {count} snapshots.")
     allowed = " or ".join(str(shape) for shape in ((count,), *others))
     raise InputError(f"{what} has shape {values.shape}, but this data needs {allowed}.")
+
+
+def check_plane(data: Snapshots, what: str) -> None:
+    if len(data.axes) != 2:
+        raise InputError(f"{what} needs 2-D data, but this is {len(data.axes)}-D.")
 
 
 def as_centre(centre: ArrayLike) -> tuple[float, float]:

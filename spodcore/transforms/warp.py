@@ -24,16 +24,18 @@ class Warp(Displacement):
     The inverse exists where d changes by less than one cell for each cell.
 
     Args:
-        x: d along x, shaped like the data's values.
+        x: d along x, shaped like one field's values.
         y: d along y, in 2-D.
+        z: for the sake of `Shift`; a warp has none.
         degree: of the Lagrange interpolation: 1, 3 or 5.
     """
 
     def _check(self, data: Snapshots) -> None:
-        if data.y is None and self.y.any():
-            raise InputError("The frame moves along y, but the data has only x.")
-        check_shape(self.x, "The displacement along x", len(data.t), data.shape)
-        check_shape(self.y, "The displacement along y", len(data.t), data.shape)
+        if data.z is not None:
+            raise InputError("A warp needs 1-D or 2-D data. In 3-D, a frame is a Shift.")
+        for name, path in self._along(data).items():
+            shape = data.shape[-1 - len(data.axes) :]
+            check_shape(path, f"The displacement along {name}", len(data.t), shape)
 
     def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         points = grid_points(grid)
@@ -43,7 +45,7 @@ class Warp(Displacement):
             np.rint((points[a.name] - a.start) / a.step).astype(int).clip(0, a.size - 1)
             for a in grid.data_axes
         )
-        shape = (*grid.data_shape, count)
+        shape = (*(axis.size for axis in grid.data_axes), count)
 
         def displacement(index: int) -> dict[str, Array]:
             return {n: np.broadcast_to(getattr(self, n), shape)[*nearest, index] for n in points}
@@ -55,7 +57,7 @@ class Warp(Displacement):
             """Solve p = ξ + d(p) for each co-moving point ξ, by fixed-point iteration."""
             fields = np.array(list(displacement(index).values()))
             grids = fields.reshape(len(fields), -1, grid.shape[-1])
-            edge = lagrange.WRAP if grid.points == np.prod(shape[:-1]) else lagrange.CLAMP
+            edge = lagrange.WRAP if grid.points == np.prod(grid.data_shape) else lagrange.CLAMP
             found = dict(points)
             for _ in range(_INVERSION_STEPS):
                 moved = np.zeros_like(fields)

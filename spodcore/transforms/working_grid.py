@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
-from spodcore.data import Axis
+from spodcore.data import Axis, Layers, Snapshots
 from spodcore.support import Array
 from spodcore.transforms.lagrange import REACH
 
@@ -18,21 +19,25 @@ Travel = Mapping[str, tuple[float, float]]
 
 @dataclass(frozen=True)
 class WorkingGrid(ABC):
-    """A working grid. `axes` are in memory order, and shifts wrap around on each of them."""
+    """A working grid. `axes` are in memory order, and shifts wrap around on each of them.
+
+    Any `layers` come before them, in memory and in all shapes.
+    """
 
     # Whether `embed` interpolates, so that one NaN would spoil all points around it.
     interpolates: ClassVar[bool] = False
 
     data_axes: tuple[Axis, ...]
     axes: tuple[Axis, ...]
+    layers: Layers = field(default=Layers(), kw_only=True)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(axis.size for axis in self.axes)
+        return (*self.layers.shape, *(axis.size for axis in self.axes))
 
     @property
     def data_shape(self) -> tuple[int, ...]:
-        return tuple(axis.size for axis in self.data_axes)
+        return (*self.layers.shape, *(axis.size for axis in self.data_axes))
 
     @property
     def points(self) -> int:
@@ -43,14 +48,19 @@ class WorkingGrid(ABC):
         """How many times larger the room for the frames' travel makes the grid."""
         return self.points / math.prod(self.data_shape)
 
-    @property
-    def reversed(self) -> bool:
-        """Whether memory order is the reverse of the order users expect: (x, y) or (r, θ)."""
-        return self.axes[0].name not in ("x", "r")
-
-    @property
+    @cached_property
     def natural_axes(self) -> tuple[Axis, ...]:
-        return self.axes[::-1] if self.reversed else self.axes
+        """In the order that users expect: (x, y, z) or (r, θ)."""
+        return tuple(sorted(self.axes, key=lambda axis: axis.name))
+
+    @cached_property
+    def _natural_order(self) -> list[int]:
+        """Of the axes of (row, layers, …)."""
+        first = 1 + len(self.layers.shape)
+        return [*range(first), *(first + self.axes.index(axis) for axis in self.natural_axes)]
+
+    def _as_fields(self, rows: Array) -> Array:
+        return rows.reshape(len(rows), *self.shape).transpose(self._natural_order)
 
     def room(self, name: str) -> tuple[float, float]:
         """The least and the greatest displacement along an axis that stay on this grid."""
@@ -65,12 +75,11 @@ class WorkingGrid(ABC):
 
     def unflatten(self, rows: Array) -> Array:
         """Rows of the working grid as fields on `natural_axes`, the row index last."""
-        fields = rows.reshape(len(rows), *self.shape)
-        return fields.T if self.reversed else np.moveaxis(fields, 0, -1)
+        return np.moveaxis(self._as_fields(rows), 0, -1)
 
     def flatten(self, fields: Array) -> Array:
         """The inverse of `unflatten`."""
-        rows = fields.T if self.reversed else np.moveaxis(fields, -1, 0)
+        rows = np.moveaxis(fields, -1, 0).transpose(np.argsort(self._natural_order))
         return np.ascontiguousarray(rows).reshape(len(rows), self.points)
 
     @abstractmethod
@@ -92,15 +101,16 @@ class WorkingGrid(ABC):
 
 @dataclass(frozen=True)
 class CartesianGrid(WorkingGrid):
-    """The data's own grid, padded where it is not periodic, and perhaps with y before x."""
+    """The data's own grid, padded where it is not periodic, and with its axes in any order."""
 
     @classmethod
     def fitting(
-        cls, data_axes: tuple[Axis, ...], travels: Sequence[Travel], contiguous: str
+        cls, data: Snapshots, travels: Sequence[Travel], contiguous: str
     ) -> "CartesianGrid":
         """Room for all the travels, with the axis named `contiguous` last in memory."""
-        axes = (axis if axis.periodic else with_room(axis, travels) for axis in data_axes)
-        return cls(data_axes, tuple(sorted(axes, key=lambda axis: axis.name == contiguous)))
+        axes = (axis if axis.periodic else with_room(axis, travels) for axis in data.axes)
+        in_memory = sorted(axes, key=lambda axis: axis.name == contiguous)
+        return cls(data.axes, tuple(in_memory), layers=data.layers)
 
     @property
     def is_padded(self) -> bool:
@@ -114,14 +124,11 @@ class CartesianGrid(WorkingGrid):
         return rows
 
     def extract(self, rows: Array) -> Array:
-        fields = rows.reshape(len(rows), *self.shape)
-        if self.reversed:
-            fields = fields.swapaxes(1, 2)
-        window = []
+        window: list[Any] = [...]
         for inner, outer in zip(self.data_axes, self.natural_axes, strict=True):
             before = round((inner.start - outer.start) / inner.step)
             window.append(slice(before, before + inner.size))
-        return fields[:, *window]
+        return self._as_fields(rows)[tuple(window)]
 
     def embed_adjoint(self, rows: Array) -> Array:
         return self.extract(rows)

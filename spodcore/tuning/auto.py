@@ -143,13 +143,13 @@ def _decomposed(
     budget: int | None,
     dtype: str,
 ) -> Steps[tuple[Result, Method]]:
-    rest, level = (data, 0.0) if budget == 1 else without_offset(data)
-    if level:
+    rest, level = (data, None) if budget == 1 else without_offset(data)
+    if level is not None:
         target, budget = target and target * data.norm / rest.norm, budget and budget - 1
     first, method = yield from within(_refitted(rest, frames, target, budget, dtype), 0.0, 0.8)
     exact = _EXACT * (rest.variation or rest.norm)
     result = yield from within(_pruned(first, target or exact / rest.norm), 0.8, 0.9)
-    if level:
+    if level is not None:
         slack = min(exact, 0.3 * target * rest.norm) if target else exact
         result = with_offset(result, data, level, max(slack, _SLIGHT * result.error * rest.norm))
     if result is not first:

@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from spodcore.data import Snapshots, wrap_stack
+from spodcore.data import Snapshots, like
 from spodcore.linalg import LowRank
 from spodcore.result import Result
 from spodcore.solvers.uniform import home_of
+from spodcore.support import Array
 from spodcore.transforms import Geometry
 from spodcore.validation import usual_value
 
@@ -20,16 +21,16 @@ from spodcore.validation import usual_value
 _DOMINANT = 0.3
 
 
-def without_offset(data: Snapshots) -> tuple[Snapshots, float]:
-    """The data less its offset, and that offset; or the data itself and 0."""
-    level = usual_value(data.stack)
-    if abs(level) * math.sqrt(data.stack.size - data.missing) < _DOMINANT * data.norm:
-        return data, 0.0
-    rest = wrap_stack(data.stack - level, data.axes, data.t, data.name)
-    return (rest, level) if rest.norm else (data, 0.0)
+def without_offset(data: Snapshots) -> tuple[Snapshots, Array | None]:
+    """The data less the offset of each layer, and those offsets; or the data itself and None."""
+    level = usual_value(data)
+    if math.sqrt(np.mean(level**2) * (data.stack.size - data.missing)) < _DOMINANT * data.norm:
+        return data, None
+    rest = like(data, data.stack - level.astype(data.stack.dtype))
+    return (rest, level) if rest.norm else (data, None)
 
 
-def with_offset(result: Result, data: Snapshots, level: float, negligible: float) -> Result:
+def with_offset(result: Result, data: Snapshots, level: Array, negligible: float) -> Result:
     """A result for the data less an offset, made one for the data.
 
     The offset gets a mode of its own, unless a steady one can carry it at a `negligible` loss.
@@ -42,4 +43,8 @@ def with_offset(result: Result, data: Snapshots, level: float, negligible: float
     )
     fields[home] = both.leading(own.rank + int(both.values[-1] > negligible))
     solution = replace(result._solution, fields=tuple(fields))
-    return Result(Geometry(data, geometry.transforms, geometry.grid), result.method, solution)
+    return Result(
+        Geometry(data, geometry.transforms, replace(geometry.grid, layers=data.layers)),
+        result.method,
+        solution,
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spodcore.data import Snapshots, wrap_stack
+from spodcore.data import Snapshots, like
 from spodcore.result import Result
 from spodcore.support import Array
 
@@ -40,17 +40,19 @@ class Fold:
         """`truth` is the data's stack with NaN for outliers, which no fit should foretell."""
         truth = data.stack if truth is None else truth
         random, count = np.random.default_rng(0), len(data.t)
-        labels = np.arange(count).reshape(-1, *[1] * len(data.axes))
-        for position, axis in enumerate(data.axes, 1):
+        labels = np.arange(count).reshape(-1, *[1] * (truth.ndim - 1))
+        for position, axis in enumerate(data.axes, truth.ndim - len(data.axes)):
             width = _reach(truth, position)
             places = (np.arange(axis.size) + random.integers(width, size=(count, 1))) // width
             others = [other for other in range(1, labels.ndim) if other != position]
             labels = labels * (places.max() + 1) + np.expand_dims(places, others)
+        # A block hides all layers.
+        labels = np.broadcast_to(labels, truth.shape)
         chosen = random.permutation(labels.max() + 1) % FOLDS == number
         self._hidden = chosen[labels] & ~np.isnan(truth)
         self._labels, self._values = labels[self._hidden], truth[self._hidden]
         stack = np.where(chosen[labels], np.nan, data.stack)
-        self.visible = wrap_stack(stack, data.axes, data.t, data.name)
+        self.visible = like(data, stack)
         self.size = self._sums(self._values - np.nanmean(truth))
 
     def miss(self, result: Result) -> Miss:

@@ -1,21 +1,21 @@
 """A small sample of a large problem, on which trial runs are cheap."""
 
-import copy
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data import Axis, Snapshots, like
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.support import Array
 from spodcore.transforms import Shift, Transform, Warp
 
-_ENTRIES = {1: 120_000, 2: 300_000}
-_FEWEST_SNAPSHOTS = {1: 128, 2: 48}
-_FEWEST_POINTS = 32
+_ENTRIES = {1: 120_000, 2: 300_000, 3: 500_000}
+_FEWEST_SNAPSHOTS = {1: 128, 2: 48, 3: 32}
+_FEWEST_POINTS = {1: 32, 2: 32, 3: 16}
 
 
 class Sample:
@@ -29,13 +29,16 @@ class Sample:
         """Unless `blurred`, values are picked, so that noise and outliers keep their size."""
         count, dimensions = len(data.t), len(data.axes)
         budget, points = _ENTRIES[dimensions], data.stack[0].size
+        # Padding multiplies a volume along three axes. Blurred, it can do with fewer points.
+        budget //= 4 if blurred and dimensions > 2 else 1
         # Frames are told apart by fine detail, and ranks by many snapshots.
         kept = min(count, max(_FEWEST_SNAPSHOTS[dimensions] // (1 + blurred), budget // points))
         strides = [
-            _stride(axis, (kept * points / budget) ** (1 / dimensions)) for axis in data.axes
+            _stride(axis, (kept * points / budget) ** (1 / dimensions), _FEWEST_POINTS[dimensions])
+            for axis in data.axes
         ]
         self._times = np.linspace(0, count - 1, count if all_times else kept).round().astype(int)
-        self._cuts = tuple(slice(None, None, stride) for stride in strides)
+        self._cuts: tuple[Any, ...] = tuple(slice(None, None, stride) for stride in strides)
         self.data = data
         if len(self._times) == count and max(strides) == 1:
             return
@@ -46,9 +49,9 @@ class Sample:
         snapshots = (data.stack[index] for index in self._times)
         if blurred:
             snapshots = (_blurred(snapshot, data.axes, strides) for snapshot in snapshots)
-        stack = np.array([snapshot[self._cuts] for snapshot in snapshots])
+        stack = np.array([snapshot[..., *self._cuts] for snapshot in snapshots])
         if np.nansum(np.abs(stack)):
-            self.data = wrap_stack(stack, axes, data.t[self._times], data.name)
+            self.data = like(data, stack, axes, data.t[self._times])
         else:
             self._times, self._cuts = np.arange(count), (slice(None),) * dimensions
 
@@ -63,30 +66,27 @@ def _blurred(snapshot: Array, axes: Sequence[Axis], strides: Sequence[int]) -> A
     ends = ["wrap" if axis.periodic else "constant" for axis in axes]
     present = ~np.isnan(snapshot)
     total, weight = (
-        gaussian_filter(part, widths, output=np.float64, mode=ends)
+        gaussian_filter(part, widths, output=np.float64, mode=ends, axes=range(-len(axes), 0))
         for part in (np.nan_to_num(snapshot), present)
     )
     return np.where(present, total / np.maximum(weight, 1e-9), np.nan)
 
 
-def _stride(axis: Axis, wanted: float) -> int:
+def _stride(axis: Axis, wanted: float, fewest: int) -> int:
     """The largest stride, up to about the wanted one, that leaves a periodic axis periodic."""
-    most = max(1, min(axis.size // _FEWEST_POINTS, int(1.25 * wanted)))
+    most = max(1, min(axis.size // fewest, int(1.25 * wanted)))
     return max(s for s in range(1, most + 1) if not axis.periodic or axis.size % s == 0)
 
 
-def _sampled_frame(frame: Transform, cuts: tuple[slice, ...], times: np.ndarray) -> Transform:
-    sample = copy.copy(frame)
-    for name in (field.name for field in fields(frame)):
-        values = getattr(frame, name)
-        if not isinstance(values, np.ndarray) or values.ndim == 0:
-            continue
+def _sampled_frame(frame: Transform, cuts: tuple[slice, ...], times: Array) -> Transform:
+    def sampled(name: str, values: Array) -> Array:
         if isinstance(frame, Warp) and values.ndim > 1:
             values = values[cuts]
         elif isinstance(frame, Shift) and values.ndim == 2:
             values = values[cuts[name == "x"]]
-        sample._store(**{name: values[..., times]})
-    return sample
+        return values[..., times]
+
+    return frame._with_paths(sampled)
 
 
 def despiked(stack: Array) -> Array:
@@ -94,12 +94,14 @@ def despiked(stack: Array) -> Array:
     return SpikeFinder.suited_to(stack).removed(stack) if spike_share(stack) else stack
 
 
-def usual_value(stack: Array) -> float:
-    sample = stack.ravel()[:: 1 + stack.size // _ENTRIES[2] | 1]
-    return float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
+def usual_value(data: Snapshots) -> Array:
+    """The median of each layer, shaped like `data.mean`."""
+    layers = np.moveaxis(data.stack, 1, 0) if data.layers.shape else [data.stack]
+    samples = (layer.flat[:: 1 + layer.size // _ENTRIES[2] | 1] for layer in layers)
+    medians = [np.nanmedian(sample) if np.isfinite(sample).any() else 0.0 for sample in samples]
+    return np.array(medians, np.float64).reshape(data.mean.shape)
 
 
 def levelled(data: Snapshots) -> Snapshots:
     """The data less its usual value and its outliers: the part that tells frames apart."""
-    stack = despiked(data.stack)
-    return wrap_stack(stack - np.float64(usual_value(stack)), data.axes, data.t, data.name)
+    return like(data, despiked(data.stack - usual_value(data)))

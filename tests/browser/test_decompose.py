@@ -8,6 +8,8 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+import spodcore as spod
+
 pytestmark = pytest.mark.browser
 KDV = Path(__file__).parents[3] / "shared" / "data" / "kdv_two_solitons.mat"
 LENGTH = "lines.at(-1)?.x.length"
@@ -87,23 +89,46 @@ def test_two_solitons_by_upload(dashboard):
 
 def test_the_cylinders_show_vorticity_outlines_and_a_cut(dashboard):
     dashboard.open("data=two-cylinders&data.size=preview")
-    expect(dashboard.button("Both components")).to_be_visible()
     pictures, profile = dashboard.finished().plot("pictures"), dashboard.plot("profile")
     profile.wait_for("lines.some(line => line.label === 'POD')")
+    assert len(dashboard.figure("by field").split(" / ")) == 2
+    free_stream = pictures.settled().hover(5, 11, 1).split()[-1]
+    assert float(free_stream.replace("−", "-")) == approx(0, abs=0.02)
+    dashboard.pick("Show", "u1")
+    pictures.wait_for("plot.feed.spec.sources.every(source => source.name.endsWith('-1-z0'))")
     # The free stream has the neutral colour.
     assert np.ptp(pictures.settled().colour_at(5, 10, 0)) < 25
     assert float(pictures.hover(5, 10, 0).split()[-1]) == approx(1, abs=0.05)
-    dashboard.press("Both components")
-    expect(dashboard.button("Vorticity")).to_have_attribute("aria-pressed", "true")
-    pictures.wait_for("plot.feed.spec.sources.every(source => source.name.includes('curl'))")
-    assert float(pictures.settled().hover(5, 11, 1).split()[-1].replace("−", "-")) == approx(
-        0, abs=0.02
-    )
     later = pictures.pixels()
     dashboard.slide("Time", 0)
     assert pictures.shows_snapshot(0).pixels() != later
     pictures.click(40, 50)
     expect(profile.canvas).to_have_attribute("aria-label", re.compile(r"Cut at y = (49|50|51)"))
+
+
+def test_a_volume_shows_a_slice_that_moves_and_turns(dashboard):
+    pictures = dashboard.open("data=two-blobs").finished().plot("pictures")
+    clean = spod.datasets.load("two-blobs").clean
+    dashboard.slide("Time", 0)
+    dashboard.pick("Plane", "x–z")
+    dashboard.slide("Slice", 10)
+    pictures.wait_for("plot.feed.spec.sources.every(source => source.name.endsWith('-y10'))")
+    words = pictures.shows_snapshot(0).settled().hover(6 / 32, 13 / 32, 0)
+    assert "z = 0.4063" in words
+    assert float(words.split()[-1]) == approx(clean[6, 10, 13, 0], abs=0.01)
+
+
+def test_uploaded_fields_are_joined_on_request_and_come_back(dashboard, pulses):
+    given = dict(np.load(pulses))
+    np.savez(pulses, **given, p=1e5 + 40 * given["u"])
+    dashboard.open("data=multilinear").finished().upload(pulses)
+    dashboard.press("Join them all")
+    dashboard.tab("Decompose")
+    dashboard.press("Auto")
+    dashboard.finished("Auto", "(1, 1)")
+    dashboard.page.reload()
+    dashboard.finished("Auto", "(1, 1)").pick("Show", "p")
+    assert max(map(float, dashboard.figure("by field").split(" / "))) < 2e-3
 
 
 def test_a_doubtful_result_is_called_so(dashboard):

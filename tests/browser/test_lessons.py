@@ -123,7 +123,10 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
     for tab, plot in {"Decompose": "error", "Compare": "compared error", "Modes": "mode"}.items():
         dashboard.tab(tab)
         expect(dashboard.plot(plot).canvas).to_be_visible()
-        assert controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport"]) == []
+        assert (
+            controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport", "imageSave figure"])
+            == []
+        )
     dashboard.upload(pulses)
     dashboard.tab("Data")
     for group, box in {
@@ -135,7 +138,10 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
     }.items():
         dashboard.press(group)
         expect(page.get_by_role("textbox", name=re.compile(f"^{box}"))).to_be_visible()
-        assert controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport"]) == []
+        assert (
+            controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport", "imageSave figure"])
+            == []
+        )
 
 
 def test_a_notice_covers_no_plot_and_a_question_hides_the_old_picture(dashboard, pulses, tmp_path):

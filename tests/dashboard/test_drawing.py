@@ -8,6 +8,7 @@ import spodcore as spod
 from spodapp.routes.blocks import block_of
 from spodapp.state import drawing
 from spodapp.state.fields import FieldSource
+from spodcore.plot import pieces
 from spodcore.plot.colours import MISSING, Scale
 from spodcore.shifts import starting_places
 
@@ -19,7 +20,7 @@ def test_a_formula_is_drawn_on_its_wave_and_broken_where_it_wraps():
     frame = spod.parse_frame("2t + 31", WAVE)
     (positions,) = drawing.positions_of(frame, WAVE, *starting_places(WAVE, [frame]))
     assert positions == approx(70 + 2 * T)
-    x, t = drawing.pieces([positions], WAVE)
+    x, t = pieces([positions], WAVE)
     assert np.flatnonzero(np.isnan(x)).tolist() == [15]
     assert (x[16], t[16]) == approx((0, 15))
 

@@ -1,5 +1,7 @@
 """Tuning, limits and failures on one page."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -165,7 +167,7 @@ def test_exports_name_all_settings_and_the_run_behind_a_refit(visit):
     page.settle()
     settings = "lam=0.3, lam_noise=0.0, tol=1e-05, max_iter=5000, accelerate=False"
     assert settings in files[".csv"].read_text(encoding="utf-8")
-    assert f"started from<td>BFB: {settings}" in files[".html"].read_text(encoding="utf-8")
+    assert f"started fromBFB: {settings}" in re.sub("<.*?>", "", files[".html"].read_text("utf-8"))
 
 
 def test_a_link_holds_all_settings(visit):

@@ -59,7 +59,7 @@ def test_float32_stays_unless_its_squares_would_overflow():
     ("arguments", "message"),
     [
         ({"values": np.ones(5)}, r"\(5,\)"),
-        ({"values": np.ones((2, 2, 2, 2))}, "must have shape"),
+        ({"values": np.ones((2, 2, 2, 2, 2))}, "must have shape"),
         ({"values": np.ones((5, 1))}, "one snapshot"),
         ({"values": np.ones((5, 0))}, "empty"),
         ({"values": np.ones((5, 1, 4))}, "two points"),
@@ -107,7 +107,7 @@ def test_truly_complex_values_need_a_choice():
         Snapshots(values)
     error = pickle.loads(pickle.dumps(caught.value))
     assert error.option == "complex_part"
-    for part, factor in zip(error.choices, (3, 4, 5), strict=True):
+    for part, factor in zip(error.choices, (3, 4, 5, 3 + 4j), strict=True):
         np.testing.assert_allclose(Snapshots(values, complex_part=part).values, factor * wave())
 
 

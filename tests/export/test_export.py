@@ -26,6 +26,9 @@ RANDOM = np.random.default_rng(0)
 LINE = spod.Snapshots(RANDOM.random((14, 9)), np.arange(14) / 7, T, name="<b>u</b>", notes=["é"])
 GAPPY = np.where(RANDOM.random((12, 10, 9)) < 0.001, np.nan, RANDOM.random((12, 10, 9)))
 PLANE = spod.Snapshots(GAPPY, t=T, periodic=(False, True))
+WAVE = spod.Snapshots(LINE.values * np.exp(9j * T), t=T, complex_part="both")
+FLOW = spod.Snapshots.join({"u": PLANE, "v": spod.Snapshots(9 * GAPPY[::-1], t=T)})
+VOLUME = spod.Snapshots(RANDOM.random((6, 5, 4, 9)), t=T, periodic=(True, True, False))
 NOISY = spod.BFB(lam=(0.2, 0.3), lam_noise=0.05, max_iter=6)
 RUNS = {
     "line": (LINE, [spod.parse_frame("2t", LINE), spod.Shift()], NOISY),
@@ -33,6 +36,10 @@ RUNS = {
     "padded": (PLANE, [spod.Shift(x=3 * T, degree=3), spod.Shift(x=np.outer(PLANE.y, T))], NOISY),
     "warps": (PLANE, [spod.Rotation(T, (5, 5)), spod.Warp(y=RANDOM.random(GAPPY.shape))], NOISY),
     "polar": (PLANE, [spod.RadialShift(2 * T, (4, 5), angles=24), spod.Shift()], NOISY),
+    "complex": (WAVE, [spod.Shift(x=T), spod.Shift()], NOISY),
+    "joined": (FLOW, [spod.Rotation(T, (5, 5)), spod.Shift(y=T)], NOISY),
+    "joined polar": (FLOW, [spod.RadialShift(T, (4, 5), angles=24), spod.Shift()], NOISY),
+    "volume": (VOLUME, [spod.Shift(x=T, z=-2 * T), spod.Shift(y=T)], NOISY),
     "float32": (LINE, [spod.Shift(x=T)], spod.J2(2, max_iter=3, dtype="float32")),
 }
 
@@ -55,11 +62,12 @@ def test_a_saved_result_comes_back_whole(name, tmp_path):
     loaded = spod.load_result(tmp_path / "run.nc")
     for figure in ("method", "ranks", "stop_reason", "gap", "iterations", "seconds"):
         assert getattr(loaded, figure) == getattr(result, figure)
-    for part in ("name", "notes", "axes"):
+    for part in ("name", "notes", "axes", "layers"):
         assert getattr(loaded.data, part) == getattr(result.data, part)
     assert np.array_equal(loaded.data.values, result.data.values, equal_nan=True)
     assert np.array_equal(loaded.history.error, result.history.error)
-    assert np.array_equal(loaded.noise, result.noise)
+    # Joined fields are saved in their units, and divided by their scales again.
+    assert np.abs(loaded.noise - result.noise).max() <= 1e-13 * bool(result.data.layers.names)
     assert loaded.reconstruct() == approx(result.reconstruct(), abs=1e-6)
     assert loaded.error == approx(result.error, rel=1e-5)
 
@@ -80,6 +88,16 @@ def test_a_file_of_format_version_1_still_opens():
     assert loaded.noise_share > 0
 
 
+@pytest.mark.parametrize("name", ["complex", "joined", "volume"])
+def test_a_file_of_format_version_2_still_opens(name):
+    loaded = spod.load_result(Path(__file__).parents[1] / "formats" / f"result-v2-{name}.nc")
+    data = RUNS[name][0]
+    np.testing.assert_allclose(loaded.data.values, data.values, rtol=1e-12)
+    assert loaded.data.fields == data.fields
+    assert loaded.error == approx(loaded.history.error[-1])
+    assert loaded.to_xarray()["reconstruction"].shape == data.shape
+
+
 def test_xarray_opens_it(result, saved):
     with xarray.open_dataset(saved) as file:
         assert file.attrs["format_version"] == 1
@@ -91,8 +109,8 @@ def test_xarray_opens_it(result, saved):
 
 def test_a_newer_format_is_named(saved):
     with h5py.File(saved, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(spod.InputError, match="format version 2, from a newer"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(spod.InputError, match="format version 3, from a newer"):
         spod.load_result(saved)
 
 
@@ -134,7 +152,7 @@ def test_plain_arrays(result, tmp_path, name, load):
     assert arrays["modes_2"] == approx(result.frames[1].modes)
 
 
-@pytest.mark.parametrize("name", ["line", "padded"])
+@pytest.mark.parametrize("name", ["line", "padded", "volume"])
 def test_the_animation_has_a_picture_for_each_snapshot(name, tmp_path):
     spod.decompose(*RUNS[name]).save(tmp_path / "run.gif")
     with Image.open(tmp_path / "run.gif") as animation:
@@ -142,7 +160,7 @@ def test_the_animation_has_a_picture_for_each_snapshot(name, tmp_path):
         assert animation.width > 4 * animation.height * 0.9
 
 
-@pytest.mark.parametrize("name", ["line", "empty frame", "polar"])
+@pytest.mark.parametrize("name", ["line", "empty frame", "joined"])
 def test_the_report_stands_alone_and_keeps_names_as_text(name, tmp_path):
     result = spod.decompose(*RUNS[name])
     write_report(result, tmp_path / "run.html", title="<script>alert(1)</script>")

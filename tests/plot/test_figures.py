@@ -119,3 +119,35 @@ def test_holoviews_is_imported_only_to_plot():
     imported = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "spodcore.plot" in imported
     assert "holoviews" not in imported
+
+
+def test_a_volume_has_a_slider_and_a_file_shows_its_middle(tmp_path):
+    result = spod.decompose(*RUNS["volume"])
+    figure, values = spod.plot.fields(result, 2, plane="y"), result.data.values
+    assert figure[4.0].values()[0][1, 3] == approx(values[1, 4, 3, 2])
+    assert figure[4.0].values()[0].kdims[1].label == "z"
+    for each in (figure, spod.plot.modes(result), spod.plot.paths(result.data, result.frames)):
+        assert hv.render(each, "bokeh") is not None
+    spod.plot.save(figure, tmp_path / "a.svg")
+    assert ", y = 2<" in (tmp_path / "a.svg").read_text()
+
+
+def test_the_vorticity_of_a_solid_rotation_is_twice_its_rate():
+    x, y, z, t = np.ix_(X[:8], X[:9], X[:7], T[:3] + 1)
+    velocity = {"u": 5 * z * t, "v": 0 * x + 1, "w": -5 * x * t}
+    fields = {
+        n: spod.Snapshots(v + 0 * (x + y + z + t), x.ravel(), y=y.ravel(), z=z.ravel())
+        for n, v in velocity.items()
+    }
+    result = spod.decompose(spod.Snapshots.join(fields), [], spod.POD(2))
+    figure = spod.plot.fields(result, 0, plane=("y", X[3]))
+    assert figure.kdims[0].values == ["vorticity", "u", "v", "w"]
+    assert figure["vorticity"].values()[0].data == approx(10)
+    assert figure["v"].values()[0].data == approx(1)
+
+
+def test_complex_data_has_a_choice_of_parts():
+    result = spod.decompose(*RUNS["complex"])
+    (line,) = spod.plot.fields(result, 4, field="|q|").values()[0].values()
+    assert line.array()[:, 1] == approx(LINE.values[:, 4])
+    assert spod.plot.modes(result).kdims[0].values == ["Re q", "Im q", "|q|"]

@@ -133,3 +133,25 @@ def test_the_norm_of_a_warp_is_bounded_closely():
     data = spod.Snapshots(np.eye(40))
     exact = np.linalg.norm(warp.apply(data), 2) ** 2
     assert 1.5 < exact <= Geometry.of(data, [warp]).operators[0].squared_norm <= 1.06 * exact
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "volume"])
+@settings(quick, max_examples=6)
+@given(seed=st.integers(0, 999), periodic=st.booleans())
+def test_the_adjoint_is_exact_for_vectors_and_volumes(kind, seed, periodic):
+    random, shape = np.random.default_rng(seed), (7, 5, *[6] * (kind == "volume"), 3)
+
+    def draw(*size):
+        return random.uniform(-9, 9, size)
+
+    def fields():
+        parts = {name: spod.Snapshots(draw(*shape), periodic=periodic) for name in "upv"}
+        return spod.Snapshots.join(parts, {"u": 2, "p": 1, "v": 2})
+
+    moves = draw(3, 3) * random.integers(2, size=(3, 1))
+    transform = spod.Shift(*moves) if kind == "volume" else KINDS[kind](draw, *shape)
+    one, other = fields(), fields()
+    weights = np.array([2, 1, 2]) ** -2.0
+    forth, back = transform.apply(one) * other.values, one.values * transform.adjoint(other)
+    assert np.sum(forth.T * weights) == approx(np.sum(back.T * weights), abs=1e-9)
+    assert transform.apply(one)[1] == approx(transform.apply(one["p"]))

@@ -8,6 +8,7 @@ from typing import Any
 from spodapp.jobs.blocking import in_turns
 from spodapp.jobs.protocol import Task
 from spodcore import Problem, plot
+from spodcore.plot import Section
 from spodcore.result import DetachedResult, Steps
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import SweepPoint
@@ -22,6 +23,7 @@ class SaveFigure(Task):
     kind: str
     path: Path
     when: int | None
+    section: Section
     runs: tuple[tuple[str, DetachedResult], ...] = ()
     formulas: tuple[str, ...] = ()
     points: tuple[SweepPoint, ...] = field(default=(), compare=False)
@@ -36,14 +38,19 @@ class SaveFigure(Task):
         data = problem.data
         named = [(name, result.on(data)) for name, result in self.runs]
         results = [result for _, result in named]
+        section = self.section
+        plane = None if data.z is None else (section.normal, section.position(data))
+        shown: dict[str, Any] = {"field": section.field, "plane": plane}
         match self.kind:
             case "sweep":
                 return plot.sweep(self.points)
             case "paths":
                 frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
-                return plot.paths(data, frames, self.when)
+                return plot.paths(data, frames, self.when, **shown)
             case "fields" if len(named) > 1:
-                return plot.compared_fields(named, self.when)
+                return plot.compared_fields(named, self.when, **shown)
             case "fields":
-                return plot.fields(results[0], self.when)
+                return plot.fields(results[0], self.when, **shown)
+            case "modes":
+                return plot.modes(results[0], **shown)
         return getattr(plot, self.kind)(*results)

@@ -29,7 +29,7 @@ class Derived:
         """Plain POD with as many modes as the run has in all."""
         data, method = run.dataset.data, POD(sum(run.summary["ranks"]))
         task, memory = Solve(("0",), method), estimate_memory(data, [], method)
-        answer = self._answer(("pod", data.name), task, run.dataset, task, memory)
+        answer = self._answer("pod", task, run.dataset, task, memory)
         return answer and answer.result.on(data)
 
     def pod_spectrum(self, dataset: Dataset) -> Array | None:

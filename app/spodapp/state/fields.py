@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spodapp.store.dataset import Dataset
 from spodcore.data import Snapshots
+from spodcore.plot import Section, field_choices
 from spodcore.result import Parts, Result
 from spodcore.support import Array, available_bytes
 from spodcore.transforms import Geometry, Transform
@@ -36,7 +37,7 @@ def frame_name(index: int) -> str:
 
 def of_data(dataset: Dataset) -> FieldSource:
     data = dataset.data
-    return FieldSource(dataset.recipe.key, data, lambda when: {"data": data.values[..., when]})
+    return FieldSource(dataset.recipe.key, data, lambda when: {"data": data.values_at(when)})
 
 
 def of_result(name: str, result: Result, lasting: bool = True) -> FieldSource:
@@ -75,7 +76,7 @@ def seen_from(dataset: Dataset, frame: Transform, anchor: int | None) -> FieldSo
 
     def at(when: Array) -> dict[str, Array]:
         if 80 * len(when) * geometry.shape[1] > available_bytes():
-            return {"data": np.full(data.values[..., when].shape, np.nan)}
+            return {"data": np.full((*data.shape[:-1], len(when)), np.nan)}
         return {"data": geometry.seen_from(0, when, anchor)}
 
     text = hashlib.sha256(ascii(frame.text).encode()).hexdigest()[:16]
@@ -83,29 +84,25 @@ def seen_from(dataset: Dataset, frame: Transform, anchor: int | None) -> FieldSo
 
 
 def difference(one: FieldSource, other: FieldSource) -> FieldSource:
-    return _combined(one, "minus", other, np.subtract)
-
-
-def vorticity(one: FieldSource, other: FieldSource) -> FieldSource:
-    """∂u₂/∂x − ∂u₁/∂y, from the same fields of both velocity components."""
-    x, y = one.data.axes
-
-    def curl(u1: Array, u2: Array) -> Array:
-        return np.gradient(u2, x.step, axis=0) - np.gradient(u1, y.step, axis=1)
-
-    u1, u2 = sorted((one, other), key=lambda source: source.data.name)
-    return _combined(u1, "curl", u2, curl)
-
-
-def _combined(
-    one: FieldSource, word: str, other: FieldSource, combine: Callable[[Array, Array], Array]
-) -> FieldSource:
     """A field that only one of the two has is 0 in the other."""
 
     def at(when: Array) -> dict[str, Array]:
         first, second = one.at(when), other.at(when)
         zero = np.zeros_like(next(iter(first.values())))
-        return {n: combine(first.get(n, zero), second.get(n, zero)) for n in first | second}
+        return {name: first.get(name, zero) - second.get(name, zero) for name in first | second}
 
-    name = f"{one.name}-{word}-{other.name}"
+    name = f"{one.name}-minus-{other.name}"
     return FieldSource(name, one.data, at, one.lasting and other.lasting)
+
+
+def in_section(source: FieldSource, section: Section) -> FieldSource:
+    """As the browser gets it: real, and on a line or a plane."""
+    data = source.data
+    if not data.layers.shape and data.z is None:
+        return source
+
+    def at(when: Array) -> dict[str, Array]:
+        return {name: section.taken(data, values) for name, values in source.at(when).items()}
+
+    place = f"{field_choices(data).index(section.field)}-{section.normal}{section.index}"
+    return replace(source, name=f"{source.name}-{place}", data=section.blank(data), at=at)

@@ -56,7 +56,7 @@ def save_figure(bench: "Workbench", label: str, moment: int, deliver: Deliver) -
         }
     bench.visitor.require_room(_ROOM, "The figure")
     when = moment if dataset.data.y is not None or name == "Profiles" else None
-    task = SaveFigure(kind, new_path(bench, ending), when, **content)
+    task = SaveFigure(kind, new_path(bench, ending), when, bench.section, **content)
     deliver_when_written(bench, task, dataset, name.lower(), deliver)
 
 

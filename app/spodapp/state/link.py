@@ -13,7 +13,7 @@ from urllib.parse import urlencode
 from spodapp.state.algorithms import ALGORITHMS, default_method
 from spodapp.state.columns import MOST_COLUMNS, Columns
 from spodapp.state.controls import Controls
-from spodapp.store.case_options import check_options
+from spodapp.store.case_options import check_options, opening_options
 from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
 from spodcore import InputError, SpodError, datasets
@@ -60,7 +60,8 @@ def recipe_in(query: Query) -> Recipe | None:
     options = {k[5:]: _value(v[-1]) for k, v in query.items() if k.startswith("data.")}
     if name in datasets.names():
         check_options(name, options)
-        return Recipe(case=name).with_options(options)
+        opening = {} if "frame" in query else opening_options(name)
+        return Recipe(case=name).with_options(opening | options)
     for entry in list_problems():
         if entry.path.name == name and not entry.error:
             return Recipe.of_problem_file(entry.path).with_options(options)

@@ -147,7 +147,7 @@ class LiveRuns:
         """The runs on show that must go on while these places get new ones."""
         bench, current = self._bench, self._bench.runs.current
         columns = [c for c in bench.controls.columns if passing or not self.is_outdated(c)]
-        own = [current, current.partner] if current and (passing or None not in places) else []
+        own = [current] if current and (passing or None not in places) else []
         return [run for run in [*map(self.of, columns), *own] if run]
 
     def _show(self, plan: Plan) -> None:

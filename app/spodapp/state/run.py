@@ -20,7 +20,6 @@ class Run:
         earlier: the methods whose result this run started from.
         automatic: for the end of an automatic run, the seconds of its search for the frames.
         passing: whether a slider is only passing these settings, so that the run is not kept.
-        partner: the same run on the other velocity component.
         memory: the bytes that it takes while it is in progress.
         summary: what `summary_of` gives, once the run has ended.
     """
@@ -34,7 +33,6 @@ class Run:
     automatic: float | None = None
     pinned: bool = False
     passing: bool = False
-    partner: "Run | None" = None
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     created: float = field(default_factory=time.time)
 

@@ -91,8 +91,6 @@ class RunList:
 
     def remove(self, run: Run) -> None:
         self._runs.remove(run)
-        for other in self._runs:
-            other.partner = None if other.partner is run else other.partner
         if self.previous is run:
             self.previous = None
         if self._current is run:
@@ -130,8 +128,6 @@ class RunList:
             except (SpodError, OSError, ValueError, LookupError, TypeError, BadZipFile):
                 failed += 1
         self._runs.sort(key=lambda run: run.created)
-        for run in self._runs:
-            run.partner = self.find(self._saved_card(run.id).get("partner"))
         numbers = (run.name.rpartition(" ")[2] for run in self._runs)
         self._count = max((int(number) for number in numbers if number.isdecimal()), default=0)
         return failed
@@ -193,7 +189,7 @@ class RunList:
             too_large = sum(run.size for run in self._runs) > self._config.visitor_memory
             return too_large or sum(not run.passing for run in self) > self._config.visitor_runs
 
-        shown = spare, spare.partner, self.current, *self._compared()
+        shown = spare, self.current, *self._compared()
         for run in self:
             needed = run.pinned or run.active or run.passing or run in shown
             if not needed and over():
@@ -215,6 +211,5 @@ def _card(run: Run) -> dict[str, Any]:
         "earlier": [method and (method.name, changed_settings(method)) for method in run.earlier],
         "figures": run.summary,
         "automatic": run.automatic,
-        "partner": run.partner and run.partner.id,
         **{name: getattr(run, name) for name in _SAVED_FIELDS},
     }

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import param
@@ -24,11 +25,12 @@ from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
 from spodapp.state.source import DataSource
 from spodapp.state.sweep import Sweep
-from spodapp.store.dataset import SAVED_RESULT, Dataset, open_dataset
+from spodapp.store.dataset import SAVED_RESULT, Dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
 from spodapp.store.visitors import names_on_disk
 from spodcore import InputError, SpodError
+from spodcore.plot import Scale, Section
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import refit_method
 
@@ -61,6 +63,7 @@ class Workbench(param.Parameterized):
         # The data that a link names, while a placeholder is on show in its stead.
         self.awaited: Recipe | None = None
         self._preset_for: Dataset | None = None
+        self._section: tuple[Dataset, Section] | None = None
         self._writes: list[Future[object]] = []
         self._saved: dict[str, Any] = {}
         self.course = Course(self, self._on_disk)
@@ -70,6 +73,17 @@ class Workbench(param.Parameterized):
     def dataset(self) -> Dataset:
         assert self.source.dataset is not None
         return self.source.dataset
+
+    @property
+    def section(self) -> Section:
+        """The field and the plane that pictures show."""
+        if self._section is None or self._section[0] is not self.dataset:
+            self._section = self.dataset, Section.of(self.dataset.data)
+        return self._section[1]
+
+    @property
+    def scale(self) -> Scale:
+        return self.dataset.scale_in(self.section)
 
     @property
     def busy(self) -> bool:
@@ -119,6 +133,9 @@ class Workbench(param.Parameterized):
     def set_data_options(self, changes: Mapping[str, Any]) -> None:
         if recipe := self.source.recipe:
             self.source.open(recipe.with_options({**recipe.options, **changes}), self.on_new_data)
+
+    def look_at(self, **changes: Any) -> None:
+        self._section = self.dataset, replace(self.section, **changes)
 
     def on_new_data(self, dataset: Dataset) -> None:
         earlier, typed = self._preset_for, self.controls
@@ -209,17 +226,6 @@ class Workbench(param.Parameterized):
     def suggest(self) -> None:
         self.controls.methods.pop(self.controls.algorithm, None)
         self.run()
-
-    def run_both_components(self) -> None:
-        """The shown velocity component as the controls say, and the other with its preset."""
-        controls, recipe = self.controls, self.dataset.recipe
-        own = Run(self.dataset, controls.formulas, controls.algorithm, controls.method())
-        variable = "u2" if self.dataset.data.name == "u1" else "u1"
-        dataset = open_dataset(recipe.with_options({**recipe.options, "variable": variable}), None)
-        preset = controls.preset(own.formulas, dataset.problem.presets).methods.get(own.kind)
-        own.partner = Run(dataset, own.formulas, own.kind, preset, partner=own)
-        self.launcher.launch([own, own.partner], lambda run: None, self.slow)
-        self.runs.current = own
 
     def refit(self) -> None:
         run = self.finished_run("refit")

@@ -37,3 +37,8 @@ def check_options(case: str, options: dict[str, Any]) -> None:
             raise InputError(f"{case} has no option {name[:60]!r}.")
         if isinstance(offered, tuple) and value not in offered:
             raise InputError(f"{name} must be one of {', '.join(map(str, offered)).lower()}.")
+
+
+def opening_options(case: str) -> dict[str, Any]:
+    """What a case is first shown with. Saved visits and links leave out the library's default."""
+    return {"variable": "velocity"} if case == "two-cylinders" else {}

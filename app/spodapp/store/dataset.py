@@ -4,7 +4,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ import numpy as np
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import write_result
 from spodcore import Problem, TooLargeError, datasets
-from spodcore.data import Axis, Naming, Snapshots, wrap_stack
+from spodcore.data import Snapshots, described, description_of
 from spodcore.io import (
     ProblemFile,
     ReadOptions,
@@ -25,11 +25,10 @@ from spodcore.io import (
     split_source,
     survey,
 )
-from spodcore.io.saved import saved_result
-from spodcore.plot import Scale
+from spodcore.io.saved import saved_result, version_for
+from spodcore.plot import Scale, Section
 from spodcore.support import describe_bytes
 
-FORMAT_VERSION = 1
 # An uploaded result leaves its decomposition under this name, beside its data.
 SAVED_RESULT = "result.npz"
 
@@ -51,6 +50,7 @@ class Dataset:
     folder: Path | None = None
     arrays: dict[str, list[int]] = field(default_factory=dict)
     guesses: dict[str, Any] = field(default_factory=dict)
+    _scales: dict[tuple[str, str], Scale] = field(default_factory=dict, init=False)
 
     @property
     def data(self) -> Snapshots:
@@ -58,7 +58,14 @@ class Dataset:
 
     @cached_property
     def scale(self) -> Scale:
+        """Of what is decomposed."""
         return Scale.of(self.data.stack)
+
+    def scale_in(self, section: Section) -> Scale:
+        """Of what is shown."""
+        if (key := (section.field, section.normal)) not in self._scales:
+            self._scales[key] = section.scale(self.data)
+        return self._scales[key]
 
     @property
     def title(self) -> str:
@@ -95,12 +102,10 @@ def _mapped(recipe: Recipe, folder: Path) -> Dataset:
     info = json.loads((folder / "info.json").read_text(encoding="utf-8"))
     arrays = {path.stem: np.load(path, mmap_mode="r") for path in folder.glob("*.npy")}
     source = ProblemFile.from_toml(info["source"])
-    axes = [Axis(**axis) for axis in info["axes"]]
-    about = info["name"], info["notes"], Naming.of(info.get("naming", {}))
     problem = Problem(
         title=source.title,
         description=source.description,
-        data=wrap_stack(arrays["stack"], axes, np.array(arrays["t"]), *about),
+        data=described(info, arrays["stack"], np.array(arrays["t"])),
         formulas=source.frames,
         tables={name: arrays[f"table-{i}"] for i, name in enumerate(info["tables"])},
         presets=source.presets,
@@ -138,12 +143,9 @@ def prepare(
             source, title=problem.title, frames=problem.formulas, presets=problem.presets
         )
         info |= {
-            "format_version": FORMAT_VERSION,
+            "format_version": version_for(data),
             "source": source.to_toml(),
-            "name": data.name,
-            "notes": data.notes,
-            "naming": asdict(data.naming),
-            "axes": [asdict(axis) for axis in data.axes],
+            **description_of(data),
             "tables": list(problem.tables),
         }
         (draft / "info.json").write_text(json.dumps(info), encoding="utf-8")

@@ -199,10 +199,10 @@ class Page:
         )
 
     def _share_with_plots(self) -> None:
-        dataset, dark = shared = self._bench.dataset, self.layout.dark_theme
-        if shared != self._shared:
+        bench, dark = self._bench, self.layout.dark_theme
+        if (shared := (bench.dataset, bench.section.normal, dark)) != self._shared:
             self._shared = shared
-            self._bridge.draw(grid=grid_of(dataset), maps=style.colour_maps(dark), dark=dark)
+            self._bridge.draw(grid=grid_of(bench), maps=style.colour_maps(dark), dark=dark)
 
     def _draw_tab(self) -> None:
         """Tabs are built when first opened, and hidden ones are not drawn."""

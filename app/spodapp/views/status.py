@@ -55,6 +55,8 @@ def figures_of(run: Run) -> dict[str, str]:
         "ranks": plain(history.ranks[-1].tolist()),
         "error": number(final.get("error", history.error[-1])),
     }
+    if errors := final.get("errors"):
+        figures["by field"] = " / ".join(map(number, errors.values()))
     if final.get("noise_share") and run.result is not None:
         figures["frames alone"] = number(final.get("frames_error") or run.result.frames_error)
     figures["POD, as many modes"] = number(final.get("pod_error"))

@@ -21,7 +21,8 @@ class View(ABC):
     def draw(self) -> None: ...
 
     def stale(self, part: str, *inputs: object) -> bool:
-        """Whether a part was last drawn from other inputs than these."""
+        """Whether a part was last drawn from other inputs than these, or in another section."""
+        inputs = (self.bench.section, *inputs)
         was, self._drawn[part] = self._drawn.get(part), inputs
         return was != inputs
 

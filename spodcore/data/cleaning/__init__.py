@@ -1,6 +1,6 @@
 """The one place where values and coordinates are checked and mended. Each mend leaves a note."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +10,12 @@ from spodcore.data.cleaning.coordinates import Rearrangement, mend_axis, mend_ti
 from spodcore.data.cleaning.seam import drop_last_point, end_is_repeated, looks_periodic
 from spodcore.data.cleaning.values import as_field, check_magnitude, copy_time_major
 from spodcore.data.grid import Axis
+from spodcore.data.layers import Layers
 from spodcore.errors import InputError
 from spodcore.support import Array
+
+# One flag, one for each axis, the names of the axes that are, or None for a guess.
+Periodic = bool | Sequence[bool] | str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,7 @@ class Mended:
 
     Attributes:
         stack: the values with time first, still writeable.
-        moves: what was done along x, (y,) and t, for arrays that must stay aligned with the data.
+        moves: what was done along each axis, t last, for arrays that must stay aligned with them.
     """
 
     stack: Array
@@ -28,36 +32,39 @@ class Mended:
     t: Array
     moves: tuple[Rearrangement, ...]
     notes: tuple[str, ...]
+    layers: Layers
 
 
 def mend(
     values: ArrayLike,
-    x: ArrayLike | None,
-    y: ArrayLike | None,
-    t: ArrayLike | None,
-    periodic: bool | Sequence[bool] | None,
+    points: Mapping[str, ArrayLike],
+    periodic: Periodic,
     complex_part: str | None = None,
     missing_values: Sequence[float] = (),
 ) -> Mended:
-    """Check `values`, time last, and copy them once. `periodic=None` guesses from the data."""
+    """Check `values`, time last, and copy them once. `points` has those of x, y, z and t that are
+    known. `periodic=None` guesses from the data.
+    """
     notes: list[str] = []
     field = as_field(values)
-    if field.ndim == 2 and y is not None:
+    names = "xyz"[: field.ndim - 1]
+    if stray := set(points) - {*names, "t"}:
+        needed = ", ".join(f"n{name}" for name in "xyz"[: "xyz".index(max(stray)) + 1])
         raise InputError(
-            f"y is given, but values of shape {field.shape} have one axis in space. "
-            "Two need the shape (nx, ny, nt)."
+            f"{max(stray)} is given, but values of shape {field.shape} have "
+            f"{('one axis', 'two axes')[len(names) - 1]} in space. It needs ({needed}, nt)."
         )
-    flags = _flags(periodic, field.ndim - 1)
-    grids = [
-        mend_axis(name, points, field.shape, position, notes)
-        for position, (name, points) in enumerate((("x", x), ("y", y))[: field.ndim - 1])
-    ]
-    times, time_move = mend_times(t, field, notes)
+    flags = _flags(periodic, len(names))
+    grids = [mend_axis(n, points.get(n), field.shape, i, notes) for i, n in enumerate(names)]
+    times, time_move = mend_times(points.get("t"), field, notes)
     stack = copy_time_major(field, time_move, complex_part, missing_values, notes)
+    layers = Layers(is_complex=stack.ndim > field.ndim)
     stack, largest = check_magnitude(stack, notes)
 
     axes, moves = [], []
-    for position, ((axis, move), flag) in enumerate(zip(grids, flags, strict=True), start=1):
+    for position, ((axis, move), flag) in enumerate(
+        zip(grids, flags, strict=True), 1 + layers.is_complex
+    ):
         move.apply_in_place(stack, position)
         if flag is None:
             flag = looks_periodic(stack, position)
@@ -75,12 +82,14 @@ def mend(
             axis, move = replace(axis, size=axis.size - 1), replace(move, drops_last=True)
         axes.append(replace(axis, periodic=flag))
         moves.append(move)
-    return Mended(stack, tuple(axes), times, (*moves, time_move), tuple(notes))
+    return Mended(stack, tuple(axes), times, (*moves, time_move), tuple(notes), layers)
 
 
-def _flags(periodic: bool | Sequence[bool] | None, count: int) -> Sequence[bool | None]:
+def _flags(periodic: Periodic, count: int) -> Sequence[bool | None]:
     if periodic is None:
         return [None] * count
+    if isinstance(periodic, str) and periodic and set(periodic) <= set("xyz"[:count]):
+        return [name in periodic for name in "xyz"[:count]]
     flags = np.atleast_1d(np.asarray(periodic, dtype=object))
     if flags.shape not in ((1,), (count,)) or any(flag not in (True, False) for flag in flags):
         raise InputError(

@@ -15,7 +15,7 @@ from spodcore.errors import AmbiguousError, InputError
 from spodcore.support import Array
 
 _UNNAMED = "q"
-_NO_NAMES = ("rows", "columns", "dim_0", "dim_1", "dim_2")
+_NO_NAMES = ("rows", "columns", "dim_0", "dim_1", "dim_2", "dim_3")
 
 
 def is_labelled(values: object) -> bool:
@@ -43,16 +43,16 @@ def variables_of(labelled: Any) -> Iterator[Variable]:
 def unpack_labelled(
     labelled: Any, given: Collection[str], notes: list[str]
 ) -> tuple[Array, dict[str, Array], str, Naming]:
-    """The values with time last, those of x, y and t that are not `given`, and all their names."""
+    """The values with time last, the coordinates that are not `given`, and all their names."""
     dataset = _as_dataset(labelled)
     variables = list(variables_of(dataset))
     field = _the_field([each for each in variables if each.name in map(str, dataset.data_vars)])
     axes = dict(enumerate(Dimensions(variables).of(field)))
     if len(axes) > 2:
         axes = {axis: found for axis, found in axes.items() if field.shape[axis] != 1}
-    if len(axes) not in (2, 3):
+    if len(axes) not in (2, 3, 4):
         raise InputError(
-            f"{field.name} must have time and one or two axes in space, but has {field.dims}. "
+            f"{field.name} must have time and one to three axes in space, but has {field.dims}. "
             "Select along the others, or give it to spod.read."
         )
     timed = [axis for axis, (role, _) in axes.items() if role == "t"]
@@ -62,7 +62,7 @@ def unpack_labelled(
     space = [axis for axis in axes if axis != time]
     space = [space[index] for index in space_order([axes[axis][0] for axis in space])]
     coordinates, naming = {}, Naming.of_one(VALUES, None, field.text("units"))
-    for role, axis in [*zip("xy", space, strict=False), ("t", time)]:
+    for role, axis in [*zip("xyz", space, strict=False), ("t", time)]:
         naming |= Naming.of_one(role, None if (dim := field.dims[axis]) in _NO_NAMES else dim)
         if (own := axes[axis][1]) and role not in given:
             naming |= Naming.of_one(role, None, own.text("units"), own.text("calendar"))

@@ -19,6 +19,7 @@ _ONLY_DIMENSIONS = {
     "x": "i ni nx nlon",
     "y": "j nj ny nlat",
 }
+_VERTICAL = "z zz zs zc zt nz depth deptht height altitude level levels lev plev bottomtop"
 _FILLER = re.compile(
     "coordinates?|coords?|positions?|pos|vector|vec|values|vals|"
     "grid|mesh|axis|stag|star|array|points|valid"
@@ -35,11 +36,17 @@ def role_of_dimension(name: object) -> str | None:
     return role_of(name) or _among(_ONLY_DIMENSIONS, re.sub(r"(?<=time)\d$", "", _bare(name)))
 
 
+def is_vertical(name: object) -> bool:
+    """Whether a name could be that of z. Only in a volume does that count."""
+    return any(word in _VERTICAL.split() for word in (_bare(name), _FILLER.sub("", _bare(name))))
+
+
 def space_order(roles: Sequence[str | None]) -> list[int]:
-    """The axes in space in the order x, y: as stored, unless their roles say otherwise."""
-    if len(roles) == 2 and roles[0] != roles[1] and (roles[0] == "y" or roles[1] == "x"):
-        return [1, 0]
-    return list(range(len(roles)))
+    """The axes in space in the order x, y, z: as stored, unless their roles say otherwise."""
+    names = "xyz"[: len(roles)]
+    placed = {name: roles.index(name) for name in names if roles.count(name) == 1}
+    others = (axis for axis in range(len(roles)) if axis not in placed.values())
+    return [placed[name] if name in placed else next(others) for name in names]
 
 
 def _bare(name: object) -> str:

@@ -13,6 +13,7 @@ COMPLEX_PARTS: dict[str, Callable[[Array], Array]] = {
     "real": np.real,
     "imaginary": np.imag,
     "magnitude": np.abs,
+    "both": lambda block: np.stack([block.real, block.imag], axis=1),
 }
 NEGLIGIBLE_IMAGINARY = 1e-4
 # Beyond these magnitudes, or below their inverses, sums of squares leave the type's range.
@@ -31,10 +32,11 @@ def as_field(values: ArrayLike) -> Array:
     if array.dtype.kind not in "biufc":
         kind = "text" if array.dtype.kind in "SU" else type(values).__name__
         raise InputError(f"The values must be an array of numbers, not {kind} ({array.dtype}).")
-    if array.ndim not in (2, 3):
+    if array.ndim not in (2, 3, 4):
         hint = " One snapshot alone cannot be decomposed." if array.ndim == 1 else ""
         raise InputError(
-            f"The values must have shape (nx, nt) or (nx, ny, nt), not {array.shape}.{hint}"
+            "The values must have shape (nx, nt), (nx, ny, nt) or (nx, ny, nz, nt), "
+            f"not {array.shape}.{hint}"
         )
     if array.size == 0:
         raise InputError(f"The values are empty: their shape is {array.shape}.")
@@ -60,7 +62,7 @@ def copy_time_major(
     """The only full copy that is made: real, native, contiguous, with time first."""
     if complex_part is not None and complex_part not in COMPLEX_PARTS:
         raise InputError(
-            f"complex_part must be real, imaginary or magnitude, not {complex_part!r}."
+            f"complex_part must be real, imaginary, magnitude or both, not {complex_part!r}."
         )
     source = np.moveaxis(field, -1, 0)
     take_part = COMPLEX_PARTS["real"]
@@ -73,14 +75,16 @@ def copy_time_major(
 
     single = field.dtype.name in ("float16", "float32", "complex64")
     count = len(source) if times.order is None else len(times.order)
-    stack = _allocate((count, *source.shape[1:]), np.float32 if single else np.float64)
+    layers = (2,) * (take_part is COMPLEX_PARTS["both"])
+    stack = _allocate((count, *layers, *source.shape[1:]), np.float32 if single else np.float64)
     with np.errstate(over="ignore", invalid="ignore"):  # infinities are reported afterwards
         for rows in time_blocks(count, stack[0].size):
             block = source[rows if times.order is None else times.order[rows]]
             target = stack[rows]
             target[...] = take_part(np.ma.getdata(block))
-            if np.ma.is_masked(block):
-                target[np.ma.getmaskarray(block)] = np.nan
+            if layers or np.ma.is_masked(block):
+                gaps = np.ma.getmaskarray(block) | np.isnan(np.ma.getdata(block))
+                np.copyto(target, np.nan, where=gaps[:, None] if layers else gaps)
             for mark in missing_values:
                 target[target == stack.dtype.type(mark)] = np.nan
     return stack
@@ -99,7 +103,8 @@ def _allocate(shape: tuple[int, ...], dtype: type) -> Array:
 def _choose_part(source: Array, asked: str | None, notes: list[str]) -> str:
     if asked is not None:
         what = asked if asked == "magnitude" else f"{asked} part"
-        notes.append(f"The values are complex; their {what} is used.")
+        used = "both parts are kept" if asked == "both" else f"their {what} is used"
+        notes.append(f"The values are complex; {used}.")
         return asked
     imaginary = whole = 0.0
     for block in _blocks(source):
@@ -113,7 +118,7 @@ def _choose_part(source: Array, asked: str | None, notes: list[str]) -> str:
     if share >= NEGLIGIBLE_IMAGINARY:
         raise AmbiguousError(
             f"The values are complex: the imaginary part is {share:.2g} of the norm. "
-            "Set complex_part to real, imaginary or magnitude.",
+            "Set complex_part to real, imaginary, magnitude or both.",
             "complex_part",
             COMPLEX_PARTS,
         )

@@ -90,12 +90,19 @@ class Catalogue:
         }
         return array.shape[-1] not in counts and not counts.isdisjoint(array.shape[:-1])
 
+    def names_in(self, variable: str | tuple[str, ...]) -> tuple[str, ...]:
+        """Commas part several names, unless they belong to one."""
+        if isinstance(variable, tuple):
+            return variable
+        whole = any(f"/{key}".endswith(f"/{variable}") for key in self.arrays)
+        return (variable,) if whole else tuple(name.strip() for name in variable.split(","))
+
     def choose_field(self, options: ReadOptions, notes: list[str]) -> StoredArray:
-        if options.variable is not None:
+        if isinstance(options.variable, str):
             return self.find(options.variable, "variable")
         taken = [
             self.find(name, role)
-            for role in "xyt"
+            for role in "xyzt"
             if isinstance(name := getattr(options, role), str) and name != INDEX
         ]
         fields = [array for array in self.fields() if array not in taken] or self.fields()
@@ -115,7 +122,8 @@ class Catalogue:
         likely = [array for array in likely if array.rank == 0] or likely
         if len(likely) > 1:
             raise AmbiguousError(
-                f"There are several fields: {describe_all(likely)}. Set variable to one of them.",
+                f"There are several fields: {describe_all(likely)}. Set variable to one of them, "
+                "or join several with commas.",
                 "variable",
                 [array.name for array in likely],
             )

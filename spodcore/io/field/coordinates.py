@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spodcore.data.cleaning.labels import role_of
+from spodcore.data.cleaning.labels import is_vertical, role_of
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.io.field.catalogue import Catalogue, describe_all
 from spodcore.io.field.lines import Coordinate, as_coordinate
@@ -18,12 +18,12 @@ class CoordinateFinder:
         self.catalogue, self.field, self.options = catalogue, field, options
         self.chosen = {
             role: self._chosen(role, name)
-            for role in "xyt"
+            for role in "xyzt"
             if isinstance(name := getattr(options, role), str) and name != INDEX
         }
         taken = {field.name, *catalogue.members(), *(c.array.name for c in self.chosen.values())}
         self.free = [array for name, array in catalogue.arrays.items() if name not in taken]
-        self.named = {role: self._named(role) for role in "xyt"}
+        self.named = {role: self._named(role) for role in "xyzt"}
 
     def _chosen(self, role: str, name: str) -> Coordinate:
         array = self.catalogue.find(name, role)
@@ -39,7 +39,11 @@ class CoordinateFinder:
     def _named(self, role: str) -> list[Coordinate]:
         if role in self.chosen:
             return [self.chosen[role]]
-        found = (as_coordinate(array) for array in self.free if array.role == role)
+        found = (
+            as_coordinate(array)
+            for array in self.free
+            if (is_vertical(array.name) if role == "z" else array.role == role)
+        )
         named = [coordinate for coordinate in found if coordinate is not None]
         # Some writers state the same time in every file.
         if role == "t":
@@ -80,6 +84,11 @@ class CoordinateFinder:
                 if dim and mesh.dims and mesh.dims[coordinate.along] == dim:
                     return role
         return None
+
+    def is_z(self, axis: int) -> bool:
+        """Whether the files speak of z for this axis."""
+        dim = self._dim(axis)
+        return is_vertical(dim) if dim else self.field.shape[axis] in self.lengths("z")
 
     def lengths(self, role: str) -> set[int]:
         return {coordinate.length for coordinate in self.named[role]}

@@ -103,7 +103,7 @@ def _aligned(
     else:
         for axis in rest:
             along = [change for change in space if change.length == lengths[axis]]
-            if len(along) == 2 and not np.array_equal(along[0].kept(), along[1].kept()):
+            if not all(np.array_equal(along[0].kept(), other.kept()) for other in along[1:]):
                 notes.append(
                     f"{array.name} is left out: it may run along x or y, which were cut or "
                     "rearranged differently."

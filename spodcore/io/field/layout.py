@@ -11,6 +11,8 @@ from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.options import INDEX, ReadOptions
 from spodcore.io.stored import StoredArray, describe_shape
 
+_MOST_COMPONENTS = 3
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -39,13 +41,13 @@ def find_layout(
     axes = field.long_axes
     if not 2 <= len(axes) <= 4 or field.dtype.kind not in "biufc":
         raise InputError(
-            f"{_titled(field)} is no series of snapshots: that takes numbers with one or two axes "
-            "in space and one in time, each at least two long. Set variable to another array."
+            f"{_titled(field)} is no series of snapshots: that takes numbers with one to three "
+            "axes in space and one in time, each at least two long. Set variable to another one."
         )
     part_axis = None
     if options.part_axis is not None:
         part_axis = _stored_axis(field, options.part_axis, "part_axis", axes)
-    elif len(axes) == 4:
+    elif len(axes) == 4 and not _is_volume(field, finder, options):
         part_axis = _guess_part_axis(field, finder, options)
     axes = [axis for axis in axes if axis != part_axis]
     if len(axes) < 2:
@@ -64,8 +66,8 @@ def find_layout(
         part_axis is None and options.parts not in (None, 1)
     ):
         raise InputError(
-            f"shape and parts are for flattened snapshots, but {_titled(field)} already has two "
-            "axes in space. If one of them counts fields, set part_axis."
+            f"shape and parts are for flattened snapshots, but {_titled(field)} already has "
+            "several axes in space. If one of them counts fields, set part_axis."
         )
     if part_axis is not None:
         if layout.parts > 1:
@@ -90,6 +92,21 @@ def _stored_axis(field: StoredArray, axis: int, option: str, allowed: list[int])
     return stored
 
 
+def _is_volume(field: StoredArray, finder: CoordinateFinder, options: ReadOptions) -> bool:
+    """Of four axes, whether none counts components. It takes more than a few points to be z."""
+    if options.z or options.part or options.parts:
+        return bool(options.z)
+    known = finder.lengths("x") | finder.lengths("y") | finder.lengths("t")
+    time = (
+        field.long_axes[-1] if options.time_axis is None else options.time_axis % len(field.shape)
+    )
+    return all(
+        field.shape[axis] > (_MOST_COMPONENTS if axis == time or finder.is_z(axis) else FEW)
+        for axis in field.long_axes
+        if finder.declared_role(axis) is None and field.shape[axis] not in known
+    )
+
+
 def _guess_part_axis(field: StoredArray, finder: CoordinateFinder, options: ReadOptions) -> int:
     time = None if options.time_axis is None else options.time_axis % len(field.shape)
     free = [a for a in field.long_axes if a != time and finder.declared_role(a) is None]
@@ -98,8 +115,8 @@ def _guess_part_axis(field: StoredArray, finder: CoordinateFinder, options: Read
     short = [axis for axis in free if field.shape[axis] <= FEW] if len(free) > 1 else free
     if len(short) != 1:
         raise AmbiguousError(
-            f"{_titled(field)} has four axes, but fields have at most two in space. Set part_axis "
-            "to the axis that counts components or levels.",
+            f"{_titled(field)} has four axes. Set part_axis to the one that counts components or "
+            "levels; or for a volume, set z.",
             "part_axis",
             free or field.long_axes,
         )
@@ -139,7 +156,7 @@ def _guess_time_axis(
         space = [field.shape[axis] for axis in axes if axis != time]
         fits = max(
             sum(length in finder.lengths(role) for role, length in zip(order, space, strict=False))
-            for order in permutations("xy")
+            for order in permutations("xyz"[: max(len(space), 2)])
         )
         if len(space) == 1:
             flat = math.prod(options.shape or _grid_in(space[0], finder) or (0,))
@@ -177,10 +194,10 @@ def _order_space(
     lengths = tuple(field.shape[axis] for axis in axes)
 
     def role(position: int) -> str | None:
-        for name in "xy":
+        for name in "xyz"[: max(len(axes), 2)]:
             for coordinate in finder.named[name]:
                 mesh = coordinate.array
-                if mesh.lengths[:2] == lengths and len(mesh.lengths) > 1:
+                if mesh.lengths[: max(len(axes), 2)] == lengths and len(mesh.lengths) > 1:
                     if mesh.long_axes.index(coordinate.along) == position:
                         return name
                 elif (
@@ -254,10 +271,11 @@ def _choose_part(field: StoredArray, layout: Layout, options: ReadOptions, notes
     if layout.parts == 1:
         raise InputError(f"part is {options.part}, but of how many? Set parts, shape or part_axis.")
     where = "stacked" if layout.part_axis is None else f"along axis {layout.part_axis}"
+    volume = " If that axis is z, set z." * (len(field.long_axes) == 4)
     if options.part is None or options.part > layout.parts:
         raise AmbiguousError(
             f"{_titled(field)} holds {layout.parts} fields, {where}. Set part to a number from 1 "
-            f"to {layout.parts}.",
+            f"to {layout.parts}.{volume}",
             "part",
             range(1, min(layout.parts, 1000) + 1),
         )

@@ -15,13 +15,17 @@ BATCH_BYTES = 1 << 28
 
 
 def find_cuts(field: StoredArray, layout: Layout, options: ReadOptions) -> dict[str, slice]:
-    """The stored indices to keep along x, y where there is one, and t."""
-    lengths = dict(zip("xy", layout.shape, strict=False)) | {"t": field.shape[layout.time_axis]}
-    if "y" not in lengths and (options.crop_y or options.stride_y > 1 or options.y):
-        raise InputError(
-            f"y, crop_y and stride_y need two axes in space, but {field.name} has one. "
-            "If its snapshots are flattened, set shape."
+    """The stored indices to keep along each axis in space, and t."""
+    lengths = dict(zip("xyz", layout.shape, strict=False)) | {"t": field.shape[layout.time_axis]}
+    for role, needed in (("y", "two"), ("z", "three")):
+        crop, stride, given = (
+            getattr(options, f"{kind}{role}") for kind in ("crop_", "stride_", "")
         )
+        if role not in lengths and (crop or stride > 1 or given):
+            raise InputError(
+                f"{role}, crop_{role} and stride_{role} need {needed} axes in space, but "
+                f"{field.name} has {len(layout.shape)}. If its snapshots are flattened, set shape."
+            )
     cuts = {}
     for role, length in lengths.items():
         start, stop = getattr(options, f"crop_{role}") or (0, length)
@@ -47,7 +51,7 @@ def _check_size(field: StoredArray, shape: tuple[int, ...]) -> None:
 
 
 def load_field(field: StoredArray, layout: Layout, cuts: dict[str, slice]) -> Array:
-    """The values as (nx, nt) or (nx, ny, nt), in the type in which they are stored."""
+    """The values with time last, in the type in which they are stored."""
     *space, times = cuts.values()
     points = math.prod(layout.shape)
     start = points * (layout.part - 1) if layout.part_axis is None else 0

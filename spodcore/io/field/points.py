@@ -7,7 +7,7 @@ import numpy as np
 from spodcore.data import Naming
 from spodcore.data.cleaning.conventions import unwrapped
 from spodcore.data.cleaning.coordinates import dates_to_seconds
-from spodcore.data.cleaning.labels import role_of_dimension
+from spodcore.data.cleaning.labels import is_vertical, role_of_dimension
 from spodcore.errors import AmbiguousError
 from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.field.layout import Layout
@@ -134,5 +134,5 @@ def _noted(match: Coordinate, role: str, notes: list[str]) -> Coordinate:
 def _naming_of(array: StoredArray, role: str) -> Naming:
     """A name such as `first_column` or `Points:0` is no name for an axis."""
     name = array.name.removeprefix(GRID)
-    telling = role_of_dimension(name) or array.dims == (array.name,)
+    telling = role_of_dimension(name) or is_vertical(name) or array.dims == (array.name,)
     return Naming.of_one(role, name if telling else None, array.units, array.calendar)

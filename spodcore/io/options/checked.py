@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -20,19 +21,19 @@ class ReadOptions:
     """How to get snapshots out of files. None means "guess", or "leave as it is".
 
     Args:
-        variable: the name of the array that holds the field.
+        variable: the name of the array that holds the field; or several, to be joined.
         time_axis: which axis of that array is time; 0 is the first, -1 the last.
-        x, y, t: the name of an array, the first and last value of an even range, or "index".
-        periodic: one flag, or one for each axis in space.
-        complex_part: "real", "imaginary" or "magnitude".
+        x, y, z, t: the name of an array, the first and last value of an even range, or "index".
+        periodic: one flag, one for each axis in space, or the periodic axes, as in "xz".
+        complex_part: "real", "imaginary", "magnitude" or "both".
         missing_values: numbers that stand for a missing value; empty for none.
         shape: (nx, ny) of snapshots that are stored flattened, or of the grid for a mesh.
         order: "F" if x varies fastest in a flattened snapshot, "C" if y does.
         parts: how many fields are stacked along the axis in space.
         part_axis: or, the axis of the array that counts fields or levels.
         part: which of those to take, from 1.
-        crop_x, crop_y, crop_t: (start, stop) as stored indices, like a Python slice.
-        stride_x, stride_y, stride_t: keep every n-th point or snapshot.
+        crop_x, crop_y, crop_z, crop_t: (start, stop) as stored indices, like a Python slice.
+        stride_x, stride_y, stride_z, stride_t: keep every n-th point or snapshot.
         subtract_mean: take away each point's mean over time.
         noise_share: set this share of the entries to the field's extreme value.
         noise_level: add Gaussian noise of this size, relative to the field's root mean square.
@@ -43,12 +44,12 @@ class ReadOptions:
         sample, sample_axis: of an array with five axes, which run to take, from 1, and where.
     """
 
-    variable: str | None = None
+    variable: str | tuple[str, ...] | None = None
     time_axis: int | None = None
     x: str | tuple[float, float] | None = None
     y: str | tuple[float, float] | None = None
     t: str | tuple[float, float] | None = None
-    periodic: bool | tuple[bool, ...] | None = None
+    periodic: bool | tuple[bool, ...] | str | None = None
     complex_part: str | None = None
     missing_values: tuple[float, ...] | None = None
     shape: tuple[int, ...] | None = None
@@ -74,6 +75,9 @@ class ReadOptions:
     label_column: bool | None = None
     sample: int | None = None
     sample_axis: int | None = None
+    z: str | tuple[float, float] | None = None
+    crop_z: tuple[int, int] | None = None
+    stride_z: int = 1
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -132,6 +136,10 @@ def _flag(value: Any) -> bool:
     return isinstance(value, bool)
 
 
+def _text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
 def _number(low: float = -1e300, high: float = 1e300, kind: type = numbers.Real) -> Test:
     def accepts(value: Any) -> bool:
         is_number: bool = isinstance(value, kind) and not _flag(value)
@@ -173,22 +181,29 @@ def _each(names: str, test: Test, expected: str) -> dict[str, tuple[Test, str]]:
 
 
 _RULES = {
-    "variable": (lambda value: isinstance(value, str), "the name of an array"),
+    "variable": (
+        lambda value: _text(value) or _several(_text, 1, 32)(value),
+        "the name of an array, or several",
+    ),
     **_each(
         "time_axis part_axis sample_axis",
         _number(-32, 31, int),
         "the number of an axis, such as 0 or -1",
     ),
     **_each(
-        "x y t", _coordinate, "an array's name, a first and a last value that differ, or index"
+        "x y z t", _coordinate, "an array's name, a first and a last value that differ, or index"
     ),
     "periodic": (
-        lambda value: _flag(value) or _several(_flag, 1, 2)(value),
+        lambda value: (
+            _flag(value)
+            or _several(_flag, 1, 3)(value)
+            or (_text(value) and bool(re.fullmatch("[xyz]+", value)))
+        ),
         "true or false, or one such flag for each axis in space",
     ),
     "complex_part": (
-        lambda value: value in ("real", "imaginary", "magnitude"),
-        "real, imaginary or magnitude",
+        lambda value: value in ("real", "imaginary", "magnitude", "both"),
+        "real, imaginary, magnitude or both",
     ),
     "missing_values": (
         _several(_number(-sys.float_info.max, sys.float_info.max), 0, 16),
@@ -196,8 +211,14 @@ _RULES = {
     ),
     "shape": (_several(_whole(2), 1, 2), "(nx, ny), two whole numbers from 2"),
     "order": (lambda value: value in ("C", "F"), "C or F"),
-    **_each("parts part sample stride_x stride_y stride_t", _whole(1), "a whole number from 1"),
-    **_each("crop_x crop_y crop_t", _several(_whole(-(2**62)), 2, 2), "two indices, (start, stop)"),
+    **_each(
+        "parts part sample stride_x stride_y stride_z stride_t", _whole(1), "a whole number from 1"
+    ),
+    **_each(
+        "crop_x crop_y crop_z crop_t",
+        _several(_whole(-(2**62)), 2, 2),
+        "two indices, (start, stop)",
+    ),
     **_each("subtract_mean header_row label_column", _flag, "true or false"),
     "noise_share": (_number(0, 1), "between 0 and 1"),
     "noise_level": (_number(0, 100), "between 0 and 100"),

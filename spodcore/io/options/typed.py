@@ -50,18 +50,18 @@ class TypedOption(NamedTuple):
 
 
 def _for_each_axis(prefix: str, option: TypedOption) -> dict[str, TypedOption]:
-    return {f"{prefix}{axis}": option._replace(help=option.help.format(axis)) for axis in "xyt"}
+    return {f"{prefix}{axis}": option._replace(help=option.help.format(axis)) for axis in "xyzt"}
 
 
 TYPED_OPTIONS = {
-    "variable": TypedOption(str, "The array that holds the field.", "NAME"),
+    "variable": TypedOption(str, "The array that holds the field; u,v joins two.", "NAME"),
     "time_axis": TypedOption(int, "Its axis of time: 0 is the first, -1 the last.", "N"),
     **_for_each_axis(
         "", TypedOption(str, "{}: an array, FIRST:LAST, or index.", "NAME", _coordinate)
     ),
     "periodic": TypedOption(bool, "Whether the domain is periodic."),
-    "periodic_axes": TypedOption(str, "Or, in 2-D, the one axis that is.", "x|y"),
-    "complex_part": TypedOption(str, "real, imaginary or magnitude.", "PART"),
+    "periodic_axes": TypedOption(str, "Or, the axes that are, as in y or xz.", "AXES"),
+    "complex_part": TypedOption(str, "real, imaginary, magnitude or both.", "PART"),
     "missing_values": TypedOption(str, "Numbers that stand for missing, or none.", "X,…", _marks),
     "shape": TypedOption(
         str, "Of flattened snapshots, or of the grid for a mesh.", "NX,NY", _shape

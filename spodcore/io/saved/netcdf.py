@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 
 from spodcore.errors import InputError, TooLargeError
-from spodcore.io.saved.packing import FORMAT_VERSION, check_version, pack, unpack
+from spodcore.io.saved.packing import check_version, pack, unpack
 from spodcore.io.sources import Source, named_paths
 from spodcore.result import Result
 from spodcore.support import Array, available_bytes, describe_bytes, limits, replacing
@@ -24,7 +24,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     description, variables = pack(result)
     attributes = {
         "format": _FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": description["format_version"],
         "method": result.method.name,
         "error": result.error,
         "description": json.dumps(description),

@@ -1,6 +1,7 @@
 """A result as plain values and named arrays: the content of every saved format.
 
-Format version 1. A later version must still unpack this one.
+Version 2 adds volumes, and joined and complex fields. All else is written as version 1, which
+earlier releases open. A later version must still unpack both.
 """
 
 from collections.abc import Mapping
@@ -9,36 +10,41 @@ from typing import Any
 
 import numpy as np
 
-from spodcore.data import Axis, Naming, Snapshots, wrap_stack
+from spodcore.data import Axis, Layers, Snapshots, described, description_of
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
 from spodcore.result import STOP_REASONS, CrossValidation, History, Result, Solution
-from spodcore.result.variables import Variables, factor_variables, kind_of, working_dimensions
+from spodcore.result.variables import (
+    Variables,
+    factor_variables,
+    kind_of,
+    with_fields,
+    working_dimensions,
+)
 from spodcore.solvers import make_method
 from spodcore.support import Array, optional
 from spodcore.transforms import TRANSFORMS, Geometry, Transform
 from spodcore.transforms.polar_grid import PolarGrid
 from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Variables]:
     """A description that JSON can hold, and the arrays, time last."""
     data, grid, solution = result.data, result._geometry.grid, result._solution
-    variables = factor_variables(result)
+    variables, in_units = factor_variables(result, layered=True), data.layers.in_units
     if with_data:
-        variables["data"] = (*(axis.name for axis in data.axes), "t"), data.values
+        dimensions = (*(axis.name for axis in data.axes), "t")
+        variables["data"] = with_fields(dimensions, in_units(np.moveaxis(data.stack, 0, -1)))
     if solution.noise is not None:
-        variables["noise"] = (*working_dimensions(result), "t"), grid.unflatten(solution.noise)
+        noise = in_units(grid.unflatten(solution.noise))
+        variables["noise"] = with_fields((*working_dimensions(result), "t"), noise)
     for name, values in vars(result.history).items():
         variables[f"history_{name}"] = ("iteration", "frame")[: values.ndim], values
     description = {
-        "format_version": FORMAT_VERSION,
-        "name": data.name,
-        "notes": list(data.notes),
-        "naming": asdict(data.naming),
-        "axes": [asdict(axis) for axis in data.axes],
+        "format_version": version_for(data),
+        **description_of(data),
         # Stored, so that a release that pads differently still reads the modes right.
         "working_axes": [asdict(axis) for axis in grid.axes],
         "polar_centre": grid.centre if isinstance(grid, PolarGrid) else None,
@@ -63,10 +69,10 @@ def unpack(
         data = _unpack_data(description, arrays)
     count = len(data.t)
     axes = tuple(Axis(**axis) for axis in description["working_axes"])
-    grid: WorkingGrid = CartesianGrid(data.axes, axes)
+    grid: WorkingGrid = CartesianGrid(data.axes, axes, layers=data.layers)
     if centre := description["polar_centre"]:
-        grid = PolarGrid(data.axes, axes, (centre[0], centre[1]))
-    dimensions = tuple(axis.size for axis in grid.natural_axes)
+        grid = PolarGrid(data.axes, axes, (centre[0], centre[1]), layers=data.layers)
+    dimensions = (*data.layers.shape, *(axis.size for axis in grid.natural_axes))
     method = make_method(description["method"], description["settings"])
 
     def taken(name: str, *shape: int) -> Array:
@@ -74,13 +80,16 @@ def unpack(
             raise ValueError(f"{name} should be finite, and of shape {shape}")
         return arrays[name]
 
+    def rows(name: str, count: int) -> Array:
+        return grid.flatten(grid.layers.in_units(taken(name, *dimensions, count), undo=True))
+
     transforms, factors = [], []
     for k, frame in enumerate(description["frames"], 1):
         transforms.append(_unpack_transform(frame, k, arrays))
         transforms[-1]._check(data)
         field = LowRank.zero((count, grid.points), method.dtype)
         if rank := frame["rank"]:
-            space = grid.flatten(taken(f"modes_{k}", *dimensions, rank)).astype(method.dtype)
+            space = rows(f"modes_{k}", rank).astype(method.dtype)
             time = taken(f"amplitudes_{k}", rank, count).T
             field = LowRank(time, taken(f"singular_values_{k}", rank), space)
         factors.append(field)
@@ -90,7 +99,7 @@ def unpack(
     series = {name: taken(f"history_{name}", steps) for name in ("error", "objective", "seconds")}
     solution = Solution(
         fields=tuple(factors),
-        noise=grid.flatten(taken("noise", *dimensions, count)) if method.has_noise_term else None,
+        noise=rows("noise", count) if method.has_noise_term else None,
         history=History(ranks=taken("history_ranks", steps, len(factors)), **series),
         stop_reason=description["stop_reason"],
         gap=optional(float)(description["gap"]),
@@ -100,6 +109,10 @@ def unpack(
         remarks=optional(lambda texts: tuple(map(str, texts)))(description.get("remarks")),
     )
     return Result(Geometry(data, tuple(transforms), grid), method, solution)
+
+
+def version_for(data: Snapshots) -> int:
+    return 2 if data.layers.shape or data.z is not None else 1
 
 
 def check_version(version: int) -> None:
@@ -115,13 +128,8 @@ def _unpack_check(errors: Mapping[str, float]) -> CrossValidation:
 
 
 def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Snapshots:
-    axes = [Axis(**axis) for axis in description["axes"]]
-    values, t = arrays["data"], arrays["t"]
-    if values.shape != (*(axis.size for axis in axes), len(t)) or values.dtype.kind != "f":
-        raise ValueError("the data does not match its dimensions")
-    stack = np.ascontiguousarray(np.moveaxis(values, -1, 0))
-    notes, naming = map(str, description["notes"]), Naming.of(description.get("naming", {}))
-    return wrap_stack(stack, axes, t, str(description["name"]), notes, naming)
+    values = Layers.of(description.get("layers", {})).in_units(arrays["data"], undo=True)
+    return described(description, np.ascontiguousarray(np.moveaxis(values, -1, 0)), arrays["t"])
 
 
 def _pack_transform(transform: Transform) -> dict[str, Any]:
@@ -129,7 +137,8 @@ def _pack_transform(transform: Transform) -> dict[str, Any]:
     settings = {
         name: value.item() if isinstance(value, np.ndarray) else value
         for name, value in values
-        if name not in (*paths, "text")
+        # Version 1 knows no z.
+        if name not in (*paths, "text") and (name != "z" or value)
     }
     return {
         "kind": kind_of(transform),

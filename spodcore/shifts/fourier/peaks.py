@@ -18,30 +18,39 @@ _REWARD = 2.5
 
 @compiled()
 def find_peaks(maps: Array, most: int) -> tuple[Array, Array]:
-    """The highest local maxima of periodic maps (nt, n₀, n₁): places (nt, most, 2) and heights."""
-    count, rows, columns = maps.shape
-    places, heights = np.zeros((count, most, 2)), np.zeros((count, most))
+    """The highest local maxima of periodic maps (nt, n₀, n₁, n₂): places (nt, most, 3), heights."""
+    count, planes, rows, columns = maps.shape
+    places, heights = np.zeros((count, most, 3)), np.zeros((count, most))
     for t in range(count):
         field, lowest = maps[t], 0
-        for i in range(rows):
-            up, down = (i - 1) % rows, (i + 1) % rows
-            for j in range(columns):
-                top = field[i, j]
-                if top <= heights[t, lowest]:
-                    continue
-                left, right = j - 1, j + 1 if j + 1 < columns else 0
-                if top <= field[i, left] or top < field[i, right]:
-                    continue
-                if rows > 1 and (
-                    top <= max(field[up, left], field[up, j], field[up, right])
-                    or top < max(field[down, left], field[down, j], field[down, right])
-                ):
-                    continue
-                places[t, lowest, 0] = i + _vertex(field[up, j], top, field[down, j])
-                places[t, lowest, 1] = j + _vertex(field[i, left], top, field[i, right])
-                heights[t, lowest] = top
-                lowest = int(np.argmin(heights[t]))
+        for h in range(planes):
+            for i in range(rows):
+                for j in range(columns):
+                    top = field[h, i, j]
+                    if top <= heights[t, lowest] or not _is_peak(field, h, i, j):
+                        continue
+                    places[t, lowest] = (
+                        h + _vertex(field[h - 1, i, j], top, field[(h + 1) % planes, i, j]),
+                        i + _vertex(field[h, i - 1, j], top, field[h, (i + 1) % rows, j]),
+                        j + _vertex(field[h, i, j - 1], top, field[h, i, (j + 1) % columns]),
+                    )
+                    heights[t, lowest] = top
+                    lowest = int(np.argmin(heights[t]))
     return places, heights
+
+
+@compiled()
+def _is_peak(field: Array, h: int, i: int, j: int) -> bool:
+    """Of equal neighbours, the first counts."""
+    planes, rows, columns = field.shape
+    deep, tall = int(planes > 1), int(rows > 1)
+    for dh in range(-deep, deep + 1):
+        for di in range(-tall, tall + 1):
+            for dj in range(-1, 2):
+                other = field[(h + dh) % planes, (i + di) % rows, (j + dj) % columns]
+                if other > field[h, i, j] or (other == field[h, i, j] and 9 * dh + 3 * di + dj < 0):
+                    return False
+    return True
 
 
 @compiled()

@@ -11,12 +11,13 @@ from spodcore.data import Snapshots
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.support import Array, time_blocks
 from spodcore.support.compiling import compiled
+from spodcore.validation import usual_value
 
 _MOST_ENTRIES = 1_000_000
-_FEWEST_POINTS = 48
+_FEWEST_POINTS = {1: 48, 2: 48, 3: 24}
 _MOST_POINTS = 2048
-# The padding of an axis that structures enter or leave by, as a share of it, in 1-D and in 2-D.
-_PADDING = {1: 0.6, 2: 0.4}
+# The padding of an axis that structures enter or leave by, as a share of it, by dimension.
+_PADDING = {1: 0.6, 2: 0.4, 3: 0.3}
 # A front's frame must come back to its other level, at places that never enter the domain.
 _FRONT_PADDING = 1.25
 # Edges that vary by less than this share of the field, beyond the noise, are quiet.
@@ -30,7 +31,7 @@ class PeriodicField:
     """Snapshots on a periodic grid.
 
     Attributes:
-        values: (nt, …), of about unit size, with guesses where nothing was seen.
+        values: (nt, layers, …), of about unit size, with guesses where nothing was seen.
         seen: False on padding and in wide gaps, which each fit must fill for itself. None if none.
         lengths: of the axes, in cells of the data.
         raw: the values before spikes and gaps were mended, if there were any and no coarsening.
@@ -54,38 +55,39 @@ class PeriodicField:
 
 
 def prepare(data: Snapshots) -> Generator[None, None, PeriodicField]:
-    count, shape = len(data.t), data.stack.shape[1:]
-    spiky = spike_share(data.stack) > 0
-    finder = SpikeFinder.suited_to(data.stack) if spiky else None
-    yield
-    sample = data.stack.ravel()[:: 1 + data.stack.size // _MOST_ENTRIES | 1]
-    level = float(np.nanmedian(sample)) if np.isfinite(sample).any() else 0.0
-    scale = float(max(np.nanmax(data.stack) - level, level - np.nanmin(data.stack))) or 1.0
+    count, shape = len(data.t), tuple(axis.size for axis in data.axes)
+    level = usual_value(data)
     raw = np.empty(data.stack.shape, np.float32)
+    for rows in time_blocks(count, data.stack[0].size):
+        raw[rows] = (data.stack[rows] - level) / (data.norm / math.sqrt(raw.size) or 1.0)
+    spiky = spike_share(raw) > 0
+    finder = SpikeFinder.suited_to(raw) if spiky else None
+    yield
+    raw = raw.reshape(count, -1, *shape)
     values, seen = np.empty_like(raw), np.ones(raw.shape, bool)
     for rows in time_blocks(count, data.stack[0].size):
-        block = data.stack[rows]
-        raw[rows] = ((finder.removed(block) if finder else block) - level) / scale
-        values[rows] = _bridged(raw[rows])[0]
         if data.missing:
-            seen[rows] = _bridged(block)[1]
+            seen[rows] = _bridged(raw[rows])[1]
+        if finder:
+            raw[rows] = finder.removed(raw[rows])
+        values[rows] = _bridged(raw[rows])[0]
         yield
-    # The largest value may have been a spike.
     height = np.abs(values).max() or 1.0
     values /= height
     raw /= height
 
-    lengths = tuple(_length(values, i, axis.periodic) for i, axis in enumerate(data.axes, 1))
-    shrink = (_MOST_ENTRIES / (count * math.prod(lengths))) ** (1 / len(shape))
+    lengths = tuple(_length(values, i, axis.periodic) for i, axis in enumerate(data.axes, 2))
+    shrink = (_MOST_ENTRIES / (count * level.size * math.prod(lengths))) ** (1 / len(shape))
+    fewest = _FEWEST_POINTS[len(shape)]
     sizes = [
-        min(n, _MOST_POINTS, fft.next_fast_len(max(_FEWEST_POINTS, int(shrink * n)), real=True))
+        min(n, _MOST_POINTS, fft.next_fast_len(max(fewest, int(shrink * n)), real=True))
         for n in lengths
     ]
-    padding = [(0, 0), *((0, n - size) for n, size in zip(lengths, shape, strict=True))]
+    padding = [(0, 0), (0, 0), *((0, n - size) for n, size in zip(lengths, shape, strict=True))]
     pieces = []
     for rows in time_blocks(count, math.prod(lengths)):
         piece, visible = values[rows], np.pad(seen[rows], padding)
-        for axis, (length, size) in enumerate(zip(lengths, sizes, strict=True), 1):
+        for axis, (length, size) in enumerate(zip(lengths, sizes, strict=True), 2):
             piece = _closed(piece, axis, length)
             if size < length:
                 piece = signal.resample(piece, size, axis=axis)
@@ -103,16 +105,20 @@ def _length(values: Array, axis: int, periodic: bool) -> int:
     size = values.shape[axis]
     if periodic or _quiet(values, axis):
         return size
-    is_front = abs(np.mean(values.take(0, axis) - values.take(-1, axis))) > 0.3
-    padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 1]
+    is_front = np.abs(_by_layer(values.take(0, axis) - values.take(-1, axis))).max() > 0.3
+    padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 2]
     return fft.next_fast_len(math.ceil(size * (1 + padding)), real=True)
+
+
+def _by_layer(values: Array) -> Array:
+    return values.mean(axis=(0, *range(2, values.ndim)))
 
 
 def _quiet(values: Array, axis: int) -> bool:
     """Whether both ends of an axis stay at one level, so that it may as well be periodic."""
     values = np.moveaxis(values[:: 1 + values.size // _MOST_ENTRIES], axis, -1)
     ends = values[..., [0, -1]]
-    ends = ends - ends.mean(axis=tuple(range(1, ends.ndim)), keepdims=True)
+    ends = ends - ends.mean(axis=tuple(range(2, ends.ndim)), keepdims=True)
     noise = np.mean(np.diff(values[..., : min(6, values.shape[-1])], 2) ** 2) / 6
     return bool(2 * np.mean(ends**2) <= 1.5 * noise + _QUIET**2 * values.var())
 

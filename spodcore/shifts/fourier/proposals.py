@@ -28,8 +28,8 @@ class Proposer:
         self._shape = tuple(fft.next_fast_len(int(fineness * n + 2), real=True) for n in highest)
         self._cells = spectrum.lengths / self._shape
         # A slight dome gives a level crest a highest point.
-        bows = [1 + 1e-4 * np.cos(2 * np.pi * np.arange(n) / n) for n in (1, *self._shape)[-2:]]
-        self._dome = np.outer(*bows).astype(np.float32)
+        bows = [1 + 1e-4 * np.cos(2 * np.pi * np.arange(n) / n) for n in (1, 1, *self._shape)[-3:]]
+        self._dome = np.einsum("i,j,k", *bows).astype(np.float32)
         self._size = np.linalg.norm(spectrum.kappa, axis=1)
 
     def paths(self, residual: Array, attempt: int) -> Iterator[Array]:
@@ -46,10 +46,10 @@ class Proposer:
         # Smoothing takes out the noise, and damping the long waves parts close structures.
         smooth = np.exp(-0.5 * (0.35 * width * self._size) ** 2) * signal / (signal + 0.3 * noise)
         field = spectrum.field(residual * smooth / spectrum.weight, self._shape)
-        axes = tuple(range(1, field.ndim))
+        axes = tuple(range(-len(self._shape), 0))
         field -= np.median(field, axis=axes, keepdims=True)
-        yield from self._along(field**2, width, attempt, seeds=2)
-        sharp = spectrum.field(residual * smooth * self._size * width, self._shape) ** 2
+        yield from self._along(_energy(field), width, attempt, seeds=2)
+        sharp = _energy(spectrum.field(residual * smooth * self._size * width, self._shape))
         yield from self._along(sharp, 0.7 * width, attempt + 1, seeds=1)
         blur = 0.9 * width / self._cells
         envelope = ndimage.gaussian_filter(sharp, blur, mode="wrap", axes=axes)
@@ -62,10 +62,12 @@ class Proposer:
         """Paths along which a frame's shapes match the residual."""
         power = np.sum(np.abs(shapes) ** 2, axis=0) + 1e-300
         width = float(np.sum(power) / np.sum(power * self._size))
-        maps = sum(
-            self._spectrum.field(residual * shape.conj(), self._shape) ** 2 for shape in shapes
-        )
+        maps = sum(self._summed(residual * shape.conj()) ** 2 for shape in shapes)
         yield from self._along(np.asarray(maps), width, attempt, seeds=1, faint=0.2)
+
+    def _summed(self, products: Array) -> Array:
+        """A correlation, over all layers."""
+        return self._spectrum.field(products, self._shape).sum(axis=1)
 
     def _peaks(self, maps: Array) -> tuple[Array, Array]:
         places, heights = find_peaks(
@@ -104,7 +106,7 @@ class Proposer:
         """The path whose steps best carry each snapshot into the one `lag` later."""
         clock = self._splines.clock
         spans, middles = clock[lag:] - clock[:-lag], (clock[lag:] + clock[:-lag]) / 2
-        maps = self._spectrum.field(residual[lag:] * residual[:-lag].conj(), self._shape)
+        maps = self._summed(residual[lag:] * residual[:-lag].conj())
         places, heights = self._peaks(maps)
         lengths = self._spectrum.lengths
         speeds = ((places + lengths / 2) % lengths - lengths / 2) * (lag / spans)[:, None, None]
@@ -127,3 +129,7 @@ class Proposer:
     def _smoothed(self, track: Array, used: Array, jerk: float) -> Array:
         knot = len(track) / self._splines.size
         return self._splines.nearest(track, used, 0.02 / jerk**2 / knot**5)
+
+
+def _energy(layers: Array) -> Array:
+    return np.sum(layers**2, axis=1)

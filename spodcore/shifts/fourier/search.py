@@ -4,10 +4,9 @@ A descent can end in a wrong model that fits well, since modes can cover for a w
 are several, from different starts, until the same paths come back or the budget is spent.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from spodcore.shifts.fourier.descent import Change, Descent, Work
 from spodcore.shifts.fourier.fitting import Fitter
@@ -123,7 +122,8 @@ class Search:
         model = self._descent.model
         part = model.residual + self.fitter.term(track)
         whole = self._moves.track_on(track.spline, part, track.rank)
-        for keep in np.eye(2):
+        axes = sorted(itertools.product((1, 0), repeat=track.spline.shape[1]), key=sum)
+        for keep in axes[1:-1]:
             simpler = self._moves.track_on(track.spline * keep, part, track.rank, track.moves)
             if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-9 * whole.energy:
                 return replace(simpler, prior=track.prior)

@@ -27,6 +27,8 @@ _SHARPEST = 0.005
 class Spectrum:
     """Weighted coefficients (nt, m) at m wavenumbers of one half-plane, without κ = 0.
 
+    Each layer brings wavenumbers of its own, since it has shapes of its own on the same paths.
+
     Attributes:
         kappa: the wavenumbers, (m, dimensions).
         is_blank: whether each snapshot is the same everywhere.
@@ -39,17 +41,18 @@ class Spectrum:
     """
 
     def __init__(self, periodic: PeriodicField) -> None:
-        self.periodic, self.shape = periodic, periodic.values.shape[1:]
-        self._axes = tuple(range(1, 1 + len(self.shape)))
+        self.periodic, self.shape = periodic, periodic.values.shape[2:]
+        self._layers, self._axes = periodic.values.shape[1], tuple(range(-len(self.shape), 0))
         self.lengths = np.array(periodic.lengths)
         full = fft.rfftn(periodic.values, axes=self._axes, norm="forward")
         full = full.reshape(len(full), -1)
-        orders, usable = _orders(self.shape)
+        orders, usable = (np.concatenate([own] * self._layers) for own in _orders(self.shape))
+        layer = np.arange(self._layers).repeat(len(orders) // self._layers)
         kappa = 2 * np.pi * orders / self.lengths
         size = np.linalg.norm(kappa, axis=1)
         power: Array = (full.real**2 + full.imag**2).mean(axis=0, dtype=np.float64)
-        floor = float(np.quantile(power[usable], 0.25))
-        self.noise = floor / 2
+        floors = np.quantile(power[usable].reshape(self._layers, -1), 0.25, axis=1)
+        floor, self.noise = floors[layer], float(floors.mean()) / 2
         self.is_blank = bool(power[usable].sum() < 1e-12)
         signal = np.maximum(power - floor * (1 + 5 / math.sqrt(len(full))), 0.0) * usable
         if not signal.any():
@@ -67,7 +70,7 @@ class Spectrum:
         enough = np.searchsorted(np.cumsum(worth[ranking]), (1 - _NEGLIGIBLE) * worth.sum()) + 1
         most = max(_MOST_ENTRIES // len(full), _ALWAYS_AFFORDABLE)
         self._kept = np.sort(ranking[: np.clip(enough, _FEWEST_WAVES, most)])
-        self.orders, self.kappa = orders[self._kept], kappa[self._kept]
+        self.orders, self.kappa, self._layer = (own[self._kept] for own in (orders, kappa, layer))
         falling = np.empty_like(signal)
         falling[by_size] = np.maximum.accumulate(signal[by_size][::-1])[::-1]
         sharp = (weight / np.sqrt(falling + _SHARPEST * falling.max() + 30 * floor))[self._kept]
@@ -94,13 +97,13 @@ class Spectrum:
         return np.ascontiguousarray(full[:, self._kept] * self.weight)
 
     def field(self, coefficients: Array, shape: tuple[int, ...] | None = None) -> Array:
-        """Σ c exp(iκ·x) + its conjugate, on the field's grid or another over the same lengths."""
+        """Σ c exp(iκ·x) + its conjugate in each layer, on any grid over the field's lengths."""
         shape = shape or self.shape
-        full = np.zeros((len(coefficients), *shape[:-1], shape[-1] // 2 + 1), np.complex64)
-        full[:, *self.orders.T] = coefficients
-        if len(shape) == 2:
-            edge = self.orders[:, 1] == 0
-            full[:, -self.orders[edge, 0], 0] = coefficients[:, edge].conj()
+        half = (*shape[:-1], shape[-1] // 2 + 1)
+        full = np.zeros((len(coefficients), self._layers, *half), np.complex64)
+        full[:, self._layer, *self.orders.T] = coefficients
+        edge = self.orders[:, -1] == 0
+        full[:, self._layer[edge], *-self.orders[edge].T] = coefficients[:, edge].conj()
         return fft.irfftn(full, shape, axes=self._axes, norm="forward")
 
     def mend(self, fitted: Array) -> None:
@@ -130,7 +133,9 @@ def _orders(shape: tuple[int, ...]) -> tuple[Array, Array]:
     lines = [np.rint(fft.fftfreq(size) * size) for size in shape[:-1]]
     grids = np.meshgrid(*lines, np.arange(shape[-1] // 2 + 1), indexing="ij")
     orders = np.stack([grid.ravel() for grid in grids], axis=1).astype(np.int64)
-    usable = (2 * np.abs(orders) < shape).all(axis=1) & ((orders[:, -1] > 0) | (orders[:, 0] > 0))
+    # Of a wave and its conjugate, that whose last number other than 0 is positive.
+    is_own = np.sign(orders) @ 2 ** np.arange(len(shape)) > 0
+    usable = (2 * np.abs(orders) < shape).all(axis=1) & is_own
     return orders, usable
 
 

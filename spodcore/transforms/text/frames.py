@@ -2,6 +2,7 @@
 
 0.5*t                                a shift along x; 0 stands still
 x=2t; y=sin(t - x)                   shifts in 2-D, which may depend on x and y
+x=t; z=-2t                           shifts in 3-D
 path(0: 0.1, 0.25: 0.3, 0.5: 0.2)    a spline through points (time: position)
 angle=2*pi*t; centre=0.5, 0.5        a rotation
 r=front; centre=250, 250             a radial shift, which may depend on theta
@@ -31,7 +32,7 @@ HARMONIC_KEYS = ("r", *(f"{wave}{n}" for n in range(1, 17) for wave in ("cos", "
 _KEYS_BY_KIND = {
     "angle": ("angle", "centre", "degree"),
     "r": ("r", "centre", "angles", "degree", *HARMONIC_KEYS[1:]),
-    "x": ("x", "y", "degree"),
+    "x": ("x", "y", "z", "degree"),
 }
 
 
@@ -57,7 +58,7 @@ def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Tra
     kind = next((key for key in _KEYS_BY_KIND if key in parts), "x")
     if stray := [key for key in parts if key not in _KEYS_BY_KIND[kind]]:
         raise InputError(
-            f"{stray[0]!r} does not belong in the frame {text!r}. A frame is a shift (x=, y=), "
+            f"{stray[0]!r} does not belong in the frame {text!r}. A frame is a shift (x=, y=, z=), "
             "a rotation (angle=, centre=) or a radial shift (r=, centre=, angles=)."
         )
     degree = _constant(parts.get("degree", "5"))
@@ -115,7 +116,7 @@ def split_frame(text: str) -> dict[str, str]:
 def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree: int) -> Transform:
     """A Shift if each grid line moves as a whole, otherwise a Warp."""
     names = [axis.name for axis in data.axes]
-    formulas = {key: parts[key] for key in ("x", "y") if key in parts}
+    formulas = {key: parts[key] for key in "xyz" if key in parts}
     used = {
         key: set() if parse_path(formula) is not None else names_in(formula) & set(names)
         for key, formula in formulas.items()
@@ -126,16 +127,17 @@ def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree:
         if parse_path(formula) is None
         for name in names_in(formula) & set(tables)
     )
+    if len(names) > 2 and (is_field or any(used.values())):
+        raise InputError("In 3-D, a shift may depend on t only.")
     if is_field or any(key in used[key] for key in used) or sum(map(bool, used.values())) > 1:
         grids = np.meshgrid(*(axis.points for axis in data.axes), indexing="ij", sparse=True)
         points = {name: grid[..., None] for name, grid in zip(names, grids, strict=True)}
         fields = {key: _series(formula, data, tables, points) for key, formula in formulas.items()}
+        shape = data.shape[-1 - len(names) :]
         try:
-            return Warp(
-                **{k: np.broadcast_to(v, data.shape) for k, v in fields.items()}, degree=degree
-            )
+            return Warp(**{k: np.broadcast_to(v, shape) for k, v in fields.items()}, degree=degree)
         except ValueError:
-            raise InputError(f"A displacement field must have shape {data.shape}.") from None
+            raise InputError(f"A displacement field must have shape {shape}.") from None
     points = {axis.name: axis.points[:, None] for axis in data.axes}
     return Shift(
         **{k: _series(f, data, tables, points) for k, f in formulas.items()}, degree=degree

@@ -30,7 +30,7 @@ export function watch(model, listener) {
 }
 
 export function adopt({ grid, ...looks }) {
-  const moment = Math.floor((grid.t.length * 3) / 20)
+  const moment = grid.data === viewing.grid?.data ? viewing.moment : Math.floor((grid.t.length * 3) / 20)
   change(grid.id === viewing.grid?.id ? looks : { ...looks, grid, moment, scrubbing: false })
 }
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from spodapp.components import Component, Message
-from spodapp.state.fields import FieldSource
+from spodapp.state.fields import FieldSource, in_section
 from spodapp.state.workbench import Workbench
-from spodapp.store.dataset import Dataset
 from spodapp.views.style import INK
 from spodapp.views.words import KeyEntry
 from spodcore.plot import Scale
@@ -75,7 +74,8 @@ class _FieldPlot:
         """The parts for the browser, whose fields it may fetch for as long as they are served."""
         offered = self._bench.visitor.fields
         named = {part.field.source.name: part.field.source for part in parts if part.field}
-        sources = [offered.setdefault(name, source) for name, source in named.items()]
+        shown = (in_section(source, self._bench.section) for source in named.values())
+        sources = [offered.setdefault(source.name, source) for source in shown]
         if sources != self._served[-1]:
             self._served.append(sources)
 
@@ -91,7 +91,7 @@ class _FieldPlot:
         self.pane.draw(
             name=self._name,
             term=self._term,
-            grid=self._bench.dataset.recipe.key,
+            grid=_grid_id(self._bench),
             sources=sources,
             **spec,
         )
@@ -143,16 +143,22 @@ class Profile(_FieldPlot):
         self._show(curves=self._describe(curves), limits=limits, offset=scale.offset)
 
 
-def grid_of(dataset: Dataset) -> dict[str, Any]:
+def grid_of(bench: Workbench) -> dict[str, Any]:
     """What all plots of this data need to know of it."""
+    dataset, section = bench.dataset, bench.section
     axes = {
-        axis.name: {"first": axis.start, "step": axis.step, "size": axis.size}
-        | {"periodic": axis.periodic}
-        for axis in dataset.data.axes
+        name: {"first": axis.start, "step": axis.step, "size": axis.size}
+        | {"periodic": axis.periodic, "name": axis.name}
+        for name, axis in zip("xy", section.axes_in(dataset.data), strict=False)
     }
     bodies = dataset.problem.bodies
     outlines = [] if bodies is None else [list(body) for body in bodies]
-    return {"id": dataset.recipe.key, "t": dataset.data.t, "y": None, **axes, "bodies": outlines}
+    ids = {"id": _grid_id(bench), "data": dataset.recipe.key}
+    return {**ids, "t": dataset.data.t, "y": None, **axes, "bodies": outlines}
+
+
+def _grid_id(bench: Workbench) -> str:
+    return f"{bench.dataset.recipe.key}-{bench.section.normal}"
 
 
 def _described(scale: Scale) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from spodapp.state.fields import FieldSource, frame_name
 from spodapp.state.run import Run
 from spodapp.views.plots.pictures import Field
 from spodcore.data import Snapshots
+from spodcore.plot import Section
 from spodcore.result import Result
 from spodcore.transforms import Shift, Transform
 
@@ -38,11 +38,6 @@ class Terms:
             result, *(of(name, result, lasting) for of in (fields.of_result, fields.of_comoving))
         )
 
-    def combined(self, other: "Terms", combine: Any) -> "Terms":
-        return Terms(
-            self.result, combine(self.source, other.source), combine(self.still, other.still)
-        )
-
     @property
     def sum(self) -> Field:
         return Field(self.source, [frame_name(k) for k in range(len(self.result.frames))])
@@ -55,9 +50,9 @@ class Terms:
     def residual(self) -> Field:
         return Field(self.source, ["residual"])
 
-    @property
-    def residual_limit(self) -> float:
-        return limit_for(float(self.result.history.error[-1]), self.result.data)
+    def residual_limit(self, section: Section) -> float:
+        data = self.result.data
+        return limit_for(float(self.result.history.error[-1]) * section.unit_of_fit(data), data)
 
     def frame(self, k: int, comoving: bool = False) -> Field:
         """On an open line a frame soon leaves the picture, so it is placed as at this time."""

@@ -7,6 +7,7 @@ from spodapp.components import Component
 from spodapp.glossary import GLOSSARY
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.workbench import Workbench
+from spodapp.store.case_options import opening_options
 from spodapp.store.recipe import Recipe
 from spodapp.views.form import (
     Button,
@@ -95,7 +96,7 @@ class SidebarView(View):
 
     def _pick(self, identity: str) -> None:
         if identity in CASES:
-            self.bench.open(Recipe(case=identity))
+            self.bench.open(Recipe(case=identity).with_options(opening_options(identity)))
         elif identity in self._uploads:
             self.bench.open(self._uploads[identity])
         elif (entry := self._files.get(identity)) is not None:

@@ -18,6 +18,7 @@ from spodapp.views.layout import column, grid, row
 from spodapp.views.plots.chart import Chart
 from spodapp.views.plots.curves import history_line, iteration_mark, rank_lines
 from spodapp.views.plots.recall import HINT, Recall
+from spodapp.views.plots.section_bar import SectionBar
 from spodapp.views.settings import in_words
 from spodapp.views.style import GREY, dash_of
 from spodapp.views.tabs.compare_heads import ColumnHeadsView, Shown
@@ -43,6 +44,7 @@ class CompareView(View):
         self._pictures = ComparePicturesView(bench)
         plots = self._error, self._ranks, self._objective, self._pictures.profile
         charts = row(*(plot.pane for plot in plots), name="charts")
+        self._section = SectionBar(bench, Component("time_bar"))
         columns = grid(
             "compare",
             tools=self._tools.pane,
@@ -50,11 +52,12 @@ class CompareView(View):
             key=self._key,
             heads=self._heads.layout,
             pictures=self._pictures.layout,
-            time=Component("time_bar"),
+            time=self._section.layout,
         )
         self.layout = column(columns, self._history.layout)
 
     def draw(self) -> None:
+        self._section.draw()
         columns = self.bench.controls.columns
         runs = [self.bench.live_runs.of(each) for each in columns]
         kinds = [

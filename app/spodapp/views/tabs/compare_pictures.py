@@ -50,8 +50,8 @@ class ComparePicturesView(View):
         flat = dataset.data.y is None
         self._pictures.show(
             groups,
-            dataset.scale,
-            max((each.residual_limit for each in known), default=None),
+            self.bench.scale,
+            max((each.residual_limit(self.bench.section) for each in known), default=None),
             residual_name="residual, Δ" if base else "residual",
             cursor=flat,
         )
@@ -61,7 +61,7 @@ class ComparePicturesView(View):
             curves += (
                 [Curve(each.sum, shown.column.algorithm.upper(), shown.colour, 1.5)] if each else []
             )
-        self.profile.show(curves, dataset.scale)
+        self.profile.show(curves, self.bench.scale)
 
     def _terms(self) -> list[Terms | None]:
         """Until a column's new run has something to show, its last pictures stay."""

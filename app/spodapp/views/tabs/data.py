@@ -81,6 +81,9 @@ class DataView(View):
             for choice in error.choices[:_MOST_CHOICES]:
                 settle = partial(self.bench.set_data_options, {error.option: choice})
                 answers.append(Button(f"{in_page_words(error.option)}: {choice}", settle))
+            if error.option == "variable" and 1 < len(error.choices) <= _MOST_CHOICES:
+                join = partial(self.bench.set_data_options, {"variable": list(error.choices)})
+                answers.append(Button("Join them all", join))
         self._answers.show(answers, [Button("Stay with the data in use", source.cancel, "plain")])
 
 

@@ -22,6 +22,7 @@ _PLANE_EXAMPLES = {
     "angle=2*pi*t; centre=0, 0": "rotation",
     "r=0.4*t; centre=0, 0": "radial",
 }
+_EXAMPLES = _LINE_EXAMPLES, _PLANE_EXAMPLES, {"x=2t; y=-t; z=sin(t)": "translation", "0": "still"}
 
 
 class FrameToolsView(View):
@@ -40,7 +41,9 @@ class FrameToolsView(View):
             if np.ndim(table) == 1 or dataset.recipe.uploads
         }
         self._table = self._table if self._table in usable else next(iter(usable), "")
-        along = Select("Along", {"x": "x", "y": "y"}, self._along, setter(self, "_along"), width=70)
+        axes = {axis.name: axis.name for axis in dataset.data.axes}
+        self._along = axes.get(self._along, "x")
+        along = Select("Along", axes, self._along, setter(self, "_along"), width=70)
         controls = [
             Select("Shift table", usable, self._table, setter(self, "_table"), width=170),
             None if flat else along,
@@ -49,7 +52,7 @@ class FrameToolsView(View):
             Button("Add as frame", self._add),
         ]
         self._form.show(controls if usable else [])
-        examples = _LINE_EXAMPLES if flat else _PLANE_EXAMPLES
+        examples = _EXAMPLES[len(dataset.data.axes) - 1]
         spans = (
             f"<span><code>{escape(text)}</code> {what}</span>" for text, what in examples.items()
         )

@@ -22,9 +22,18 @@ from spodcore.io.options import TYPED_OPTIONS
 
 _GROUPS = {
     "Field": ("variable", "time_axis", "periodic", "complex_part", "missing_values"),
-    "Grid": ("x", "y", "t"),
+    "Grid": ("x", "y", "z", "t"),
     "Reshape": ("shape", "order", "parts", "part", "part_axis", "sample", "sample_axis"),
-    "Crop": ("crop_x", "stride_x", "crop_y", "stride_y", "crop_t", "stride_t"),
+    "Crop": (
+        "crop_x",
+        "stride_x",
+        "crop_y",
+        "stride_y",
+        "crop_z",
+        "stride_z",
+        "crop_t",
+        "stride_t",
+    ),
     "Alter": ("subtract_mean", "noise_share", "noise_level", "seed"),
     "Text": ("delimiter", "decimal", "encoding", "skip_rows", "header_row", "label_column"),
 }
@@ -40,7 +49,7 @@ _HINTS = {
 _YES_OR_NO = {"yes": True, "no": False}
 _CHOICES: dict[str, dict[str, Any]] = {
     "periodic": {**_YES_OR_NO, "only in x": [True, False], "only in y": [False, True]},
-    "complex_part": {part: part for part in ("real", "imaginary", "magnitude")},
+    "complex_part": {part: part for part in ("real", "imaginary", "magnitude", "both")},
     "order": {"F: x varies fastest": "F", "C: y varies fastest": "C"},
     "decimal": {"point": ".", "comma": ","},
     **dict.fromkeys(("subtract_mean", "header_row", "label_column"), _YES_OR_NO),
@@ -87,6 +96,13 @@ class OptionFormView(View):
                 for key, shape in arrays.items()
                 if len(shape) > 1
             }
+            value = ",".join(value) if isinstance(value, list) else value
+            choices |= _joinings(arrays, str(value).split(","))
+        if name == "periodic" and same_files and dataset.data.z is not None:
+            sets = ("x", "y", "z", "xy", "xz", "yz")
+            choices = _YES_OR_NO | {
+                f"only in {', '.join(s)}": [a in s for a in "xyz"] for s in sets
+            }
         given = name in recipe.options or (same_files and name in dataset.source.options.to_dict())
         label = _label(name) + " (guessed)" * (value not in (None, []) and not given)
         if choices is None:
@@ -107,6 +123,13 @@ class OptionFormView(View):
         value = TYPED_OPTIONS[name].parse(text.strip(), _label(name)) if text.strip() else None
         ReadOptions.from_dict({name: value})
         self.bench.set_data_options({name: value})
+
+
+def _joinings(arrays: dict[str, list[int]], used: list[str]) -> dict[str, str]:
+    """The fields in use, and those with each further one of their shape."""
+    alike = (key for key, shape in arrays.items() if shape == arrays.get(used[0]))
+    lists = [used] * (len(used) > 1) + [[*used, key] for key in alike if key not in used]
+    return {f"joined: {', '.join(names)}": ",".join(names) for names in lists}
 
 
 def _label(name: str) -> str:

@@ -14,6 +14,7 @@ from spodapp.views.form import (
 )
 from spodapp.views.layout import grid
 from spodapp.views.plots.pictures import Field, Picture, Pictures
+from spodapp.views.plots.section_bar import SectionBar
 from spodapp.views.plots.terms import seen_from
 from spodapp.views.view import View, setter
 from spodapp.views.words import quiet, words
@@ -39,17 +40,22 @@ class PathsView(View):
         self._frames: list[Transform] = []
         # Where each frame's path was last found to begin, by its text.
         self._starts: dict[str, Array] = {}
+        self._section = SectionBar(bench, Component("time_bar"))
         self.layout = grid(
             "paths",
             tools=self._tools.pane,
             hint=self._hint,
             pictures=self._pictures.pane,
-            time=Component("time_bar"),
+            time=self._section.layout,
         )
 
     def draw(self) -> None:
-        bench, dataset, editing = self.bench, self.bench.dataset, self._editing
+        self._section.draw()
+        bench, dataset = self.bench, self.bench.dataset
         data, formulas = dataset.data, bench.controls.formulas
+        # A click on a plane cannot place a point in a volume.
+        drawable = data.z is None
+        editing = self._editing and drawable
         if bench.search and bench.search.job.preview:
             formulas = bench.search.job.preview.formulas
         k = self._chosen = min(self._chosen, len(formulas) - 1)
@@ -67,9 +73,9 @@ class PathsView(View):
         self._tools.show(
             [
                 Select("Preview and edit", frames, k, setter(self, "_chosen"), width=140),
-                Switch("Edit points", editing, setter(self, "_editing")),
+                Switch("Edit points", editing, setter(self, "_editing")) if drawable else None,
                 GAP,
-                Button("Draw a new path", self._new_path, icon="gesture"),
+                Button("Draw a new path", self._new_path, icon="gesture") if drawable else None,
                 Button(
                     "Refine paths", lambda: bench.find_shifts(refine=True), disabled=not drawn_all
                 ),
@@ -78,11 +84,12 @@ class PathsView(View):
 
     def _draw_pictures(self, k: int, editing: bool) -> None:
         dataset, frame = self.bench.dataset, self._frames[k]
-        data, paths = dataset.data, []
+        data, section, paths = dataset.data, self.bench.section, []
+        along = [data.axes.index(axis) for axis in section.axes_in(data)]
         for index, each in enumerate(self._frames):
             positions = drawing.positions_of(each, data, self._start_of(each))
             if positions is not None and (each.text.strip() != "0" or not editing):
-                x, y = pieces(positions, data)
+                x, y = pieces([positions[i] for i in along], section.blank(data))
                 width = 3 if index == k else 1.5
                 paths.append({"x": x, "y": y, "colour": frame_colour(index), "width": width})
         handles = [self._handles(frame, along) for along in range(len(data.axes))]
@@ -92,12 +99,12 @@ class PathsView(View):
         seen = seen_from(given, frame, data, anchored=True)
         seen = seen or Field(fields.seen_from(dataset, frame, anchor), ["data"])
         pictures = [
-            Picture(f"{data.name[:30]}, with the frames' paths", given),
+            Picture(f"{section.field[:30]}, with the frames' paths", given),
             Picture(f"Seen from frame {k + 1}", seen, colour=frame_colour(k), outlined=False),
         ]
         points = drawing.on_picture(handles, data) if editing else None
         self._pictures.show(
-            [pictures], dataset.scale, cursor=data.y is None, paths=paths, points=points
+            [pictures], self.bench.scale, cursor=data.y is None, paths=paths, points=points
         )
 
     def _start_of(self, frame: Transform) -> Array:

@@ -15,6 +15,7 @@ from spodapp.views.layout import column, grid, row
 from spodapp.views.plots.chart import Chart, Line
 from spodapp.views.plots.curves import pod_lines
 from spodapp.views.plots.pictures import Field, Picture, Pictures
+from spodapp.views.plots.section_bar import SectionBar
 from spodapp.views.status import number, status
 from spodapp.views.style import INK
 from spodapp.views.view import View, setter
@@ -39,12 +40,13 @@ class ModesView(View):
         self._mode_slider = IndexSliders(self.act(self._choose_mode), css_classes=["wide"])
         self._shape, self._amplitude = Chart("mode", "Mode"), Chart("amplitude", "Amplitude")
         self._picture = Pictures("mode picture", "Mode", bench)
+        self._section = SectionBar(bench, self._frames.pane, self._mode_slider)
         self._body = {
             "spectra": self._spectra.pane,
             "errors": self._errors.pane,
             "key": self._key,
             "keeping": row(self._sliders, self._verdict),
-            "choice": row(self._frames.pane, self._mode_slider),
+            "choice": self._section.layout,
             "shape": column(self._shape.pane, self._picture.pane, sizing_mode="stretch_both"),
             "amplitude": self._amplitude.pane,
         }
@@ -71,6 +73,7 @@ class ModesView(View):
             self._draw_overview(run, run.result, analysis)
         self._draw_sliders(run.result, analysis)
         self._draw_mode(run, run.result)
+        self._section.draw()
 
     def _draw_overview(self, run: Run, result: Result, analysis: Analysis | None) -> None:
         reach = max(2 * sum(result.ranks), _FEW_MODES)
@@ -134,12 +137,14 @@ class ModesView(View):
         amplitude = Line(data.t, size * frame.amplitudes[mode], colour)
         self._amplitude.show(f"Its amplitude, σ = {size:.4g}", "t", [amplitude])
         if data.y is None:
-            self._shape.show(title, "x", [Line(frame.axes[0].points, frame.modes[:, mode], colour)])
+            shape = self.bench.section.taken(data, frame.modes)[:, mode]
+            self._shape.show(title, "x", [Line(frame.axes[0].points, shape, colour)])
         else:
             shape = frame.mode_field(mode)
             field = Field(of_mode(f"{run.id}-mode-{k}-{mode}", data, shape), ["mode"])
             picture = Picture(title, field, outlined=False)
-            scale = Scale.around(shape, Scale.of(shape).offset)
+            shown = self.bench.section.taken(data, shape)
+            scale = Scale.around(shown, Scale.of(shown).offset)
             self._picture.show([[picture]], scale, cursor=False)
         self._shape.pane.visible, self._picture.pane.visible = data.y is None, data.y is not None
 

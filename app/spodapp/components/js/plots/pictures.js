@@ -55,7 +55,7 @@ class Pictures {
       if (picture.field) this.paintField(picture, frame, picture.kind === "residual" ? colours.residual : colours.field)
       const title = frame.width < 90 ? picture.title.replace(/, rank.*/, "") : picture.title
       surface.text(title, frame.left, frame.top - 10, { align: "left", size: frame.width < 130 ? 11.5 : 13, colour: picture.colour, most: frame.width + 4 })
-      frame.paintAxes(surface, { across: frame.last ? "x" : undefined, upward: frame.first ? (viewing.grid.y ? "y" : "t") : undefined })
+      frame.paintAxes(surface, { across: frame.last ? viewing.grid.x.name : undefined, upward: frame.first ? (viewing.grid.y?.name ?? "t") : undefined })
       surface.clipped(frame, () => {
         if (picture.field && picture.outlined) this.paintOutlines(frame)
         if (picture.field && cursor) this.paintCursor(frame)
@@ -139,7 +139,7 @@ class Pictures {
     if (!picture?.field || !this.feed.ready) return ""
     const { x, y } = viewing.grid
     const block = (!picture.field.path && this.feed.details?.[picture.field.source]) || this.feed.blocks[picture.field.source]
-    const onGrid = (name, axis, value) => `${name} = ${coordinate(axis.first + axis.step * block.nearest(name, indexOn(axis, value)), axis.step)}`
+    const onGrid = (name, axis, value) => `${axis.name} = ${coordinate(axis.first + axis.step * block.nearest(name, indexOn(axis, value)), axis.step)}`
     const upward = frame.y.value(point.y)
     const place = [onGrid("x", x, frame.x.value(point.x))]
     if (y) place.push(onGrid("y", y, upward))

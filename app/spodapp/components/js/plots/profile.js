@@ -36,10 +36,10 @@ class Profile extends Lines {
       this.feed.addLine(y, field, snapshot, along ? [index, first] : [first, index], stride, along)
       return { ...look, digits: spec.offset ? 5 : 3, y, x: y.map((_, i) => axis.first + axis.step * (first + i * stride)) }
     })
-    const cutAt = across && `${acrossName} = ${coordinate(across.first + across.step * index, across.step)}`
+    const cutAt = across && `${across.name} = ${coordinate(across.first + across.step * index, across.step)}`
     const title = across ? `Cut at ${cutAt}` : `Profiles at ${timeOf(snapshot)}`
     const limits = [[axis.first, axis.first + axis.step * (axis.size - 1)], spec.limits]
-    this.show({ name: spec.name, term: spec.term, title, across: name, kinds: ["linear", "linear"], lines, limits })
+    this.show({ name: spec.name, term: spec.term, title, across: axis.name, kinds: ["linear", "linear"], lines, limits })
     super.paint(surface)
     surface.canvas.dataset.snapshot = snapshot
   }
