@@ -100,7 +100,7 @@ def two_blobs() -> Problem:
         formulas=("x=0.7t; y=0.5t; z=0.2t", "x=-0.7t; y=-0.3t; z=-0.3t"),
         presets=_presets(
             (1, 1),
-            ALM(mu_factor=3e-4, max_iter=60),
+            ALM(mu_factor=2e-4, max_iter=40),
             *(kind(3, accelerate=True) for kind in (BFB, JFB)),
         ),
         clean=q,
