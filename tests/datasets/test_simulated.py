@@ -137,3 +137,15 @@ def test_the_wind_carries_the_fire_and_each_has_its_own_simulation(shared_cache)
     assert centres[0] + 50 < centres[1] < centres[2] - 20
     with pytest.raises(spod.InputError, match="leaves its square"):
         spod.datasets.load("wildland-fire", wind=0.3)
+
+
+def test_the_velocity_parts_the_wakes_in_one_run_and_beats_pod():
+    problem = spod.datasets.load("two-cylinders", variable="velocity", size="preview")
+    data, vorticity = problem.data, spod.plot.Section.of(problem.data)
+    result = spod.decompose(data, problem.frames, problem.presets["alm"])
+    assert result.error <= 0.6 * spod.pod_error(data, sum(result.ranks))
+    when = np.searchsorted(data.t, 125)
+    wakes = [abs(data.y - y) < 5 for y in problem.bodies[:, 1, when]]
+    for frame, own in zip(result.frames, wakes, strict=True):
+        curl = vorticity.taken(data, frame.laboratory(when))
+        assert share(curl[:, ~own], curl[:, own]) < 0.2

@@ -28,7 +28,13 @@ TABS = {
     "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}},
     _NARROW: {"marginLeft": "14px", "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
 }
-WORDLESS_IF_NARROW = {_NARROW: {"fontSize": 0, "minWidth": 0}}
+WORDLESS_IF_NARROW = {
+    _NARROW: {
+        "fontSize": 0,
+        "minWidth": 0,
+        "& .MuiButton-startIcon *": {"fontSize": "18px !important"},
+    }
+}
 PAGE = {
     "&.mui-light": {"--paper": "white", "--primary": _PRIMARY["light"], "colorScheme": "light"},
     "&.mui-dark": {"--paper": "#121212", "--primary": _PRIMARY["dark"], "colorScheme": "dark"},

@@ -99,7 +99,9 @@ def place(
         corners, weights = used[first, None], np.ones((len(first), 1))
         return Placement(names, *found, corners, weights, twins, tuple(notes))
     if distinct.shape[1] == 3:
-        raise InputError(f"The points of {title} fill a volume. Export a plane or a line of it.")
+        raise InputError(
+            f"The points of {title} fill a volume. Export a plane, or resample it to a grid."
+        )
     axes = like.axes if like and len(like.axes) == len(names) else _uniform(distinct, shape, title)
     if len(axes) == 1:
         cells, corners, weights = weights_on_line(distinct[:, 0], *axes)

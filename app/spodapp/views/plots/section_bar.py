@@ -26,7 +26,9 @@ class SectionBar(View):
         if self._controls is None:
             if not (several or volume):
                 return
-            slider = IndexSliders(self.act(lambda _, index: bench.look_at(index=index)))
+            slider = IndexSliders(
+                self.act(lambda _, index: bench.look_at(index=index)), max_width=300
+            )
             self._controls = Form(self, sizing_mode=None, align="center"), slider
             self.layout[:] = [self._controls[0].pane, slider, *self.layout]
         form, slider = self._controls
