@@ -22,7 +22,7 @@ _UNDETERMINED = 0.1
 # An outlier is this many times the median misfit: four deviations of Gaussian noise.
 _OUTLYING = 6.0
 _REWEIGHTINGS, _SELECTIONS = 25, 3
-# A misfit below this share of the usual value is interpolation error at worst.
+# A misfit below this share of the fluctuation is interpolation error at worst.
 _NEGLIGIBLE = 1e-3
 
 
@@ -33,6 +33,8 @@ def projected(
     began, modes = time.perf_counter(), [field.space for field in fields]
     noise = None if usual_misfit is None else np.zeros(geometry.shape, dtype)
     finder = None if noise is None else SpikeFinder.suited_to(geometry.data.stack)
+    data = geometry.data
+    least = _NEGLIGIBLE * (data.variation or data.norm) / math.sqrt(data.stack.size)
     squares = np.zeros((2, geometry.shape[0]))
 
     def of_snapshot(index: int) -> Array:
@@ -44,7 +46,11 @@ def projected(
             smooth = ~np.isnan(
                 finder.removed(row.reshape(-1, geometry.grid.shape[-1])).ravel()[known]
             )
-            counted = _inliers(shifted, values, smooth, usual_misfit) if smooth.any() else counted
+            counted = (
+                _inliers(shifted, values, smooth, max(usual_misfit, least))
+                if smooth.any()
+                else counted
+            )
         weights = _determined_fit(shifted, values, counted)
         misfit = values - weights @ shifted
         if noise is not None:
@@ -81,9 +87,8 @@ def _determined_fit(modes: Array, values: Array, counted: Array) -> Array:
     return _fit(modes, values, counted, variance / total / _UNDETERMINED**2)
 
 
-def _inliers(modes: Array, values: Array, smooth: Array, usual_misfit: float) -> Array:
+def _inliers(modes: Array, values: Array, smooth: Array, floor: float) -> Array:
     """Those near the fit of the least absolute misfit, which leaves out what is not `smooth`."""
-    floor = max(usual_misfit, _NEGLIGIBLE * float(np.abs(values[smooth]).mean()), 1e-300)
     weights = smooth.astype(float)
     for step in range(_REWEIGHTINGS + _SELECTIONS):
         misfit = np.abs(values - _fit(modes, values, weights) @ modes)

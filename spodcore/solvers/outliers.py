@@ -42,6 +42,8 @@ class OutlierMask:
         self._split, self._noise = split, split.noise
         self._count = self._noise.size if split.observed is None else int(split.observed.sum())
 
+        # An offset makes nothing less of an outlier.
+        self._magnitude = min(split.mean_magnitude, split.variation / math.sqrt(self._count))
         geometry = split.geometry
         finder = SpikeFinder.suited_to(geometry.data.stack)
         self._outlying = np.empty(geometry.shape, bool)
@@ -54,7 +56,7 @@ class OutlierMask:
                 np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max()
             )
 
-        self._allowance = max(*split.by_blocks(survey), split.mean_magnitude)
+        self._allowance = max(*split.by_blocks(survey), self._magnitude)
         self._spikes, self._revisions = self._outlying.copy(), 0
         self._size = np.abs(split.residual + self._noise)
         self._outlying |= self._size > self._allowance
@@ -72,7 +74,7 @@ class OutlierMask:
         root = np.sqrt(size)
         counted = np.where(self._outlying, self._scale, root)
         uniform_filter(counted, _NEIGHBOURHOOD, output=self._scale, mode="reflect")
-        usual = max((counted.sum() / self._count) ** 2, _NEGLIGIBLE * self._split.mean_magnitude)
+        usual = max((counted.sum() / self._count) ** 2, _NEGLIGIBLE * self._magnitude)
         self.settled = self._allowance <= _OUTLYING * usual
         standing_out = root > math.sqrt(_OUTLYING) * np.maximum(self._scale, math.sqrt(usual))
         self._outlying = standing_out & (self._spikes | (size > self._allowance))

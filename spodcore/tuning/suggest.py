@@ -111,12 +111,12 @@ def _choose(
         rank = max(1, int((tail > (target * data.norm) ** 2).sum()))
         return POD(min(rank, budget or rank))
     rest, level = without_offset(data)
-    if level and name != "alm":
+    if level is not None and name != "alm":
         # BFB and JFB find the offset's mode by themselves, whatever λ is.
         scaled, fewer = target and target * data.norm / rest.norm, budget and max(1, budget - 1)
         method = yield from _choose(rest, frames, name, scaled, fewer)
         return _with_one_more_mode(method, home_of(Geometry.of(data, frames)), budget)
-    outliers = spike_share(data.stack)
+    outliers = spike_share(rest.stack)
     sampling = Sample(data)
     sample, sample_frames = sampling.data, sampling.frames(frames)
     yield

@@ -87,7 +87,8 @@ def test_two_tabs_opened_at_once_are_one_visitor(dashboard, context, server, pul
     for tab in (dashboard, other):
         tab.finished().upload(pulses)
         expect(tab.chooser("Data")).to_contain_text("pulses.npz")
-        tab.finished("ALM 2" if tab is dashboard else "ALM").page.wait_for_timeout(500)
+        expect(tab.status).not_to_contain_text("(1)")
+        tab.finished().page.wait_for_timeout(500)
     for tab in (dashboard, other):
         tab.page.reload()
         expect(tab.chooser("Data")).to_contain_text("pulses.npz (2)")

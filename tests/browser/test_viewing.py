@@ -78,7 +78,8 @@ def test_2d_is_fetched_ahead_by_a_cacheable_route_that_only_the_owner_can_read(
 ):
     fetched = []
     dashboard.page.on("response", lambda r: "/fields/" in r.url and fetched.append(r))
-    pictures = dashboard.open("data=two-cylinders&data.size=preview").finished().plot("pictures")
+    query = "data=two-cylinders&data.size=preview&data.variable=u1"
+    pictures = dashboard.open(query).finished().plot("pictures")
     dashboard.plot("profile").wait_for("lines.some(line => line.label === 'POD')")
     dashboard.page.get_by_role("slider", name="Time").focus()
     pictures.settled().wait_for("!plot.feed.nextMissing()")

@@ -80,7 +80,7 @@ def wakes(whose, without):
     result, data = run.result, run.dataset.data
     assert result.error <= 0.7 * run.summary["pod_error"]
     # With the chaser far out, each frame is rough around its own cylinder only.
-    roughness = [np.abs(np.gradient(f.laboratory(125), axis=1)) for f in result.frames]
+    roughness = [np.abs(np.gradient(f.laboratory(125)[0], axis=1)) for f in result.frames]
     for own, (x, y, _) in enumerate(run.dataset.problem.bodies[..., 125]):
         wake = np.ix_((data.x > x - 2) & (data.x < x + 10), np.abs(data.y - y) < 4)
         assert roughness[own][wake].sum() > 3 * roughness[1 - own][wake].sum()

@@ -38,5 +38,5 @@ def test_each_opens_and_decomposes(name, options, shape, periodic, note, frames)
 
 
 def test_the_truly_complex_file_asks_for_a_part():
-    with pytest.raises(spod.AmbiguousError, match="real, imaginary or magnitude"):
+    with pytest.raises(spod.AmbiguousError, match="real, imaginary, magnitude or both"):
         spod.read(DATA / "schroedinger_complex.mat")

@@ -204,3 +204,23 @@ def test_other_motions_say_that_they_are_flat(frame, words):
 def test_what_cannot_be_joined_is_named(use, words):
     with pytest.raises(spod.InputError, match=words):
         use(spod.Snapshots(pulse(T), X, T))
+
+
+@pytest.mark.parametrize("method", ["bfb", "j2", "alm"])
+def test_a_suggestion_copes_with_an_offset_in_one_field(method):
+    data, frames = join(acoustic(), x=X, t=T), [spod.Shift(T), spod.Shift(-T)]
+    result = spod.refit(spod.decompose(data, frames, spod.suggest(data, frames, method=method)))
+    assert result.errors["u"] < 1e-2
+
+
+@pytest.mark.parametrize("names", ["pu", "p"])
+def test_an_offset_hides_no_outliers(names):
+    clean, frames = acoustic(), [spod.Shift(T), spod.Shift(-T)]
+    spikes = np.random.default_rng(0).random(clean["u"].shape) < 0.05
+    data = join(
+        {n: clean[n] + 3 * np.ptp(clean[n]) * spikes * (n == names[-1]) for n in names}, x=X, t=T
+    )
+    result = spod.auto(data, frames)
+    for fit in (result, result.project(data, frames)):
+        for name in names:
+            assert np.abs(fit[name].reconstruct() - clean[name]).max() < 1e-3 * np.ptp(clean[name])

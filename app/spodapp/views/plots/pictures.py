@@ -14,7 +14,7 @@ from spodcore.support import Array
 
 # The browser may still ask for the fields of this many earlier drawings.
 _DRAWINGS_SERVED = 3
-_PROFILE_MARGIN = 0.22
+_PROFILE_MARGIN, _VORTICITY_MARGIN = 0.22, 0.6
 
 
 class Field(NamedTuple):
@@ -137,7 +137,9 @@ class Profile(_FieldPlot):
     def __init__(self, name: str, bench: Workbench) -> None:
         super().__init__("profile", name, "Profiles", bench, None)
 
-    def show(self, curves: Sequence[Curve], scale: Scale, margin: float = _PROFILE_MARGIN) -> None:
+    def show(self, curves: Sequence[Curve], scale: Scale) -> None:
+        # The colours of the vorticity leave out its peaks.
+        margin = _VORTICITY_MARGIN if self._bench.section.field == "vorticity" else _PROFILE_MARGIN
         room = margin * (scale.high - scale.low)
         limits = scale.low - room, scale.high + room
         self._show(curves=self._describe(curves), limits=limits, offset=scale.offset)
