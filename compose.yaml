@@ -39,11 +39,17 @@ services:
   worker:
     <<: *spod
     profiles: [cluster]
-    command: dask worker tcp://scheduler:8786 --nthreads 1 --no-dashboard
+    # Left to itself, each worker would count all of the machine's memory as its own.
+    command: >-
+      dask worker tcp://scheduler:8786 --nthreads 1 --no-dashboard
+      --memory-limit ${SPOD_CLUSTER_MEMORY:-4GB}
     healthcheck: {disable: true}
     depends_on: [scheduler]
     deploy:
       replicas: ${SPOD_CLUSTER_WORKERS:-2}
+      resources:
+        limits:
+          memory: ${SPOD_CLUSTER_MEMORY:-4GB}
 
 volumes:
   work:

@@ -15,7 +15,7 @@ import numpy as np
 
 import spodcore as spod
 from spodcore.data import wrap_stack
-from spodcore.linalg.svt import _SPARE
+from spodcore.linalg.cut import SPARE
 from spodcore.support import each, own_threads, time_blocks
 from tests import textbook
 
@@ -102,7 +102,7 @@ def report() -> None:
         )
         print(f"  {len(history)} iterations, error {run['error']:.4e}, ranks {history.ranks[-1]}")
         # The least that an iteration needs: for each frame two expansions and one subspace sweep.
-        widths = 4 * history.ranks + 2 * _SPARE
+        widths = 4 * history.ranks + 2 * SPARE
         computing = 2 * entries * widths.sum(axis=1).mean() / rate
         moving = _PASSES * entries * np.dtype(dtype).itemsize / bandwidth
         print(

@@ -49,7 +49,9 @@ def _findings(files: list[str], reading: dict[str, Any]) -> dict[str, Any]:
     described, data_files = io.split_source(source)
     if described.case is not None:
         return _describe(io.open_source(source, **reading))
-    found = io.survey(data_files, io.ReadOptions.from_dict(described.options.to_dict() | reading))
+    found = io.survey(
+        data_files, io.ReadOptions.from_dict(described.options.to_dict() | reading), lazy=None
+    )
     return _describe(io.as_problem(found, described)) | {
         "arrays": {array.name: list(array.shape) for array in found.arrays},
         "options": found.options.to_dict(),
@@ -59,15 +61,22 @@ def _findings(files: list[str], reading: dict[str, Any]) -> dict[str, Any]:
 def _describe(problem: "Problem") -> dict[str, Any]:
     import numpy as np
 
+    from spodcore.support import read_blocks
+
     data = problem.data
-    values = data.layers.in_units(np.moveaxis(data.stack, 0, -1))
+    blocks = (np.moveaxis(data.stack[rows], 0, -1) for rows in read_blocks(data.stack))
+    values = [
+        extreme.reduce(block, axis=None)
+        for block in map(data.layers.in_units, blocks)
+        for extreme in (np.fmin, np.fmax)
+    ]
     return {
         "name": data.name,
         "shape": list(data.shape),
         **{axis.name: [axis.start, axis.end] for axis in data.axes},
         "t": [float(data.t[0]), float(data.t[-1])],
         "periodic": [axis.periodic for axis in data.axes],
-        "values": [float(extreme.reduce(values, axis=None)) for extreme in (np.fmin, np.fmax)],
+        "values": [float(extreme.reduce(values)) for extreme in (np.fmin, np.fmax)],
         "norm": data.norm,
         "missing": data.missing,
         "frames": list(problem.formulas),

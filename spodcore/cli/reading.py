@@ -11,6 +11,7 @@ from typer import Option
 
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.io.options import TYPED_OPTIONS, TypedOption
+from spodcore.support import limits
 
 
 def flag_name(option: str) -> str:
@@ -48,7 +49,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     def wrapped(**arguments: Any) -> None:
         reading = _reading({name: arguments.pop(name) for name in TYPED_OPTIONS})
         try:
-            command(**arguments, reading=reading)
+            with limits.own_files():
+                command(**arguments, reading=reading)
         except AmbiguousError as error:
             example = (
                 f" For example: {flag_name(error.option)} {shlex.quote(str(error.choices[0]))}"

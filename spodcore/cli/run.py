@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
-from spodcore.cli import automatic, settings as options
+from spodcore.cli import automatic, large, settings as options
 from spodcore.cli.display import note, show
 from spodcore.cli.reading import with_reading_options
 from spodcore.cli.sources import Size, Sources, open_problem
@@ -17,6 +17,7 @@ from spodcore.support import progress_bar
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
     from spodcore.result import Method, Result
+    from spodcore.tiles import Resources
     from spodcore.transforms import Transform
 
 
@@ -42,6 +43,9 @@ def run(
     size: Size = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Save the result here.")] = None,
     as_json: options.AsJson = False,
+    scheduler: large.Scheduler = None,
+    memory: large.Memory = None,
+    checkpoint: large.Checkpoint = None,
     *,
     reading: dict[str, Any],
 ) -> None:
@@ -49,13 +53,16 @@ def run(
 
     --shift auto finds the frames. --method auto chooses the parameters, solves and refits, and
     finds the frames too if there are none.
+
+    A long run writes checkpoints. After an interruption, the same command goes on from the last.
     """
-    from spodcore.result import padding_remark
+    from spodcore.result import padding_remark, pod_error
     from spodcore.transforms import Geometry
     from spodcore.tuning import checked_goals
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
-    problem = open_problem(source, None if finding else shifts, size, reading)
+    lazy = bool(scheduler or memory) or None
+    problem = open_problem(source, None if finding else shifts, size, reading, lazy)
     settings: dict[str, Any] = {
         "lam": lam,
         "lam_noise": lam_noise,
@@ -86,16 +93,24 @@ def run(
     given = None if finding else problem.frames
     if given and (remark := padding_remark(Geometry.of(problem.data, given))) and name != "pod":
         note(remark)
-    if name == "auto":
-        goals = {"count": shift_count, "target_error": target_error, "max_modes": max_modes}
-        dtype = "float32" if float32 else "float64"
-        whole = automatic.decomposed(problem.data, given, dtype=dtype, **goals)
-        result, found, more = whole.result, whole.found, {"suggested": _described(whole.suggested)}
-    elif given is None:
-        found = automatic.found_frames(problem.data, shift_count)
-        result, more = _solve(problem, found.frames, chosen), {}
-    else:
-        result, more = _solve(problem, given, chosen), {}
+    with large.resources_for(scheduler, memory, checkpoint) as resources:
+        resources.survey(problem.data)
+        if name == "auto":
+            goals = {"count": shift_count, "target_error": target_error, "max_modes": max_modes}
+            dtype = "float32" if float32 else "float64"
+            whole = automatic.decomposed(
+                problem.data, given, dtype=dtype, resources=resources, **goals
+            )
+            result, found = whole.result, whole.found
+            more = {"suggested": _described(whole.suggested)}
+        elif given is None:
+            found = automatic.found_frames(problem.data, shift_count)
+            result, more = _solve(problem, found.frames, chosen, resources), {}
+        else:
+            result, more = _solve(problem, given, chosen, resources), {}
+        if resources.client is not None:
+            # It is remembered, for the findings and the remarks.
+            pod_error(result.data, sum(result.ranks), client=resources.client)
     if finding:
         problem = replace(problem, formulas=found.as_text(problem.data))
     if out is not None:
@@ -110,13 +125,25 @@ def run(
         print(f"Remark: {remark}")
 
 
-def _solve(problem: "Problem", frames: Sequence["Transform"], method: "Method") -> "Result":
+def _solve(
+    problem: "Problem", frames: Sequence["Transform"], method: "Method", resources: "Resources"
+) -> "Result":
     from spodcore.solvers import checked_geometry, solver_steps
 
-    with progress_bar(method.name.upper()) as report:
-        for progress in solver_steps(checked_geometry(problem.data, frames, method), method):
+    steps = solver_steps(checked_geometry(problem.data, frames, method), method, None, resources)
+    with progress_bar(method.name.upper()) as report, large.deferred_interruption() as interrupted:
+        for count, progress in enumerate(steps, 1):
+            if count == 1 < progress.iteration:
+                note(f"Going on from the checkpoint at iteration {progress.iteration - 1}.")
             share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
             report(share, str(progress))
+            if interrupted.is_set() and not progress.stop_reason:
+                steps.close()
+                more = " The same command goes on from this checkpoint." * bool(
+                    resources.checkpoint
+                )
+                note(f"Interrupted at {progress}.{more}")
+                raise Exit(130)
     return progress.result()
 
 

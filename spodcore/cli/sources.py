@@ -18,14 +18,20 @@ Size = Annotated[str | None, Option(help="Of a simulated case: preview, classroo
 
 
 def open_problem(
-    source: list[str], shifts: list[str] | None, size: str | None, reading: dict[str, Any]
+    source: list[str],
+    shifts: list[str] | None,
+    size: str | None,
+    reading: dict[str, Any],
+    lazy: bool | None = None,
 ) -> "Problem":
     """The problem, with the given shifts in place of its own. Its notes are shown."""
     from spodcore.io import open_source
 
     given = reading | ({"size": size} if size else {})
     with progress_bar("Simulating") as report:
-        problem = open_source(source[0] if len(source) == 1 else source, progress=report, **given)
+        problem = open_source(
+            source[0] if len(source) == 1 else source, progress=report, lazy=lazy, **given
+        )
     for text in problem.data.notes:
         note(text)
     return replace(problem, formulas=tuple(shifts)) if shifts else problem

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from spodcore.data.grid import Axis
 from spodcore.data.layers import Layers
 from spodcore.data.naming import VALUES
 from spodcore.errors import InputError
-from spodcore.support import Array, number
+from spodcore.support import Array, Rows, mapped, number
 
 if TYPE_CHECKING:
     from spodcore.data.snapshots import Snapshots
@@ -35,7 +36,7 @@ _COMPONENTS = (
 
 def joined(
     fields: Mapping[str, "Snapshots"], scales: Scales, vectors: Vectors
-) -> tuple[Array, tuple[Axis, ...], Layers, list[str]]:
+) -> tuple[Rows, tuple[Axis, ...], Layers, list[str]]:
     """The stack, its axes, what its layers are, and notes on what was chosen."""
     names, parts = list(fields), list(fields.values())
     first, is_complex = parts[0], any(part.layers.is_complex for part in parts)
@@ -49,15 +50,20 @@ def joined(
     chosen = _scales(fields, scales, grouped)
     units = tuple(part.naming.units.get(VALUES, "") for part in parts)
     layers = Layers(tuple(names), chosen, units, grouped, is_complex)
-    sizes, dtype = [axis.size for axis in axes], np.result_type(*(part.stack for part in parts))
-    stack = np.zeros((len(first.t), len(names), layers.parts, *sizes), dtype)
-    for index, (part, scale) in enumerate(zip(parts, chosen, strict=True)):
-        own = part.stack.reshape(len(part.t), -1, *sizes)
-        np.divide(own, dtype.type(scale), out=stack[:, index, : own.shape[1]])
+    stack = mapped(partial(_layered, layers, [a.size for a in axes]), *(p.stack for p in parts))
     listed = ", ".join(f"{name} by {scale:.3g}" for name, scale in zip(names, chosen, strict=True))
     notes = [f"For the fit, the fields are divided by their scales: {listed}."]
     notes += [f"{', '.join(names[i] for i in own)} make a vector." for own in grouped]
-    return stack.reshape(len(stack), -1, *sizes), axes, layers, notes
+    return stack, axes, layers, notes
+
+
+def _layered(layers: Layers, sizes: list[int], *stacks: Array) -> Array:
+    count, dtype = len(stacks[0]), np.result_type(*stacks)
+    layered = np.zeros((count, len(stacks), layers.parts, *sizes), dtype)
+    for index, (stack, scale) in enumerate(zip(stacks, layers.scales, strict=True)):
+        own = stack.reshape(count, -1, *sizes)
+        np.divide(own, dtype.type(scale), out=layered[:, index, : own.shape[1]])
+    return layered.reshape(count, -1, *sizes)
 
 
 def _check_grid(name: str, part: "Snapshots", first_name: str, first: "Snapshots") -> None:

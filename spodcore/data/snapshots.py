@@ -14,9 +14,10 @@ from spodcore.data.cleaning.coordinates import dates_to_seconds
 from spodcore.data.grid import Axis
 from spodcore.data.joining import Scales, Vectors, joined
 from spodcore.data.layers import Layers
+from spodcore.data.moments import Moments, Sizes
 from spodcore.data.naming import VALUES, Naming
 from spodcore.errors import InputError
-from spodcore.support import Array, html_table, read_only, time_blocks
+from spodcore.support import Array, LazyArray, Rows, glimpse, html_table, mapped, read_only
 
 
 class Snapshots:
@@ -37,7 +38,7 @@ class Snapshots:
 
     Attributes:
         stack: what is decomposed, with time first and contiguous in memory. Joined or complex
-            fields have an axis of `layers` after time.
+            fields have an axis of `layers` after time. That of lazy data is read by snapshots.
         axes: the grid, one `Axis` for each of x, y and z that it has.
         notes: what was guessed or mended on the way in.
         naming: the source's own names and units, for figures and `Result.to_xarray`.
@@ -48,7 +49,7 @@ class Snapshots:
         Snapshots('u', shape=(64, 20), periodic=True)
     """
 
-    stack: Array
+    stack: Rows
     axes: tuple[Axis, ...]
     t: Array
     name: str
@@ -82,7 +83,7 @@ class Snapshots:
             points["t"], of_dates = dates_to_seconds(points["t"], found)
             naming |= of_dates
         mended = mend(values, points, periodic, complex_part)
-        self.stack, self.axes, self.t = read_only(mended.stack), mended.axes, mended.t
+        self.stack, self.axes, self.t = read_only(mended.stack[:]), mended.axes, mended.t
         self.name, self.naming, self.layers = str(name or "q"), naming, mended.layers
         self.notes = (*found, *mended.notes)
 
@@ -128,7 +129,8 @@ class Snapshots:
         index = replace(layers, names=self.fields).index_of(name)
         if not layers.names:
             return self
-        own = self.stack[:, layers.of_field(index)] * self.stack.dtype.type(layers.scales[index])
+        at, scale = layers.of_field(index), self.stack.dtype.type(layers.scales[index])
+        own = mapped(lambda rows: rows[:, at] * scale, self.stack)
         naming, lone = (
             self.naming.with_unit(layers.units[index]),
             Layers(is_complex=layers.is_complex),
@@ -152,7 +154,8 @@ class Snapshots:
         Returns:
             The field, time last.
         """
-        return self.layers.shown(np.moveaxis(self.stack, 0, -1)[..., when])
+        rows = self.stack[when]
+        return self.layers.shown(np.moveaxis(rows, 0, -1) if rows.ndim == self.stack.ndim else rows)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -179,37 +182,39 @@ class Snapshots:
         """Whether every axis is periodic; `axes` has each one's flag."""
         return all(axis.periodic for axis in self.axes)
 
-    @cached_property
+    @property
+    def is_lazy(self) -> bool:
+        """Whether the values stay on disk, and are read when they are needed."""
+        return isinstance(self.stack, LazyArray)
+
+    @property
+    def snapshot_size(self) -> int:
+        """How many values of `stack` one snapshot has."""
+        return self.stack.size // len(self.t)
+
+    @property
     def missing(self) -> int:
         """How many values are NaN."""
-        return sum(int(np.isnan(block).sum()) for block in self._blocks())
+        return self._sizes.missing
 
-    @cached_property
+    @property
     def norm(self) -> float:
         """‖Q‖_F over the values that are present."""
-        squares = (np.nansum(np.square(block, dtype=np.float64)) for block in self._blocks())
-        return float(np.sqrt(sum(squares)))
+        return self._sizes.norm
 
-    @cached_property
+    @property
     def mean(self) -> Array:
         """Of the values that are present in each layer. It broadcasts against a snapshot."""
-        over = 0, *range(-len(self.axes), 0)
-        total = sum(np.nansum(block, over, np.float64) for block in self._blocks())
-        count = sum(np.sum(~np.isnan(block), over) for block in self._blocks())
-        return np.reshape(total / np.maximum(count, 1), self.layers.shape + (1,) * len(self.axes))
+        return self._sizes.means.reshape(self.layers.shape + (1,) * len(self.axes))
 
-    @cached_property
+    @property
     def variation(self) -> float:
         """‖Q‖_F less each point's mean over time: the part that no offset or background adds to."""
-        sums = sum(np.nansum(block, axis=0, dtype=np.float64) for block in self._blocks())
-        counts = sum((~np.isnan(block)).sum(axis=0) for block in self._blocks())
-        mean = sums / np.maximum(counts, 1)
-        size = float(np.sqrt(sum(np.nansum((block - mean) ** 2) for block in self._blocks())))
-        # What does not change still differs from its mean by rounding.
-        return size if size > 1e-14 * self.norm else 0.0
+        return self._sizes.variation
 
-    def _blocks(self) -> Iterable[Array]:
-        return (self.stack[rows] for rows in time_blocks(len(self.t), self.stack[0].size))
+    @cached_property
+    def _sizes(self) -> Sizes:
+        return Sizes.of(Moments.of(self.stack), self.stack.size, self.layers)
 
     def __repr__(self) -> str:
         return f"Snapshots({self.name!r}, shape={self.shape}, periodic={self.periodic})"
@@ -226,18 +231,20 @@ class Snapshots:
         rows.append((self.naming.name_of("t"), span("t", self.t)))
         for name in self.fields:
             own = self[name]
-            extremes = f"{np.nanmin(own.stack):.4g} to {np.nanmax(own.stack):.4g}"
+            seen = glimpse(own.stack)
+            extremes = f"{'about ' * own.is_lazy}{np.nanmin(seen):.4g} to {np.nanmax(seen):.4g}"
             kind = " in the real and imaginary parts" * own.layers.is_complex
             rows.append((name, f"{extremes} {own.naming.units.get(VALUES, '')}".strip() + kind))
+        missing = np.isnan(glimpse(self.stack)).mean()
         rows += [
-            ("missing", f"{self.missing / self.stack.size:.2%}" * bool(self.missing)),
+            ("missing", f"{missing:.2%}" * bool(missing)),
             *(("note", note) for note in self.notes),
         ]
         return html_table(rows, f"Snapshots of {self.name}")
 
 
 def wrap_stack(
-    stack: Array,
+    stack: Rows,
     axes: Sequence[Axis],
     t: Array,
     name: str,
@@ -247,14 +254,15 @@ def wrap_stack(
 ) -> Snapshots:
     """A time-major array that is known to be clean, such as a memory map, uncopied."""
     data = Snapshots.__new__(Snapshots)
-    data.stack, data.axes, data.t = read_only(np.asarray(stack)), tuple(axes), read_only(t)
+    data.stack = stack if isinstance(stack, LazyArray) else read_only(np.asarray(stack))
+    data.axes, data.t = tuple(axes), read_only(t)
     data.name, data.notes, data.naming = name, tuple(notes), naming or Naming()
     data.layers = layers or Layers()
     return data
 
 
 def like(
-    data: Snapshots, stack: Array, axes: Sequence[Axis] | None = None, t: Array | None = None
+    data: Snapshots, stack: Rows, axes: Sequence[Axis] | None = None, t: Array | None = None
 ) -> Snapshots:
     """Another stack in the place of the data's, for a trial. Its values are its stack's."""
     axes, t = axes or data.axes, data.t if t is None else t
@@ -267,7 +275,7 @@ def description_of(data: Snapshots) -> dict[str, Any]:
     return {"name": data.name, "notes": data.notes, "axes": list(map(asdict, data.axes)), **about}
 
 
-def described(description: Mapping[str, Any], stack: Array, t: Array) -> Snapshots:
+def described(description: Mapping[str, Any], stack: Rows, t: Array) -> Snapshots:
     """The inverse of `description_of`. A stack that does not fit raises a ValueError."""
     axes = [Axis(**axis) for axis in description["axes"]]
     naming, layers = (

@@ -5,7 +5,6 @@ written under another name and renamed when complete, so readers need no lock an
 """
 
 import json
-import os
 import shutil
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -14,22 +13,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 from filelock import FileLock, Timeout
 
 from spodcore.errors import SpodError
-from spodcore.support import Array, describe_bytes
+from spodcore.support import Array, cache_folder, describe_bytes
 
 Report = Callable[[float], None]
 
 _MANIFEST = "manifest.json"
 _LOCK_POLL_SECONDS = 0.2
-
-
-def cache_folder() -> Path:
-    """Where simulations are kept: SPOD_CACHE, or else the user's cache folder."""
-    chosen = os.environ.get("SPOD_CACHE")
-    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("spod-explorer")
 
 
 @dataclass(frozen=True)

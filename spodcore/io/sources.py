@@ -45,7 +45,8 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
     with ExitStack() as cleanup:
         files: list[SourceFile] = []
         unpacked = 0
-        for name, path in named_paths(source):
+        for name, given in named_paths(source):
+            path = given.absolute()
             if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on overlong names)
                 with reading(name):
                     found = _walk(name, path)
@@ -120,5 +121,5 @@ def _unpack(name: str, path: Path, folder: Path, already: int) -> list[SourceFil
             target = folder / str(index)
             with archive.open(entry) as packed, target.open("wb") as plain:
                 shutil.copyfileobj(packed, plain)
-            files.append(SourceFile(target, member_name(entry), bundled=True))
+            files.append(SourceFile(target, member_name(entry), bundled=True, temporary=True))
     return files

@@ -25,6 +25,7 @@ class SourceFile:
     """A file on disk. Messages and array names use `name` alone, never `path`.
 
     Attributes:
+        temporary: it was unpacked from an archive, and is gone once reading is over.
         bundled: it came in a folder or an archive, where it may be mere clutter.
         main: it is the largest file, or numbered like it, so a table in it is likely the field.
         in_series: other files are numbered like it.
@@ -39,6 +40,7 @@ class SourceFile:
     path: Path
     name: str
     bundled: bool = False
+    temporary: bool = False
     main: bool = True
     in_series: bool = False
     label: str = ""
@@ -66,6 +68,7 @@ class StoredArray:
         refusal: why it cannot be read. Such an array is listed, so that the user learns why.
         notes: to be shown if the array is used.
         members: the names of the numbered arrays that it joins along its last axis.
+        chunks: the shape of what lies together in the file; empty if it cannot be read later.
     """
 
     name: str
@@ -83,6 +86,7 @@ class StoredArray:
     refusal: str | None = None
     notes: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
+    chunks: tuple[int, ...] = ()
     file: SourceFile | None = None
 
     @classmethod
@@ -146,6 +150,12 @@ def is_shift_name(name: str) -> bool:
 
 def whole(shape: tuple[int, ...]) -> Region:
     return tuple(slice(0, length, 1) for length in shape)
+
+
+def contiguous(shape: tuple[int, ...], fortran: bool = False) -> tuple[int, ...]:
+    """The chunks of an array that is stored in one piece."""
+    slowest = [axis for axis, length in enumerate(shape) if length > 1][-fortran:][:1]
+    return tuple(1 if axis in slowest else length for axis, length in enumerate(shape))
 
 
 def indices(part: slice) -> range:

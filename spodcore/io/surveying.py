@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spodcore.data import Snapshots
+from spodcore.data.cleaning.containers import is_labelled
 from spodcore.io.field.catalogue import Catalogue
 from spodcore.io.field.collecting import build_catalogue
 from spodcore.io.field.leftovers import note_unused
 from spodcore.io.field.reading import read_field, read_joined
 from spodcore.io.options import ReadOptions
 from spodcore.io.sources import Source, opened
-from spodcore.support import Array
+from spodcore.support import Array, limits, switch
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,14 @@ class Survey(Listing):
         return self.data.notes
 
 
-def read(source: Source, **options: Any) -> Snapshots:
+def read(source: Source, *, lazy: bool | None = None, **options: Any) -> Snapshots:
     """The snapshots in a file, a folder, a zip archive, or several files that belong together.
 
     Args:
         source: a path, or several. An xarray Dataset or DataArray, or a DataFrame, is read as
             its file would be.
+        lazy: leave the values on disk, or in their Dask array, and read them as they are needed.
+            By default, if they come to more than 2 GB.
         options: any of those below. What is left out is guessed.
 
     Returns:
@@ -82,7 +85,10 @@ def read(source: Source, **options: Any) -> Snapshots:
         >>> spod.read("run.npz", stride_x=2, periodic=False)
         Snapshots('u', shape=(15, 8), periodic=False)
     """
-    return survey(source, ReadOptions.from_dict(options)).data
+    is_upload = isinstance(source, Mapping) and not is_labelled(source)
+    lazy = False if lazy is None and is_upload else lazy
+    with limits.own_files(not is_upload):
+        return survey(source, ReadOptions.from_dict(options), lazy=lazy).data
 
 
 read.__doc__ = f"{read.__doc__}\n    Options:{str(ReadOptions.__doc__).partition('Args:')[2]}"
@@ -102,12 +108,15 @@ def list_arrays(source: Source, options: ReadOptions | None = None) -> Listing:
         return _listing(build_catalogue(files, options or ReadOptions()))
 
 
-def survey(source: Source, options: ReadOptions | None = None) -> Survey:
+def survey(
+    source: Source, options: ReadOptions | None = None, *, lazy: bool | None = False
+) -> Survey:
     """Read `source`, and tell what was found and guessed.
 
     Args:
         source: as for `read`.
         options: how to read; what they leave open is guessed.
+        lazy: as for `read`.
 
     Returns:
         The data, with the arrays, the tables and the options that were guessed.
@@ -117,14 +126,16 @@ def survey(source: Source, options: ReadOptions | None = None) -> Survey:
         InputError: the files cannot be used.
         TooLargeError: they pass a limit.
     """
-    options = options or ReadOptions()
+    options, lazy = options or ReadOptions(), None if lazy is None else switch(lazy, "lazy")
     with opened(source) as files:
         catalogue = build_catalogue(files, options)
         names = catalogue.names_in(options.variable) if options.variable else ()
         if len(names) > 1:
-            found = read_joined(catalogue, names, options)
+            found = read_joined(catalogue, names, options, lazy)
         else:
-            found = read_field(catalogue, replace(options, variable=names[0] if names else None))
+            found = read_field(
+                catalogue, replace(options, variable=names[0] if names else None), lazy
+            )
         listing = _listing(catalogue)
         unused: list[str] = []
         note_unused(catalogue, found.used, unused)

@@ -1,6 +1,7 @@
 """Compiled passes over flat arrays, each doing all that its step needs in one pass over memory.
 
-Sums are taken in float64 whatever the arrays hold.
+Sums are taken in float64 whatever the arrays hold. No array may be given twice, or the loop falls
+back to one value at a time.
 """
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from spodcore.support import Array
 from spodcore.support.compiling import compiled
 
-# Reordering the sums is what lets them use vector registers.
+# Reordering the sums is what lets them use vector registers. NaN keeps its meaning.
 kernel = compiled(fastmath={"reassoc", "contract", "nsz"})
 
 
@@ -21,40 +22,58 @@ def sum_of_squares(values: Array) -> float:
 
 
 @kernel
-def keep_observed(residual: Array, observed: Array) -> float:
-    """R ← wR. Gives ‖R‖²."""
+def sizes(values: Array) -> tuple[float, float, int]:
+    """Of those that are present: the sum of squares, the sum of magnitudes, and their number."""
+    squares = absolutes = 0.0
+    count = 0
+    for i in range(values.size):
+        present = values[i] == values[i]
+        value = np.float64(values[i]) if present else 0.0
+        squares, absolutes, count = squares + value**2, absolutes + abs(value), count + present
+    return squares, absolutes, count
+
+
+@kernel
+def difference(aim: Array, explained: Array, out: Array) -> float:
+    """out ← aim − explained, and 0 where the aim is missing. Gives ‖out‖²."""
     total = 0.0
-    for i in range(residual.size):
-        value = residual[i] * observed[i]
-        residual[i] = value
-        total += np.float64(value) ** 2
+    for i in range(aim.size):
+        value = aim[i] - explained[i]
+        out[i] = value if value == value else aim.dtype.type(0)
+        total += np.float64(out[i]) ** 2
     return total
 
 
 @kernel
+def unexplained(aim: Array, others: Array, own: Array, out: Array) -> None:
+    """out ← aim − others, and `own` where the aim is missing."""
+    for i in range(aim.size):
+        value, guess = aim[i] - others[i], own[i]
+        out[i] = value if value == value else guess
+
+
+@kernel
 def soft_step(noise: Array, residual: Array, alpha: float, tau: float) -> tuple[float, float]:
-    """E ← Soft(E + αR, τ), and R follows. Gives ‖R‖² and ‖E‖₁."""
+    """E ← Soft(E + αR, τ). Gives ‖R‖² after it, and ‖E‖₁."""
     squares = absolutes = 0.0
     for i in range(noise.size):
         before = noise[i]
         moved = before + alpha * residual[i]
         after = max(moved - tau, 0.0) + min(moved + tau, 0.0)
-        left = residual[i] - (after - before)
-        noise[i], residual[i] = after, left
-        squares += left * left
+        noise[i] = after
+        squares += (residual[i] - (after - before)) ** 2
         absolutes += abs(after)
     return squares, absolutes
 
 
 @kernel
-def multiplier_step(augmented: Array, scaled: Array, growth: float) -> float:
-    """Y ← Y + μR and μ ← growth · μ, on the arrays R + Y/μ and Y/μ. Gives ‖R‖²."""
-    total, shrink = 0.0, 1.0 / growth
-    for i in range(augmented.size):
-        residual = np.float64(augmented[i]) - scaled[i]
-        scaled[i] = shrink * augmented[i]
-        augmented[i] = residual + scaled[i]
-        total += residual * residual
+def multiplier_step(data: Array, explained: Array, aim: Array, growth: float) -> float:
+    """Y ← Y + μR and μ ← growth · μ, on the array Q + Y/μ. Gives ‖R‖²."""
+    total, shrink = 0.0, aim.dtype.type(1.0 / growth)
+    for i in range(data.size):
+        residual = data[i] - explained[i]
+        aim[i] = data[i] + shrink * (aim[i] - data[i] + residual)
+        total += np.float64(residual if residual == residual else aim.dtype.type(0)) ** 2
     return total
 
 

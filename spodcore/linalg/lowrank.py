@@ -1,13 +1,12 @@
 """A co-moving field kept as its factors."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from spodcore.linalg.products import tiles
-from spodcore.support import Array, each
+from spodcore.support import Array
 from spodcore.transforms.operator import Times
 
 
@@ -49,25 +48,16 @@ class LowRank:
         """How much of each mode there is in each snapshot: (nt, r)."""
         return self.time * self.values
 
+    @cached_property
+    def working_weights(self) -> Array:
+        """The same in the precision of the modes."""
+        return np.ascontiguousarray(self.weights, self.space.dtype)
+
     def rows(self, times: Times) -> Array:
-        return (self.time[times] * self.values).astype(self.space.dtype) @ self.space
+        return self.working_weights[times] @ self.space
 
     def leading(self, rank: int) -> "LowRank":
         return LowRank(self.time[:, :rank], self.values[:rank], self.space[:rank])
 
     def scaled(self, factor: float) -> "LowRank":
         return LowRank(self.time, factor * self.values, self.space)
-
-
-def expand(terms: Sequence[LowRank], out: Array) -> None:
-    """Write the sum of the terms to `out`, as one product."""
-    left = np.concatenate([term.weights for term in terms], axis=1, dtype=out.dtype)
-
-    def of_tile(tile: slice) -> None:
-        parts = [term.space[:, tile] for term in terms]
-        np.matmul(left, parts[0] if len(parts) == 1 else np.concatenate(parts), out=out[:, tile])
-
-    if left.size:
-        each(of_tile, tiles(out))
-    else:
-        out.fill(0.0)

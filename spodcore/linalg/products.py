@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from spodcore.linalg import thin
+from spodcore.linalg import strips, thin
 from spodcore.support import Array, each
 from spodcore.support.arrays import BLOCK_ENTRIES
 from spodcore.support.threads import shares, side_by_side
@@ -27,9 +27,13 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
     """small @ wide, in the precision of `wide`. A square `small` may overwrite `wide`."""
     small = small.astype(wide.dtype, copy=False)
     if wide.size <= BLOCK_ENTRIES:
-        return small @ wide
+        return strips.combined(small, wide)
     product = wide if overwrite else np.empty((len(small), wide.shape[1]), wide.dtype)
-    each(lambda tile: np.matmul(small, wide[:, tile], out=product[:, tile]), tiles(wide))
+
+    def of_tile(tile: slice) -> None:
+        product[:, tile] = strips.combined(small, wide[:, tile])
+
+    each(of_tile, tiles(wide))
     return product
 
 
@@ -38,7 +42,7 @@ def cross(wide: Array, other: Array) -> Array:
     small = len(other) <= thin.MOST_VECTORS and wide.size <= BLOCK_ENTRIES
     if small and all(m.dtype == np.float64 and m.flags.carray for m in (wide, other)):
         return thin.cross(wide, other)
-    return _sum_over(wide, lambda tile: wide[:, tile] @ other[:, tile].T)
+    return _sum_over(wide, lambda tile: strips.overlaps(wide[:, tile], other[:, tile]))
 
 
 def gram(wide: Array) -> Array:

@@ -16,40 +16,26 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from spodcore.linalg import products
+from spodcore.linalg.cut import (
+    FEWEST_SPARE,
+    GRAM_RATIO,
+    SPARE,
+    SUSPECT_GROWTH,
+    Cut,
+    eigenpairs,
+)
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.lowrank import LowRank
 from spodcore.support import Array, each, time_blocks
 from spodcore.support.compiling import compiled
 
-_SPARE = 7
-_FEWEST_SPARE = 3
-# The Gram matrix knows a value σ to ε (σ₁/σ)² of itself: six digits at this ratio.
-_GRAM_RATIO = 1e-5
 # Above this share of the short side, a subspace iteration costs as much as the Gram matrix.
 _WIDEST_SUBSPACE = 0.5
 # Rounds go on until the result lags by less than this share of ‖A‖_F.
 _TOLERANCE = 2e-4
 _MOST_ROUNDS = 3
-# The subspace is tested for a missed direction after this many calls at the latest,
-# and sooner if the energy outside it has grown by this share of τ².
+# The subspace is tested for a missed direction after this many calls at the latest.
 _TRUSTED_CALLS = 20
-_SUSPECT_GROWTH = 0.25
-
-
-class _Cut(NamedTuple):
-    """Keep the singular values above `tau`, lowered by it, and at most `most` of them."""
-
-    tau: float
-    most: int | None
-    epsilon: float
-
-    def rank(self, values: Array) -> int:
-        # What passes the threshold by no more than rounding is not a mode.
-        return int(np.count_nonzero(values[: self.most] > self.tau + 8 * self.epsilon * values[0]))
-
-    def level(self, values: Array) -> float:
-        """The height at which a direction enters or leaves the result."""
-        return self.tau if self.most is None else float(values[: self.most][-1])
 
 
 class _Factors(NamedTuple):
@@ -84,7 +70,7 @@ class Thresholder:
         self._long = None
 
     def _cut(self, matrix: Array, tau: float, most: int | None) -> LowRank:
-        cut = _Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
+        cut = Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
         tall = matrix.shape[0] > matrix.shape[1]
         wide = matrix.T if tall else matrix
         if self._full_svd:
@@ -101,7 +87,7 @@ class Thresholder:
             return LowRank(long.T, lowered, short.T.astype(matrix.dtype, order="C"))
         return LowRank(short, lowered, long)
 
-    def _fast(self, wide: Array, cut: _Cut, energy: float) -> _Factors:
+    def _fast(self, wide: Array, cut: Cut, energy: float) -> _Factors:
         found = self._by_subspace(wide, cut, energy)
         if found is None or self._is_suspect(found, cut, energy):
             gram = products.gram(wide)
@@ -110,20 +96,20 @@ class Thresholder:
                 # Drop the long factors first: on large data they are what memory peaks on.
                 found = None
                 found = _by_gram(wide, gram, cut)
-        self._rank, kept = found.rank, found.values[: found.rank + _SPARE]
+        self._rank, kept = found.rank, found.values[: found.rank + SPARE]
         self._outside = energy - float(kept @ kept)
         self._least_outside = min(self._least_outside, self._outside)
         self._long = found.long[: len(kept)] if len(kept) <= _WIDEST_SUBSPACE * len(wide) else None
         return found
 
-    def _by_subspace(self, wide: Array, cut: _Cut, energy: float) -> _Factors | None:
+    def _by_subspace(self, wide: Array, cut: Cut, energy: float) -> _Factors | None:
         """Subspace iteration, or None if the subspace is too narrow, inexact or slow to settle."""
         long, self._long = self._long, None
         if long is None:
             return None
         trusted = len(long)
         # Where the rank has grown into the spare vectors, random ones join, for the next call.
-        missing = min(self._rank + _SPARE, len(wide)) - trusted
+        missing = min(self._rank + SPARE, len(wide)) - trusted
         for done in range(_MOST_ROUNDS):
             image = start = products.cross(wide, long)
             del long
@@ -132,9 +118,9 @@ class Thresholder:
                 start = np.hstack([image, fresh])
             basis = products.orthonormal(start)
             long = products.times(basis.T, wide)
-            values, turn = _eigenpairs(products.gram(long))
+            values, turn = eigenpairs(products.gram(long))
             rank = cut.rank(values)
-            if trusted - rank < _FEWEST_SPARE or cut.level(values) <= _GRAM_RATIO * values[0]:
+            if trusted - rank < FEWEST_SPARE or cut.level(values) <= GRAM_RATIO * values[0]:
                 return None
             short = basis @ turn
             long = products.times(_unscaled(turn, values), long, overwrite=True)
@@ -143,7 +129,7 @@ class Thresholder:
                 return _Factors(short, values, long, rank)
         return None
 
-    def _is_suspect(self, found: _Factors, cut: _Cut, energy: float) -> bool:
+    def _is_suspect(self, found: _Factors, cut: Cut, energy: float) -> bool:
         """Whether a direction outside the subspace may have risen above the threshold."""
         outside = energy - float(found.values @ found.values)
         squared_level, rounding = cut.level(found.values) ** 2, 4 * cut.epsilon * energy
@@ -152,7 +138,7 @@ class Thresholder:
         if outside + rounding + found.values[found.rank] ** 2 <= squared_level:
             return False
         self._unproved_calls += 1
-        slack = _SUSPECT_GROWTH * squared_level + rounding
+        slack = SUSPECT_GROWTH * squared_level + rounding
         if self._rise > 2 * usual_rise + slack or self._unproved_calls >= _TRUSTED_CALLS:
             return True
         # Under ALM the energy creeps up all the time. The spare vectors follow that well, so the
@@ -168,17 +154,17 @@ def singular_values(matrix: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(products.gram(wide))[::-1].clip(min=0.0))
 
 
-def _by_gram(wide: Array, gram: Array, cut: _Cut) -> _Factors:
-    values, short = _eigenpairs(gram)
-    if cut.level(values) < _GRAM_RATIO * values[0]:
+def _by_gram(wide: Array, gram: Array, cut: Cut) -> _Factors:
+    values, short = eigenpairs(gram)
+    if cut.level(values) < GRAM_RATIO * values[0]:
         _, values, transposed = np.linalg.svd(products.triangle(wide))
         short = transposed.T
     rank = cut.rank(values)
-    short, values = short[:, : rank + _SPARE], values[: rank + _SPARE]
+    short, values = short[:, : rank + SPARE], values[: rank + SPARE]
     return _Factors(short, values, products.times(_unscaled(short, values), wide), rank)
 
 
-def _misses_a_direction(gram: Array, found: _Factors, cut: _Cut) -> bool:
+def _misses_a_direction(gram: Array, found: _Factors, cut: Cut) -> bool:
     """Whether more singular values lie above the level τ than were found.
 
     If adding a matrix of rank r makes τ²I − AAᵀ positive definite, at most r of them do.
@@ -204,14 +190,6 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
         ratio = (values[-1] / values[i]) ** 2
         lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
     return lag
-
-
-def _eigenpairs(gram: Array) -> tuple[Array, Array]:
-    """The singular values and short factors that a Gram matrix holds, largest first."""
-    squares, vectors, failed = lapack.dsyevd(gram)
-    if failed:
-        raise np.linalg.LinAlgError("The Gram matrix is not finite.")
-    return np.sqrt(np.maximum(squares[::-1], 0.0)), vectors[:, ::-1].copy()
 
 
 def _unscaled(vectors: Array, values: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from spodcore.data import VALUES, Axis, Naming, Snapshots, wrap_stack
 from spodcore.errors import InputError
 from spodcore.plot.colours import Scale
-from spodcore.support import Array, finite_floats, one_of
+from spodcore.support import Array, finite_floats, glimpse, one_of
 
 VORTICITY = "vorticity"
 _COMPLEX_PARTS: dict[str, Callable[[Array], Array]] = {
@@ -90,7 +90,7 @@ class Section:
     def scale(self, data: Snapshots) -> Scale:
         """The same for all planes along one axis."""
         if not data.layers.shape:
-            return Scale.of(data.stack)
+            return Scale.of(glimpse(data.stack))
         scale = Scale.of(self._field_in(data, data.values_at(sampled_snapshots(data))))
         limit = _WAKE_SHARE * max(-scale.low, scale.high)
         return Scale(-limit, limit) if self._is_curl(data) else scale

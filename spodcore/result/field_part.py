@@ -7,7 +7,7 @@ import numpy as np
 from spodcore.data import Snapshots
 from spodcore.linalg import LowRank
 from spodcore.result.solution import Solution
-from spodcore.support import Array
+from spodcore.support import Array, mapped
 from spodcore.transforms import Geometry
 
 
@@ -37,6 +37,8 @@ def part_of(geometry: Geometry, solution: Solution, data: Snapshots) -> tuple[Ge
         fields.append(
             LowRank(time, field.values.repeat(len(sources)), space.reshape(-1, grid.points))
         )
-    noise = None if solution.noise is None else taken(solution.noise, index)
+    noise = (
+        None if solution.noise is None else mapped(lambda rows: taken(rows, index), solution.noise)
+    )
     own = Solution(tuple(fields), noise, solution.history, solution.stop_reason)
     return Geometry(data, geometry.transforms, grid), own

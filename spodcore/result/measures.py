@@ -2,14 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from spodcore.linalg import LowRank, singular_values
+from spodcore.linalg import LowRank
 from spodcore.result.solution import Solution
-from spodcore.support import Array, time_blocks
+from spodcore.support import Array
+from spodcore.tiles import NOISE, Demand, Point, Resources, Sums, Tile, TiledMatrix
 from spodcore.transforms import Geometry
 
 _SAMPLED_SNAPSHOTS = 24
@@ -108,22 +110,39 @@ def interpolation_error(geometry: Geometry, fields: Sequence[LowRank]) -> float:
 
 def leftovers(geometry: Geometry, solution: Solution) -> Iterator[tuple[float, Array]]:
     """For each frame: the strongest new mode in (Tᵏ)ᵀR, and what that holds of each present one."""
-    residual = geometry.data_rows(slice(None))
-    for operator, field in zip(geometry.operators, solution.fields, strict=True):
-        operator.apply(
-            field.rows(slice(None)).astype(residual.dtype), residual, slice(None), -1.0, True
+    noise = solution.noise
+    plan = Resources().plan(
+        Demand(geometry, solution.fields[0].space.dtype.name, noise is not None)
+    )
+    store, point = (
+        plan.opened(),
+        Point(tuple((field,) * bool(field.rank) for field in solution.fields)),
+    )
+    if noise is not None:
+        store.fill(NOISE, noise)
+    for k, field in enumerate(solution.fields):
+        seen = partial(Tile.back_projection, point=point, k=k)
+        _, across, along = store.total(partial(_overlaps, seen, field))
+        assert across is not None and along is not None
+        own = along @ field.space.T
+        weights = np.hstack([field.time, across - field.time @ own])
+        known = LowRank(weights, np.ones(2 * field.rank), np.vstack([along, field.space]))
+        yield (
+            TiledMatrix(store, partial(_less, seen, known)).spectral_norm(),
+            np.abs(own.diagonal()),
         )
-    if solution.noise is not None:
-        residual -= solution.noise
-    np.nan_to_num(residual, copy=False)
-    for operator, field in zip(geometry.operators, solution.fields, strict=True):
-        seen = np.empty_like(residual)
-        operator.adjoint(residual, seen, slice(None))
-        along = field.time.T @ seen
-        own = np.einsum("ij,ij->i", along, field.space)
-        seen -= field.time @ along
-        seen -= seen @ field.space.T @ field.space
-        yield float(singular_values(seen)[0]), np.abs(own)
+
+
+def _overlaps(seen: Callable[[Tile], Array], field: LowRank, tile: Tile) -> Sums:
+    entries = seen(tile)
+    along = field.time[tile.rows].T.astype(entries.dtype) @ entries
+    return Sums((), entries @ field.space[:, tile.columns].T, along)
+
+
+def _less(seen: Callable[[Tile], Array], known: LowRank, tile: Tile) -> Array:
+    entries = seen(tile)
+    entries -= tile.expanded((known,), tile.buffer("field"))
+    return entries
 
 
 def _sample(geometry: Geometry) -> Array:
@@ -133,7 +152,7 @@ def _sample(geometry: Geometry) -> Array:
 
 def _parts(geometry: Geometry, fields: Sequence[LowRank]) -> Iterator[tuple[slice, list[Array]]]:
     """Block by block in time: the data and each TᵏQᵏ, on the data's grid, in float64."""
-    for block in time_blocks(*geometry.shape, least=16):
+    for block in geometry.blocks():
         parts = [geometry.data.stack[block]]
         for operator, field in zip(geometry.operators, fields, strict=True):
             rows = field.rows(block)

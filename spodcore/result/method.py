@@ -21,7 +21,7 @@ class Method:
     """
 
     name: ClassVar[str]
-    # Data-sized arrays that a run holds besides the residual, the scratch matrix and the noise.
+    # Data-sized arrays that a run holds besides the data and the noise.
     _extra_arrays: ClassVar[int] = 0
 
     _: KW_ONLY
@@ -60,8 +60,8 @@ class Method:
         return False
 
     def _arrays(self) -> int:
-        """How many data-sized arrays a run holds."""
-        return 2 + self.has_noise_term + self._extra_arrays + 3 * (self.svd == "full")
+        """How many data-sized arrays a run holds besides the data."""
+        return self.has_noise_term + self._extra_arrays
 
     def _tidy(self, name: str, check: Callable[[Any], object]) -> None:
         object.__setattr__(self, name, check(getattr(self, name)))

@@ -14,7 +14,7 @@ from spodcore.data.spikes import SpikeFinder
 from spodcore.linalg import LowRank
 from spodcore.result.history import History, Record
 from spodcore.result.solution import Solution
-from spodcore.support import Array, each, own_threads
+from spodcore.support import Array, each, glimpse, own_threads
 from spodcore.transforms import Geometry
 
 # An amplitude stays 0 if noise alone would make it this share of the snapshot's norm.
@@ -32,7 +32,7 @@ def projected(
     """With a `usual_misfit`, that of one value, outliers are left out of the fit and make up E."""
     began, modes = time.perf_counter(), [field.space for field in fields]
     noise = None if usual_misfit is None else np.zeros(geometry.shape, dtype)
-    finder = None if noise is None else SpikeFinder.suited_to(geometry.data.stack)
+    finder = None if noise is None else SpikeFinder.suited_to(glimpse(geometry.data.stack))
     data = geometry.data
     least = _NEGLIGIBLE * (data.variation or data.norm) / math.sqrt(data.stack.size)
     squares = np.zeros((2, geometry.shape[0]))

@@ -23,12 +23,12 @@ from spodcore.result.variables import as_dataset
 from spodcore.result.verdict import remarks_on, remarks_on_projection
 from spodcore.support import (
     Array,
+    Rows,
     each,
     html_table,
     one_or_each,
     own_threads,
     short_repr,
-    time_blocks,
     whole_number,
 )
 from spodcore.transforms import Frames, Geometry, When
@@ -37,8 +37,6 @@ if TYPE_CHECKING:
     import xarray
 
 _ALL = slice(None)
-# Expanding fewer snapshots at a time would spend its time reading the modes.
-_FEWEST_ROWS = 16
 
 
 class Result:
@@ -338,7 +336,7 @@ class Result:
             total += self._solution.noise[indices]
         return total
 
-    def _norm(self, rows_at: Callable[[Array], Array], reference: Array | None) -> float:
+    def _norm(self, rows_at: Callable[[Array], Array], reference: Rows | None) -> float:
         """‖field − reference‖_F, without ever holding the whole field."""
         indices = np.arange(len(self.data.t))
 
@@ -348,8 +346,7 @@ class Result:
             return float(np.nansum(np.square(difference, dtype=np.float64)))
 
         with own_threads():
-            blocks = time_blocks(*self._geometry.shape, least=_FEWEST_ROWS)
-            return float(np.sqrt(sum(each(of_block, blocks))))
+            return float(np.sqrt(sum(each(of_block, self._geometry.blocks()))))
 
     def __repr__(self) -> str:
         return (

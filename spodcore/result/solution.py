@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from spodcore.linalg import LowRank
 from spodcore.result.history import History
-from spodcore.support import Array
+from spodcore.support import Rows
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Solution:
     """
 
     fields: tuple[LowRank, ...]
-    noise: Array | None
+    noise: Rows | None
     history: History
     stop_reason: str
     gap: float | None = None
     mu: float | None = None
-    multiplier: Array | None = None
+    multiplier: Rows | None = None
     fading: int = 0
     notes: tuple[str, ...] = ()
     cross_validation: CrossValidation | None = None

@@ -164,7 +164,7 @@ class _Verdict:
         truncated = self._solution.history.ranks[-1].sum() > len(self._values)
         if truncated or not (paused or self._solution.stop_reason == "target_error"):
             return False
-        count, points = self._geometry.shape[0], self._data.stack[0].size
+        count, points = self._geometry.shape[0], self._data.snapshot_size
         of_noise = 1.5 * self._sizes.residual * (count**-0.5 + points**-0.5)
         least = max(_WEAKEST_WAVE * self._variation, of_noise)
         leftovers = measures.leftovers(self._geometry, self._solution)

@@ -140,7 +140,7 @@ class Finder:
 
     def _offer_aligned(self, base: Motions) -> Generator[None, None, None]:
         """Frames added one by one, each aligned on what the others leave, while they pay."""
-        motions, part = base, self._coarse.stack
+        motions, part = base, self._coarse.stack[:]
         before = yield from self._choice.score([Motion.none(self._data)])
         if base:
             part = part - np.nan_to_num(part).mean(axis=0)
@@ -177,7 +177,7 @@ class Finder:
             ) or turn
             yield from self._offer_registered([turn, still], searched=True)
         fine = self._fine
-        if front := spreading(wrap_stack(_magnitude(fine, fine.stack), fine.axes, fine.t, "")):
+        if front := spreading(wrap_stack(_magnitude(fine, fine.stack[:]), fine.axes, fine.t, "")):
             yield from self._choice.offer([front, still])
 
 

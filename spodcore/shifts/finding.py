@@ -16,6 +16,7 @@ from spodcore.shifts.placing import starting_places, translates
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
 from spodcore.transforms import Frames, Shift, Transform
+from spodcore.validation import in_memory
 
 NO_TRANSPORT = (
     "No transport was found, so there is one frame, which stands still. If you see one, give its "
@@ -105,7 +106,7 @@ def find_frames_steps(
     drawn = [] if start is None else [as_motion(frame, data) for frame in given]
     count = _checked_count(data, count, len(drawn))
     yield Update(0.0, "Preparing the data")
-    finder = Finder(data, count)
+    finder = Finder(in_memory(data), count)
     work = finder.refined(drawn) if drawn else finder.found(centred)
     for done in itertools.count(1):
         try:

@@ -67,6 +67,8 @@ class ALM(Proximal):
         if self.accelerate:
             mu = min(mu, _HIGHEST_START * mu_0)
             highest_mu = max(highest_mu, _MOST_GROWTH * mu)
+            for _ in range(split.iterations_before):
+                mu = min(_GROWTH * mu, highest_mu)
         # From here on the split's residual is R + Y/μ.
         multiplier = Multiplier(split, mu)
         errors: list[float] = []

@@ -1,23 +1,21 @@
-"""Runs any method: set-up, one step at a time, the history and the general stopping rules."""
+"""The way into a run: what is checked and planned before its first step."""
 
 import math
-import time
+import os
 import warnings
-from collections.abc import Iterator
-from functools import partial
-
-import numpy as np
+from collections.abc import Generator, Iterator
+from typing import Any
 
 from spodcore.data import Snapshots
-from spodcore.errors import DivergenceError, InputError, PaddingWarning
-from spodcore.linalg import LowRank
-from spodcore.result import History, Method, Progress, Record, Result, Solution, padding_remark
-from spodcore.solvers.algorithm import Algorithm, Proximal
+from spodcore.errors import InputError, PaddingWarning
+from spodcore.result import Method, Progress, Result, padding_remark
+from spodcore.solvers.algorithm import Algorithm
 from spodcore.solvers.alm import ALM
-from spodcore.solvers.fading import FadingWatch
-from spodcore.solvers.memory import require_room
-from spodcore.solvers.split import Split
-from spodcore.support import own_threads, progress_bar
+from spodcore.solvers.checkpoints import Checkpoints
+from spodcore.solvers.memory import demand_of
+from spodcore.solvers.run import Run
+from spodcore.support import progress_bar
+from spodcore.tiles import Resources
 from spodcore.transforms import Frames, Geometry
 
 # Magnitudes that leave float32 room for sums above them and for small residuals below.
@@ -31,6 +29,9 @@ def decompose(
     *,
     start: Result | None = None,
     progress: bool = False,
+    client: Any = None,
+    memory: int | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Split the data into one low-rank field for each frame, and sparse noise.
 
@@ -40,6 +41,10 @@ def decompose(
         method: the algorithm and its settings; `ALM()` by default.
         start: an earlier result on the same grid, to go on from instead of from 0.
         progress: show a progress bar.
+        client: of a Dask cluster, whose workers then each hold a part of the arrays.
+        memory: the most that this process should take, such as "4GB". By default, what is free.
+            A run that needs more keeps its arrays on disk.
+        checkpoint: a folder for the run's state. The same call goes on from what it finds there.
 
     Returns:
         The frames, the noise and the history of the run.
@@ -52,7 +57,7 @@ def decompose(
         (4, 2) 1.9e-05
     """
     method = ALM() if method is None else method
-    steps = _users_steps(data, frames, method, start)
+    steps = _users_steps(data, frames, method, start, Resources(client, memory, checkpoint))
     with progress_bar(method.name.upper(), progress) as report:
         for step in steps:
             report(1.0 if step.stop_reason else step.iteration / method.max_iter, str(step))
@@ -65,11 +70,14 @@ def iterate(
     method: Method | None = None,
     *,
     start: Result | None = None,
+    client: Any = None,
+    memory: int | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Iterator[Progress]:
     """Like `decompose`, one iteration at a time. Leave the loop to stop.
 
     Args:
-        data, frames, method, start: as for `decompose`.
+        data, frames, method, start, client, memory, checkpoint: as for `decompose`.
 
     Returns:
         An iterator with a `Progress` for each iteration.
@@ -82,27 +90,35 @@ def iterate(
         >>> progress.result().ranks
         (4, 2)
     """
-    return _users_steps(data, frames, ALM() if method is None else method, start)
+    resources = Resources(client, memory, checkpoint)
+    return _users_steps(data, frames, ALM() if method is None else method, start, resources)
 
 
 def _users_steps(
-    data: Snapshots, frames: Frames, method: Method, start: Result | None
+    data: Snapshots, frames: Frames, method: Method, start: Result | None, resources: Resources
 ) -> Iterator[Progress]:
+    resources.survey(data)
     geometry = checked_geometry(data, frames, method)
-    steps = solver_steps(geometry, method, start)
+    steps = solver_steps(geometry, method, start, resources)
     if start is None and (remark := padding_remark(geometry)):
         warnings.warn(remark, PaddingWarning, stacklevel=3)
     return steps
 
 
 def solver_steps(
-    geometry: Geometry, method: Method, start: Result | None = None
-) -> Iterator[Progress]:
+    geometry: Geometry,
+    method: Method,
+    start: Result | None = None,
+    resources: Resources | None = None,
+) -> Generator[Progress, None, None]:
     """`iterate` on a geometry that has been checked. It never warns."""
     if start is not None:
         _check_start(start, geometry)
-    require_room(geometry, method)
-    return _Run(geometry, method).steps(start)
+    assert isinstance(method, Algorithm)
+    resources, earlier = resources or Resources(), None if start is None else start._solution
+    plan, folder = resources.plan(demand_of(geometry, method)), resources.checkpoint
+    checkpoints = None if folder is None else Checkpoints(folder, geometry, method, earlier)
+    return Run(plan, method, checkpoints).steps(earlier)
 
 
 def checked_geometry(data: Snapshots, frames: Frames, method: Method) -> Geometry:
@@ -119,84 +135,6 @@ def checked_geometry(data: Snapshots, frames: Frames, method: Method) -> Geometr
     return geometry
 
 
-class _Run:
-    def __init__(self, geometry: Geometry, method: Method) -> None:
-        assert isinstance(method, Algorithm)
-        self._geometry, self._method = geometry, method
-        self._records: list[Record] = []
-        self._error_ratio = 1.0
-        self._fading = FadingWatch()
-
-    def steps(self, start: Result | None) -> Iterator[Progress]:
-        method, seconds = self._method, 0.0
-        began = time.perf_counter()
-        with own_threads():
-            split = Split(self._geometry, method.dtype, method.svd == "full", method.has_noise_term)
-            if split.data_norm == 0:
-                raise InputError("No value is left on the working grid: too many are missing.")
-            if start is not None:
-                _resume(split, start._solution)
-        steps = method._steps(split)
-        for iteration in range(1, method.max_iter + 1):
-            try:
-                with own_threads():
-                    objective, reason = next(steps)
-            except np.linalg.LinAlgError:
-                objective = math.nan
-            if not math.isfinite(objective + split.error):
-                raise DivergenceError(
-                    f"The values overflowed in iteration {iteration}. "
-                    "Choose a smaller step, or parameters nearer the scale of the data."
-                )
-            if self._meets_target(split):
-                reason = "target_error"
-            elif reason is None and iteration == method.max_iter:
-                reason = "max_iter"
-            # Only the time spent here counts, not the caller's between steps.
-            seconds += time.perf_counter() - began
-            record = Record(split.error, objective, split.ranks, seconds)
-            self._records.append(record)
-            self._fading.note(split)
-            result = partial(self._result, split, iteration, reason)
-            yield Progress(**vars(record), iteration=iteration, stop_reason=reason, _result=result)
-            if reason:
-                return
-            began = time.perf_counter()
-
-    def _meets_target(self, split: Split) -> bool:
-        """The target is on the data's grid. The working grid's error tells when to look there."""
-        target = self._method.target_error
-        if target is None or self._error_ratio * split.error > target:
-            return False
-        solution = Solution(split.fields, split.noise, History.of([]), "stopped")
-        error = Result(self._geometry, self._method, solution).error
-        self._error_ratio = error / (split.error or error or 1.0)
-        return error <= target
-
-    def _result(self, split: Split, iteration: int, reason: str | None) -> Result:
-        if iteration != len(self._records):
-            raise InputError(
-                f"The run has moved on from iteration {iteration}. Call result() inside the loop."
-            )
-        with own_threads():
-            gap = self._method._gap(split)
-        # A finished run hands its arrays over; a running one still needs them.
-        noise = split.noise if reason or split.noise is None else split.noise.copy()
-        solution = Solution(
-            fields=split.fields,
-            noise=noise,
-            history=History.of(self._records),
-            stop_reason=reason or "stopped",
-            gap=gap,
-            mu=split.mu,
-            multiplier=split.multiplier if reason else None,
-            fading=self._fading.count(split, iteration)
-            if isinstance(self._method, Proximal)
-            else 0,
-        )
-        return Result(self._geometry, self._method, solution)
-
-
 def _check_start(start: Result, geometry: Geometry) -> None:
     if not isinstance(start, Result):
         raise InputError(f"start must be an earlier Result, not {type(start).__name__}.")
@@ -210,13 +148,3 @@ def _check_start(start: Result, geometry: Geometry) -> None:
         raise InputError(
             "The start was computed on another grid, or at other times, than this run."
         )
-
-
-def _resume(split: Split, solution: Solution) -> None:
-    if solution.noise is not None:
-        split.set_noise(solution.noise)
-    for frame, earlier in zip(split.frames, solution.fields, strict=True):
-        space = earlier.space.astype(split.residual.dtype, copy=False)
-        frame.replace(LowRank(earlier.time, earlier.values, space))
-    if solution.multiplier is not None and solution.mu is not None:
-        split.earlier_multiplier = solution.mu, solution.multiplier

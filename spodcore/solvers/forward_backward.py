@@ -94,4 +94,4 @@ class ForwardBackward(Proximal):
         return relative_gap(split, self._lams(len(split.frames)), self.lam_noise)
 
     def _arrays(self) -> int:
-        return super()._arrays() + self.accelerate * (1 + self.has_noise_term)
+        return super()._arrays() + (self.accelerate and self.has_noise_term)

@@ -1,9 +1,11 @@
 """A certificate for JFB and BFB: how far F can still be from its minimum."""
 
+from functools import partial
+
 import numpy as np
 
-from spodcore.linalg import singular_values
 from spodcore.solvers.split import Split
+from spodcore.tiles import DATA, Point, Tile
 
 
 def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> float:
@@ -15,21 +17,20 @@ def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> flo
     objective = split.misfit / 2 + penalty
     if split.misfit == 0 or (penalty == 0 and split.is_exact):
         return float(penalty > 0)
-
-    def of_rows(rows: slice) -> tuple[float, float]:
-        residual = split.residual[rows].astype(np.float64, copy=False)
-        return float(np.nansum(residual * split.geometry.data_rows(rows))), float(
-            np.abs(residual).max()
-        )
-
-    overlaps, peaks = zip(*split.by_blocks(of_rows), strict=True)
+    overlaps, peaks = zip(*split.store.each(partial(_overlap_and_peak, split.point)), strict=True)
     overlap = sum(overlaps)
+    # At the optimum each of a frame's modes has the singular value λ in (Tᵏ)ᵀR.
     limits = [
-        (lam, singular_values(f.back_projection())[0])
-        for f, lam in zip(split.frames, lams, strict=True)
+        (lam, frame.back_projection().spectral_norm(cluster=frame.field.rank))
+        for frame, lam in zip(split.frames, lams, strict=True)
     ]
-    if split.noise is not None:
+    if split.has_noise:
         limits.append((lam_noise, max(peaks)))
     scale = min([max(overlap, 0.0) / split.misfit, *(lam / size for lam, size in limits if size)])
     bound = scale * overlap - scale**2 * split.misfit / 2
     return max(0.0, float(1 - bound / objective))
+
+
+def _overlap_and_peak(point: Point, tile: Tile) -> tuple[float, float]:
+    residual = tile.residual(point)[0].astype(np.float64, copy=False)
+    return float(np.nansum(residual * tile[DATA])), float(np.abs(residual).max())

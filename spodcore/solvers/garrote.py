@@ -50,9 +50,8 @@ class Garrote:
         self._split, self._ranks = split, ranks
         # Padding leaves as much open as a second frame does.
         several = np.count_nonzero(ranks) > 1 or split.geometry.grid.growth > _PADDED
-        noise_mode = sum(
-            size**-0.5 for size in (len(split.residual), split.geometry.data.stack[0].size)
-        )
+        data = split.geometry.data
+        noise_mode = len(data.t) ** -0.5 + data.snapshot_size**-0.5
         self._share = min(noise_mode / 2, _HIGHEST_SHARE) if several else 0.0
         self.stage = _FIRST * split.variation if staged and several else 0.0
         self._tau, self._age = 0.0, 0

@@ -8,8 +8,10 @@ import numpy as np
 from spodcore.linalg import LowRank
 from spodcore.solvers.algorithm import Step, has_stalled
 from spodcore.solvers.j2 import FixedRanks
+from spodcore.solvers.mode_products import mode_products
 from spodcore.solvers.split import Split
-from spodcore.support import Array, each
+from spodcore.support import Array
+from spodcore.tiles import Modes
 
 # Shifted modes of different frames can coincide. A slight ridge keeps their amplitudes bounded.
 _RIDGE = 1e-10
@@ -56,13 +58,6 @@ class J3(FixedRanks):
 def _fit_amplitudes(split: Split, bases: list[Array]) -> list[Array]:
     """For each frame, the (nt, modes) amplitudes that together fit the data best."""
     ends = np.cumsum([len(basis) for basis in bases])[:-1]
-
-    def of_snapshot(index: int) -> Array:
-        shifted = split.geometry.shifted_modes(bases, index)
-        if split.observed is not None:
-            shifted *= split.observed[index]
-        snapshot = np.nan_to_num(split.geometry.data_rows(slice(index, index + 1))[0])
-        normal = shifted @ shifted.T + _RIDGE * np.eye(len(shifted))
-        return np.linalg.solve(normal, shifted @ snapshot)
-
-    return np.split(np.array(each(of_snapshot, range(len(split.residual)))), ends, axis=1)
+    products = mode_products(split, [Modes(basis) for basis in bases], of_data=True)
+    normal = products[..., :-1] + _RIDGE * np.eye(products.shape[1])
+    return np.split(np.linalg.solve(normal, products[..., -1:])[..., 0], ends, axis=1)

@@ -5,50 +5,69 @@ from functools import partial
 
 import numpy as np
 
-from spodcore.linalg.entrywise import multiplier_step, sum_of_squares
+from spodcore.linalg import entrywise
 from spodcore.solvers.split import Split
-from spodcore.transforms.operator import Operator
+from spodcore.support import Array, LazyArray, Rows
+from spodcore.tiles import DATA, Point, Tile
+from spodcore.transforms import Geometry
+
+AIM = "data + Y/μ"
 
 
 class Multiplier:
-    """Keeps Y/μ, and adds it to the split's residual, since every step of ALM wants R + Y/μ.
+    """Has the split aim at Q + Y/μ, since every step of ALM wants R + Y/μ.
 
     Where w = 0 the noise is free and takes up all of R, so Y stays 0 there.
     """
 
     def __init__(self, split: Split, mu: float) -> None:
-        self._split, self._mu = split, mu
-        self._scaled = np.zeros(split.residual.shape, split.residual.dtype)
+        self._split, factor = split, 0.0
         if split.earlier_multiplier is not None:
             earlier_mu, earlier = split.earlier_multiplier
-            np.multiply(earlier, earlier_mu / mu, out=self._scaled)
-            if split.observed is not None:
-                self._scaled *= split.observed
-            split.residual += self._scaled
-        split.mu, split.multiplier = mu, self._scaled
+            split.store.fill(AIM, earlier)
+            factor = earlier_mu / mu
+        split.store.each(partial(_begin, factor))
+        split.mu = self._mu = mu
+        split.aim = AIM
 
     def ascend(self, next_mu: float) -> None:
         """Y ← Y + μR, and then μ ← next_mu."""
-        split, growth = self._split, next_mu / self._mu
-        split.misfit = sum(
-            split.by_blocks(
-                lambda rows: multiplier_step(
-                    split.residual[rows].ravel(), self._scaled[rows].ravel(), growth
-                )
-            )
+        split = self._split
+        split.known_misfit = sum(
+            split.store.each(partial(_ascend, split.point, next_mu / self._mu))
         )
-        self._mu = split.mu = next_mu
+        split.mu = self._mu = next_mu
 
     def growth(self) -> float:
         """A bound on how far an iteration moves what any block thresholds: ‖(Tᵏ)ᵀR‖_F, or ‖R‖_F."""
         split = self._split
-        if split.noise is not None:
+        if split.has_noise:
             return math.sqrt(split.misfit)
+        energies = split.store.each(partial(_seen_energies, split.point._replace(aim=DATA)))
+        return math.sqrt(np.sum(energies, axis=0).max())
 
-        def of_rows(operator: Operator, rows: slice) -> float:
-            residual = split.residual[rows] - self._scaled[rows]
-            operator.adjoint(residual, residual, rows)
-            return sum_of_squares(residual.ravel())
 
-        operators = split.geometry.operators
-        return math.sqrt(max(sum(split.by_blocks(partial(of_rows, one))) for one in operators))
+def scaled_multiplier(geometry: Geometry, aim: Rows) -> LazyArray:
+    """Y/μ, given Q + Y/μ."""
+
+    def read(rows: range) -> Array:
+        times = slice(rows.start, rows.stop)
+        return np.nan_to_num(aim[times] - geometry.data_rows(times).astype(aim.dtype), copy=False)
+
+    return LazyArray(aim.shape, aim.dtype, read)
+
+
+def _begin(factor: float, tile: Tile) -> None:
+    tile[AIM] = tile[DATA] + factor * tile[AIM] if factor else tile[DATA]
+
+
+def _ascend(point: Point, growth: float, tile: Tile) -> float:
+    data, explained, aim = tile[DATA], tile.explained(point), tile[AIM]
+    misfit = entrywise.multiplier_step(data.ravel(), explained.ravel(), aim.ravel(), growth)
+    tile[AIM] = aim
+    return misfit
+
+
+def _seen_energies(point: Point, tile: Tile) -> list[float]:
+    frames = range(len(point.frames))
+    return [entrywise.sum_of_squares(tile.back_projection(point, k).ravel()) for k in frames]

@@ -1,17 +1,23 @@
 """Tells outliers from the misfit of the frames, by comparing each entry with its neighbours."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import uniform_filter
 
 from spodcore.data.spikes import SpikeFinder
-from spodcore.linalg.entrywise import sum_of_squares
+from spodcore.linalg.entrywise import difference, sum_of_squares
 from spodcore.solvers.split import Split
-from spodcore.support import Array
+from spodcore.support import Array, glimpse
+from spodcore.tiles import DATA, NOISE, Point, Tile
+
+OUTLYING, _SPIKES, _SIZE, _SCALE = "outlying", "spikes", "size", "scale"
 
 # An outlier is this many times the usual misfit around it: four deviations of Gaussian noise.
-_OUTLYING = 6.0
+_TIMES_USUAL = 6.0
 # Snapshots and points.
 _NEIGHBOURHOOD = (7, 7)
 _DECAY = 0.7
@@ -38,60 +44,74 @@ class OutlierMask:
     """
 
     def __init__(self, split: Split) -> None:
-        assert split.noise is not None
-        self._split, self._noise = split, split.noise
-        self._count = self._noise.size if split.observed is None else int(split.observed.sum())
-
+        self._split, self._revisions, self.settled = split, 0, False
         # An offset makes nothing less of an outlier.
-        self._magnitude = min(split.mean_magnitude, split.variation / math.sqrt(self._count))
-        geometry = split.geometry
-        finder = SpikeFinder.suited_to(geometry.data.stack)
-        self._outlying = np.empty(geometry.shape, bool)
-
-        def survey(rows: slice) -> float:
-            data = split.geometry.data_rows(rows)
-            smooth = finder.removed(data.reshape(-1, geometry.grid.shape[-1]))
-            self._outlying[rows] = np.isnan(smooth).reshape(data.shape) & ~np.isnan(data)
-            return float(
-                np.abs(np.nan_to_num(data - split.residual[rows] - self._noise[rows])).max()
-            )
-
-        self._allowance = max(*split.by_blocks(survey), self._magnitude)
-        self._spikes, self._revisions = self._outlying.copy(), 0
-        self._size = np.abs(split.residual + self._noise)
-        self._outlying |= self._size > self._allowance
-        self._scale = np.zeros_like(self._noise)
-        self.settled = False
-        self.absorb()
+        self._magnitude = min(split.mean_magnitude, split.variation / math.sqrt(split.count))
+        finder = SpikeFinder.suited_to(glimpse(split.geometry.data.stack))
+        finder = replace(finder, stuck=tuple(np.array(finder.stuck, split.store.dtype).tolist()))
+        line = split.geometry.grid.shape[-1]
+        peaks = split.store.each(partial(_survey, split.point, finder, line))
+        self._allowance = max(*peaks, self._magnitude)
+        self._absorb(partial(_first_choice, self._allowance))
 
     def revise(self) -> None:
         """Decide anew which entries are outliers."""
-        size = np.abs(self._split.residual + self._noise)
-        change, self._size = float(np.abs(size - self._size).max()), size
-        self._allowance = min(self._allowance, max(_DECAY * self._allowance, _PATIENCE * change))
-        self._revisions += 1
-
-        root = np.sqrt(size)
-        counted = np.where(self._outlying, self._scale, root)
-        uniform_filter(counted, _NEIGHBOURHOOD, output=self._scale, mode="reflect")
-        usual = max((counted.sum() / self._count) ** 2, _NEGLIGIBLE * self._magnitude)
-        self.settled = self._allowance <= _OUTLYING * usual
-        standing_out = root > math.sqrt(_OUTLYING) * np.maximum(self._scale, math.sqrt(usual))
-        self._outlying = standing_out & (self._spikes | (size > self._allowance))
-        if self._revisions < _SPIKES_HELD:
-            self._outlying |= self._spikes
-        self.absorb()
-
-    @property
-    def counted(self) -> Array:
-        """The weight on R: 0 on outliers and where the data is missing."""
-        observed = self._split.observed
-        return ~self._outlying if observed is None else observed * ~self._outlying
+        split = self._split
+        changes, sums = zip(*split.store.each(partial(_rescale, split.point)), strict=True)
+        fallen = max(_DECAY * self._allowance, _PATIENCE * max(changes))
+        self._allowance, self._revisions = min(self._allowance, fallen), self._revisions + 1
+        usual = max((sum(sums) / split.count) ** 2, _NEGLIGIBLE * self._magnitude)
+        self.settled = self._allowance <= _TIMES_USUAL * usual
+        self._absorb(partial(_choice, self._allowance, usual, self._revisions < _SPIKES_HELD))
 
     def absorb(self) -> None:
         """Move the misfit of the outliers into E, and all other misfit into R."""
-        residual = self._split.residual
-        residual += self._noise
-        np.multiply(residual, self._outlying, out=self._noise)
-        residual -= self._noise
-        self._split.misfit = sum_of_squares(residual.ravel())
+        self._absorb(None)
+
+    def _absorb(self, choose: Callable[[Tile], Array] | None) -> None:
+        split = self._split
+        split.known_misfit = sum(split.store.each(partial(_absorb, split.point, choose)))
+
+
+def _misfit(point: Point, tile: Tile) -> Array:
+    """D."""
+    explained, out = tile.explained(point, noise=False), tile.buffer("residual")
+    difference(tile[DATA].ravel(), explained.ravel(), out.ravel())
+    return out
+
+
+def _survey(point: Point, finder: SpikeFinder, line: int, tile: Tile) -> float:
+    data, misfit = tile[DATA], _misfit(point, tile)
+    smooth = finder.removed(data.reshape(-1, line)).reshape(data.shape)
+    tile[_SPIKES], tile[_SIZE] = np.isnan(smooth) & ~np.isnan(data), np.abs(misfit)
+    tile[_SCALE] = np.zeros_like(misfit)
+    return float(np.abs(np.nan_to_num(data - misfit)).max())
+
+
+def _first_choice(allowance: float, tile: Tile) -> Array:
+    return tile[_SPIKES] | (tile[_SIZE] > allowance)
+
+
+def _rescale(point: Point, tile: Tile) -> tuple[float, float]:
+    """Gives the greatest change of |D|, and the sum of what counts towards the scales."""
+    size = np.abs(_misfit(point, tile))
+    change = float(np.abs(size - tile[_SIZE]).max())
+    counted = np.where(tile[OUTLYING], tile[_SCALE], np.sqrt(size))
+    tile[_SIZE], tile[_SCALE] = size, uniform_filter(counted, _NEIGHBOURHOOD, mode="reflect")
+    return change, float(counted.sum())
+
+
+def _choice(allowance: float, usual: float, holds_spikes: bool, tile: Tile) -> Array:
+    size, spikes = tile[_SIZE], tile[_SPIKES]
+    least = math.sqrt(_TIMES_USUAL) * np.maximum(tile[_SCALE], math.sqrt(usual))
+    outlying = (np.sqrt(size) > least) & (spikes | (size > allowance))
+    return outlying | spikes if holds_spikes else outlying
+
+
+def _absorb(point: Point, choose: Callable[[Tile], Array] | None, tile: Tile) -> float:
+    if choose:
+        tile[OUTLYING] = choose(tile)
+    misfit = _misfit(point, tile)
+    tile[NOISE] = noise = misfit * tile[OUTLYING]
+    misfit -= noise
+    return sum_of_squares(misfit.ravel())

@@ -40,12 +40,12 @@ class POD(Algorithm):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         (frame,) = split.frames
-        if split.observed is not None and not frame.field.rank:
+        if split.has_gaps and not frame.field.rank:
             # Gaps that start at 0 would be the strongest thing in data with an offset.
             frame.replace(LowRank.level(split.geometry.data.mean, split.geometry.shape, self.dtype))
         before = math.inf
         while True:
             frame.replace(frame.truncated(frame.gradient_step(1.0), self.rank))
-            done = split.observed is None or before - split.misfit <= self.tol * split.misfit
+            done = not split.has_gaps or before - split.misfit <= self.tol * split.misfit
             before = split.misfit
             yield Step(split.misfit / 2, "converged" if done else None)

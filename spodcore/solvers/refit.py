@@ -73,7 +73,8 @@ class Refit(FixedRanks):
         for iteration in itertools.count(1):
             before = garrote.objective()
             pushed = momentum.push()
-            _absorbed(split, mask)
+            if mask:
+                mask.absorb()
             step_each_frame()
             if pushed and not garrote.objective() <= before:
                 momentum.restart()
@@ -101,7 +102,7 @@ class Refit(FixedRanks):
         return self.robust
 
     def _arrays(self) -> int:
-        return super()._arrays() + 1 + 8 * self.robust
+        return super()._arrays() + 4 * self.robust
 
 
 class QuickRefit(Refit):
@@ -113,9 +114,9 @@ class QuickRefit(Refit):
 def _settle(split: Split, mask: OutlierMask | None) -> None:
     """Decide what the fit has left open: by smoothness in time, and by the convention."""
     _absorbed(split, mask)
-    counted, ranks = mask.counted if mask else split.observed, split.ranks
-    if (np.count_nonzero(ranks) > 1 or counted is not None) and 0 < sum(ranks) <= MOST_MODES:
-        smooth_amplitudes(split, counted)
+    ranks = split.ranks
+    if (np.count_nonzero(ranks) > 1 or mask or split.has_gaps) and 0 < sum(ranks) <= MOST_MODES:
+        smooth_amplitudes(split)
     smooth, allowed = split.fields, _HARMLESS * _absorbed(split, mask)
     _assign(split, gathered(split.geometry, smooth), ranks)
     # If moving a uniform part costs anything, the data says whose it is.

@@ -16,8 +16,9 @@ from scipy import sparse
 from scipy.linalg import solveh_banded
 
 from spodcore.linalg import LowRank
+from spodcore.solvers.mode_products import mode_products
 from spodcore.solvers.split import Split
-from spodcore.support import Array, each
+from spodcore.support import Array
 
 _ORDERS = (1, 2, 4)
 # The share of ‖R‖² that each frame's smoothness may cost.
@@ -32,18 +33,10 @@ _PASSES = 3
 MOST_MODES = 128
 
 
-def smooth_amplitudes(split: Split, counted: Array | None) -> None:
-    """Change the split's frames. `counted` is the weight on R, or None for 1."""
+def smooth_amplitudes(split: Split) -> None:
+    """Change the split's frames."""
     fields, t = split.fields, split.geometry.data.t
-    modes = [field.space for field in fields]
-
-    def of_snapshot(index: int) -> Array:
-        shifted = split.geometry.shifted_modes(modes, index)
-        if counted is not None:
-            shifted *= counted[index]
-        return np.column_stack([shifted @ shifted.T, shifted @ split.residual[index]])
-
-    products = np.array(each(of_snapshot, range(len(t))))
+    products = mode_products(split, fields)
     before = after = np.hstack([field.weights for field in fields])
     count, ends = before.shape[1], np.cumsum(split.ranks)
     owners = [slice(end - rank, end) for end, rank in zip(ends, split.ranks, strict=True)]

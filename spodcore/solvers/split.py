@@ -1,61 +1,51 @@
 """The unknowns of Q = Σₖ Tᵏ Qᵏ + E + R while a solver works on them.
 
-R is kept up to date block by block, and is 0 wherever the weight w is. Large arrays are passed over
-a cache-sized run of snapshots at a time, with all that a step does to that run done at once.
+The frames are kept as factors, and E in a store. R is worked out tile by tile when it is needed.
 """
 
-from collections.abc import Callable
-from typing import TypeVar
+import math
+from functools import partial
 
 import numpy as np
 
 from spodcore.linalg import LowRank, entrywise
 from spodcore.solvers.moving_frame import MovingFrame
-from spodcore.support import Array, each
+from spodcore.support import Rows
+from spodcore.tiles import DATA, NOISE, Point, Store, Tile
 from spodcore.transforms import Geometry
-
-Value = TypeVar("Value")
 
 
 class Split:
-    """Frames, noise and residual on the working grid, all starting from Qᵏ = E = 0.
+    """Frames and noise on the working grid, all starting from Qᵏ = E = 0.
 
     Attributes:
-        residual: R. ALM keeps R + Y/μ here instead.
-        noise: E, or None without a noise term.
-        observed: the weight w, or None where it is 1 everywhere.
-        scratch: the matrix that each frame's steps write their answer to.
-        mu, multiplier: μ and Y/μ, once ALM has them.
-        earlier_multiplier: those of the result that the run starts from, for ALM to take up.
-        misfit: ‖R‖², as of the latest change.
+        aim: the array that the frames and the noise are to explain. Under ALM it is Q + Y/μ.
+        has_gaps: whether the weight w is 0 anywhere.
+        count: of the values where it is 1.
+        mu: μ, once ALM has one.
+        earlier_multiplier: μ and Y/μ of the result that the run starts from, for ALM to take up.
+        iterations_before: those of the checkpoint that the run goes on from.
         noise_size: ‖E‖₁.
     """
 
-    def __init__(self, geometry: Geometry, dtype: str, full_svd: bool, noisy: bool) -> None:
-        self.geometry = geometry
-        self._blocks = list(geometry.blocks())
-        self.residual = np.empty(geometry.shape, dtype)
-        self.scratch = np.empty(geometry.shape, dtype)
-        self.noise = np.zeros(geometry.shape, dtype) if noisy else None
+    def __init__(self, geometry: Geometry, store: Store, full_svd: bool, noisy: bool) -> None:
+        self.geometry, self.store, self.has_noise = geometry, store, noisy
+        self.aim = DATA
         self.mu: float | None = None
-        self.multiplier: Array | None = None
-        self.earlier_multiplier: tuple[float, Array] | None = None
-        observed = np.empty(geometry.shape, np.uint8)
-
-        def load(rows: slice) -> tuple[float, float, int]:
-            block = geometry.data_rows(rows)
-            present = ~np.isnan(block)
-            observed[rows], block[~present] = present, 0.0
-            self.residual[rows] = block
-            squares = entrywise.sum_of_squares(block.ravel())
-            return squares, np.abs(block).sum(dtype=np.float64), int(present.sum())
-
-        self.misfit, absolutes, count = np.sum(self.by_blocks(load), axis=0).tolist()
-        self.observed = observed if count < observed.size else None
-        self.data_norm = float(np.sqrt(self.misfit))
-        self.mean_magnitude = absolutes / max(count, 1)
+        self.earlier_multiplier: tuple[float, Rows] | None = None
+        self.iterations_before = 0
+        sums = store.each(partial(_begin, noisy))
+        squares, absolutes, self.count = np.sum(sums, axis=0).tolist()
+        self.has_gaps = self.count < math.prod(geometry.shape)
+        self.known_misfit: float | None = squares
+        self.data_norm = math.sqrt(squares)
+        self.mean_magnitude = absolutes / max(self.count, 1)
         self.noise_size = 0.0
-        self.frames = [MovingFrame(self, operator, full_svd) for operator in geometry.operators]
+        self.frames = [MovingFrame(self, k, full_svd) for k in range(len(geometry.operators))]
+
+    @property
+    def point(self) -> Point:
+        return Point(tuple(frame.terms for frame in self.frames), self.aim)
 
     @property
     def fields(self) -> tuple[LowRank, ...]:
@@ -66,8 +56,16 @@ class Split:
         return tuple(frame.field.rank for frame in self.frames)
 
     @property
+    def misfit(self) -> float:
+        """‖R‖². It takes a pass, unless the last one has left it in `known_misfit`."""
+        if self.known_misfit is None:
+            point = self.point._replace(aim=DATA)
+            self.known_misfit = sum(self.store.each(partial(_misfit, point)))
+        return self.known_misfit
+
+    @property
     def error(self) -> float:
-        return float(np.sqrt(self.misfit)) / self.data_norm
+        return math.sqrt(self.misfit) / self.data_norm
 
     @property
     def variation(self) -> float:
@@ -78,10 +76,7 @@ class Split:
     @property
     def is_exact(self) -> bool:
         """Whether R is down to rounding."""
-        return self.error < 100 * float(np.finfo(self.residual.dtype).eps)
-
-    def by_blocks(self, work: Callable[[slice], Value]) -> list[Value]:
-        return each(work, self._blocks)
+        return self.error < 100 * float(np.finfo(self.store.dtype).eps)
 
     def penalty(self, lams: tuple[float, ...], lam_noise: float) -> float:
         """Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁."""
@@ -91,26 +86,35 @@ class Split:
 
     def soft_step(self, alpha: float, tau: float) -> None:
         """E ← Soft(E + αR, τ), if there is a noise term."""
-        if (noise := self.noise) is None:
-            return
-        sums = self.by_blocks(
-            lambda rows: entrywise.soft_step(
-                noise[rows].ravel(), self.residual[rows].ravel(), alpha, tau
-            )
-        )
-        self.misfit, self.noise_size = np.sum(sums, axis=0).tolist()
+        if self.has_noise:
+            sums = self.store.each(partial(_soft_step, self.point, alpha, tau))
+            misfit, self.noise_size = np.sum(sums, axis=0).tolist()
+            self.known_misfit = misfit if self.aim == DATA else None
 
-    def set_noise(self, noise: Array) -> None:
-        """Start from a given E. It must come before any step."""
-        if self.noise is not None:
-            self.noise[...] = noise if self.observed is None else noise * self.observed
-            self.residual -= self.noise
-            self.soft_step(0.0, 0.0)
+    def set_noise(self, noise: Rows) -> None:
+        """Start from a given E."""
+        if self.has_noise:
+            self.store.fill(NOISE, noise)
+            self.noise_size, self.known_misfit = sum(self.store.each(_without_gaps)), None
 
-    def settle(self, rows: slice) -> float:
-        """Apply the weight to freshly changed rows of R. Gives their ‖R‖²."""
-        block = self.residual[rows].ravel()
-        if self.observed is None:
-            # With a multiplier the array is not R, and its own step gives the norm.
-            return entrywise.sum_of_squares(block) if self.multiplier is None else 0.0
-        return entrywise.keep_observed(block, self.observed[rows].ravel())
+
+def _begin(noisy: bool, tile: Tile) -> tuple[float, float, int]:
+    if noisy:
+        tile[NOISE] = np.zeros(tile.shape, tile.dtype)
+    return entrywise.sizes(tile[DATA].ravel())
+
+
+def _misfit(point: Point, tile: Tile) -> float:
+    return tile.residual(point)[1]
+
+
+def _soft_step(point: Point, alpha: float, tau: float, tile: Tile) -> tuple[float, float]:
+    residual, noise = tile.residual(point)[0], tile[NOISE]
+    sums = entrywise.soft_step(noise.ravel(), residual.ravel(), alpha, tau)
+    tile[NOISE] = noise
+    return sums
+
+
+def _without_gaps(tile: Tile) -> float:
+    tile[NOISE] = noise = np.where(np.isnan(tile[DATA]), 0, tile[NOISE])
+    return entrywise.sizes(noise.ravel())[1]

@@ -19,7 +19,7 @@ _QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 
 def available_bytes() -> int:
     """Free memory, within the container's limit if there is one."""
-    return min([int(psutil.virtual_memory().available), *_bytes_below_limits()])
+    return min([int(psutil.virtual_memory().available), *_bytes_below_limits(), *_unmapped_bytes()])
 
 
 def available_cores() -> int:
@@ -33,6 +33,19 @@ def _bytes_below_limits() -> Iterator[int]:
         with suppress(OSError, ValueError, KeyError):
             entries = dict(line.split() for line in (_GROUPS / statistics).read_text().splitlines())
             yield max(0, int((_GROUPS / limit).read_text()) - int(entries[used]))
+
+
+def _unmapped_bytes() -> Iterator[int]:
+    """What `ulimit -v` leaves, as batch systems set it."""
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            yield max(0, limit - process.memory_info().vms)
+
+
+def used_bytes() -> int:
+    """The memory that this process holds."""
+    return int(psutil.Process().memory_info().rss)
 
 
 def _cores_of_quotas() -> Iterator[int]:

@@ -9,8 +9,9 @@ Where threadpoolctl finds no BLAS, as with Apple's, the pool reads such variable
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -22,13 +23,15 @@ Piece = TypeVar("Piece")
 Value = TypeVar("Value")
 
 # With fewer cache-sized pieces than this, waking a thread costs more than it saves.
-_FEWEST_PIECES = 6
+_FEWEST_PIECES = 3
+_LOOK_SECONDS = 0.25
 _VARIABLES = ("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _cores = cache(available_cores)
 _lock = threading.Lock()
 _users = 0
 _width = 1
+_is_helper = ContextVar("is_helper", default=False)
 _limits: list[int] = []
 _blas_limit = ExitStack()
 
@@ -38,6 +41,12 @@ def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded to be seen
 
     return ThreadpoolController().select(user_api="blas")
+
+
+@cache
+def blas_architecture() -> str:
+    """What NumPy's OpenBLAS takes the processor for; empty for other libraries."""
+    return str(next((getattr(own, "architecture", "") for own in _blas().lib_controllers), ""))
 
 
 @cache
@@ -86,19 +95,31 @@ def _named_widths() -> list[int]:
     return [int(text) for text in texts if text.isdecimal() and int(text)]
 
 
-def shares(pieces: Iterable[Piece]) -> list[list[Piece]]:
-    """Deal the pieces into one run of neighbours for each thread."""
+def shares(pieces: Iterable[Piece], fewest: int = _FEWEST_PIECES) -> list[list[Piece]]:
+    """Deal the pieces into one run of neighbours for each thread that gets the `fewest`."""
     listed = list(pieces)
-    count = min(_width, 2 * len(listed) // _FEWEST_PIECES)
-    if count < 2:
-        return [listed]
-    return [listed[i * len(listed) // count : (i + 1) * len(listed) // count] for i in range(count)]
+    return dealt(listed, 1 if _is_helper.get() else max(1, min(_width, len(listed) // fewest)))
+
+
+def dealt(pieces: list[Piece], count: int) -> list[list[Piece]]:
+    return [pieces[i * len(pieces) // count : (i + 1) * len(pieces) // count] for i in range(count)]
 
 
 def side_by_side(work: Callable[[Piece], Value], pieces: list[Piece]) -> list[Value]:
     """`work` on each piece, all at once; the calling thread takes the first."""
-    others = [_pool().submit(work, piece) for piece in pieces[1:]]
-    return [work(pieces[0]), *(future.result() for future in others)]
+    if len(pieces) == 1:
+        return [work(pieces[0])]
+    others = [_pool().submit(_as_helper, work, piece) for piece in pieces[1:]]
+    return [_as_helper(work, pieces[0]), *(future.result() for future in others)]
+
+
+def _as_helper(work: Callable[[Piece], Value], piece: Piece) -> Value:
+    """The other threads are busy too, so this work is not shared out again."""
+    token = _is_helper.set(True)
+    try:
+        return work(piece)
+    finally:
+        _is_helper.reset(token)
 
 
 def each(work: Callable[[Piece], Value], pieces: Iterable[Piece]) -> list[Value]:
@@ -107,3 +128,20 @@ def each(work: Callable[[Piece], Value], pieces: Iterable[Piece]) -> list[Value]
         return list(map(work, pieces))
     done = side_by_side(lambda share: [work(piece) for piece in share], shares(pieces))
     return [value for share in done for value in share]
+
+
+def unless(gives_up: Callable[[], bool], work: Callable[[], Value]) -> Value:
+    """Work that may never end, such as a transfer. It is left behind with a TimeoutError."""
+    future: Future[Value] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([future], _LOOK_SECONDS).done:
+        if gives_up():
+            raise TimeoutError
+    return future.result()

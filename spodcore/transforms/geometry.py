@@ -1,17 +1,18 @@
 """The data and its frames on their common working grid."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
 
-from spodcore.data import Axis, Snapshots, wrap_stack
+from spodcore.data import Axis, Snapshots, like, wrap_stack
 from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
-from spodcore.support import Array, time_blocks
+from spodcore.support import Array, LazyArray, mapped, time_blocks
+from spodcore.support.lazy import READ_ENTRIES
 from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.polar_grid import PolarGrid
 from spodcore.transforms.radial import RadialShift, suits_polar_grid
@@ -78,8 +79,9 @@ class Geometry:
                 f"{', complex' * layers.is_complex}."
             )
         if data.layers.scales != layers.scales:
-            in_units = data.layers.in_units(np.moveaxis(stack, 1, 0))
-            stack = np.ascontiguousarray(np.moveaxis(layers.in_units(in_units, undo=True), 0, 1))
+            ratios = np.repeat(np.divide(data.layers.scales, layers.scales), layers.parts)
+            ratios = ratios.astype(stack.dtype).reshape(-1, *[1] * len(axes))
+            stack = mapped(partial(np.multiply, ratios), stack)
         data = wrap_stack(stack, axes, data.t, data.name, data.notes, data.naming, layers)
         return Geometry(data, other.transforms, self.grid)
 
@@ -92,21 +94,55 @@ class Geometry:
         """Of a working matrix: one row for each snapshot."""
         return len(self.data.t), self.grid.points
 
-    def blocks(self) -> Iterator[slice]:
-        return time_blocks(*self.shape)
+    @property
+    def has_gaps(self) -> bool:
+        """Whether anything on the working grid may be unknown."""
+        return bool(self.data.missing) or self.grid.interpolates or self.grid.growth > 1
+
+    def blocks(self) -> list[slice]:
+        """Runs of snapshots to expand at a time. Too few would spend it on reading the modes."""
+        count, points = self.shape
+        rows = READ_ENTRIES // points
+        return list(time_blocks(count, points, rows if self.data.is_lazy else min(rows, 16)))
 
     def data_rows(self, times: Times) -> Array:
         """A copy of some snapshots of Q on the working grid, with NaN where nothing is known."""
         stack = self.data.stack[times]
-        if not (self.grid.interpolates and self.data.missing):
+        if not (self.grid.interpolates and np.isnan(stack).any()):
             return self.grid.embed(stack)
-        rows = self.grid.embed(self._bridged[times])
+        smooth = bridged(stack, len(self.data.axes)) if self.data.is_lazy else self._bridged[times]
+        rows = self.grid.embed(smooth)
         rows[self.grid.embed(np.isnan(stack).astype(stack.dtype), fill=0.0) > 0.5] = np.nan
         return rows
 
+    @property
+    def data_matrix(self) -> Array | None:
+        """Q itself, if it lies in memory as the working grid has it."""
+        stack = self.data.stack
+        if isinstance(stack, LazyArray) or self.grid.axes != self.data.axes:
+            return None
+        return stack.reshape(self.shape) if stack.flags.c_contiguous else None
+
+    def data_within(self, columns: slice) -> LazyArray:
+        """Some columns of Q on the working grid, for which no more is read than has to be."""
+        geometry, stack, lead = self, self.data.stack, self.grid.axes[0]
+        if isinstance(stack, LazyArray) and lead in self.data.axes and not self.grid.layers.shape:
+            step, position = self.grid.points // lead.size, self.data.axes.index(lead)
+            window = slice(columns.start // step, -(-columns.stop // step))
+            columns = slice(columns.start - step * window.start, columns.stop - step * window.start)
+            part = lead.padded(-window.start, window.stop - lead.size)
+            axes = tuple(part if axis == lead else axis for axis in self.data.axes)
+            grid = replace(self.grid, data_axes=axes, axes=(part, *self.grid.axes[1:]))
+            geometry = Geometry(like(self.data, stack.within(1 + position, window), axes), (), grid)
+        return LazyArray(
+            (self.shape[0], columns.stop - columns.start),
+            stack.dtype,
+            lambda rows: geometry.data_rows(slice(rows.start, rows.stop))[:, columns],
+        )
+
     @cached_property
     def _bridged(self) -> Array:
-        return bridged(self.data.stack, len(self.data.axes))
+        return bridged(self.data.stack[:], len(self.data.axes))
 
     def take_norms_from(self, other: "Geometry") -> None:
         """Spare the power iteration, where the frames differ little from the other's."""

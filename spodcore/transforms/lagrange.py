@@ -47,70 +47,62 @@ def _fill_weights(weights: Array, s: float, degree: int) -> None:
         weights[3] = c
 
 
-@kernel
-def _unroll(line: Array, start: int, buffer: Array) -> None:
-    """Fill the buffer with the periodic line, from `start` on."""
-    start %= line.size
-    filled = 0
-    while filled < buffer.size:
-        count = min(line.size - start, buffer.size - filled)
-        source, target = line[start : start + count], buffer[filled : filled + count]
-        for i in range(count):
-            target[i] = source[i]
-        filled += count
-        start = 0
-
-
 @compiled(inline="always")
-def _place(source: Array, target: Array, gain: float, keep: bool) -> None:
-    if keep:
-        for i in range(source.size):
-            target[i] += gain * source[i]
-    else:
-        for i in range(source.size):
-            target[i] = gain * source[i]
+def _unroll(source: Array, line: int, size: int, start: int, buffer: Array, length: int) -> None:
+    """Fill the buffer with the periodic line that begins at `line`, from `start` on."""
+    start, filled = start % size, 0
+    while filled < length:
+        count = min(size - start, length - filled)
+        to, of = np.uint64(filled), np.uint64(line + start)
+        for i in range(np.uint64(count)):
+            buffer[to + i] = source[of + i]
+        filled, start = filled + count, 0
 
 
 @kernel
 def shift_lines(
-    source: Array, target: Array, cells: Array, degree: int, stride: int, gain: float, keep: bool
+    rows: Array,
+    targets: Array,
+    cells: Array,
+    size: int,
+    stride: int,
+    degree: int,
+    gain: float,
+    keep: bool,
 ) -> None:
-    """Move each periodic line by its number of cells; a cell is `stride` entries long.
+    """Move each periodic line of `size` entries by its number of cells, each `stride` long.
 
-    Source and target may be the same array.
+    The lines of a row take its `cells` in turn, over and over. Rows and targets may be the same.
     """
-    lines, size = source.shape
+    # Flat arrays with unsigned offsets: views would cost as much as a short line, and signed
+    # indices would keep the compiler from using vector registers.
+    source, target, per_row = rows.reshape(-1), targets.reshape(-1), rows.shape[1] // size
     buffer = np.empty(size + (TAPS - 1) * stride, source.dtype)
-    weights = np.empty(TAPS)
-    taps = np.empty(TAPS, source.dtype)
-    in_place = source.ctypes.data == target.ctypes.data
-    for line in range(lines):
-        out = target[line]
-        base = math.floor(-cells[line])
-        fraction = -cells[line] - base
-        if fraction == 0.0:
-            whole, turn = source[line], base * stride % size
-            if in_place:
-                _unroll(whole, 0, buffer[:size])
-                whole = buffer[:size]
-            taps[0] = gain
-            _place(whole[turn:], out[: size - turn], taps[0], keep)
-            _place(whole[:turn], out[size - turn :], taps[0], keep)
+    weights, weighted, taps = np.empty(TAPS), -1.0, np.empty(TAPS, source.dtype)
+    factor = source.dtype.type(gain)
+    b, c, d = np.uint64(stride), np.uint64(2 * stride), np.uint64(3 * stride)
+    e, f, length = np.uint64(4 * stride), np.uint64(5 * stride), np.uint64(size)
+    for line in range(len(source) // size):
+        offset = -cells[line // per_row, line % per_row % cells.shape[1]]
+        base, out = math.floor(offset), np.uint64(line * size)
+        if offset == base:
+            _unroll(source, line * size, size, base * stride, buffer, size)
+            for i in range(length):
+                target[out + i] = (
+                    target[out + i] + factor * buffer[i] if keep else factor * buffer[i]
+                )
             continue
-        _unroll(source[line], (base - 2) * stride, buffer)
-        _fill_weights(weights, fraction, degree)
-        for tap in range(TAPS):
-            taps[tap] = gain * weights[tap]
-        # Plain names and views with unit steps are what lets the compiler use vector registers.
+        _unroll(source, line * size, size, (base - 2) * stride, buffer, len(buffer))
+        if offset - base != weighted:
+            weighted = offset - base
+            _fill_weights(weights, weighted, degree)
+            for tap in range(TAPS):
+                taps[tap] = gain * weights[tap]
         w0, w1, w2, w3, w4, w5 = taps[0], taps[1], taps[2], taps[3], taps[4], taps[5]
-        a, b, c = buffer, buffer[stride:], buffer[2 * stride :]
-        d, e, f = buffer[3 * stride :], buffer[4 * stride :], buffer[5 * stride :]
-        if keep:
-            for i in range(size):
-                out[i] += w0 * a[i] + w1 * b[i] + w2 * c[i] + w3 * d[i] + w4 * e[i] + w5 * f[i]
-        else:
-            for i in range(size):
-                out[i] = w0 * a[i] + w1 * b[i] + w2 * c[i] + w3 * d[i] + w4 * e[i] + w5 * f[i]
+        for i in range(length):
+            left = w0 * buffer[i] + w1 * buffer[b + i] + w2 * buffer[c + i]
+            value = left + w3 * buffer[d + i] + w4 * buffer[e + i] + w5 * buffer[f + i]
+            target[out + i] = target[out + i] + value if keep else value
 
 
 @compiled(inline="always")

@@ -30,6 +30,13 @@ class Operator(ABC):
         """‖T‖₂², or a bound close above it."""
         return 1.0
 
+    def on_slab(self, depth: int, lines: range) -> "Operator":
+        """T on some of the lines: the stretches of a row that span the last `depth` axes.
+
+        Only a shift along those axes keeps them apart.
+        """
+        raise NotImplementedError
+
     @abstractmethod
     def apply(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False

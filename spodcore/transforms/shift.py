@@ -99,12 +99,19 @@ class ShiftOperator(Operator):
         # A move that varies is given at laboratory positions, so it comes last.
         ordered = sorted(moves, key=lambda move: move.varies)
         ordered = ordered or [LineShift(-1, np.zeros((count, 1)))]
-        # The kernel wants one shift for each line of each snapshot.
-        by_line = [
-            np.tile(move.cells, self._lines(move) // move.cells.shape[1]) for move in ordered
+        self._moves, self._count = moves, count
+        self._forth = [(move, move.cells) for move in ordered]
+        self._back = [(move, -move.cells) for move in reversed(ordered)]
+
+    def on_slab(self, depth: int, lines: range) -> Operator:
+        moves = [
+            LineShift(-1, move.cells[:, np.array(lines) % move.cells.shape[1]])
+            if move.varies and depth == 1
+            else move
+            for move in self._moves
         ]
-        self._forth = list(zip(ordered, by_line, strict=True))
-        self._back = [(move, -cells) for move, cells in reversed(self._forth)]
+        shape = (len(lines), *self._shape[-depth:])
+        return ShiftOperator(shape, moves, self._degree, self._count)
 
     def apply(
         self, source: Array, target: Array, times: Times, gain: float = 1.0, keep: bool = False
@@ -130,31 +137,22 @@ class ShiftOperator(Operator):
     ) -> None:
         for move, cells in moves[:-1]:
             between = np.empty_like(source) if keep else target
-            self._shift(move, cells[times].ravel(), source, between, 1.0, False)
+            self._shift(move, cells[times], source, between, 1.0, False)
             source = between
         move, cells = moves[-1]
-        self._shift(move, cells[times].ravel(), source, target, gain, keep)
+        self._shift(move, cells[times], source, target, gain, keep)
 
     def _shift(
         self, move: LineShift, cells: Array, source: Array, target: Array, gain: float, keep: bool
     ) -> None:
         if move.varies and move.position != -1:
             turned = source.reshape(-1, *self._shape[-2:]).swapaxes(1, 2).copy()
-            flat = turned.reshape(-1, self._shape[-2])
-            shift_lines(flat, flat, cells, self._degree, 1, gain, False)
+            flat = turned.reshape(len(source), -1)
+            shift_lines(flat, flat, cells, self._shape[-2], 1, self._degree, gain, False)
             moved = turned.swapaxes(1, 2).reshape(target.shape)
             target[...] = target + moved if keep else moved
             return
         # All that lies behind the axis in memory moves together, as one cell of a line.
         size = math.prod(self._shape[move.position :])
-        lines, cell = (
-            (source.reshape(-1, size), target.reshape(-1, size)),
-            size // self._shape[move.position],
-        )
-        shift_lines(*lines, cells, self._degree, cell, gain, keep)
-
-    def _lines(self, move: LineShift) -> int:
-        """In one snapshot."""
-        if move.varies:
-            return math.prod(self._shape) // self._shape[move.position]
-        return math.prod(self._shape[: move.position])
+        cell = size // self._shape[move.position]
+        shift_lines(source, target, cells, size, cell, self._degree, gain, keep)

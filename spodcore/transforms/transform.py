@@ -87,7 +87,7 @@ class Transform(ABC):
             The relative change. A fit much closer than this spends modes on interpolation error.
         """
         # Gaps that count as 0 would be the sharpest things in the data.
-        whole = like(data, bridged(data.stack, len(data.axes)))
+        whole = like(data, bridged(data.stack[:], len(data.axes)))
         back = np.moveaxis(self._carried(whole, "inverse", "apply"), -1, 0)
         change = np.sqrt(np.nansum((back - data.stack) ** 2))
         return float(change / data.norm) if data.norm else 0.0
@@ -225,4 +225,4 @@ def _check_travel(frame: Transform, data: Snapshots) -> None:
 
 
 def _filled(data: Snapshots) -> Array:
-    return np.nan_to_num(data.stack.astype(np.float64), copy=False)
+    return np.nan_to_num(data.stack[:].astype(np.float64), copy=False)

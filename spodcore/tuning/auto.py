@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from spodcore.result import Method, Progress, Result, Steps, Update, concluding,
 from spodcore.shifts import Found, find_frames_steps
 from spodcore.solvers import BFB, QuickRefit, checked_geometry, solver_steps
 from spodcore.support import finish, progress_bar, relayed, timed
+from spodcore.tiles import Resources
 from spodcore.transforms import Frames, Geometry, Transform
 from spodcore.tuning.offset import with_offset, without_offset
 from spodcore.tuning.refit import refit_method
@@ -55,6 +57,8 @@ def auto(
     max_modes: int | None = None,
     *,
     progress: bool = False,
+    client: Any = None,
+    memory: int | str | None = None,
 ) -> Result:
     """Find the frames unless they are given, choose the ranks, solve, and refit.
 
@@ -64,6 +68,7 @@ def auto(
         target_error: choose the fewest modes that reach this relative error.
         max_modes: a limit on the sum of the ranks. It comes before the target.
         progress: show a progress bar.
+        client, memory: as for `decompose`. The frames and parameters are chosen in this process.
 
     Returns:
         The decomposition. Read its `remarks`.
@@ -74,7 +79,10 @@ def auto(
         >>> result.ranks, result.error < 1e-3, result.remarks
         ((1,), True, ())
     """
-    steps = auto_steps(data, frames, target_error=target_error, max_modes=max_modes)
+    resources = Resources(client, memory)
+    steps = auto_steps(
+        data, frames, target_error=target_error, max_modes=max_modes, resources=resources
+    )
     with progress_bar("Auto", progress) as report:
         result = finish(relayed(steps, lambda update: report(update.share, update.message))).result
         report(1.0)
@@ -89,6 +97,7 @@ def auto_steps(
     target_error: float | None = None,
     max_modes: int | None = None,
     dtype: str = "float64",
+    resources: Resources | None = None,
 ) -> Steps[AutoRun]:
     """Find `count` shifts unless frames are given, then suggest, solve and refit.
 
@@ -101,12 +110,15 @@ def auto_steps(
         count: as for `find_shifts`.
         target_error, max_modes: as for `suggest`.
         dtype: the working precision.
+        resources: what the runs on the whole data may use.
 
     Returns:
         A generator that yields `Update`s, and ends with an `AutoRun`.
     """
     goals = checked_goals(target_error, max_modes)
-    run, seconds = yield from timed(_whole(data, frames, count, *goals, dtype))
+    resources = resources or Resources()
+    resources.survey(data)
+    run, seconds = yield from timed(_whole(data, frames, count, *goals, dtype, resources))
     return replace(run, result=concluding(run.result, seconds - run.result.seconds))
 
 
@@ -117,6 +129,7 @@ def _whole(
     target: float | None,
     budget: int | None,
     dtype: str,
+    resources: Resources,
 ) -> Steps[AutoRun]:
     found, begun = Found([]), 0.0
     if frames is None:
@@ -124,7 +137,7 @@ def _whole(
         found = yield from within(find_frames_steps(data, count), 0.0, begun)
         frames = found.frames
     listed, shifts = checked_geometry(data, frames, BFB()).transforms, tuple(found.shifts)
-    work = _decomposed(data, listed, target, budget, dtype)
+    work = _decomposed(data, listed, target, budget, dtype, resources)
     result, suggested = yield from within(work, begun, 0.98, shifts)
     notes, check = found.notes, None
     if target is not None and result.error > target:
@@ -142,18 +155,21 @@ def _decomposed(
     target: float | None,
     budget: int | None,
     dtype: str,
+    resources: Resources,
 ) -> Steps[tuple[Result, Method]]:
     rest, level = (data, None) if budget == 1 else without_offset(data)
     if level is not None:
         target, budget = target and target * data.norm / rest.norm, budget and budget - 1
-    first, method = yield from within(_refitted(rest, frames, target, budget, dtype), 0.0, 0.8)
+    first, method = yield from within(
+        _refitted(rest, frames, target, budget, dtype, resources), 0.0, 0.8
+    )
     exact = _EXACT * (rest.variation or rest.norm)
-    result = yield from within(_pruned(first, target or exact / rest.norm), 0.8, 0.9)
+    result = yield from within(_pruned(first, target or exact / rest.norm, resources), 0.8, 0.9)
     if level is not None:
         slack = min(exact, 0.3 * target * rest.norm) if target else exact
         result = with_offset(result, data, level, max(slack, _SLIGHT * result.error * rest.norm))
     if result is not first:
-        result = yield from within(_refit(result, result.ranks), 0.9, 1.0)
+        result = yield from within(_refit(result, result.ranks, resources), 0.9, 1.0)
     return result, method
 
 
@@ -163,6 +179,7 @@ def _refitted(
     target: float | None,
     budget: int | None,
     dtype: str,
+    resources: Resources,
 ) -> Steps[tuple[Result, Method]]:
     """Suggest, solve and refit, and again at a lower λ while the target is missed."""
     steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
@@ -173,12 +190,12 @@ def _refitted(
         # A further attempt takes its share from what is left.
         middle, end = share + 0.4 * (1 - share), share + 0.8 * (1 - share)
         # The refit does the rest; the ranks settle long before the objective does.
-        run = solver_steps(geometry, replace(method, tol=1e-4, max_iter=150), shrunk)
+        run = solver_steps(geometry, replace(method, tol=1e-4, max_iter=150), shrunk, resources)
         shrunk = yield from within(_watched(run, method, "Solving"), share, middle)
         ranks = refit_method(shrunk).ranks
         if budget is not None and np.sum(ranks) > budget:
             ranks = _strongest(shrunk, budget)
-        result = yield from within(_refit(shrunk, ranks), middle, end)
+        result = yield from within(_refit(shrunk, ranks, resources), middle, end)
         share, spent = end, budget is not None and sum(shrunk.ranks) >= budget
         if target is None or result.error <= target or spent or attempt == _RETRIES:
             break
@@ -188,7 +205,7 @@ def _refitted(
     return result, method
 
 
-def _pruned(result: Result, target: float) -> Steps[Result]:
+def _pruned(result: Result, target: float, resources: Resources) -> Steps[Result]:
     """Without the weakest modes, as long as the error meets the target or hardly rises."""
     allowed = max(target, _HARMLESS * result.error)
     for tried in range(_MOST_PRUNED):
@@ -201,7 +218,7 @@ def _pruned(result: Result, target: float) -> Steps[Result]:
         ranks, earlier = _strongest(result, len(values) - int(dropped)), result.method
         method = QuickRefit(ranks, earlier.has_noise_term, 0.01, 60, dtype=earlier.dtype)
         update = Update(tried / _MOST_PRUNED, "Dropping idle modes")
-        run = solved(solver_steps(result._geometry, method, result))
+        run = solved(solver_steps(result._geometry, method, result, resources))
         smaller = yield from relayed(run, lambda _: update)  # noqa: B023
         if smaller.error > allowed:
             break
@@ -209,9 +226,9 @@ def _pruned(result: Result, target: float) -> Steps[Result]:
     return result
 
 
-def _refit(result: Result, ranks: int | Sequence[int]) -> Steps[Result]:
+def _refit(result: Result, ranks: int | Sequence[int], resources: Resources) -> Steps[Result]:
     method = refit_method(result, ranks=ranks)
-    return _watched(solver_steps(result._geometry, method, result), method, "Refitting")
+    return _watched(solver_steps(result._geometry, method, result, resources), method, "Refitting")
 
 
 def _strongest(result: Result, budget: int | None) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ norm even spreads it over dozens of modes.
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from spodcore.data import Snapshots, like
 from spodcore.linalg import LowRank
 from spodcore.result import Result
 from spodcore.solvers.uniform import home_of
-from spodcore.support import Array
+from spodcore.support import Array, mapped
 from spodcore.transforms import Geometry
 from spodcore.validation import usual_value
 
@@ -26,7 +27,7 @@ def without_offset(data: Snapshots) -> tuple[Snapshots, Array | None]:
     level = usual_value(data)
     if math.sqrt(np.mean(level**2) * (data.stack.size - data.missing)) < _DOMINANT * data.norm:
         return data, None
-    rest = like(data, data.stack - level.astype(data.stack.dtype))
+    rest = like(data, mapped(partial(np.add, -level.astype(data.stack.dtype)), data.stack))
     return (rest, level) if rest.norm else (data, None)
 
 

@@ -1,7 +1,7 @@
 """The same ranks as an earlier result, without its shrinkage."""
 
 import math
-from collections import deque
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,13 +9,19 @@ import numpy as np
 
 from spodcore.errors import InputError
 from spodcore.result import Progress, Result
-from spodcore.solvers import Refit, iterate
+from spodcore.solvers import Refit, decompose, iterate
 from spodcore.solvers.uniform import gathered_ranks
 
 _WORK, _MOST_ITERATIONS = 8e7, 2000
 
 
-def refit(result: Result) -> Result:
+def refit(
+    result: Result,
+    *,
+    client: Any = None,
+    memory: int | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Result:
     """Minimise ‖R‖_F at the result's ranks, starting from its frames.
 
     SVT lowers every singular value, and Soft leaves a part of every outlier in R. This undoes both.
@@ -25,6 +31,7 @@ def refit(result: Result) -> Result:
 
     Args:
         result: an earlier decomposition.
+        client, memory, checkpoint: as for `decompose`.
 
     Returns:
         A new result, whose method is a `Refit`.
@@ -35,7 +42,16 @@ def refit(result: Result) -> Result:
         >>> shrunk.error > 1e-2, spod.refit(shrunk).error < 1e-9
         (True, True)
     """
-    return deque(refit_steps(result), maxlen=1).pop().result()
+    method, frames = refit_method(result), result.frames
+    return decompose(
+        result.data,
+        frames,
+        method,
+        start=result,
+        client=client,
+        memory=memory,
+        checkpoint=checkpoint,
+    )
 
 
 def refit_steps(result: Result, **settings: Any) -> Iterator[Progress]:

@@ -12,7 +12,7 @@ from spodcore.data.spikes import spike_share
 from spodcore.result import Method, Steps, Update, pod_spectrum
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, solver_steps
 from spodcore.solvers.uniform import home_of
-from spodcore.support import finish, number, one_of, relayed, whole_number
+from spodcore.support import finish, glimpse, number, one_of, relayed, whole_number
 from spodcore.transforms import Frames, Geometry, Shift, Transform
 from spodcore.tuning.offset import without_offset
 from spodcore.tuning.trials import Trial, Trials, noise_ratio
@@ -107,7 +107,8 @@ def _choose(
     budget: int | None,
 ) -> Generator[None, None, Method]:
     if name == "pod" and target is not None:
-        tail = (pod_spectrum(data)[::-1] ** 2).cumsum()
+        squares = pod_spectrum(data) ** 2
+        tail = squares[::-1].cumsum() + data.is_lazy * (data.norm**2 - squares.sum())
         rank = max(1, int((tail > (target * data.norm) ** 2).sum()))
         return POD(min(rank, budget or rank))
     rest, level = without_offset(data)
@@ -116,14 +117,14 @@ def _choose(
         scaled, fewer = target and target * data.norm / rest.norm, budget and max(1, budget - 1)
         method = yield from _choose(rest, frames, name, scaled, fewer)
         return _with_one_more_mode(method, home_of(Geometry.of(data, frames)), budget)
-    outliers = spike_share(rest.stack)
+    outliers = spike_share(glimpse(rest.stack))
     sampling = Sample(data)
     sample, sample_frames = sampling.data, sampling.frames(frames)
     yield
     trials = Trials(sample, sample_frames, outliers)
     yield
     if target is None:
-        trial = yield from trials.best(budget, is_sample=sample is not data)
+        trial = yield from trials.best(budget, is_sample=sample.stack.size < data.stack.size)
     else:
         trial = yield from trials.reaching(_MARGIN * target, budget)
 
@@ -134,7 +135,7 @@ def _choose(
         return J2(ranks) if name == "j2" else J3(ranks)
     # Singular values of a structure grow with the root of the number of entries.
     growth = math.sqrt(data.stack.size / sample.stack.size)
-    ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
+    ratio = noise_ratio((len(data.t), data.snapshot_size), outliers)
     if name == "alm":
         alm = yield from _alm_like(trial, trials.top, outliers, target)
         return replace(alm, lam_noise=_rounded(ratio), mu_factor=_rounded(alm.mu_factor / growth))
@@ -163,7 +164,7 @@ def _alm_like(
     data, frames = trial.result.data, [frame.transform for frame in trial.result.frames]
     threshold = min(30 * trial.lam, top / 2)
     mean_magnitude = float(np.nanmean(np.abs(data.stack)))
-    ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
+    ratio = noise_ratio((len(data.t), data.snapshot_size), outliers)
     alm = ALM(1.0, ratio, 4 * mean_magnitude / threshold, max_iter=_ALM_ITERATIONS)
     best = math.inf, 1
     for progress in solver_steps(Geometry.of(data, frames), alm):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from spodcore.data import Snapshots
 from spodcore.result import Result, solved
-from spodcore.solvers import BFB, QuickRefit, require_room, solver_steps
+from spodcore.solvers import BFB, QuickRefit, solver_steps
 from spodcore.solvers.split import Split
 from spodcore.support import own_threads
+from spodcore.tiles import Demand, Resources
 from spodcore.transforms import Geometry, Transform
 from spodcore.validation import FOLDS, Fold, despiked
 
@@ -57,11 +58,11 @@ class Trials:
 
     def __init__(self, data: Snapshots, frames: Sequence[Transform], outliers: float) -> None:
         self._geometry = Geometry.of(data, frames)
-        self._ratio = noise_ratio((len(data.t), data.stack[0].size), outliers)
+        self._ratio = noise_ratio((len(data.t), data.snapshot_size), outliers)
         self._trials: list[Trial] = []
-        require_room(self._geometry, BFB())
+        plan = Resources().plan(Demand(self._geometry, "float64"))
         with own_threads():
-            split = Split(self._geometry, "float64", False, False)
+            split = Split(self._geometry, plan.opened(), False, False)
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 
@@ -102,7 +103,7 @@ class Trials:
     def _costs(self, budget: float) -> Generator[None, None, dict[tuple[int, ...], float]]:
         """Make trials until more modes only do harm, and give what each set of ranks costs."""
         data, costs = self._geometry.data, dict[tuple[int, ...], float]()
-        fold = Fold(data, truth=despiked(data.stack))
+        fold = Fold(data, truth=despiked(data.stack[:]))
         visible = Geometry(fold.visible, self._geometry.transforms, self._geometry.grid)
         blind: dict[float, Result] = {}
 

@@ -2,7 +2,7 @@
 
 from spodcore.validation.blocks import FOLDS, Fold
 from spodcore.validation.prediction import Prediction, Validator, cross_validate, settled
-from spodcore.validation.sampling import Sample, despiked, levelled, usual_value
+from spodcore.validation.sampling import Sample, despiked, in_memory, levelled, usual_value
 
 __all__ = [
     "FOLDS",
@@ -12,6 +12,7 @@ __all__ = [
     "Validator",
     "cross_validate",
     "despiked",
+    "in_memory",
     "levelled",
     "settled",
     "usual_value",

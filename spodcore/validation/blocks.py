@@ -38,7 +38,7 @@ class Fold:
 
     def __init__(self, data: Snapshots, number: int = 0, truth: Array | None = None) -> None:
         """`truth` is the data's stack with NaN for outliers, which no fit should foretell."""
-        truth = data.stack if truth is None else truth
+        truth = data.stack[:] if truth is None else truth
         random, count = np.random.default_rng(0), len(data.t)
         labels = np.arange(count).reshape(-1, *[1] * (truth.ndim - 1))
         for position, axis in enumerate(data.axes, truth.ndim - len(data.axes)):

@@ -87,7 +87,7 @@ class Validator:
         folds = (Fold(sample, number) for number in range(count))
         self._folds = [fold for fold in folds if fold.size.squares and fold.visible.norm]
         self._known: dict[tuple[Transform, ...], Prediction] = {}
-        self._white_noise = _white_noise(sample.stack) if self._folds else 0.0
+        self._white_noise = _white_noise(sample.stack[:]) if self._folds else 0.0
         self.still = Shift()
 
     @property

@@ -10,11 +10,12 @@ from scipy.ndimage import gaussian_filter
 
 from spodcore.data import Axis, Snapshots, like
 from spodcore.data.spikes import SpikeFinder, spike_share
-from spodcore.support import Array
+from spodcore.support import Array, glimpse, lazily
 from spodcore.transforms import Shift, Transform, Warp
 
 _ENTRIES = {1: 120_000, 2: 300_000, 3: 500_000}
 _FEWEST_SNAPSHOTS = {1: 128, 2: 48, 3: 32}
+_FROM_DISK = 1 << 23
 _FEWEST_POINTS = {1: 32, 2: 32, 3: 16}
 
 
@@ -22,17 +23,23 @@ class Sample:
     """Some of the snapshots, at every n-th point.
 
     Attributes:
-        data: the sample, or the data itself if that is small.
+        data: the sample, in memory; or the data itself if that is small.
     """
 
-    def __init__(self, data: Snapshots, *, blurred: bool = False, all_times: bool = False) -> None:
-        """Unless `blurred`, values are picked, so that noise and outliers keep their size."""
+    def __init__(
+        self, data: Snapshots, *, blurred: bool = False, all_times: bool = False, entries: int = 0
+    ) -> None:
+        """Unless `blurred`, values are picked, so that noise and outliers keep their size.
+
+        With `entries`, the sample has all times and about so many values.
+        """
         count, dimensions = len(data.t), len(data.axes)
-        budget, points = _ENTRIES[dimensions], data.stack[0].size
+        budget, points = _ENTRIES[dimensions], data.snapshot_size
         # Padding multiplies a volume along three axes. Blurred, it can do with fewer points.
         budget //= 4 if blurred and dimensions > 2 else 1
         # Frames are told apart by fine detail, and ranks by many snapshots.
         kept = min(count, max(_FEWEST_SNAPSHOTS[dimensions] // (1 + blurred), budget // points))
+        kept, budget = (count, entries) if entries else (kept, budget)
         strides = [
             _stride(axis, (kept * points / budget) ** (1 / dimensions), _FEWEST_POINTS[dimensions])
             for axis in data.axes
@@ -41,6 +48,7 @@ class Sample:
         self._cuts: tuple[Any, ...] = tuple(slice(None, None, stride) for stride in strides)
         self.data = data
         if len(self._times) == count and max(strides) == 1:
+            self.data = like(data, data.stack[:]) if data.is_lazy else data
             return
         axes = [
             replace(axis, step=axis.step * stride, size=math.ceil(axis.size / stride))
@@ -96,7 +104,8 @@ def despiked(stack: Array) -> Array:
 
 def usual_value(data: Snapshots) -> Array:
     """The median of each layer, shaped like `data.mean`."""
-    layers = np.moveaxis(data.stack, 1, 0) if data.layers.shape else [data.stack]
+    stack = glimpse(data.stack)
+    layers = np.moveaxis(stack, 1, 0) if data.layers.shape else stack[None]
     samples = (layer.flat[:: 1 + layer.size // _ENTRIES[2] | 1] for layer in layers)
     medians = [np.nanmedian(sample) if np.isfinite(sample).any() else 0.0 for sample in samples]
     return np.array(medians, np.float64).reshape(data.mean.shape)
@@ -104,4 +113,14 @@ def usual_value(data: Snapshots) -> Array:
 
 def levelled(data: Snapshots) -> Snapshots:
     """The data less its usual value and its outliers: the part that tells frames apart."""
-    return like(data, despiked(data.stack - usual_value(data)))
+    level = usual_value(data)
+    if not data.is_lazy:
+        return like(data, despiked(data.stack[:] - level))
+    seen = glimpse(data.stack) - level
+    without_spikes = SpikeFinder.suited_to(seen).removed if spike_share(seen) else np.asarray
+    return like(data, lazily(lambda rows: without_spikes(rows - level), data.stack))
+
+
+def in_memory(data: Snapshots) -> Snapshots:
+    """The data itself; or, if its values stay on disk, all its times on a coarser grid."""
+    return Sample(data, blurred=True, entries=_FROM_DISK).data if data.is_lazy else data

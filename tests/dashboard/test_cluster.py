@@ -1,5 +1,6 @@
 """A real Dask scheduler and two worker processes, on this machine's loopback address."""
 
+import signal
 import subprocess
 import sys
 
@@ -24,7 +25,7 @@ def dask(tmp_path):
     port = free_port()
     address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
     local += ["--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--memory-limit", "2GB", *local]
     with (tmp_path / "dask.log").open("w") as log:
         processes = [
             subprocess.Popen([sys.executable, "-m", "dask", *line], stderr=log, cwd=tmp_path)
@@ -75,3 +76,35 @@ def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monke
     workers[1].kill()
     wait_until(lambda: not remote_workers(services))
     assert page.do(page.bench.tune, max_iter=9).settle().run.result.iterations == 9
+
+
+def test_a_paused_and_a_silent_worker_count_as_absent(dask, pulses):
+    services, workers = dask
+    page = Visit(services).upload(pulses)
+    page.do(page.bench.set_formulas, ["t", "-t/2"]).do(page.bench.tune, **ENDLESS)
+    page.until(lambda: page.run.result)
+    first = page.run.ticket.job.home.worker
+
+    def pause(dask_worker):
+        """As Dask does near the memory limit."""
+        dask_worker.memory_manager.memory_pause_fraction = 1e-6
+
+    first._client.run(pause, workers=[first.address])
+    page.until(lambda: page.run.ticket.job.home and page.run.ticket.job.home.worker is not first)
+    page.until(lambda: page.run.ticket.job.records).do(page.bench.stop).settle()
+    assert page.run.result.stop_reason == "stopped"
+
+    for process in workers:
+        process.send_signal(signal.SIGSTOP)
+    assert page.do(page.bench.tune, max_iter=9).settle().run.result.iterations == 9
+    assert not remote_workers(services)
+
+
+def test_a_job_goes_only_to_a_worker_with_the_memory_for_it(dask, pulses):
+    services, _ = dask
+    assert all(0 < worker.room < 2e9 for worker in remote_workers(services))
+    for worker in remote_workers(services):
+        worker.room = 1000
+    page = Visit(services).upload(pulses)
+    page.do(page.bench.set_formulas, ["t", "-t/2"]).do(page.bench.tune, **ENDLESS)
+    assert not page.until(lambda: page.run.result).run.ticket.job.home.worker.remote

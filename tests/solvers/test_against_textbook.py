@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 
 import spodcore as spod
 from spodcore.linalg import products
-from spodcore.solvers import moving_frame
 from spodcore.support import arrays
+from spodcore.tiles import cutting, demand
 from tests import textbook
 from tests.problems import distance, random_problem
 
@@ -80,11 +80,14 @@ def test_data_scaled_by_1e12_either_way(name, dtype):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("shape", [(91, 47), (43, 97)])
-def test_the_path_for_large_data_in_tiles_and_threads(name, shape, monkeypatch):
+@pytest.mark.parametrize("streamed", [False, True])
+def test_the_path_for_large_data_in_tiles_and_threads(name, shape, streamed, monkeypatch):
     monkeypatch.setattr(arrays, "BLOCK_ENTRIES", 200)
     monkeypatch.setattr(products, "BLOCK_ENTRIES", 50)
     monkeypatch.setattr(products, "_NARROWEST_TILE", 9)
-    monkeypatch.setattr(moving_frame, "_SMALL", 0)
+    monkeypatch.setattr(cutting, "_ONE_TILE", 0)
+    if streamed:
+        monkeypatch.setattr(demand, "_SMALL", 0)
     problem = random_problem(5, shape)
     problem.paths[0] = np.zeros(shape[1])
     problem.paths[1] = np.round(problem.paths[1])

@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 import spodcore as spod
-from spodcore.solvers import METHODS, changed_settings, make_method, memory
+from spodcore.solvers import METHODS, changed_settings, make_method
+from spodcore.tiles import resources
 from tests.problems import random_problem
 
 PROBLEM = random_problem(4, (41, 33))
@@ -94,7 +95,7 @@ def test_a_step_that_diverges_says_so(method):
 
 
 def test_a_run_that_cannot_fit_is_refused_with_its_size_and_the_ways_out(monkeypatch):
-    monkeypatch.setattr(memory, "available_bytes", lambda: 10**9)
+    monkeypatch.setattr(resources, "available_bytes", lambda: 10**9)
     data = spod.Snapshots(PROBLEM.q, periodic=False)
     with pytest.raises(spod.TooLargeError, match=r"needs about .* GB.*float32, stride.*crop"):
         spod.iterate(data, [spod.Shift(x=np.linspace(0, 1e7, 33))])

@@ -99,7 +99,7 @@ def test_another_algorithm_starts_from_the_frames_of_alm_but_not_its_multiplier(
 
 
 def test_an_iteration_allocates_nothing_near_the_size_of_the_data():
-    x, t = np.arange(6000.0)[:, None], np.arange(300.0)
+    x, t = np.arange(15000.0)[:, None], np.arange(300.0)
     data = spod.Snapshots(np.exp(-(((x - 900 - 2.3 * t) / 9) ** 2)) + np.sin(x / 99) * np.cos(t))
     frames = [spod.Shift(x=2.3 * t), spod.Shift()]
     for method in (spod.ALM(1, 0.1, 0.01), spod.BFB(30, 1, accelerate=True), spod.JFB(30)):

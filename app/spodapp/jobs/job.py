@@ -31,6 +31,7 @@ class Job(JobState):
     tickets: list["Ticket"] = field(default_factory=list)
     home: object | None = None
     last_turn: float = field(default_factory=time.monotonic)
+    turn_seconds: float = 0.0
     losses: int = 0
     revision: int = 0
 

@@ -3,6 +3,7 @@
 It is started as a plain module, because multiprocessing would have it import Panel again.
 """
 
+import math
 import os
 import pickle
 import signal
@@ -25,6 +26,8 @@ class ProcessWorker:
     """The pipes carry pickles, but only ever between this server and its own child."""
 
     remote = False
+    # The scheduler shares out this machine's memory among all such workers.
+    room = data_room = math.inf
 
     def __init__(self) -> None:
         self._process = _launch()

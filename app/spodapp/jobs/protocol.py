@@ -72,7 +72,11 @@ class WorkerLostError(Exception):
 
 
 class Worker(Protocol):
+    """`room` is the memory that its jobs may take, and `data_room` that for their data."""
+
     remote: bool
+    room: float
+    data_room: float
 
     def call(self, request: Request, problem: Problem | None) -> JobState:
         """Serve one turn. `problem` is for a worker that cannot find it on this machine's disk."""

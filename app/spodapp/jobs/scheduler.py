@@ -173,13 +173,20 @@ class Scheduler:
 
     def _admits(self, place: _Place, job: Job, begun: list[Job]) -> bool:
         """Whether a waiting job may begin on this worker now."""
-        remote = job.task.portable and any(other.worker.remote for other in self._places)
-        if place.worker.remote != remote:
+        able = [other for other in self._places if _can_hold(other.worker, job)]
+        remote = any(other.worker.remote for other in able)
+        peers = [other for other in able if other.worker.remote == remote]
+        if place not in peers:
             return False
-        peers = [other for other in self._places if other.worker.remote == remote]
-        loads = [sum(other.home is peer for other in begun) for peer in peers]
-        load, waited = loads[peers.index(place)], time.monotonic() - job.last_turn
-        if load >= _JOBS_PER_WORKER or (load > min(loads) and waited < _PATIENCE_SECONDS):
+        here = [other for other in begun if other.home is place]
+        # A job with slow iterations keeps a newcomer waiting as long as several quick ones do.
+        loads = [
+            sum(max(other.turn_seconds, _TURN_SECONDS) for other in begun if other.home is peer)
+            for peer in peers
+        ]
+        is_busier = loads[peers.index(place)] > min(loads) + _TURN_SECONDS / 2
+        waited = time.monotonic() - job.last_turn
+        if len(here) >= _JOBS_PER_WORKER or (is_busier and waited < _PATIENCE_SECONDS):
             return False
         visitor = job.tickets[0].visitor
         theirs = [other for other in begun if other.tickets[0].visitor == visitor]
@@ -188,12 +195,12 @@ class Scheduler:
                 return False
         elif sum(not other.background for other in theirs) >= _JOBS_PER_VISITOR:
             return False
-        # The memory limits are this machine's; a remote worker has its own.
-        nearby = [other for other in begun if other.home is place] if remote else begun
+        local = [other for other in begun if other.home in peers]
+        nearby, room = (here, place.worker.room) if remote else (local, self._memory)
         return all(
             not others or job.memory + sum(other.memory for other in others) <= limit
             for others, limit in (
-                (nearby, self._memory),
+                (nearby, room),
                 ([other for other in theirs if other in nearby], self._visitor_memory),
             )
         )
@@ -206,8 +213,9 @@ class Scheduler:
         keep = reply.done and not reply.error and job.task.worth_keeping and not job.pace
         size = _size_of(reply.answer) if keep else None
         with self._changed:
+            job.turn_seconds = time.monotonic() - began
             for visitor in {ticket.visitor for ticket in job.tickets} & set(place.used):
-                place.used[visitor] += time.monotonic() - began
+                place.used[visitor] += job.turn_seconds
             if request.stop and not reply.done:
                 for ticket in [ticket for ticket in job.tickets if ticket.stopping]:
                     self._settle(ticket, reply.answer)
@@ -240,8 +248,9 @@ class Scheduler:
             place.dropped.clear()
             for job in [job for job in self._jobs.values() if job.home is place]:
                 job.losses += job is victim
-                # Nobody watches a point of a sweep, so it gets a second try.
-                if job is victim and job.losses > job.background:
+                # Nobody watches a point of a sweep, so it gets a second try. So does any job on
+                # a cluster, whose workers come and go for reasons of their own.
+                if job is victim and job.losses > (job.background or place.worker.remote):
                     self._report(job, JobState(done=True, error=SpodError(LOST)))
                     continue
                 job.rewind()
@@ -256,6 +265,13 @@ class Scheduler:
             self._places.remove(place)
             self._changed.notify_all()
             return False
+
+
+def _can_hold(worker: Worker, job: Job) -> bool:
+    if worker.remote and not job.task.portable:
+        return False
+    data = job.dataset.data.stack.nbytes if job.dataset else 0
+    return job.memory <= worker.room and data <= worker.data_room
 
 
 def _size_of(answer: object) -> int:

@@ -60,7 +60,7 @@ def block_of(source: FieldSource, t: range, x: range, y: range) -> Block:
     axes = (x, y)[: len(source.data.axes)]
     kept = tuple(slice(each.start, each.stop, each.step) for each in axes)
     pieces: dict[str, list[Array]] = {}
-    for some in time_blocks(len(t), source.data.stack[0].size, least=2):
+    for some in time_blocks(len(t), source.data.snapshot_size, least=2):
         for name, field in source.at(np.array(t[some])).items():
             pieces.setdefault(name, []).append(np.moveaxis(field[kept], -1, 0).copy())
     halved = {name: _halved(np.concatenate(parts).reshape(-1)) for name, parts in pieces.items()}

@@ -59,7 +59,7 @@ class Dataset:
     @cached_property
     def scale(self) -> Scale:
         """Of what is decomposed."""
-        return Scale.of(self.data.stack)
+        return Scale.of(self.data.stack[:])
 
     def scale_in(self, section: Section) -> Scale:
         """Of what is shown."""

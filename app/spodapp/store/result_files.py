@@ -12,7 +12,7 @@ from spodcore.support import replacing
 
 
 def write_result(result: Result, path: Path) -> None:
-    description, variables = pack(result, with_data=False)
+    description, variables = pack(result, without=["data"])
     arrays = {name: array for name, (_, array) in variables.items()}
     with replacing(path) as draft, draft.open("wb") as stream:
         np.savez(stream, allow_pickle=False, description=json.dumps(description), **arrays)

@@ -12,7 +12,7 @@ from spodcore.data.cleaning.values import as_field, check_magnitude, copy_time_m
 from spodcore.data.grid import Axis
 from spodcore.data.layers import Layers
 from spodcore.errors import InputError
-from spodcore.support import Array
+from spodcore.support import Array, Rows
 
 # One flag, one for each axis, the names of the axes that are, or None for a guess.
 Periodic = bool | Sequence[bool] | str | None
@@ -20,14 +20,14 @@ Periodic = bool | Sequence[bool] | str | None
 
 @dataclass(frozen=True, eq=False)
 class Mended:
-    """Clean data in memory of its own.
+    """Clean data, in memory of its own unless it is lazy.
 
     Attributes:
         stack: the values with time first, still writeable.
         moves: what was done along each axis, t last, for arrays that must stay aligned with them.
     """
 
-    stack: Array
+    stack: Rows
     axes: tuple[Axis, ...]
     t: Array
     moves: tuple[Rearrangement, ...]
@@ -56,7 +56,7 @@ def mend(
         )
     flags = _flags(periodic, len(names))
     grids = [mend_axis(n, points.get(n), field.shape, i, notes) for i, n in enumerate(names)]
-    times, time_move = mend_times(points.get("t"), field, notes)
+    times, time_move = mend_times(points.get("t"), field.shape, lambda i: field[..., i], notes)
     stack = copy_time_major(field, time_move, complex_part, missing_values, notes)
     layers = Layers(is_complex=stack.ndim > field.ndim)
     stack, largest = check_magnitude(stack, notes)

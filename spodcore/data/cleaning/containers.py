@@ -1,9 +1,11 @@
 """Values that bring more than their numbers: xarray's and pandas' objects, and lists of arrays."""
 
 import math
+import sys
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,11 +35,22 @@ def variables_of(labelled: Any) -> Iterator[Variable]:
         if "source" in encoding and "_FillValue" not in encoding and variable.dtype.kind in "iuf":
             fill = _unpacked(default_fill_of(np.dtype(encoding.get("dtype", float))), variable)
 
-        def fetch(region: Any, own: Any = variable) -> Array:
-            return own[region].to_numpy()
+        dims, fetch = tuple(map(str, variable.dims)), partial(_values_in, variable)
+        chunks = tuple(map(max, variable.chunks)) if variable.chunks else encoding.get("chunksizes")
+        chunks = chunks if chunks and len(chunks) == len(dims) else None
+        yield Variable(
+            str(name), dims, variable.shape, variable.dtype, fetch, variable.attrs, fill, chunks
+        )
 
-        dims = tuple(map(str, variable.dims))
-        yield Variable(str(name), dims, variable.shape, variable.dtype, fetch, variable.attrs, fill)
+
+def _values_in(variable: Any, region: Any) -> Array:
+    part = variable[region]
+    if part.chunks and (distributed := sys.modules.get("distributed")):
+        with suppress(ValueError):
+            distributed.get_worker()
+            # A worker that handed this to the cluster would wait for its own thread.
+            part = part.compute(scheduler="synchronous")
+    return part.to_numpy()
 
 
 def unpack_labelled(

@@ -38,6 +38,7 @@ class Variable:
 
     Attributes:
         default_fill: the mark for what was never written, which holds unless `attrs` name another.
+        chunks: the shape of those that it is stored in; None if it lies in one piece, row by row.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Variable:
     fetch: Callable[[Any], Array]
     attrs: Mapping[str, Any] = field(default_factory=dict)
     default_fill: Any = None
+    chunks: tuple[int, ...] | None = None
 
     def text(self, attribute: str) -> str:
         return text_of(self.attrs.get(attribute, ""))

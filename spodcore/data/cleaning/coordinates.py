@@ -1,6 +1,7 @@
 """Coordinates as users have them, made into a uniform rising grid and rising times."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,10 +110,12 @@ def _rounding(points: Array) -> float:
     return error
 
 
-def mend_times(t: ArrayLike | None, field: Array, notes: list[str]) -> tuple[Array, Rearrangement]:
+def mend_times(
+    t: ArrayLike | None, shape: tuple[int, ...], snapshot: Callable[[int], Array], notes: list[str]
+) -> tuple[Array, Rearrangement]:
     if t is None:
-        return read_only(np.arange(field.shape[-1], dtype=np.float64)), Rearrangement()
-    times = _vector(t, "t", field.shape, field.ndim - 1)
+        return read_only(np.arange(shape[-1], dtype=np.float64)), Rearrangement()
+    times = _vector(t, "t", shape, len(shape) - 1)
     if (times[1:] > times[:-1]).all():
         return times, Rearrangement()
     order = np.argsort(times, kind="stable")
@@ -120,7 +123,7 @@ def mend_times(t: ArrayLike | None, field: Array, notes: list[str]) -> tuple[Arr
         notes.append("The times were not in rising order; the snapshots were sorted.")
     repeats = np.flatnonzero(times[order][1:] == times[order][:-1])
     for index in repeats:
-        if not _agree(field[..., order[index]], field[..., order[index + 1]]):
+        if not _agree(snapshot(order[index]), snapshot(order[index + 1])):
             raise InputError(
                 f"Snapshots {order[index]} and {order[index + 1]} differ, but both have the time "
                 f"{times[order[index]]:g}. Give other times as t, or crop one of the two."

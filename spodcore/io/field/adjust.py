@@ -1,10 +1,13 @@
 """What reading can do to the values: mask marks for "missing", subtract the mean, add noise."""
 
+from functools import partial
+
 import numpy as np
 
+from spodcore.data.moments import Moments
 from spodcore.errors import InputError
 from spodcore.io.options import ReadOptions
-from spodcore.support import Array, time_blocks
+from spodcore.support import Array, Rows, mapped, time_blocks
 
 # What instruments and models write for "missing"; the last is NetCDF's default fill.
 _USUAL_MARKS = (-999, -9999, -99999, -999.9, -32767, -32768, -1e20, -1e30, -1e34, -9.99e33)
@@ -29,21 +32,20 @@ def guess_missing_values(values: Array, notes: list[str]) -> tuple[float, ...]:
     return tuple(found)
 
 
-def subtract_mean(stack: Array, notes: list[str]) -> None:
-    blocks = [stack[rows] for rows in time_blocks(len(stack), stack[0].size)]
-    total, count = np.zeros((2, *stack.shape[1:]))
-    largest = left = 0.0
-    for block in blocks:
-        total += np.nansum(block, axis=0, dtype=np.float64)
-        count += np.isfinite(block).sum(axis=0)
-    mean = total / np.maximum(count, 1)
-    for block in blocks:
-        largest = max(largest, _largest(block))
-        block -= mean
-        left = max(left, _largest(block))
-    if left <= 16 * np.finfo(stack.dtype).eps * largest:
+def less_mean(stack: Rows, notes: list[str]) -> Rows:
+    """An array is changed in place."""
+    moments = Moments.of(stack)
+    mean = moments.mean.reshape(stack.shape[1:])
+    spread = np.sqrt(np.max(moments.scatter / np.maximum(moments.count, 1)))
+    if spread <= 4 * np.finfo(stack.dtype).eps * np.abs(mean).max():
         raise InputError("The field does not change in time, so subtract_mean leaves nothing.")
     notes.append("Each point's mean over time was subtracted.")
+    return mapped(partial(_lowered, mean), stack)
+
+
+def _lowered(mean: Array, rows: Array) -> Array:
+    rows -= mean
+    return rows
 
 
 def add_noise(stack: Array, options: ReadOptions, notes: list[str]) -> None:
@@ -65,7 +67,3 @@ def add_noise(stack: Array, options: ReadOptions, notes: list[str]) -> None:
             block[chosen & ~np.isnan(block)] = extreme
         share = 100 * options.noise_share
         notes.append(f"About {share:.3g} % of the values were set to {extreme:.3g}, as noise.")
-
-
-def _largest(block: Array) -> float:
-    return float(np.fmax.reduce(np.abs(block), axis=None, initial=0))

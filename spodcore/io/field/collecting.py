@@ -31,7 +31,9 @@ def build_catalogue(files: list[SourceFile], options: ReadOptions) -> Catalogue:
                     array = replace(array, name=label)
                 while array.name in catalogue.arrays:
                     array = replace(array, name=f"{array.name}'")
-                catalogue.arrays[array.name] = replace(array, file=file)
+                catalogue.arrays[array.name] = replace(
+                    array, file=file, chunks=() if file.temporary else array.chunks
+                )
         for note in contents.notes:
             if (template_of(file.label), note) not in noted:
                 noted.add((template_of(file.label), note))

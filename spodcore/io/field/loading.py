@@ -36,12 +36,16 @@ def find_cuts(field: StoredArray, layout: Layout, options: ReadOptions) -> dict[
                 f"{role}; at least two are needed."
             )
         cuts[role] = slice(kept[0], kept[-1] + 1, kept.step)
-    _check_size(field, region_shape(tuple(cuts.values())))
     return cuts
 
 
-def _check_size(field: StoredArray, shape: tuple[int, ...]) -> None:
-    size = math.prod(shape) * (4 if field.dtype.name == "float32" else max(field.dtype.itemsize, 8))
+def bytes_in_memory(field: StoredArray, cuts: dict[str, slice]) -> int:
+    entry = 4 if field.dtype.name == "float32" else max(field.dtype.itemsize, 8)
+    return entry * math.prod(region_shape(tuple(cuts.values())))
+
+
+def check_size(field: StoredArray, cuts: dict[str, slice]) -> None:
+    size, shape = bytes_in_memory(field, cuts), region_shape(tuple(cuts.values()))
     limit = max(limits.UNPACKED.value, 1)
     limits.UNPACKED.check(
         size,

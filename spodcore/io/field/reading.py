@@ -1,6 +1,7 @@
 """From a catalogue to snapshots: of one field, or of several that are joined."""
 
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,19 @@ import numpy as np
 from spodcore.data import VALUES, Naming, Snapshots, wrap_stack
 from spodcore.data.cleaning import Mended, mend
 from spodcore.errors import AmbiguousError, InputError
-from spodcore.io.field.adjust import add_noise, guess_missing_values, subtract_mean
+from spodcore.io.field.adjust import add_noise, guess_missing_values, less_mean
 from spodcore.io.field.catalogue import Catalogue
 from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.field.frame_tables import AxisChanges, find_tables
 from spodcore.io.field.layout import Layout, find_layout
+from spodcore.io.field.lazy import mend_lazily
 from spodcore.io.field.leftovers import check_series_is_whole
-from spodcore.io.field.loading import find_cuts, load_field
+from spodcore.io.field.loading import bytes_in_memory, check_size, find_cuts, load_field
 from spodcore.io.field.points import find_points
 from spodcore.io.field.reshaping import GRID, on_grid, one_sample
 from spodcore.io.options import ReadOptions
-from spodcore.support import Array, limits, read_only
+from spodcore.io.stored import StoredArray
+from spodcore.support import Array, LazyArray, Rows, limits, mapped, read_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Reading:
     used: set[str]
 
 
-def read_field(catalogue: Catalogue, options: ReadOptions) -> Reading:
+def read_field(catalogue: Catalogue, options: ReadOptions, lazy: bool | None) -> Reading:
     # A mesh adds its grid to the catalogue.
     catalogue, notes = replace(catalogue, arrays=dict(catalogue.arrays)), list(catalogue.notes)
     field = catalogue.choose_field(options, notes)
@@ -42,20 +45,23 @@ def read_field(catalogue: Catalogue, options: ReadOptions) -> Reading:
     finder = CoordinateFinder(catalogue, field, options)
     layout = find_layout(field, finder, options, notes)
     cuts = find_cuts(field, layout, options)
+    stays_on_disk = _stays_on_disk(field, cuts, options, lazy, notes)
     points = find_points(finder, layout, cuts, notes)
-    values = load_field(field, layout, cuts)
-    marks = options.missing_values
-    marks = guess_missing_values(values, notes) if marks is None else marks
     places = {role: found.values for role, found in points.items()}
-    mended = mend(values, places, options.periodic, options.complex_part, marks)
-    del values
+    if stays_on_disk:
+        mended, marks = mend_lazily(field, layout, cuts, places, options, catalogue.files)
+    else:
+        values, given = load_field(field, layout, cuts), options.missing_values
+        marks = guess_missing_values(values, notes) if given is None else given
+        mended = mend(values, places, options.periodic, options.complex_part, marks)
+        del values
     notes += mended.notes
     lengths = (*layout.shape, field.shape[layout.time_axis])
     changes = list(map(AxisChanges, lengths, cuts.values(), mended.moves))
     notes += _notes_on_cuts(mended, changes)
     used = {str(found.option) for found in points.values()}
     tables, sources = find_tables(catalogue, field, used, changes, notes)
-    clean = _adjust(mended.stack, options, notes)
+    stack, clean = _adjusted(mended.stack, options, notes)
     flags = tuple(axis.periodic for axis in mended.axes)
     guesses: dict[str, Any] = {
         **catalogue.guesses,
@@ -72,19 +78,42 @@ def read_field(catalogue: Catalogue, options: ReadOptions) -> Reading:
     for found in points.values():
         naming |= found.naming
     data = wrap_stack(
-        mended.stack, mended.axes, mended.t, name, dict.fromkeys(notes), naming, mended.layers
+        stack, mended.axes, mended.t, name, dict.fromkeys(notes), naming, mended.layers
     )
     clean = None if clean is None else read_only(mended.layers.shown(clean))
     return Reading(data, tables, clean, guesses, {field.name, *used, *sources})
 
 
-def read_joined(catalogue: Catalogue, names: tuple[str, ...], options: ReadOptions) -> Reading:
+def _stays_on_disk(
+    field: StoredArray,
+    cuts: dict[str, slice],
+    options: ReadOptions,
+    lazy: bool | None,
+    notes: list[str],
+) -> bool:
+    """Otherwise its size is checked."""
+    if lazy is None:
+        lazy = bytes_in_memory(field, cuts) > limits.UNPACKED.default and not limits.UNPACKED.is_set
+    if lazy and field.chunks and not (options.noise_share or options.noise_level):
+        return True
+    check_size(field, cuts)
+    if lazy:
+        notes.append(
+            "The values were read into memory. They can stay on disk only in .npy, HDF5, NetCDF or "
+            "Zarr, on a grid, outside any archive, and with no noise added."
+        )
+    return False
+
+
+def read_joined(
+    catalogue: Catalogue, names: tuple[str, ...], options: ReadOptions, lazy: bool | None
+) -> Reading:
     """An axis is periodic if it is so in all fields."""
-    parts = _each(catalogue, names, options)
+    parts = _each(catalogue, names, options, lazy)
     flags = {tuple(axis.periodic for axis in part.data.axes) for part in parts}
     if len(flags) > 1 and len(set(map(len, flags))) == 1:
         agreed = tuple(map(all, zip(*flags, strict=True)))
-        parts = _each(catalogue, names, replace(options, periodic=agreed))
+        parts = _each(catalogue, names, replace(options, periodic=agreed), lazy)
     paths = [part.guesses["variable"] for part in parts]
     if len(set(paths)) < len(paths):
         raise InputError(f"variable names one array twice: {', '.join(paths)}.")
@@ -106,18 +135,22 @@ def read_joined(catalogue: Catalogue, names: tuple[str, ...], options: ReadOptio
     )
 
 
-def _each(catalogue: Catalogue, names: tuple[str, ...], options: ReadOptions) -> list[Reading]:
+def _each(
+    catalogue: Catalogue, names: tuple[str, ...], options: ReadOptions, lazy: bool | None
+) -> list[Reading]:
     parts: list[Reading] = []
     for number, name in enumerate(names):
         try:
             parts.append(
-                read_field(catalogue, replace(options, variable=name, seed=options.seed + number))
+                read_field(
+                    catalogue, replace(options, variable=name, seed=options.seed + number), lazy
+                )
             )
         except AmbiguousError:
             raise
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        size = sum(part.data.stack.nbytes for part in parts)
+        size = sum(part.data.stack.nbytes for part in parts if not part.data.is_lazy)
         limits.UNPACKED.check(size, f"Up to {name}, what is joined", "Use stride or crop.")
     return parts
 
@@ -131,7 +164,13 @@ def _without_repeated_ends(data: Snapshots, others: list[Snapshots]) -> Snapshot
             axes[i] = shorter
     window: Any = (..., *(slice(axis.size) for axis in axes))
     return wrap_stack(
-        data.stack[window], axes, data.t, data.name, data.notes, data.naming, data.layers
+        mapped(itemgetter(window), data.stack),
+        axes,
+        data.t,
+        data.name,
+        data.notes,
+        data.naming,
+        data.layers,
     )
 
 
@@ -159,12 +198,12 @@ def _notes_on_cuts(mended: Mended, changes: list[AxisChanges]) -> list[str]:
     return notes
 
 
-def _adjust(stack: Array, options: ReadOptions, notes: list[str]) -> Array | None:
-    """Change `stack` in place. Gives the values as they were before the noise, if there is any."""
+def _adjusted(stack: Rows, options: ReadOptions, notes: list[str]) -> tuple[Rows, Array | None]:
+    """An array is changed in place. Also gives the values before the noise, if there is any."""
     if options.subtract_mean:
-        subtract_mean(stack, notes)
-    if not (options.noise_share or options.noise_level):
-        return None
+        stack = less_mean(stack, notes)
+    if isinstance(stack, LazyArray) or not (options.noise_share or options.noise_level):
+        return stack, None
     clean = np.moveaxis(stack.copy(), 0, -1)
     add_noise(stack, options, notes)
-    return clean
+    return stack, clean

@@ -99,6 +99,7 @@ def on_grid(
         shape=_with(field.shape, axis, *placement.shape),
         dtype=np.result_type(field.dtype, np.float32),
         fetch=fetch,
+        chunks=(),
         dims=_with(field.dims or blank, axis, *dims),
         roles=_with(field.roles or blank, axis, *roles),
     )

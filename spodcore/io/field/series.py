@@ -123,6 +123,7 @@ def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iter
         shape=(*usual, len(members)),
         dtype=dtype,
         fetch=partial(_fetch, members, dtype),
+        chunks=(*usual, 1) * all(member.chunks for member in members),
         dims=(*dims, None),
         roles=(*(first.roles[axis] if first.roles else None for axis in first.long_axes), None),
         notes=(note, *first.notes),

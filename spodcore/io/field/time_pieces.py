@@ -94,6 +94,7 @@ def _joined(pieces: list[_Piece], arrays: Mapping[str, StoredArray]) -> Iterator
         shape=(*shape, len(values)),
         dtype=dtype,
         fetch=partial(_fetch, pieces, dtype),
+        chunks=(*shape, 1) * all(piece.array.chunks for piece in pieces),
         dims=(*first.in_space(first.array.dims), clock.name),
         roles=(*first.in_space(first.array.roles), "t"),
         notes=(note, *first.array.notes),

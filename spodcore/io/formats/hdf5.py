@@ -13,7 +13,15 @@ from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.formats.labelled import arrays_of
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
+from spodcore.io.stored import (
+    Contents,
+    Region,
+    SourceFile,
+    StoredArray,
+    contiguous,
+    indices,
+    region_shape,
+)
 from spodcore.support import Array, limits
 
 TITLE = "HDF5, NetCDF 4, .mat v7.3"
@@ -123,12 +131,15 @@ def _describe(file: SourceFile, name: str, dataset: Any, matlab: bool, netcdf: b
     if matlab or "MATLAB_class" in dataset.attrs:
         # MATLAB writes its column-major arrays with the axes reversed.
         dims, shape = (None,) * dataset.ndim, dataset.shape[::-1]
-        return Variable(name, dims, shape, dtype, lambda region: fetch(region[::-1]).T)
+        chunks = (dataset.chunks or contiguous(dataset.shape))[::-1]
+        return Variable(
+            name, dims, shape, dtype, lambda region: fetch(region[::-1]).T, chunks=chunks
+        )
     attrs = {key: dataset.attrs[key] for key in ATTRIBUTES if key in dataset.attrs}
     netcdf |= any(key.startswith("_Netcdf4") for key in dataset.attrs)
     dims = (name,) if dataset.ndim == 1 and dataset.is_scale else _dims(dataset)
     fill = default_fill_of(dtype) if netcdf else None
-    return Variable(name, dims, dataset.shape, dtype, fetch, attrs, fill)
+    return Variable(name, dims, dataset.shape, dtype, fetch, attrs, fill, dataset.chunks)
 
 
 def _with_all_records(variables: list[Variable]) -> list[Variable]:

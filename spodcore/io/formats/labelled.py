@@ -8,7 +8,7 @@ import numpy as np
 from spodcore.data.cleaning.containers import variables_of
 from spodcore.data.cleaning.conventions import Dimensions, Variable
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, SourceFile, StoredArray
+from spodcore.io.stored import Contents, SourceFile, StoredArray, contiguous
 from spodcore.support import Array
 
 
@@ -37,6 +37,7 @@ def arrays_of(variables: list[Variable]) -> list[StoredArray]:
             units=units,
             calendar=variable.text("calendar"),
             rank=2 * (name.rpartition("/")[2] in bounds),
+            chunks=variable.chunks or contiguous(variable.shape),
         )
         notes = [f"{name} is in {units}."] * bool(units and array.role)
         notes += [
@@ -59,7 +60,7 @@ def _with_time_axis(variables: list[Variable]) -> list[Variable]:
             return np.asarray(variable.fetch(region if region is ... else region[:-1]))[..., None]
 
         dims, shape = (*variable.dims, clocks[0].name), (*variable.shape, 1)
-        return replace(variable, dims=dims, shape=shape, fetch=fetch)
+        return replace(variable, dims=dims, shape=shape, fetch=fetch, chunks=shape)
 
     def is_field(variable: Variable) -> bool:
         return any(variable.dims) and not (variable.name in variable.dims or variable.role)

@@ -9,7 +9,15 @@ import numpy as np
 
 from spodcore.errors import InputError
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, indices, region_shape
+from spodcore.io.stored import (
+    Contents,
+    Region,
+    SourceFile,
+    StoredArray,
+    contiguous,
+    indices,
+    region_shape,
+)
 from spodcore.support import Array, describe_bytes, limits
 
 TITLE = ".npy"
@@ -74,7 +82,8 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
         order: Any = "F" if header.fortran else "C"
         return np.asarray(mapped).reshape(header.shape, order=order)[region]
 
-    return Contents([StoredArray("", header.shape, header.dtype, fetch)])
+    chunks = contiguous(header.shape, header.fortran)
+    return Contents([StoredArray("", header.shape, header.dtype, fetch, chunks=chunks)])
 
 
 def read_region(stream: IO[bytes], header: Header, region: Region, name: str) -> Array:

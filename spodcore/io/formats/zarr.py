@@ -77,7 +77,9 @@ def _described(name: str, array: Any) -> Variable:
         limits.UNPACKED.check(size, f"One chunk of {name}", "Save it in smaller chunks.")
         return array[region]
 
-    return Variable(name, dims, array.shape, np.dtype(array.dtype), fetch, attrs)
+    return Variable(
+        name, dims, array.shape, np.dtype(array.dtype), fetch, attrs, chunks=array.chunks
+    )
 
 
 class _Chunks(Mapping[str, Any]):

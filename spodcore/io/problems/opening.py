@@ -22,7 +22,11 @@ if TYPE_CHECKING:
 
 
 def open_source(
-    source: Source, *, progress: Callable[[float], None] | None = None, **options: Any
+    source: Source,
+    *,
+    progress: Callable[[float], None] | None = None,
+    lazy: bool | None = False,
+    **options: Any,
 ) -> "Problem":
     """The problem that a built-in name, data files, a problem file or a saved result give.
 
@@ -30,6 +34,7 @@ def open_source(
         source: a name, a path or several. A mapping of names to paths counts as an upload: a
             problem file in it reaches only the others.
         progress: called with the share done, while a case is simulated.
+        lazy: as for `read`, for data in files.
         options: a built-in case's own, or else reading options. They win over a problem file's.
 
     Returns:
@@ -56,11 +61,11 @@ def open_source(
         case = datasets.load(described.case, progress=progress, **settings)
         return _overlaid(case, described)
     options = described.options.to_dict() | options
-    if (saved := saved_result(files)) is not None:
+    if (saved := saved_result(files, lazy)) is not None:
         if options:
             raise InputError(f"A saved result is read as it is; {min(options)} does not apply.")
         return _overlaid(problem_of(saved), described)
-    return as_problem(survey(files, ReadOptions.from_dict(options)), described)
+    return as_problem(survey(files, ReadOptions.from_dict(options), lazy=lazy), described)
 
 
 def _overlaid(problem: "Problem", described: ProblemFile) -> "Problem":

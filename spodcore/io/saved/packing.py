@@ -4,9 +4,9 @@ Version 2 adds volumes, and joined and complex fields. All else is written as ve
 earlier releases open. A later version must still unpack both.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,10 @@ from spodcore.result.variables import (
     Variables,
     factor_variables,
     kind_of,
-    with_fields,
     working_dimensions,
 )
 from spodcore.solvers import make_method
-from spodcore.support import Array, optional
+from spodcore.support import Array, LazyArray, Rows, lazily, mapped, optional
 from spodcore.transforms import TRANSFORMS, Geometry, Transform
 from spodcore.transforms.polar_grid import PolarGrid
 from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid
@@ -30,16 +29,36 @@ from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid
 FORMAT_VERSION = 2
 
 
-def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Variables]:
-    """A description that JSON can hold, and the arrays, time last."""
+class Field(NamedTuple):
+    """An array of the data's size. `at` gives some of its snapshots, time last."""
+
+    dimensions: tuple[str, ...]
+    at: Callable[[slice], Array]
+
+
+def large_fields(result: Result) -> dict[str, Field]:
+    """The data and any noise."""
+    data, grid, noise = result.data, result._geometry.grid, result._solution.noise
+    in_units, layers = data.layers.in_units, ("field",) * len(data.layers.shape)
+    fields = {
+        "data": Field(
+            (*layers, *(axis.name for axis in data.axes), "t"),
+            lambda times: in_units(np.moveaxis(data.stack[times], 0, -1)),
+        )
+    }
+    if noise is not None:
+        dimensions = (*layers, *working_dimensions(result), "t")
+        fields["noise"] = Field(dimensions, lambda times: in_units(grid.unflatten(noise[times])))
+    return fields
+
+
+def pack(result: Result, *, without: Collection[str] = ()) -> tuple[dict[str, Any], Variables]:
+    """A description that JSON can hold, and the arrays, time last, `without` some large fields."""
     data, grid, solution = result.data, result._geometry.grid, result._solution
-    variables, in_units = factor_variables(result, layered=True), data.layers.in_units
-    if with_data:
-        dimensions = (*(axis.name for axis in data.axes), "t")
-        variables["data"] = with_fields(dimensions, in_units(np.moveaxis(data.stack, 0, -1)))
-    if solution.noise is not None:
-        noise = in_units(grid.unflatten(solution.noise))
-        variables["noise"] = with_fields((*working_dimensions(result), "t"), noise)
+    variables = factor_variables(result, layered=True)
+    for name, field in large_fields(result).items():
+        if name not in without:
+            variables[name] = field.dimensions, field.at(slice(None))
     for name, values in vars(result.history).items():
         variables[f"history_{name}"] = ("iteration", "frame")[: values.ndim], values
     description = {
@@ -61,9 +80,12 @@ def pack(result: Result, *, with_data: bool = True) -> tuple[dict[str, Any], Var
 
 
 def unpack(
-    description: Mapping[str, Any], arrays: Mapping[str, Array], data: Snapshots | None = None
+    description: Mapping[str, Any], arrays: Mapping[str, Any], data: Snapshots | None = None
 ) -> Result:
-    """The inverse of `pack`. Content that does not fit together raises a ValueError or the like."""
+    """The inverse of `pack`. Content that does not fit together raises a ValueError or the like.
+
+    The large fields may be lazy, with time first.
+    """
     check_version(description["format_version"])
     if data is None:
         data = _unpack_data(description, arrays)
@@ -80,8 +102,16 @@ def unpack(
             raise ValueError(f"{name} should be finite, and of shape {shape}")
         return arrays[name]
 
+    def flattened(fields: Array) -> Array:
+        return grid.flatten(grid.layers.in_units(fields, undo=True))
+
     def rows(name: str, count: int) -> Array:
-        return grid.flatten(grid.layers.in_units(taken(name, *dimensions, count), undo=True))
+        return flattened(taken(name, *dimensions, count))
+
+    def noise() -> Rows:
+        if isinstance(lazy := arrays["noise"], LazyArray) and lazy.shape == (count, *dimensions):
+            return lazily(lambda stack: flattened(np.moveaxis(stack, 0, -1)), lazy)
+        return rows("noise", count)
 
     transforms, factors = [], []
     for k, frame in enumerate(description["frames"], 1):
@@ -99,7 +129,7 @@ def unpack(
     series = {name: taken(f"history_{name}", steps) for name in ("error", "objective", "seconds")}
     solution = Solution(
         fields=tuple(factors),
-        noise=rows("noise", count) if method.has_noise_term else None,
+        noise=noise() if method.has_noise_term else None,
         history=History(ranks=taken("history_ranks", steps, len(factors)), **series),
         stop_reason=description["stop_reason"],
         gap=optional(float)(description["gap"]),
@@ -127,9 +157,15 @@ def _unpack_check(errors: Mapping[str, float]) -> CrossValidation:
     return CrossValidation(float(errors["error"]), float(errors["pod_error"]))
 
 
-def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Array]) -> Snapshots:
-    values = Layers.of(description.get("layers", {})).in_units(arrays["data"], undo=True)
-    return described(description, np.ascontiguousarray(np.moveaxis(values, -1, 0)), arrays["t"])
+def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Any]) -> Snapshots:
+    layers, stored = Layers.of(description.get("layers", {})), arrays["data"]
+
+    def scaled(stack: Array) -> Array:
+        values = layers.in_units(np.moveaxis(stack, 0, -1), undo=True)
+        return np.ascontiguousarray(np.moveaxis(values, -1, 0))
+
+    stack = stored if isinstance(stored, LazyArray) else np.moveaxis(stored, -1, 0)
+    return described(description, mapped(scaled, stack), arrays["t"])
 
 
 def _pack_transform(transform: Transform) -> dict[str, Any]:
@@ -148,7 +184,7 @@ def _pack_transform(transform: Transform) -> dict[str, Any]:
     }
 
 
-def _unpack_transform(frame: Mapping[str, Any], k: int, arrays: Mapping[str, Array]) -> Transform:
+def _unpack_transform(frame: Mapping[str, Any], k: int, arrays: Mapping[str, Any]) -> Transform:
     kind = frame["kind"]
     paths: dict[str, Any] = {name: arrays[f"{kind}_{name}_{k}"] for name in frame["paths"]}
     return TRANSFORMS[kind](**frame["settings"], **paths)._described(str(frame["text"]))

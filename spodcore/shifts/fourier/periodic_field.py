@@ -58,14 +58,14 @@ def prepare(data: Snapshots) -> Generator[None, None, PeriodicField]:
     count, shape = len(data.t), tuple(axis.size for axis in data.axes)
     level = usual_value(data)
     raw = np.empty(data.stack.shape, np.float32)
-    for rows in time_blocks(count, data.stack[0].size):
+    for rows in time_blocks(count, data.snapshot_size):
         raw[rows] = (data.stack[rows] - level) / (data.norm / math.sqrt(raw.size) or 1.0)
     spiky = spike_share(raw) > 0
     finder = SpikeFinder.suited_to(raw) if spiky else None
     yield
     raw = raw.reshape(count, -1, *shape)
     values, seen = np.empty_like(raw), np.ones(raw.shape, bool)
-    for rows in time_blocks(count, data.stack[0].size):
+    for rows in time_blocks(count, data.snapshot_size):
         if data.missing:
             seen[rows] = _bridged(raw[rows])[1]
         if finder:

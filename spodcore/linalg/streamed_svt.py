@@ -1,0 +1,201 @@
+"""Singular value thresholding of a matrix that is never written out, and is seen tile by tile.
+
+Each tile holds whole columns of A, or whole rows. Call A the matrix whose columns are whole. Then
+one pass gives both halves of a subspace iteration, for any start S:
+
+    near = S A        far = near Aᵀ
+
+The rows of `near` are made orthonormal afterwards, by a small matrix that `far` follows. The result
+is A projected on them, and what `far` holds is the next start.
+
+There is no Gram matrix to fall back on. The subspace grows by random vectors instead. A few of them
+join every pass, to find any direction that has risen outside it.
+"""
+
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.linalg import lapack, solve_triangular
+
+from spodcore.linalg import products
+from spodcore.linalg.cut import (
+    FEWEST_SPARE,
+    GRAM_RATIO,
+    SPARE,
+    SUSPECT_GROWTH,
+    Cut,
+    eigenpairs,
+)
+from spodcore.linalg.lowrank import LowRank
+from spodcore.support import Array
+
+_FRESH = 2
+_MOST_ROUNDS = 12
+# Rounds go on until the result lags by less than this share of what it leaves of A.
+_LAG = 1e-3
+# Above this many entries a pass is dear. There the lag may be this share, and what is left may grow
+# by this share before a missed direction is suspected.
+_LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 22, 0.02, 0.15
+# A row of `near` must have this share of its squared length outside those before it, or be dropped;
+# and this share, for the result to keep its digits.
+_DEPENDENT, _INDEPENDENT = 1e4, 1e-3
+
+
+class Round(NamedTuple):
+    """Of one pass. `gram` is near nearᵀ, and `energy` is ‖A‖²_F."""
+
+    near: Array
+    far: Array
+    gram: Array
+    energy: float
+
+
+class Streamed(Protocol):
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    @property
+    def dtype(self) -> np.dtype: ...
+    @property
+    def in_slabs(self) -> bool:
+        """Whether the tiles hold all times. Otherwise they hold whole snapshots."""
+
+    def round(self, start: Array) -> Round: ...
+
+
+class _Estimate(NamedTuple):
+    """The leading triplets: `far`, `values`, and `turn` @ near."""
+
+    far: Array
+    values: Array
+    turn: Array
+    is_sharp: bool
+
+
+class StreamedThresholder:
+    """SVT and truncation for one frame, remembering the subspace between calls."""
+
+    def __init__(self) -> None:
+        self._start: Array | None = None
+        self._rank = self._calls = 0
+        self._outside = self._rise = 0.0
+
+    def shrink(self, matrix: Streamed, tau: float) -> LowRank:
+        return self._cut(matrix, tau, None)
+
+    def truncate(self, matrix: Streamed, rank: int) -> LowRank:
+        return self._cut(matrix, 0.0, rank) if rank else LowRank.zero(matrix.shape, matrix.dtype)
+
+    def forget(self) -> None:
+        self._start = None
+
+    def _cut(self, matrix: Streamed, tau: float, most: int | None) -> LowRank:
+        cut = Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
+        start, self._start, self._calls = self._start, None, self._calls + 1
+        if start is None:
+            start = np.empty((0, matrix.shape[not matrix.in_slabs]), matrix.dtype)
+        random, full = np.random.default_rng(self._calls), min(matrix.shape)
+        width, rounds = max(len(start) + _FRESH, (most or self._rank) + SPARE), 0
+        is_large = math.prod(matrix.shape) > _LARGE
+        while True:
+            trusted, width = len(start), min(width, full)
+            start = _widened(start[:width], width, random)
+            near, far, gram, energy = matrix.round(start)
+            if not math.isfinite(energy):
+                raise np.linalg.LinAlgError("The matrix is not finite.")
+            found = _estimate(far, gram, cut)
+            rank, rounds = cut.rank(found.values) if len(found.values) else 0, rounds + 1
+            if width < full and most is None and rank > len(found.values) - FEWEST_SPARE:
+                width, rounds = max(width, 2 * rank + SPARE), rounds if rank < width // 2 else 0
+            else:
+                width = max(width, rank + SPARE + _FRESH)
+            if rounds >= _MOST_ROUNDS or self._is_settled(
+                found, gram, energy, cut, trusted, is_large
+            ):
+                break
+            start = found.far
+            del near, far
+        # A rank that is growing gets room to grow as much again.
+        kept = rank + SPARE - _FRESH + min(max(rank - self._rank, 0), SPARE)
+        self._start, self._rank = found.far[:kept], rank
+        if not rank:
+            return LowRank.zero(matrix.shape, matrix.dtype)
+        far, near = found.far[:rank], products.times(found.turn[:rank], near)
+        time, space = (far, near) if matrix.in_slabs else (near, far)
+        return LowRank(time.T.astype(np.float64), found.values[:rank] - tau, space)
+
+    def _is_settled(
+        self, found: _Estimate, gram: Array, energy: float, cut: Cut, trusted: int, is_large: bool
+    ) -> bool:
+        values = found.values
+        if not len(values):
+            return True
+        rank, outside = cut.rank(values), energy - float(values @ values)
+        rounding, squared_level = 4 * cut.epsilon * energy, cut.level(values) ** 2
+        usual_rise, self._rise = max(self._rise, 0.0), outside - self._outside
+        self._outside = outside
+        if not (trusted and found.is_sharp):
+            return False
+        # No direction outside can have more than all the energy that lies there.
+        if outside > max(squared_level - rounding, rounding):
+            slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
+            jumped = self._rise > 2 * usual_rise + slack
+            if jumped or min(trusted, len(values)) - rank < FEWEST_SPARE:
+                return False
+        before = found.turn[:rank] @ gram
+        allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
+        return _squared_lag(values[:trusted], before[:trusted], cut.tau) <= allowed
+
+
+def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
+    """An estimate of ‖result − exact result‖², from the energy that the pass gained on its start.
+
+    With ρ = σ_last / σ, a start that is off by the angle θ gains about (θσ(1 − ρ²))², and leaves
+    the mode off by θρ. Thresholding keeps σ − τ of it.
+    """
+    kept = values[: len(overlaps)]
+    gains, ratios = kept**2 - np.sum(overlaps**2, axis=1), values[-1] / kept
+    return float(gains @ (ratios * (1 - tau / kept) / (1.001 - ratios**2)) ** 2)
+
+
+def _widened(start: Array, width: int, random: np.random.Generator) -> Array:
+    """With random rows that are orthogonal to the others, and on a long side nearly of length 1."""
+    if len(start) == width:
+        return start
+    fresh = random.standard_normal((width - len(start), start.shape[1]), start.dtype)
+    fresh -= products.cross(fresh, start).astype(start.dtype) @ start if len(start) else 0.0
+    upper = lapack.dpotrf(products.gram(fresh))[0]
+    return np.vstack([start, products.times(np.linalg.pinv(upper).T, fresh, overwrite=True)])
+
+
+def _estimate(far: Array, gram: Array, cut: Cut) -> _Estimate:
+    whiten, least = _whitening(gram, cut.epsilon)
+    if not len(whiten):
+        return _Estimate(far[:0], np.empty(0), whiten, True)
+    far = products.times(whiten, far)
+    values, turn = eigenpairs(products.gram(far))
+    if cut.level(values) < GRAM_RATIO * values[0]:
+        _, values, transposed = np.linalg.svd(products.triangle(far))
+        turn = transposed.T
+    unscaled = (turn / np.maximum(values, 1e-16 * values[0] or 1.0)).T
+    # What is no more than rounding gives no direction to start from.
+    real = values > 4 * cut.epsilon * values[0]
+    far = products.times(unscaled, far, overwrite=True)[: real.sum()]
+    is_sharp = bool(least[: max(cut.rank(values), 1)].min() > _INDEPENDENT)
+    return _Estimate(far, values[real], (turn.T @ whiten)[real], is_sharp)
+
+
+def _whitening(gram: Array, epsilon: float) -> tuple[Array, Array]:
+    """The triangle that makes the independent rows orthonormal, and how independent each is."""
+    lengths = np.sqrt(gram.diagonal())
+    kept = np.flatnonzero(lengths)
+    while len(kept):
+        own = lengths[kept]
+        lower, failed = lapack.dpotrf(gram[np.ix_(kept, kept)] / np.outer(own, own), lower=True)
+        shares = lower.diagonal()[: failed - 1 if failed else None] ** 2
+        if not failed and shares.min() > _DEPENDENT * epsilon:
+            whiten = np.zeros((len(kept), len(gram)))
+            whiten[:, kept] = solve_triangular(lower, np.diag(1 / own), lower=True)
+            return whiten, shares
+        kept = np.delete(kept, np.argmax(np.append(shares, 0.0) <= _DEPENDENT * epsilon))
+    return np.empty((0, len(gram))), np.empty(0)

@@ -1,0 +1,79 @@
+"""How much memory a run needs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from spodcore.errors import TooLargeError
+from spodcore.support import available_cores, describe_bytes
+from spodcore.tiles.cutting import Cutting
+from spodcore.transforms import Geometry
+
+# Up to this many entries, each frame and the matrix that is thresholded are written out.
+_SMALL = 1 << 22
+# The ranks are not known beforehand. The factors are allowed this share of an array, and need at
+# least this many rows.
+_FACTOR_SHARE, _FEWEST_FACTOR_ROWS = 0.5, 32
+_BUFFERS = 4
+# So many bytes are not worth saving with slower tiles.
+_TRIFLE = 30_000_000
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What a run holds on a geometry: `arrays` of the working matrix's size, besides the data."""
+
+    geometry: Geometry
+    dtype: str
+    arrays: int = 0
+    full_svd: bool = False
+
+    @property
+    def is_small(self) -> bool:
+        return self.full_svd or math.prod(self.geometry.shape) <= _SMALL
+
+    @property
+    def array_bytes(self) -> int:
+        return math.prod(self.geometry.shape) * np.dtype(self.dtype).itemsize
+
+    @property
+    def in_memory(self) -> int:
+        """The bytes that it needs with all arrays in memory."""
+        geometry, size = self.geometry, self.array_bytes
+        buffers = self.buffer_bytes(Cutting.of(geometry))
+        if self.is_small:
+            gram_matrices = 4 * 8 * min(geometry.shape) ** 2
+            written_out = 3 + len(geometry.transforms) + 3 * self.full_svd
+            return size * (self.arrays + written_out) + buffers + gram_matrices
+        copies = self.arrays + (geometry.data_matrix is None)
+        return int(size * (copies + _FACTOR_SHARE)) + buffers
+
+    def buffer_bytes(self, cutting: Cutting) -> int:
+        threads = min(available_cores(), len(cutting.regions))
+        return _BUFFERS * threads * cutting.tile_entries * np.dtype(self.dtype).itemsize
+
+    def least_bytes(self, cutting: Cutting) -> int:
+        """What it needs with its arrays on disk."""
+        factors = _FEWEST_FACTOR_ROWS * self.array_bytes // self.geometry.shape[0]
+        return self.buffer_bytes(cutting) + factors
+
+    def cut_for(self, room: float, at_least: int) -> Cutting:
+        """With blocks so low that their buffers take a third of the room at most, if any are."""
+        cutting = Cutting.of(self.geometry, at_least)
+        while not cutting.in_slabs and self.buffer_bytes(cutting) > max(room / 3, _TRIFLE):
+            if (height := cutting.regions[0].shape[0]) == 1:
+                break
+            cutting = Cutting.in_blocks(self.geometry, height // 2)
+        return cutting
+
+    def refusal(self, needed: int, room: int) -> TooLargeError:
+        ways = "use float32, " if self.dtype == "float64" else ""
+        message = (
+            f"This run needs about {describe_bytes(needed)} of memory, and {describe_bytes(room)} "
+            f"is available. To make it fit, {ways}stride the points or the snapshots, or crop the "
+            "domain."
+        )
+        if (growth := self.geometry.grid.growth) > 2:
+            message += f" Room for the frames' travel makes the grid {growth:.3g} times larger."
+        return TooLargeError(message)

@@ -1,0 +1,94 @@
+"""A matrix that is given by a function of a tile, and its thresholding."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from spodcore.linalg import LowRank, StreamedThresholder, Thresholder, singular_values, strips
+from spodcore.linalg.entrywise import sum_of_squares
+from spodcore.linalg.streamed_svt import Round
+from spodcore.support import Array
+from spodcore.tiles.store import Store, Sums
+from spodcore.tiles.tile import Modes, Tile
+
+Entries = Callable[[Tile], Array]
+
+
+@dataclass(frozen=True)
+class TiledMatrix:
+    store: Store
+    entries: Entries
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.store.shape
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.store.dtype
+
+    @property
+    def in_slabs(self) -> bool:
+        return self.store.cutting.in_slabs
+
+    def round(self, start: Array) -> Round:
+        """One pass of subspace iteration."""
+        if self.in_slabs:
+            (gram, energy), far, near = self.store.total(partial(_on_slab, self.entries, start))
+            assert far is not None and near is not None
+            return Round(near, far.T, gram, energy)
+        (gram, energy), near, far = self.store.total(partial(_on_block, self.entries, Modes(start)))
+        assert far is not None and near is not None
+        return Round(near.T, far, gram, energy)
+
+    def written_out(self) -> Array:
+        """Of a small store. It lasts until the next pass."""
+        if len(self.store.cutting.regions) == 1:
+            return self.store.each(self.entries)[0]
+        whole = np.empty(self.shape, self.dtype)
+        self.store.each(lambda tile: np.copyto(whole[tile.rows, tile.columns], self.entries(tile)))
+        return whole
+
+    def spectral_norm(self, cluster: int = 0) -> float:
+        """‖A‖₂. So many singular values may lie close under it."""
+        if self.store.is_small:
+            return float(singular_values(self.written_out())[0])
+        return float(StreamedThresholder().truncate(self, 1 + cluster).values.max(initial=0.0))
+
+
+class TiledThresholder:
+    """SVT and truncation for one frame. A small matrix is written out, and a large one streamed."""
+
+    def __init__(self, full_svd: bool = False) -> None:
+        self._whole, self._streamed = Thresholder(full_svd), StreamedThresholder()
+
+    def shrink(self, matrix: TiledMatrix, tau: float) -> LowRank:
+        if matrix.store.is_small:
+            return self._whole.shrink(matrix.written_out(), tau)
+        return self._streamed.shrink(matrix, tau)
+
+    def truncate(self, matrix: TiledMatrix, rank: int) -> LowRank:
+        if matrix.store.is_small:
+            return self._whole.truncate(matrix.written_out(), rank)
+        return self._streamed.truncate(matrix, rank)
+
+    def forget(self) -> None:
+        """Make the next call start afresh."""
+        self._whole.forget()
+        self._streamed.forget()
+
+
+def _on_slab(entries: Entries, start: Array, tile: Tile) -> Sums:
+    slab = entries(tile)
+    near = strips.combined(start.astype(slab.dtype, copy=False), slab)
+    sums = strips.overlaps(near, near), sum_of_squares(slab.ravel())
+    return Sums(sums, strips.overlaps(slab, near), near)
+
+
+def _on_block(entries: Entries, start: Modes, tile: Tile) -> Sums:
+    block = entries(tile)
+    near = strips.overlaps(block, start.space)
+    sums = near.T.astype(np.float64) @ near, sum_of_squares(block.ravel())
+    return Sums(sums, near, strips.combined(np.ascontiguousarray(near.T), block))
