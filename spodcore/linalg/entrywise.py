@@ -67,13 +67,17 @@ def soft_step(noise: Array, residual: Array, alpha: float, tau: float) -> tuple[
 
 
 @kernel
-def multiplier_step(data: Array, explained: Array, aim: Array, growth: float) -> float:
-    """Y ← Y + μR and μ ← growth · μ, on the array Q + Y/μ. Gives ‖R‖²."""
-    total, shrink = 0.0, aim.dtype.type(1.0 / growth)
+def multiplier_step(
+    data: Array, others: Array, own: Array, aim: Array, left: Array, growth: float
+) -> float:
+    """Y ← Y + μR and μ ← growth · μ, on the aim Q + Y/μ; and then `unexplained`. Gives ‖R‖²."""
+    total, shrink, zero = 0.0, aim.dtype.type(1.0 / growth), aim.dtype.type(0)
     for i in range(data.size):
-        residual = data[i] - explained[i]
-        aim[i] = data[i] + shrink * (aim[i] - data[i] + residual)
-        total += np.float64(residual if residual == residual else aim.dtype.type(0)) ** 2
+        given, rest, guess = data[i], others[i], own[i]
+        residual = given - rest - guess
+        raised = given + shrink * (aim[i] - given + residual)
+        aim[i], left[i] = raised, raised - rest if given == given else guess
+        total += np.float64(residual if given == given else zero) ** 2
     return total
 
 

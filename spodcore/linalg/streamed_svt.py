@@ -12,6 +12,7 @@ There is no Gram matrix to fall back on. The subspace grows by random vectors in
 join every pass, to find any direction that has risen outside it.
 """
 
+import itertools
 import math
 from typing import NamedTuple, Protocol
 
@@ -36,19 +37,20 @@ _MOST_ROUNDS = 12
 _LAG = 1e-3
 # Above this many entries a pass is dear. There the lag may be this share, and what is left may grow
 # by this share before a missed direction is suspected.
-_LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 22, 0.02, 0.15
+_LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 22, 0.02, 0.4
 # A row of `near` must have this share of its squared length outside those before it, or be dropped;
 # and this share, for the result to keep its digits.
 _DEPENDENT, _INDEPENDENT = 1e4, 1e-3
 
 
 class Round(NamedTuple):
-    """Of one pass. `gram` is near nearᵀ, and `energy` is ‖A‖²_F."""
+    """Of one pass. `gram` is near nearᵀ, `energy` is ‖A‖²_F, and `tally` is the matrix's own."""
 
     near: Array
     far: Array
     gram: Array
     energy: float
+    tally: float
 
 
 class Streamed(Protocol):
@@ -77,7 +79,9 @@ class StreamedThresholder:
 
     def __init__(self) -> None:
         self._start: Array | None = None
-        self._rank = self._calls = 0
+        self._ahead: Round | None = None
+        self._rank = self._passes = 0
+        # The energy outside the subspace as of the last call, and its rise in that call.
         self._outside = self._rise = 0.0
 
     def shrink(self, matrix: Streamed, tau: float) -> LowRank:
@@ -86,65 +90,57 @@ class StreamedThresholder:
     def truncate(self, matrix: Streamed, rank: int) -> LowRank:
         return self._cut(matrix, 0.0, rank) if rank else LowRank.zero(matrix.shape, matrix.dtype)
 
+    def look_ahead(self, matrix: Streamed) -> Round:
+        """Make the first pass of the next call now. That call must be for the same matrix."""
+        self._ahead = self._pass(matrix, self._rank + SPARE)
+        return self._ahead
+
     def forget(self) -> None:
-        self._start = None
+        self._start = self._ahead = None
+
+    def _pass(self, matrix: Streamed, width: int) -> Round:
+        start, self._passes = self._start, self._passes + 1
+        if start is None:
+            start = np.empty((0, matrix.shape[not matrix.in_slabs]), matrix.dtype)
+        width = min(max(width, len(start) + _FRESH), *matrix.shape)
+        return matrix.round(_widened(start[:width], width, np.random.default_rng(self._passes)))
 
     def _cut(self, matrix: Streamed, tau: float, most: int | None) -> LowRank:
         cut = Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
-        start, self._start, self._calls = self._start, None, self._calls + 1
-        if start is None:
-            start = np.empty((0, matrix.shape[not matrix.in_slabs]), matrix.dtype)
-        random, full = np.random.default_rng(self._calls), min(matrix.shape)
-        width, rounds = max(len(start) + _FRESH, (most or self._rank) + SPARE), 0
-        is_large = math.prod(matrix.shape) > _LARGE
-        while True:
-            trusted, width = len(start), min(width, full)
-            start = _widened(start[:width], width, random)
-            near, far, gram, energy = matrix.round(start)
+        width, is_large = (most or self._rank) + SPARE, math.prod(matrix.shape) > _LARGE
+        for rounds in itertools.count(1):
+            trusted = 0 if self._start is None else len(self._start)
+            near, far, gram, energy, _ = self._ahead or self._pass(matrix, width)
+            self._ahead = None
             if not math.isfinite(energy):
                 raise np.linalg.LinAlgError("The matrix is not finite.")
             found = _estimate(far, gram, cut)
-            rank, rounds = cut.rank(found.values) if len(found.values) else 0, rounds + 1
-            if width < full and most is None and rank > len(found.values) - FEWEST_SPARE:
-                width, rounds = max(width, 2 * rank + SPARE), rounds if rank < width // 2 else 0
-            else:
-                width = max(width, rank + SPARE + _FRESH)
-            if rounds >= _MOST_ROUNDS or self._is_settled(
-                found, gram, energy, cut, trusted, is_large
-            ):
+            values, rank = found.values, cut.rank(found.values) if len(found.values) else 0
+            outside, rounding = energy - float(values @ values), 4 * cut.epsilon * energy
+            if not len(values):
                 break
-            start = found.far
-            del near, far
+            # No direction outside can have more than all the energy that lies there.
+            squared_level = cut.level(values) ** 2
+            may_miss = outside > max(squared_level - rounding, rounding)
+            is_narrow = may_miss and min(trusted, len(values)) - rank < FEWEST_SPARE
+            slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
+            jumped = may_miss and outside - self._outside > 2 * max(self._rise, 0.0) + slack
+            lag = _squared_lag(values[:trusted], found.turn[: min(rank, trusted)] @ gram, tau)
+            lags = lag > (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
+            is_doubtful = not (trusted and found.is_sharp) or (jumped and rounds == 1) or lags
+            if not (is_narrow or is_doubtful) or rounds >= _MOST_ROUNDS + math.log2(1 + rank):
+                break
+            is_full = most is None and rank > len(values) - FEWEST_SPARE
+            self._start, width = found.far[: 2 * rank + SPARE], (1 + is_full) * rank + SPARE
         # A rank that is growing gets room to grow as much again.
         kept = rank + SPARE - _FRESH + min(max(rank - self._rank, 0), SPARE)
         self._start, self._rank = found.far[:kept], rank
+        self._outside, self._rise = outside, outside - self._outside
         if not rank:
             return LowRank.zero(matrix.shape, matrix.dtype)
         far, near = found.far[:rank], products.times(found.turn[:rank], near)
         time, space = (far, near) if matrix.in_slabs else (near, far)
-        return LowRank(time.T.astype(np.float64), found.values[:rank] - tau, space)
-
-    def _is_settled(
-        self, found: _Estimate, gram: Array, energy: float, cut: Cut, trusted: int, is_large: bool
-    ) -> bool:
-        values = found.values
-        if not len(values):
-            return True
-        rank, outside = cut.rank(values), energy - float(values @ values)
-        rounding, squared_level = 4 * cut.epsilon * energy, cut.level(values) ** 2
-        usual_rise, self._rise = max(self._rise, 0.0), outside - self._outside
-        self._outside = outside
-        if not (trusted and found.is_sharp):
-            return False
-        # No direction outside can have more than all the energy that lies there.
-        if outside > max(squared_level - rounding, rounding):
-            slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
-            jumped = self._rise > 2 * usual_rise + slack
-            if jumped or min(trusted, len(values)) - rank < FEWEST_SPARE:
-                return False
-        before = found.turn[:rank] @ gram
-        allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
-        return _squared_lag(values[:trusted], before[:trusted], cut.tau) <= allowed
+        return LowRank(time.T.astype(np.float64), values[:rank] - tau, space)
 
 
 def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
@@ -154,7 +150,7 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
     the mode off by θρ. Thresholding keeps σ − τ of it.
     """
     kept = values[: len(overlaps)]
-    gains, ratios = kept**2 - np.sum(overlaps**2, axis=1), values[-1] / kept
+    gains, ratios = kept**2 - np.sum(overlaps**2, axis=1), values[-1:] / kept
     return float(gains @ (ratios * (1 - tau / kept) / (1.001 - ratios**2)) ** 2)
 
 

@@ -1,6 +1,7 @@
 """ALM's Lagrange multiplier Y."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from spodcore.linalg import entrywise
 from spodcore.solvers.split import Split
 from spodcore.support import Array, LazyArray, Rows
-from spodcore.tiles import DATA, Point, Tile
+from spodcore.tiles import DATA, Point, Tile, TiledMatrix
 from spodcore.transforms import Geometry
 
 AIM = "data + Y/μ"
@@ -32,10 +33,13 @@ class Multiplier:
 
     def ascend(self, next_mu: float) -> None:
         """Y ← Y + μR, and then μ ← next_mu."""
-        split = self._split
-        split.known_misfit = sum(
-            split.store.each(partial(_ascend, split.point, next_mu / self._mu))
-        )
+        split, first = self._split, self._split.frames[0]
+        matrix = TiledMatrix(split.store, partial(_ascend, split.point, next_mu / self._mu))
+        if first.operator.is_shift:
+            # ALM goes on with what this leaves the first frame, so one pass serves both.
+            split.known_misfit = first.thresholder.look_ahead(matrix)
+        else:
+            split.known_misfit = sum(split.store.each(partial(_misfit_after, matrix.entries)))
         split.mu = self._mu = next_mu
 
     def growth(self) -> float:
@@ -61,11 +65,18 @@ def _begin(factor: float, tile: Tile) -> None:
     tile[AIM] = tile[DATA] + factor * tile[AIM] if factor else tile[DATA]
 
 
-def _ascend(point: Point, growth: float, tile: Tile) -> float:
-    data, explained, aim = tile[DATA], tile.explained(point), tile[AIM]
-    misfit = entrywise.multiplier_step(data.ravel(), explained.ravel(), aim.ravel(), growth)
+def _ascend(point: Point, growth: float, tile: Tile) -> tuple[Array, float]:
+    """Gives ‖R‖², and if the first frame is a shift, its `unexplained` after the step."""
+    data, aim, left = tile[DATA], tile[AIM], tile.buffer("ahead")
+    others, own = tile.explained(point, without=0), tile.moved(point, 0)
+    flat = (array.ravel() for array in (data, others, own, aim, left))
+    misfit = entrywise.multiplier_step(*flat, growth)
     tile[AIM] = aim
-    return misfit
+    return tile.seen_from(0, left) if tile.operators[0].is_shift else left, misfit
+
+
+def _misfit_after(step: Callable[[Tile], tuple[Array, float]], tile: Tile) -> float:
+    return step(tile)[1]
 
 
 def _seen_energies(point: Point, tile: Tile) -> list[float]:

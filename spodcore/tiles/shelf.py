@@ -19,7 +19,7 @@ class Buffers(threading.local):
     def get(self, name: str, shape: tuple[int, int], dtype: DTypeLike) -> Array:
         flat, size = self._flat.get(name), math.prod(shape)
         if flat is None or flat.size < size:
-            flat = self._flat[name] = _aligned(size, np.dtype(dtype))
+            flat = self._flat[name] = aligned(size, np.dtype(dtype))
         return flat[:size].reshape(shape)
 
 
@@ -36,7 +36,7 @@ class MemoryShelf:
 
     def write(self, name: str, rows: Array, first: int = 0) -> None:
         if name not in self.arrays:
-            self.arrays[name] = _aligned(math.prod(self._shape), rows.dtype).reshape(self._shape)
+            self.arrays[name] = aligned(math.prod(self._shape), rows.dtype).reshape(self._shape)
         if rows is not self.arrays[name]:
             self.arrays[name][first : first + len(rows)] = rows
 
@@ -59,7 +59,7 @@ class DiskShelf:
         self.arrays[name].write(first, rows)
 
 
-def _aligned(size: int, dtype: np.dtype) -> Array:
+def aligned(size: int, dtype: np.dtype) -> Array:
     """On a cache line, or each wide load would touch two."""
     raw = np.empty(size * dtype.itemsize + 64, np.uint8)
     first = -raw.ctypes.data % 64

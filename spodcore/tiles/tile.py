@@ -4,6 +4,7 @@ R = Q − Σₖ Tᵏ Qᵏ − E is never stored. It is worked out from the facto
 while the tile is in the cache. Q is NaN where the weight w is 0, and there R is 0.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 
 from spodcore.linalg import LowRank, entrywise, strips
 from spodcore.support import Array, time_blocks
-from spodcore.tiles.shelf import Buffers, DiskShelf, MemoryShelf
+from spodcore.tiles.shelf import Buffers, DiskShelf, MemoryShelf, aligned
 from spodcore.transforms.operator import Operator
 
 DATA, NOISE = "data", "noise"
@@ -90,6 +91,10 @@ class Tile:
                 total = np.add(total, self._moved(k, terms, self.buffer("field")), out=out)
         return self.expanded((), out) if total is None else total
 
+    def moved(self, point: Point, k: int) -> Array:
+        """TᵏQᵏ, to be read only."""
+        return self._moved(k, point.frames[k], self.buffer("field"))
+
     def residual(self, point: Point) -> tuple[Array, float]:
         """R and ‖R‖²."""
         explained, out = self.explained(point), self.buffer("residual")
@@ -97,7 +102,7 @@ class Tile:
 
     def back_projection(self, point: Point, k: int) -> Array:
         """(Tᵏ)ᵀR."""
-        return self._seen_from(k, self.residual(point)[0])
+        return self.seen_from(k, self.residual(point)[0])
 
     def gradient_step(self, point: Point, k: int, alpha: float) -> Array:
         """Qᵏ + α (Tᵏ)ᵀR."""
@@ -112,10 +117,10 @@ class Tile:
         """(Tᵏ)ᵀ(R + Tᵏ Qᵏ): what the other blocks leave of the aim, seen from this frame."""
         aim, others = self[point.aim], self.explained(point, without=k)
         if not self.has_gaps:
-            return self._seen_from(k, np.subtract(aim, others, out=self.buffer("sum")))
-        own, out = self._moved(k, point.frames[k], self.buffer("field")), self.buffer("residual")
+            return self.seen_from(k, np.subtract(aim, others, out=self.buffer("sum")))
+        own, out = self.moved(point, k), self.buffer("residual")
         entrywise.unexplained(aim.ravel(), others.ravel(), own.ravel(), out.ravel())
-        return self._seen_from(k, out)
+        return self.seen_from(k, out)
 
     def shifted_modes(self, modes: Sequence[Modes | LowRank]) -> Iterator[tuple[slice, Array]]:
         """For runs of its rows, all frames' modes where they are then: (rows, modes, columns)."""
@@ -129,15 +134,18 @@ class Tile:
                 parts.append(rows.reshape(len(times), *part.shape))
             yield run, np.concatenate(parts, axis=1, dtype=np.float64)
 
-    def _seen_from(self, k: int, rows: Array) -> Array:
+    def seen_from(self, k: int, rows: Array) -> Array:
+        """(Tᵏ)ᵀ, in place."""
         if not self.operators[k].is_identity:
             self.operators[k].adjoint(rows, rows, self.rows)
         return rows
 
     def _moved(self, k: int, terms: Terms, out: Array) -> Array:
-        """TᵏQᵏ."""
         if self.remembered is not None:
-            known, out = self.remembered.get(k) or (None, np.empty(self.shape, self.dtype))
+            known, out = self.remembered.get(k) or (
+                None,
+                aligned(math.prod(self.shape), self.dtype).reshape(self.shape),
+            )
             if known is terms:
                 return out
             self.remembered[k] = terms, out
