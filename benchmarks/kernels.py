@@ -27,15 +27,18 @@ def squared_lag(values: Array, overlaps: Array, tau: float) -> float:
 def soft_step(noise: Array, residual: Array, alpha: float, tau: float) -> tuple[float, float]:
     moved = noise + alpha * residual
     moved -= moved.clip(-tau, tau)
-    residual -= moved - noise
+    residual = residual - (moved - noise)
     noise[:] = moved
     return residual @ residual, np.abs(noise).sum()
 
 
-def multiplier_step(augmented: Array, scaled: Array, growth: float) -> float:
-    residual = augmented - scaled
-    np.divide(augmented, growth, out=scaled)
-    np.add(residual, scaled, out=augmented)
+def multiplier_step(
+    data: Array, others: Array, own: Array, aim: Array, left: Array, growth: float
+) -> float:
+    residual = data - others - own
+    aim[:] = data + (aim - data + residual) / growth
+    unexplained(aim, others, own, left)
+    residual[np.isnan(residual)] = 0.0
     return residual @ residual
 
 
@@ -45,9 +48,15 @@ def extrapolate(current: Array, previous: Array, beta: float) -> None:
     current += beta * change
 
 
-def keep_observed(residual: Array, observed: Array) -> float:
-    residual *= observed
-    return residual @ residual
+def difference(aim: Array, explained: Array, out: Array) -> float:
+    np.subtract(aim, explained, out=out)
+    out[np.isnan(out)] = 0.0
+    return out @ out
+
+
+def unexplained(aim: Array, others: Array, own: Array, out: Array) -> None:
+    np.subtract(aim, others, out=out)
+    np.copyto(out, own, where=np.isnan(aim))
 
 
 def sum_of_squares(values: Array) -> float:
@@ -79,8 +88,9 @@ def main() -> None:
         ("linalg.svt._squared_lag", squared_lag, alm),
         ("linalg.svt.sum_of_squares", sum_of_squares, single),
         ("linalg.entrywise.soft_step", soft_step, robust),
-        ("linalg.entrywise.keep_observed", keep_observed, padded),
-        ("solvers.multiplier.multiplier_step", multiplier_step, alm),
+        ("linalg.entrywise.difference", difference, fast),
+        ("linalg.entrywise.unexplained", unexplained, padded),
+        ("linalg.entrywise.multiplier_step", multiplier_step, alm),
         ("solvers.momentum.extrapolate", extrapolate, fast),
         ("shifts.fourier.spectrum._phases", phases, search),
     ):

@@ -20,8 +20,8 @@ from spodcore.support import each, own_threads, time_blocks
 from tests import textbook
 
 _TEXTBOOK_ITERATIONS = 2
-# Reads and writes of a data-sized array in one iteration: 11 for the still frame, 12 for the
-# moving one and 4 for the multiplier.
+# Reads and writes of a data-sized array in one iteration, if no two steps share one: 11 for the
+# still frame, 12 for the moving one and 4 for the multiplier.
 _PASSES = 27
 
 
@@ -84,16 +84,23 @@ def _limits(dtype: str) -> tuple[float, float]:
     return 2 * 3000**3 / least(lambda: square @ square), bandwidth
 
 
-def _alone(work: Callable[..., Any], *arguments: object) -> Any:
+def alone(work: Callable[..., Any], *arguments: object) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
 
 
+def _hardest() -> tuple[float, float, tuple[int, ...], int, float]:
+    problem = spod.datasets.load("two-cylinders", size="paper", variable="u2")
+    result = spod.decompose(problem.data, problem.frames, problem.presets["alm"])
+    pod_error = spod.pod_error(problem.data, sum(result.ranks))
+    return result.seconds, result.error, result.ranks, result.iterations, pod_error
+
+
 def report() -> None:
-    slow = _alone(_textbook)
+    slow = alone(_textbook)
     print(f"512² × 500, textbook: {slow:.1f} s an iteration")
     for dtype in ("float64", "float32"):
-        run, (rate, bandwidth) = _alone(_library, dtype), _alone(_limits, dtype)
+        run, (rate, bandwidth) = alone(_library, dtype), alone(_limits, dtype)
         history, entries = run["history"], run["entries"]
         mean = history.seconds[-1] / len(history)
         print(
@@ -110,3 +117,8 @@ def report() -> None:
             f"{bandwidth / 1e9:.0f} GB/s the passes {moving:.2f} s: "
             f"an iteration takes {mean / max(computing, moving):.1f}× the larger"
         )
+    seconds, error, ranks, iterations, pod_error = alone(_hardest)
+    print(
+        f"u2: error {error:.3e} at {ranks} in {iterations} iterations, {seconds:.0f} s or "
+        f"{seconds / slow:.1f} textbook iterations; POD with as many modes {pod_error:.3e}"
+    )

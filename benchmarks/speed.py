@@ -53,6 +53,11 @@ def teaching() -> None:
         f"  errors {theirs.error:.3e} and {ours.error:.3e}, ranks {theirs.ranks} and {ours.ranks}"
     )
 
+    quick = spod.ALM(accelerate=True, target_error=1.9e-5)
+    slow, fast = best_of(plain_alm, lambda: spod.decompose(data, frames, quick))
+    print(f"multilinear, ALM to 1.9e-5: {slow:.2f} s against {fast:.3f} s, {slow / fast:.1f}×")
+    print(f"  104 iterations against {spod.decompose(data, frames, quick).iterations} accelerated")
+
     goal = plain_bfb().objective
     reached = spod.decompose(data, frames, bfb).history.objective <= goal
     bfb = replace(bfb, max_iter=int(np.flatnonzero(reached)[0]) + 1)

@@ -125,8 +125,9 @@ class StreamedThresholder:
             is_narrow = may_miss and min(trusted, len(values)) - rank < FEWEST_SPARE
             slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
             jumped = may_miss and outside - self._outside > 2 * max(self._rise, 0.0) + slack
-            lag = _squared_lag(values[:trusted], found.turn[: min(rank, trusted)] @ gram, tau)
-            lags = lag > (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
+            lag = _squared_lag(values[:trusted], found.turn[: min(rank, trusted)] @ gram, cut)
+            allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
+            lags = lag > allowed and len(values) < min(matrix.shape)
             is_doubtful = not (trusted and found.is_sharp) or (jumped and rounds == 1) or lags
             if not (is_narrow or is_doubtful) or rounds >= _MOST_ROUNDS + math.log2(1 + rank):
                 break
@@ -143,15 +144,16 @@ class StreamedThresholder:
         return LowRank(time.T.astype(np.float64), values[:rank] - tau, space)
 
 
-def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
+def _squared_lag(values: Array, overlaps: Array, cut: Cut) -> float:
     """An estimate of ‖result − exact result‖², from the energy that the pass gained on its start.
 
     With ρ = σ_last / σ, a start that is off by the angle θ gains about (θσ(1 − ρ²))², and leaves
     the mode off by θρ. Thresholding keeps σ − τ of it.
     """
     kept = values[: len(overlaps)]
-    gains, ratios = kept**2 - np.sum(overlaps**2, axis=1), values[-1:] / kept
-    return float(gains @ (ratios * (1 - tau / kept) / (1.001 - ratios**2)) ** 2)
+    rounding, ratios = 32 * cut.epsilon * kept**2, values[-1:] / kept
+    gains = np.maximum(kept**2 - np.sum(overlaps**2, axis=1) - rounding, 0.0)
+    return float(gains @ (ratios * (1 - cut.tau / kept) / (1.001 - ratios**2)) ** 2)
 
 
 def _widened(start: Array, width: int, random: np.random.Generator) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from spodcore.linalg import LowRank
 from spodcore.result.history import History
-from spodcore.support import Rows
+from spodcore.support import LazyArray, Rows
 
 
 @dataclass(frozen=True)
@@ -37,3 +37,7 @@ class Solution:
     notes: tuple[str, ...] = ()
     cross_validation: CrossValidation | None = None
     remarks: tuple[str, ...] | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy cannot refer to this run's working arrays."""
+        return {k: v[:] if isinstance(v, LazyArray) else v for k, v in vars(self).items()}

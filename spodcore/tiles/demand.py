@@ -44,7 +44,7 @@ class Demand:
         buffers = self.buffer_bytes(Cutting.of(geometry))
         if self.is_small:
             gram_matrices = 4 * 8 * min(geometry.shape) ** 2
-            written_out = 3 + len(geometry.transforms) + 3 * self.full_svd
+            written_out = 4 + len(geometry.transforms) + 3 * self.full_svd
             return size * (self.arrays + written_out) + buffers + gram_matrices
         copies = self.arrays + (geometry.data_matrix is None)
         return int(size * (copies + _FACTOR_SHARE)) + buffers

@@ -80,6 +80,7 @@ def test_columns_are_switched_added_unlinked_and_given_to_a_pinned_run(dashboard
     page.get_by_role("switch", name="Column 4: Accelerate").check()
     expect(objective).to_have_attribute("aria-label", "Objective of BFB")
     ended(dashboard, 1, 2, 3, 4)
+    errors.wait_for("lines.length === 4")
     lengths = errors.read(LENGTHS)
     assert lengths[3] < lengths[1]
     assert len(set(errors.read("lines.map(line => line.colour)"))) == 4

@@ -61,7 +61,7 @@ def test_a_terabyte_is_refused_from_its_header_and_can_be_cropped(tmp_path):
     with h5py.File(tmp_path / "run.h5", "w") as file:
         file.create_dataset("u", (10**6, 10**6), "f8", chunks=(64, 64))[:16, :12] = U
     with pytest.raises(spod.TooLargeError, match=r"8 TB.*1/4000"):
-        spod.read(tmp_path / "run.h5")
+        spod.read(tmp_path / "run.h5", lazy=False)
     data = spod.read(tmp_path / "run.h5", crop_x=(0, 16), crop_t=(0, 12))
     np.testing.assert_array_equal(data.values, U)
 

@@ -65,7 +65,7 @@ def test_refit_and_pod(client):
 def test_workers_read_their_own_blocks_and_only_thin_things_travel(
     client, source, tmp_path, monkeypatch
 ):
-    data, frames = plane(count=60, lines=40)
+    data, frames = plane(count=90, lines=40)
     array = xarray.DataArray(data.values, dims=("x", "y", "time"), name="q")
     array.to_netcdf(tmp_path / "q.nc", engine="h5netcdf")
     given = tmp_path / "q.nc" if source == "file" else array.chunk(time=7)

@@ -1,5 +1,7 @@
 """Runs whose arrays lie on disk and whose matrices are streamed, against those in memory."""
 
+import copy
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -91,6 +93,17 @@ def test_a_warm_start_takes_up_noise_and_multiplier():
     first = spod.decompose(data, frames, method, memory=0)
     second = spod.decompose(data, frames, method, start=first, memory=0)
     assert_same(second, spod.decompose(data, frames, replace(method, max_iter=30)))
+
+
+@pytest.mark.parametrize("memory", [None, 0])
+def test_a_result_can_be_copied_and_sent_to_another_process(memory):
+    data, frames = line()
+    data, method = spoiled(data, 0.02), spod.ALM(1, 0.08, 0.1, tol=0, max_iter=6)
+    result = spod.decompose(data, frames, method, memory=memory)
+    expected = spod.decompose(data, frames, method, start=result)
+    for twin in (copy.deepcopy(result), pickle.loads(pickle.dumps(result))):
+        assert twin.noise.any() and np.array_equal(twin.noise, result.noise)
+        assert spod.decompose(data, frames, method, start=twin).error == approx(expected.error)
 
 
 def test_a_result_in_mid_run_keeps_its_noise():
