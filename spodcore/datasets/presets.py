@@ -41,7 +41,7 @@ _TUNINGS = {
     ("u1", "paper"): _Tuning(0.005, 35, 20, (40, 31), j3_iterations=1),
     ("u2", "preview"): _Tuning(0.003, 20, 1.5, (20, 20)),
     ("u2", "classroom"): _Tuning(0.001, 20, 4, (23, 25)),
-    ("u2", "paper"): _Tuning(0.0004, 35, 16, (50, 50), j3_iterations=1),
+    ("u2", "paper"): _Tuning(0.002, 45, 16, (50, 50), j3_iterations=1),
 }
 
 
