@@ -72,7 +72,7 @@ def test_save_load_and_the_script(dashboard, tmp_path):
     saved = dashboard.export("Result", tmp_path)
     result = spod.load_result(saved)
     printed = subprocess.check_output(
-        [sys.executable, dashboard.export("Script", tmp_path)], text=True
+        [sys.executable, dashboard.export("Script", tmp_path)], cwd=tmp_path, text=True
     )
     assert f"ranks {result.ranks}" in printed
     assert float(printed.split()[-1]) == pytest.approx(result.error, rel=1e-3, abs=1e-12)

@@ -57,11 +57,12 @@ def test_stride_is_a_way_round_the_limit(tmp_path, monkeypatch, name):
     np.testing.assert_array_equal(spod.read(tmp_path / "saved", stride_t=2).values, U[:, ::2])
 
 
-def test_a_terabyte_is_refused_from_its_header_and_can_be_cropped(tmp_path):
+def test_a_terabyte_is_refused_from_its_header_and_can_be_cropped(tmp_path, monkeypatch):
+    monkeypatch.setenv("SPOD_MAX_UNPACKED", "2GB")
     with h5py.File(tmp_path / "run.h5", "w") as file:
         file.create_dataset("u", (10**6, 10**6), "f8", chunks=(64, 64))[:16, :12] = U
     with pytest.raises(spod.TooLargeError, match=r"8 TB.*1/4000"):
-        spod.read(tmp_path / "run.h5", lazy=False)
+        spod.read(tmp_path / "run.h5")
     data = spod.read(tmp_path / "run.h5", crop_x=(0, 16), crop_t=(0, 12))
     np.testing.assert_array_equal(data.values, U)
 

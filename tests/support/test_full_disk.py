@@ -30,7 +30,7 @@ def run(code, folder, **environment):
 def test_saving_fails_with_one_message_and_leaves_the_earlier_file(tmp_path):
     code = """
 import numpy as np, spodcore as spod
-data = spod.Snapshots(np.random.default_rng(0).random((300, 200)))
+data = spod.Snapshots(np.random.default_rng(0).random((600, 12)))
 result = spod.decompose(data, [], spod.POD(9))
 for ending in ("nc", "npz", "mat", "html", "gif"):
     cap(resource.RLIM_INFINITY)
