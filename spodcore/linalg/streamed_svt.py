@@ -37,7 +37,7 @@ _MOST_ROUNDS = 12
 _LAG = 1e-3
 # Above this many entries a pass is dear. There the lag may be this share, and what is left may grow
 # by this share before a missed direction is suspected.
-_LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 22, 0.02, 0.4
+_LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 26, 0.02, 0.4
 # A row of `near` must have this share of its squared length outside those before it, or be dropped;
 # and this share, for the result to keep its digits.
 _DEPENDENT, _INDEPENDENT = 1e4, 1e-3

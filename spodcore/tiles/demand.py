@@ -34,6 +34,12 @@ class Demand:
         return self.full_svd or math.prod(self.geometry.shape) <= _SMALL
 
     @property
+    def remembered(self) -> list[int]:
+        """The frames whose TᵏQᵏ is kept in memory. Resampling is too slow to do in every pass."""
+        operators = enumerate(self.geometry.operators)
+        return [k for k, operator in operators if self.is_small or not operator.is_shift]
+
+    @property
     def array_bytes(self) -> int:
         return math.prod(self.geometry.shape) * np.dtype(self.dtype).itemsize
 
@@ -41,12 +47,14 @@ class Demand:
     def in_memory(self) -> int:
         """The bytes that it needs with all arrays in memory."""
         geometry, size = self.geometry, self.array_bytes
-        buffers = self.buffer_bytes(Cutting.of(geometry))
+        arrays, buffers = (
+            self.arrays + len(self.remembered),
+            self.buffer_bytes(Cutting.of(geometry)),
+        )
         if self.is_small:
             gram_matrices = 4 * 8 * min(geometry.shape) ** 2
-            written_out = 4 + len(geometry.transforms) + 3 * self.full_svd
-            return size * (self.arrays + written_out) + buffers + gram_matrices
-        copies = self.arrays + (geometry.data_matrix is None)
+            return size * (arrays + 4 + 3 * self.full_svd) + buffers + gram_matrices
+        copies = arrays + (geometry.data_matrix is None)
         return int(size * (copies + _FACTOR_SHARE)) + buffers
 
     def buffer_bytes(self, cutting: Cutting) -> int:

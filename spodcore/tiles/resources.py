@@ -94,6 +94,7 @@ class Plan:
             is_small=demand.is_small and not self.on_disk,
             on_disk=self.on_disk,
             has_gaps=geometry.has_gaps,
+            remembered=() if self.on_disk else demand.remembered,
         )
         store.load(geometry)
         return store

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -110,6 +110,7 @@ class LocalStore(Store):
         is_small: bool = False,
         on_disk: bool = False,
         has_gaps: bool = True,
+        remembered: Sequence[int] = (),
     ) -> None:
         super().__init__(cutting, dtype)
         self.is_small, self._on_disk, self._span = is_small, on_disk, cutting.span
@@ -130,7 +131,7 @@ class LocalStore(Store):
             self.tiles.append(
                 Tile(rows, own, shape, self.dtype, operators, shelf, buffers, has_gaps)
             )
-            self.tiles[-1].remembered = {} if is_small else None
+            self.tiles[-1].remembered = dict.fromkeys(remembered)
 
     def load(self, geometry: Geometry) -> None:
         """Take this store's part of the data, uncopied where it is large and in the right order."""
@@ -183,7 +184,7 @@ class LocalStore(Store):
     def close(self, keeping: str = "") -> Rows | None:
         buffers = Buffers()
         for tile in self.tiles:
-            tile.remembered, tile.buffers = None, buffers
+            tile.remembered, tile.buffers = {}, buffers
             for name in set(tile.shelf.arrays) - {keeping}:
                 del tile.shelf.arrays[name]
         return self.view(keeping) if keeping in self.tiles[0] else None

@@ -6,7 +6,7 @@ while the tile is in the cache. Q is NaN where the weight w is 0, and there R is
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ class Tile:
         rows: its snapshots.
         columns: its part of the modes that a pass is given.
         source: the data itself, where that can serve as it is.
-        remembered: each frame's latest TᵏQᵏ, where there is room for that.
+        remembered: the latest Qᵏ and TᵏQᵏ of the frames for which that is worth the room.
         changed: whether any array was set.
     """
 
@@ -57,7 +57,7 @@ class Tile:
     buffers: Buffers
     has_gaps: bool
     source: Array | None = None
-    remembered: dict[int, tuple[Terms, Array]] | None = None
+    remembered: dict[int, tuple[Terms, Array] | None] = field(default_factory=dict)
     changed: bool = False
 
     def __getitem__(self, name: str) -> Array:
@@ -84,9 +84,9 @@ class Tile:
                 continue
             if total is None:
                 total = self._moved(k, terms, out)
-            elif total is out and self.remembered is None:
-                field = self.expanded(terms, self.buffer("field"))
-                self.operators[k].apply(field, out, self.rows, keep=True)
+            elif total is out and k not in self.remembered:
+                own = self.expanded(terms, self.buffer("field"))
+                self.operators[k].apply(own, out, self.rows, keep=True)
             else:
                 total = np.add(total, self._moved(k, terms, self.buffer("field")), out=out)
         return self.expanded((), out) if total is None else total
@@ -141,8 +141,8 @@ class Tile:
         return rows
 
     def _moved(self, k: int, terms: Terms, out: Array) -> Array:
-        if self.remembered is not None:
-            known, out = self.remembered.get(k) or (
+        if k in self.remembered:
+            known, out = self.remembered[k] or (
                 None,
                 aligned(math.prod(self.shape), self.dtype).reshape(self.shape),
             )
