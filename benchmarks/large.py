@@ -90,7 +90,9 @@ def run(
         found["saving"] = time.perf_counter() - began - found["seconds"]
     if client:
         found["traffic"] = traffic[1] - traffic[0]
-        found["worker"] = max(client.run(peak_bytes).values())
+        found["worker"] = 1024 * max(
+            own.ru_maxrss for own in client.run(resource.getrusage, resource.RUSAGE_SELF).values()
+        )
         client.close()
     return found | {"memory": peak_bytes()}
 
