@@ -88,7 +88,7 @@ def test_five_axes_are_a_choice_of_sample_and_component(tmp_path):
     [
         (b"#!TDV112" + bytes(40), "binary Tecplot file. Write it from Tecplot as ASCII"),
         (b"GRIB" + bytes(40), "cdo -f nc"),
-        (gzip.compress(b"1 2\n3 4\n"), "Unpack it first"),
+        (gzip.compress(b"1 2\n3 4\n", mtime=0), "Unpack it first"),
         (pickle.dumps([1.0]), "numpy.save"),
         (b"/* header */\nFoamFile\n{\n}\n3\n(\n1\n2\n3\n)\n", "foamToVTK"),
         (b'<?xml version="1.0"?>\n<Xdmf Version="3.0"/>', "Give its HDF5 file"),
