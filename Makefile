@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+
+# Many tests start a Python of their own, which should not have to compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-lowest lint benchmark
 
