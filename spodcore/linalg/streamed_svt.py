@@ -95,9 +95,6 @@ class StreamedThresholder:
         self._ahead = self._pass(matrix, self._rank + SPARE)
         return self._ahead
 
-    def forget(self) -> None:
-        self._start = self._ahead = None
-
     def _pass(self, matrix: Streamed, width: int) -> Round:
         start, self._passes = self._start, self._passes + 1
         if start is None:

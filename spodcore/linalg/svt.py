@@ -65,10 +65,6 @@ class Thresholder:
         """The best approximation of at most this rank."""
         return self._cut(matrix, 0.0, rank) if rank else LowRank.zero(matrix.shape, matrix.dtype)
 
-    def forget(self) -> None:
-        """Make the next call exact."""
-        self._long = None
-
     def _cut(self, matrix: Array, tau: float, most: int | None) -> LowRank:
         cut = Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
         tall = matrix.shape[0] > matrix.shape[1]

@@ -14,19 +14,19 @@ class Momentum:
     """Moves the frames and the noise from X to X + β(X − X_before)."""
 
     def __init__(self, split: Split) -> None:
-        self._split, self._fields, self._t = split, split.fields, 1.0
-        self._sums = split.known_misfit, split.noise_size
+        self._split, self._t = split, 1.0
+        self._remember()
 
     def push(self) -> bool:
         """Remember the current point and move beyond it. Says whether it moved at all."""
         split, t = self._split, (1 + math.sqrt(1 + 4 * self._t**2)) / 2
         beta, self._t = (self._t - 1) / t, t
-        self._sums = split.known_misfit, split.noise_size
+        earlier = self._fields
+        self._remember()
         if split.has_noise:
             split.store.each(partial(_push_noise, beta))
-        for frame, before in zip(split.frames, self._fields, strict=True) if beta else ():
+        for frame, before in zip(split.frames, earlier, strict=True) if beta else ():
             frame.replace(frame.field, frame.field.scaled(1 + beta), before.scaled(-beta))
-        self._fields = split.fields
         return beta > 0
 
     def restart(self) -> None:
@@ -34,12 +34,17 @@ class Momentum:
         split = self._split
         if split.has_noise:
             split.store.each(_restore_noise)
-        for frame, field in zip(split.frames, self._fields, strict=True):
-            frame.replace(field)
-            # The remembered subspace is the rejected step's, and would not ensure descent.
-            frame.thresholder.forget()
+        for k, frame in enumerate(split.frames):
+            frame.replace(self._fields[k])
+            # The rejected step's subspace would not ensure descent.
+            frame.thresholder = self._thresholders[k]
         split.known_misfit, split.noise_size = self._sums
         self._t = 1.0
+
+    def _remember(self) -> None:
+        split = self._split
+        self._fields, self._sums = split.fields, (split.known_misfit, split.noise_size)
+        self._thresholders = [frame.thresholder.copy() for frame in split.frames]
 
 
 def _push_noise(beta: float, tile: Tile) -> None:

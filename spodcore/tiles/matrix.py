@@ -1,6 +1,7 @@
 """A matrix that is given by a function of a tile, and its thresholding."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -88,10 +89,11 @@ class TiledThresholder:
         self._ahead, tally = matrix.written_out()
         return tally
 
-    def forget(self) -> None:
-        """Make the next call start afresh."""
-        self._whole.forget()
-        self._streamed.forget()
+    def copy(self) -> "TiledThresholder":
+        """One that goes on from the present subspace. No call changes that in place."""
+        twin = copy(self)
+        twin._whole, twin._streamed = copy(self._whole), copy(self._streamed)
+        return twin
 
     def _written_out(self, matrix: TiledMatrix) -> Array:
         ahead, self._ahead = self._ahead, None

@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from pytest import approx
 
 import spodcore as spod
@@ -20,12 +20,15 @@ quick = settings(max_examples=25, deadline=None, derandomize=True)
     lam=st.floats(0.02, 3),
     accelerate=st.booleans(),
     periodic=st.booleans(),
+    memory=st.none(),
 )
-def test_the_objective_never_rises(seed, kind, lam, accelerate, periodic):
+@example(seed=3, kind=spod.BFB, lam=2.0, accelerate=True, periodic=True, memory=0)
+@example(seed=4, kind=spod.JFB, lam=1.0, accelerate=True, periodic=False, memory=0)
+def test_the_objective_never_rises(seed, kind, lam, accelerate, periodic, memory):
     problem = random_problem(seed, (51, 45))
     method = kind(lam, problem.noisy * lam / 7, tol=0, max_iter=40, accelerate=accelerate)
     data = spod.Snapshots(problem.q, periodic=periodic)
-    objective = spod.decompose(data, problem.frames, method).history.objective
+    objective = spod.decompose(data, problem.frames, method, memory=memory).history.objective
     assert objective[0] <= data.norm**2 / 2 * (1 + 1e-12)
     assert (np.diff(objective) <= 1e-11 * objective[0]).all()
 
