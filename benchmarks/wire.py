@@ -114,7 +114,7 @@ class Visitor:
 
         if self._grid["y"]:
             x, y = (strided(self._grid[axis]["size"], 256) for axis in "xy")
-            length = min(2**17 // (x[2] * y[2]), 16) if lasting else 1
+            length = min(2**18 // (x[2] * y[2]), 16) if lasting else 1
             first = moment - moment % length
             t = first, 1, min(length, self._snapshots - first)
         else:

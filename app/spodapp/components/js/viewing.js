@@ -21,7 +21,7 @@ const listeners = new Set()
 
 export function change(values) {
   Object.assign(viewing, values)
-  for (const listener of listeners) listener()
+  for (const listener of listeners) listener(values)
 }
 
 export function watch(model, listener) {

@@ -37,8 +37,10 @@ class Block {
     const line = (this.nearest(along ? "x" : "y", from[1 - along]) - across[0]) / across[1]
     const base = ((this.nearest("t", snapshot) - t[0]) / t[1]) * x[2] * y[2] + line * jumpAcross
     const [start, pace] = [(from[along] - first) / stride + 0.5, step / stride]
-    for (let i = 0; i < out.length; i++) {
-      out[i] += centre + unit * HALVES[bits[base + jump * clamp((start + i * pace) | 0, 0, count - 1)]]
+    const [origin, last, length] = [base | 0, (count - 1) | 0, out.length]
+    for (let i = 0; i < length; i++) {
+      const at = (start + i * pace) | 0
+      out[i] += centre + unit * HALVES[bits[origin + jump * (at < 0 ? 0 : at > last ? last : at)]]
     }
   }
 

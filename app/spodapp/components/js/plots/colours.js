@@ -1,9 +1,10 @@
 // From values to colours, and the bar that explains them.
-import { clamp, viewing } from "../viewing.js"
+import { viewing } from "../viewing.js"
 import { Axis } from "./axes.js"
 
 const LEVELS = 256
-export const MISSING = 0xff988f8a
+// Words are signed, so that the browser keeps them as integers.
+const MISSING = 0xff988f8a | 0
 export const BAR_WIDTH = 62
 
 const palettes = new WeakMap()
@@ -18,7 +19,7 @@ function paletteOf(name) {
       const [before, after] = [Math.floor(at), Math.ceil(at)].map((stop) => channels[stop][i % 4] ?? 255)
       return before + (after - before) * (at % 1)
     })
-    palettes.set(stops, new Uint32Array(bytes.buffer))
+    palettes.set(stops, new Int32Array(bytes.buffer))
   }
   return palettes.get(stops)
 }
@@ -35,7 +36,8 @@ export class Colours {
   }
 
   word(value) {
-    return value === value ? this.palette[clamp((value - this.low) * this.slope, 0, LEVELS - 1) | 0] : MISSING
+    const level = (value - this.low) * this.slope
+    return value === value ? this.palette[level >= LEVELS ? LEVELS - 1 : level > 0 ? level | 0 : 0] : MISSING
   }
 
   css(value) {

@@ -8,7 +8,7 @@ import { CACHE_BYTES, cached, fetchBlock } from "./block.js"
 const LINE = { x: 2048, t: 1024 }
 const PASSING_LINE = { x: 256, t: 128 }
 const PLANE = 256
-const BLOCK_VALUES = 1 << 17
+const BLOCK_VALUES = 1 << 18
 const MOST_BLOCK_SNAPSHOTS = 16
 const SOON_SNAPSHOTS = 30
 const RETRY_MILLISECONDS = 700
@@ -50,7 +50,10 @@ export class Feed {
     this.surface = surface
     feeds.add(this)
     model.on("remove", () => feeds.delete(this))
-    watch(model, () => this.update())
+    watch(model, () => {
+      surface.repaint()
+      this.update()
+    })
   }
 
   /** Whether any plot is still waiting for the snapshot on show. */

@@ -87,14 +87,16 @@ class Pictures {
     const usual = kind === "frame" && offset ? this.feed.blocks[field.source].fields[field.names[0]].centre : 0
     const magnitude = kind === "noise" && !signed
     const raise = magnitude ? colours.low : ["frame", "noise"].includes(kind) ? offset - usual : 0
-    const image = new ImageData(width, height)
-    const [words, values] = [new Uint32Array(image.data.buffer), new Float64Array(width)]
+    if (this.image?.width !== width || this.image.height !== height) {
+      this.image = new ImageData(width, height)
+      Object.assign(this.scratch, { width, height })
+    }
+    const [words, values] = [new Int32Array(this.image.data.buffer), new Float64Array(width)]
     for (let j = 0; j < height; j++) {
       this.row(values, field, frame, left + 0.5, top + j + 0.5)
       for (let i = 0; i < width; i++) words[j * width + i] = colours.word(raise + (magnitude ? Math.abs(values[i]) : values[i]))
     }
-    if (this.scratch.width !== width || this.scratch.height !== height) Object.assign(this.scratch, { width, height })
-    this.scratch.getContext("2d").putImageData(image, 0, 0)
+    this.scratch.getContext("2d").putImageData(this.image, 0, 0)
     this.surface.context.imageSmoothingEnabled = false
     this.surface.context.drawImage(this.scratch, left, top)
   }

@@ -6,6 +6,7 @@ import { viewing, watch } from "../viewing.js"
 const FONT = "Roboto, system-ui, sans-serif"
 // A pointer that moves less than this between press and release has clicked.
 const CLICK_PIXELS = 5
+const OF_TIME = ["moment", "scrubbing"]
 
 /** The server says "ink" for the colour of text, which follows the theme. */
 export const inks = () =>
@@ -34,7 +35,8 @@ export class Surface {
       plot.resized?.()
       this.repaint()
     }).observe(this.el)
-    watch(model, () => this.repaint())
+    // Plots of fields follow the time slider through their feed. Charts need not.
+    watch(model, (changed) => Object.keys(changed).every((key) => OF_TIME.includes(key)) || this.repaint())
     document.fonts.ready.then(() => this.repaint())
     this.listen()
   }
