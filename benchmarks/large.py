@@ -3,7 +3,7 @@
     python -m benchmarks.large [disk] [cluster] [blocks]
 
 Each run has a process of its own, so that its peak memory can be read off. It all takes about
-a quarter of an hour, 14 GB of memory for the run in memory, and 25 GB of disk.
+half an hour, 14 GB of memory for the run in memory, and 25 GB of disk.
 """
 
 import gc
@@ -35,6 +35,7 @@ WORKER_LIMIT = "2GB"
 T = np.arange(float(SHAPE[-1]))
 PATHS = 0.43 * T, -0.31 * T
 METHOD = spod.ALM(mu_factor=2e-5, tol=0, max_iter=20)
+_COUNTED = 6
 
 
 def values(xs: slice, ts: slice) -> np.ndarray:
@@ -77,7 +78,7 @@ def run(
     data = spod.read(path, lazy=lazy, time_axis=int(path.stem.rpartition("_")[2]), periodic=True)
     frames, traffic = [spod.Shift(y=path) for path in PATHS], []
     for progress in spod.iterate(data, frames, METHOD, client=client):
-        if client and progress.iteration in (METHOD.max_iter - 1, METHOD.max_iter):
+        if client and progress.iteration > METHOD.max_iter - _COUNTED:
             traffic += [own.traffic for own in gc.get_objects() if isinstance(own, ClusterStore)]
         if client and kill and progress.iteration == METHOD.max_iter // 2:
             os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
@@ -89,7 +90,8 @@ def run(
         path.with_name("result.nc").unlink()
         found["saving"] = time.perf_counter() - began - found["seconds"]
     if client:
-        found["traffic"] = traffic[1] - traffic[0]
+        # Now and then an iteration also brings the client its copy of the workers' arrays.
+        found["traffic"] = np.median(np.diff(traffic))
         found["worker"] = 1024 * max(
             own.ru_maxrss for own in client.run(resource.getrusage, resource.RUSAGE_SELF).values()
         )
