@@ -5,16 +5,21 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 # Many tests start a Python of their own, which should not have to compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-lowest lint benchmark
+.PHONY: run test test-all kernels test-lowest lint benchmark
 
 run: .venv/installed
 	$(BIN)/panel serve app --address localhost --show
 
-test: .venv/installed-for-tests
+test: CHOSEN := not slow
+test test-all: .venv/installed-for-tests
 	$(BIN)/python -m tests.browser.find_chromium
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -m "$(CHOSEN)"
 
-# The same tests with each direct dependency at the lowest version that pyproject.toml allows.
+# Otherwise both test processes would compile each kernel.
+kernels: .venv/installed-for-tests
+	$(BIN)/spod prepare --case multilinear
+
+# All tests with each direct dependency at the lowest version that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python -m tests.lowest_versions > .venv-lowest/constraints.txt

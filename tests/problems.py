@@ -1,6 +1,7 @@
 """Seeded random problems, in the library's terms and in the textbook's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class RandomProblem:
     def frames(self):
         return [spod.Shift(x=path) for path in self.paths]
 
-    @property
+    @cached_property
     def matrices(self):
         return [textbook.SparseShift(len(self.q), path) for path in self.paths]
 

@@ -65,6 +65,7 @@ def test_ranks_follow_a_slider_that_is_still_held(dashboard):
     expect(dashboard.box("Column 1: λ")).to_have_value("100")
 
 
+@pytest.mark.slow
 def test_columns_are_switched_added_unlinked_and_given_to_a_pinned_run(dashboard):
     errors, page = compare(dashboard, "data=crossing-waves"), dashboard.page
     objective = dashboard.plot("compared objective").canvas
@@ -125,6 +126,7 @@ def test_residuals_share_one_scale_and_differences_can_be_shown(dashboard):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["sine-noise", "wildland-fire&data.size=preview"])
 def test_curves_and_all_pictures_are_in_view(dashboard, data):
     errors = compare(dashboard, f"data={data}&column=jfb&column=bfb&column=alm&column=alm")

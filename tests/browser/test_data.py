@@ -16,6 +16,7 @@ from tests.io.exports import LAYOUTS
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_draw_refine_and_find_paths(dashboard, pulses):
     page = dashboard.open("data=multilinear").finished().page
     dashboard.upload(pulses)
@@ -73,6 +74,7 @@ def test_flattened_stacked_fields_with_separate_times_and_shifts(dashboard, tmp_
     dashboard.finished("(1)")
 
 
+@pytest.mark.slow
 def test_two_tabs_opened_at_once_are_one_visitor(dashboard, context, server, pulses):
     other, tabs = Dashboard(context, server), []
     # Neither page gets as far as its cookie before both have been built.
@@ -94,6 +96,7 @@ def test_two_tabs_opened_at_once_are_one_visitor(dashboard, context, server, pul
         expect(tab.chooser("Data")).to_contain_text("pulses.npz (2)")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "layout", ["vtk_xml_with_listed_times", "tecplot_zones", "picture_series", "lossless_video"]
 )
@@ -105,6 +108,7 @@ def test_an_export_opens_in_the_data_tab(dashboard, tmp_path, layout):
     expect(page.get_by_text("12 × 5 points, 7 snapshots")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_zarr_store_is_uploaded_as_a_zip(dashboard, tmp_path):
     LAYOUTS["zarr_store"].save(tmp_path / "run", 0)
     page = dashboard.open("data=multilinear").finished().page

@@ -55,6 +55,7 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
     expect(page.locator("output:visible")).to_have_text(re.compile(r"t = 0\.[40]"))
 
 
+@pytest.mark.slow
 def test_the_controls_work_by_keyboard(dashboard):
     dashboard.open("data=sine-noise").finished().chooser("Data").press("ArrowDown")
     dashboard.finished("(2, 2)")
@@ -71,6 +72,7 @@ def test_the_controls_work_by_keyboard(dashboard):
     expect(dashboard.page.get_by_text(re.compile(r"Error 0\.\d+ at \(0, "))).to_be_visible()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not KDV.exists(), reason="the public KdV file is not beside this checkout")
 def test_two_solitons_by_upload(dashboard):
     dashboard.open("data=multilinear").finished().upload(KDV)
@@ -87,6 +89,7 @@ def test_two_solitons_by_upload(dashboard):
     assert float(dashboard.figure("error")) < 5e-4
 
 
+@pytest.mark.slow
 def test_the_cylinders_show_vorticity_outlines_and_a_cut(dashboard):
     dashboard.open("data=two-cylinders&data.size=preview")
     pictures, profile = dashboard.finished().plot("pictures"), dashboard.plot("profile")
@@ -106,6 +109,7 @@ def test_the_cylinders_show_vorticity_outlines_and_a_cut(dashboard):
     expect(profile.canvas).to_have_attribute("aria-label", re.compile(r"Cut at y = (49|50|51)"))
 
 
+@pytest.mark.slow
 def test_a_volume_shows_a_slice_that_moves_and_turns(dashboard):
     pictures = dashboard.open("data=two-blobs").finished().plot("pictures")
     clean = spod.datasets.load("two-blobs").clean
@@ -118,6 +122,7 @@ def test_a_volume_shows_a_slice_that_moves_and_turns(dashboard):
     assert float(words.split()[-1]) == approx(clean[6, 10, 13, 0], abs=0.01)
 
 
+@pytest.mark.slow
 def test_uploaded_fields_are_joined_on_request_and_come_back(dashboard, pulses):
     given = dict(np.load(pulses))
     np.savez(pulses, **given, p=1e5 + 40 * given["u"])

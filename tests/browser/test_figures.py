@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_each_tab_saves_its_figure(dashboard, tmp_path):
     def saved(label):
         return dashboard.export(label, tmp_path, "Save figure").read_text("utf-8-sig")

@@ -57,6 +57,7 @@ def test_the_login_stays_below_a_proxys_path(classroom):
     assert redirected(f"{PROXY}/login?next=//other", "POST", "password=wake") == f"{PROXY}/"
 
 
+@pytest.mark.slow
 def test_password_reload_restart_and_a_second_visitor(classroom, context, browser, pulses):
     dashboard = Dashboard(context, classroom)
     dashboard.page.goto(classroom.url + "?data=crossing-waves")

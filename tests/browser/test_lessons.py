@@ -59,6 +59,7 @@ def test_the_first_lesson_from_its_link_with_reload_and_back(dashboard):
     done(dashboard, 3)
 
 
+@pytest.mark.slow
 def test_the_lesson_on_noise_with_a_hint_and_its_record(dashboard, tmp_path):
     page = dashboard.open("lesson=noise").finished().page
     assert float(dashboard.figure("against clean")) > 1
@@ -86,6 +87,7 @@ def test_the_lesson_on_noise_with_a_hint_and_its_record(dashboard, tmp_path):
     assert len(re.findall(rb"/Type /Page\b", paper.pdf())) == 1
 
 
+@pytest.mark.slow
 def test_a_teacher_adds_a_lesson_while_the_server_runs(context, tmp_path):
     (folder := tmp_path / "class").mkdir()
     with Server(tmp_path, datasets=folder, workers=1) as server:
@@ -144,6 +146,7 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
         )
 
 
+@pytest.mark.slow
 def test_a_notice_covers_no_plot_and_a_question_hides_the_old_picture(dashboard, pulses, tmp_path):
     page = dashboard.open("data=multilinear").finished().page
     dashboard.type("μ/μ₀", "0")

@@ -114,6 +114,7 @@ def test_a_click_on_the_error_curve_shows_that_iteration(dashboard):
     expect(titles).to_have_attribute("aria-label", re.compile("rank 4; .*rank 2;"))
 
 
+@pytest.mark.slow
 def test_zooming_into_large_data_brings_every_point(dashboard, tmp_path):
     values = 1e5 + np.random.default_rng(0).standard_normal((700, 300, 3))
     values[301, 151] = np.nan
@@ -130,6 +131,7 @@ def test_zooming_into_large_data_brings_every_point(dashboard, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_nothing_falls_off_a_tablet_and_the_sidebar_folds(browser, server):
     with browser.new_context(viewport={"width": 820, "height": 1180}) as tablet:
         dashboard = Dashboard(tablet, server).open("data=sine-noise").finished()

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.browser
 SOURCES = ("pyproject.toml", "README.md", "LICENSE", "spodcore", "app", "datasets")
 
 
+@pytest.mark.slow
 def test_the_installed_commands_work(tmp_path, context):
     source, home = tmp_path / "source", tmp_path / "environment"
     source.mkdir()

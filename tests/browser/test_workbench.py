@@ -12,6 +12,7 @@ from tests.browser.dashboard import Dashboard
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_a_click_on_a_sweep_loads_that_run(dashboard):
     page = dashboard.open("data=multilinear&method=bfb&bfb.accelerate=true").finished().page
     dashboard.tab("Sweep")
@@ -35,6 +36,7 @@ def test_a_click_on_a_sweep_loads_that_run(dashboard):
     expect(dashboard.box("λ")).to_have_value("30")
 
 
+@pytest.mark.slow
 def test_a_sweep_shows_the_clean_error_and_marks_runs_without_modes(dashboard):
     page = dashboard.open("data=sine-noise").finished().page
     dashboard.tab("Sweep")
@@ -66,6 +68,7 @@ def test_the_address_passes_the_settings_on(dashboard, browser, server):
         assert student.faults == []
 
 
+@pytest.mark.slow
 def test_save_load_and_the_script(dashboard, tmp_path):
     dashboard.open("data=sine-noise&data.seed=2&alm.max_iter=40").finished().press("Refit")
     error = dashboard.finished("Refit 2").figure("error")

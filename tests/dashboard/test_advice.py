@@ -20,6 +20,7 @@ def test_a_preset_is_called_good_and_not_cut_off(visit):
     assert state_of(page.bench, page.run) == "Reached the planned 104 iterations"
 
 
+@pytest.mark.slow
 def test_an_upload_is_called_plain_pod_and_a_run_after_auto_is_explained(visit, pulses):
     page = visit().upload(pulses)
     assert advice_on(page.bench).word == "This is plain POD."
@@ -29,6 +30,7 @@ def test_an_upload_is_called_plain_pod_and_a_run_after_auto_is_explained(visit, 
     assert followed(page, "Refit").result.error < 2e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "label", "better"),
     [

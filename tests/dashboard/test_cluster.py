@@ -42,6 +42,7 @@ def dask(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_runs_and_sweeps_on_a_cluster_that_loses_its_workers(dask, pulses, monkeypatch):
     services, workers = dask
     sent, run = [], cluster.DaskWorker._run

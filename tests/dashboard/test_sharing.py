@@ -114,6 +114,7 @@ def test_a_run_in_progress_starts_again_as_it_was_without_run_on_change(visit):
     assert not last.do(restoring.greet, last.bench, {}).bench.jobs.busy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("action", "kind"), [("refit", "refit"), ("auto", "refit"), ("find_shifts", "alm")]
 )

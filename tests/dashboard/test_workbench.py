@@ -88,6 +88,7 @@ def test_a_run_beyond_the_visitors_memory_is_refused_at_once(visit):
     assert not page.bench.jobs.busy
 
 
+@pytest.mark.slow
 def test_an_upload_starts_from_suggested_settings_and_auto_does_the_rest(visit, pulses):
     page = visit().upload(pulses)
     assert page.bench.controls.suggested == {"alm"}

@@ -70,6 +70,7 @@ def test_only_axes_without_a_seam_are_declared_periodic():
         assert axis.periodic == (seam < 1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["alm", "bfb", "jfb", "j2", "j3", "pod"])
 @pytest.mark.parametrize(("name", "variable"), VARIABLES)
 def test_every_preset_finds_a_fit_of_low_rank(name, variable, method):

@@ -7,9 +7,7 @@ from spodcore.transforms.text.frames import parse_frame
 from tests.io.samples import noted
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(
-    not DATA.is_dir(), reason="the public data files are not in ../shared/data"
-)
+pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 
 
 @pytest.mark.parametrize(

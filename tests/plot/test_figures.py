@@ -28,6 +28,7 @@ def figures_of(result):
     yield from (plot.history(result), plot.paths(result.data, result.frames))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["empty frame", "padded", "warps", "polar"])
 def test_each_figure_has_labelled_axes_that_fit_the_page_and_keep_apart(name):
     for figure in figures_of(spod.decompose(*RUNS[name])):

@@ -163,6 +163,7 @@ def test_truncation_keeps_the_leading_terms(halves):
     assert result.truncate(0).project(*halves[1:]).error == approx(1)
 
 
+@pytest.mark.slow
 def test_the_frames_of_a_result_stand_for_their_motions():
     data, frames = crossing(np.linspace(0, 1, 24))
     method = spod.BFB(max_iter=5)

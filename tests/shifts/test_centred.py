@@ -29,6 +29,7 @@ def found_in(field):
     return found.frames[0], spod.parse_frame(text, data)
 
 
+@pytest.mark.slow
 def test_a_rotation_and_its_text():
     field, angle = turning()
     for frame in found_in(field):

@@ -42,12 +42,14 @@ def test_built_in_cases(name, cells):
     assert worst_gap(spod.find_shifts(problem.data), paths, 1 / 400) < cells
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not in ../shared/data")
+@pytest.mark.slow
+@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 def test_two_solitons():
     data = spod.read(DATA / "kdv_two_solitons.mat")
     assert worst_gap(spod.find_shifts(data), [data.t, data.t / 2], data.axes[0].step) < 0.1
 
 
+@pytest.mark.slow
 def test_units_background_noise_outliers_and_gaps():
     random = np.random.default_rng(0)
     q = two_pulses() + 7 + random.normal(0, 0.01, (128, 60))
@@ -61,6 +63,7 @@ def test_units_background_noise_outliers_and_gaps():
     assert all(shift.x.shape == (60,) and shift.x[0] == 0 for shift in shifts)
 
 
+@pytest.mark.slow
 def test_a_front_on_an_open_domain_at_uneven_times():
     t = np.sort(np.random.default_rng(1).random(50))
     path = 50 * t + 30 * t**2
@@ -68,6 +71,7 @@ def test_a_front_on_an_open_domain_at_uneven_times():
     assert worst_gap(spod.find_shifts(data), [path]) < 0.1
 
 
+@pytest.mark.slow
 def test_a_standing_structure_gets_a_frame_that_stands_still():
     shifts = spod.find_shifts(spod.Snapshots(pulse(20 + 90 * S) + np.sin(7 * S) * pulse(60, 5)))
     assert worst_gap(shifts, [90 * S, 0 * S]) < 0.01
@@ -115,6 +119,7 @@ def test_the_generator_reports_and_never_warns():
     assert end.value.value.notes == (NO_TRANSPORT,)
 
 
+@pytest.mark.slow
 def test_count_is_obeyed():
     data = spod.Snapshots(two_pulses()[:, ::2])
     assert [len(finish(find_shifts_steps(data, count)).shifts) for count in (1, 3)] == [1, 3]

@@ -41,6 +41,7 @@ def test_jitter_is_followed_snapshot_by_snapshot():
     assert np.std(shift.x - path) < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [0.0, 0.3, 1.5])
 def test_refining_keeps_the_jitter_and_never_does_harm(error):
     data, path = jittered()
@@ -49,6 +50,7 @@ def test_refining_keeps_the_jitter_and_never_does_harm(error):
     assert np.std(shift.x - path) < 0.05
 
 
+@pytest.mark.slow
 def test_eight_spectra_of_two_stars_that_swing_against_each_other():
     swing = np.sin(np.linspace(0, 5, 8))
     field = lines(13 * swing, 35, 70, 122) + 0.6 * lines(-19 * swing, 48, 95, 131)
@@ -56,6 +58,7 @@ def test_eight_spectra_of_two_stars_that_swing_against_each_other():
     assert max(np.std(first.x - 13 * swing), np.std(second.x + 19 * swing)) < 0.1
 
 
+@pytest.mark.slow
 def test_a_texture_streams_through_an_open_window_along_both_axes():
     path = np.outer([31, -12], np.linspace(0, 1, 16))
     points = np.indices((32, 32))[..., None] + 50 - path[:, None, None]
@@ -64,6 +67,7 @@ def test_a_texture_streams_through_an_open_window_along_both_axes():
     assert np.std([shift.x, shift.y] - path, axis=1).max() < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "memory"), [(8, 0), (9, 0), (12, 1), (40, 3)])
 def test_smooth_noise_is_no_transport(count, memory):
     with pytest.warns(spod.NoTransportWarning):
@@ -85,6 +89,7 @@ def test_the_paths_of_two_solitons_lie_on_their_crests():
     assert np.sort(places.ravel()) == pytest.approx(crests, abs=0.5)
 
 
+@pytest.mark.slow
 @needs_data
 def test_surface_waves_are_foretold_as_well_as_by_the_reference_paths():
     data = spod.read(DATA / "measured" / "surface_waves.npz")
@@ -98,6 +103,7 @@ def test_surface_waves_are_foretold_as_well_as_by_the_reference_paths():
     assert all(np.abs(np.diff(shift.x, 2)).max() < 15 for shift in found)
 
 
+@pytest.mark.slow
 @needs_data
 def test_refined_chromatograms_are_no_worse_than_by_cross_correlation():
     data = spod.read(DATA / "measured" / "chromatograms.npz")

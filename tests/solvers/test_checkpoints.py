@@ -58,6 +58,7 @@ def test_a_damaged_checkpoint_is_not_used(tmp_path):
         assert next(spod.iterate(NOISY, FRAMES, ALM, checkpoint=tmp_path)).iteration == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_command(kind, tmp_path, monkeypatch):
     monkeypatch.setenv("SPOD_CHECKPOINT_SECONDS", "0")

@@ -151,6 +151,7 @@ def blobs(periodic):
     return data, [spod.Shift(*path) for path in paths], clean
 
 
+@pytest.mark.slow
 def test_auto_finds_two_blobs_in_a_volume():
     data, frames, clean = blobs(periodic=True)
     result = spod.auto(data)
@@ -159,6 +160,7 @@ def test_auto_finds_two_blobs_in_a_volume():
     assert result.frames[0].transform.z == approx(frames[0].z, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [

@@ -98,7 +98,8 @@ def test_a_stream_and_stripes_go_to_the_still_frame():
     assert worst_frame(result, fields) < 0.01
 
 
-@pytest.mark.skipif(not RADAR.exists(), reason="the public data files are not in ../shared/data")
+@pytest.mark.slow
+@pytest.mark.skipif(not RADAR.exists(), reason="the public data files are not at hand")
 def test_frames_with_like_paths_do_not_grow_and_cancel():
     data = spod.read(RADAR)
     frames = [spod.Shift(speed * data.t) for speed in (3.3, 3.6, 7.0, 9.6)]

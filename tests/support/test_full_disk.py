@@ -27,6 +27,7 @@ def run(code, folder, **environment):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_saving_fails_with_one_message_and_leaves_the_earlier_file(tmp_path):
     code = """
 import numpy as np, spodcore as spod

@@ -28,6 +28,7 @@ def command(monkeypatch, capsys):
     return call
 
 
+@pytest.mark.slow
 def test_crossing_waves():
     problem, updates = spod.datasets.load("crossing-waves"), []
     steps = auto_steps(problem.data)
@@ -42,7 +43,8 @@ def test_crossing_waves():
     assert {update.method.name for update in updates if update.progress} == {"bfb", "refit"}
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not in ../shared/data")
+@pytest.mark.slow
+@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 def test_a_spreading_pulse_beats_pod():
     data = spod.read(DATA / "burgers_pulse.mat")
     result = finish(auto_steps(data)).result
@@ -82,6 +84,7 @@ def test_options_that_contradict(command, words, cause):
     assert code == 2 and cause in err
 
 
+@pytest.mark.slow
 def test_the_time_is_that_of_the_whole_run(monkeypatch, pulses):
     """On a clock that ticks once each time it is read, the refit alone is a small part."""
     ticks = itertools.count()
