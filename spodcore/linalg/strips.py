@@ -20,6 +20,9 @@ def combined(weights: Array, modes: Array, out: Array | None = None) -> Array:
     """weights @ modes."""
     (height, depth), width = weights.shape, modes.shape[1]
     out = np.empty((height, width), modes.dtype) if out is None else out
+    if depth == 1:
+        # NumPy does not hand this product to BLAS, and its own loop is ten times as slow.
+        return np.multiply(weights, modes, out=out)
     if height * depth * width > _SMALL and blas_architecture() in _WITH_SMALL_KERNELS:
         if height > depth and _ROWS * depth * width <= _SMALL and width <= 4 * _LONG:
             done = height - height % _ROWS

@@ -23,6 +23,8 @@ class Method:
     name: ClassVar[str]
     # Data-sized arrays that a run holds besides the data and the noise.
     _extra_arrays: ClassVar[int] = 0
+    # Whether it is as quick without writing out its frames and matrices.
+    _is_lean: ClassVar[bool] = False
 
     _: KW_ONLY
     target_error: float | None = None

@@ -43,7 +43,7 @@ class ALM(Proximal):
     """
 
     name = "alm"
-    _extra_arrays = 1
+    _extra_arrays, _is_lean = 1, True
 
     lam: float | Sequence[float] = 1.0
     lam_noise: float = 0.0

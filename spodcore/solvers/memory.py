@@ -21,7 +21,7 @@ def estimate_memory(data: Snapshots, frames: Frames, method: Method) -> int:
 
 
 def demand_of(geometry: Geometry, method: Method) -> Demand:
-    return Demand(geometry, method.dtype, method._arrays(), method.svd == "full")
+    return Demand(geometry, method.dtype, method._arrays(), method.svd == "full", method._is_lean)
 
 
 def needed_bytes(geometry: Geometry, method: Method) -> int:

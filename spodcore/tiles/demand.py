@@ -10,8 +10,10 @@ from spodcore.support import available_cores, describe_bytes
 from spodcore.tiles.cutting import Cutting
 from spodcore.transforms import Geometry
 
-# Up to this many entries, each frame and the matrix that is thresholded are written out.
+# Up to this many entries, each frame and the matrix that is thresholded are always written out.
 _SMALL = 1 << 22
+# Above this many, that saves no time if the tiles are slabs, which stay in the cache.
+_LARGE = 1 << 26
 # The ranks are not known beforehand. The factors are allowed this share of an array, and need at
 # least this many rows.
 _FACTOR_SHARE, _FEWEST_FACTOR_ROWS = 0.5, 32
@@ -22,22 +24,36 @@ _TRIFLE = 30_000_000
 
 @dataclass(frozen=True)
 class Demand:
-    """What a run holds on a geometry: `arrays` of the working matrix's size, besides the data."""
+    """What a run holds on a geometry.
+
+    Attributes:
+        arrays: of the working matrix's size, besides the data.
+        is_lean: whether it does without those that would only save time.
+    """
 
     geometry: Geometry
     dtype: str
     arrays: int = 0
     full_svd: bool = False
+    is_lean: bool = True
 
     @property
     def is_small(self) -> bool:
-        return self.full_svd or math.prod(self.geometry.shape) <= _SMALL
+        return math.prod(self.geometry.shape) <= _SMALL
+
+    @property
+    def writes_out(self) -> bool:
+        """Whether the matrices that are thresholded get an array. Otherwise they are streamed."""
+        if self.full_svd or self.is_small:
+            return True
+        is_large = math.prod(self.geometry.shape) > _LARGE
+        return not (self.is_lean or (is_large and Cutting.of(self.geometry).in_slabs))
 
     @property
     def remembered(self) -> list[int]:
         """The frames whose TᵏQᵏ is kept in memory. Resampling is too slow to do in every pass."""
         operators = enumerate(self.geometry.operators)
-        return [k for k, operator in operators if self.is_small or not operator.is_shift]
+        return [k for k, operator in operators if self.writes_out or not operator.is_shift]
 
     @property
     def array_bytes(self) -> int:
@@ -51,7 +67,7 @@ class Demand:
             self.arrays + len(self.remembered),
             self.buffer_bytes(Cutting.of(geometry)),
         )
-        if self.is_small:
+        if self.writes_out:
             gram_matrices = 4 * 8 * min(geometry.shape) ** 2
             return size * (arrays + 4 + 3 * self.full_svd) + buffers + gram_matrices
         copies = arrays + (geometry.data_matrix is None)

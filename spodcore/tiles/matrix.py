@@ -47,10 +47,10 @@ class TiledMatrix:
         return Round(near.T, far, gram, *sums)
 
     def written_out(self) -> tuple[Array, float]:
-        """Of a small store, with the tally. It lasts until a pass uses the same buffer."""
+        """With the tally. It lasts until the next, or a pass with the same buffer."""
         if len(self.store.cutting.regions) == 1:
             return _tallied(self.store.each(self.entries)[0])
-        whole = np.empty(self.shape, self.dtype)
+        whole = self.store.spare_matrix
 
         def write(tile: Tile) -> float:
             whole[tile.rows, tile.columns], tally = _tallied(self.entries(tile))
@@ -60,31 +60,31 @@ class TiledMatrix:
 
     def spectral_norm(self, cluster: int = 0) -> float:
         """‖A‖₂. So many singular values may lie close under it."""
-        if self.store.is_small:
+        if self.store.writes_out:
             return float(singular_values(self.written_out()[0])[0])
         return float(StreamedThresholder().truncate(self, 1 + cluster).values.max(initial=0.0))
 
 
 class TiledThresholder:
-    """SVT and truncation for one frame. A small matrix is written out, and a large one streamed."""
+    """SVT and truncation for one frame. The store says whether its matrix is streamed."""
 
     def __init__(self, full_svd: bool = False) -> None:
         self._whole, self._streamed = Thresholder(full_svd), StreamedThresholder()
         self._ahead: Array | None = None
 
     def shrink(self, matrix: TiledMatrix, tau: float) -> LowRank:
-        if matrix.store.is_small:
+        if matrix.store.writes_out:
             return self._whole.shrink(self._written_out(matrix), tau)
         return self._streamed.shrink(matrix, tau)
 
     def truncate(self, matrix: TiledMatrix, rank: int) -> LowRank:
-        if matrix.store.is_small:
+        if matrix.store.writes_out:
             return self._whole.truncate(self._written_out(matrix), rank)
         return self._streamed.truncate(matrix, rank)
 
     def look_ahead(self, matrix: TiledMatrix) -> float:
         """Make the next call's first pass now, and give its tally. The matrix must not change."""
-        if not matrix.store.is_small:
+        if not matrix.store.writes_out:
             return float(self._streamed.look_ahead(matrix).tally)
         self._ahead, tally = matrix.written_out()
         return tally

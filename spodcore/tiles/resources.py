@@ -1,7 +1,7 @@
 """What a run may use, and where its arrays go therefore."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spodcore.data import Snapshots
@@ -42,9 +42,10 @@ class Resources:
 
     def plan(self, demand: Demand) -> "Plan":
         """Refuse what cannot be done, before any work."""
-        geometry = demand.geometry
         if self.client is None and self._fits(demand):
-            return Plan(demand, Cutting.of(geometry))
+            return Plan(demand, Cutting.of(demand.geometry))
+        if not demand.is_lean:
+            return self.plan(replace(demand, is_lean=True))
         if demand.full_svd:
             if self.client is None:
                 raise demand.refusal(demand.in_memory, self._room())
@@ -65,7 +66,7 @@ class Resources:
         if self.memory is not None:
             return needed <= self._room()
         # Values that were left on disk are not brought into memory unasked.
-        if demand.geometry.data.is_lazy and not demand.is_small:
+        if demand.geometry.data.is_lazy and not (demand.is_small or demand.full_svd):
             return False
         return needed < _ALWAYS_FITS or needed <= self._room()
 
@@ -91,7 +92,7 @@ class Plan:
             geometry,
             demand.dtype,
             self.cutting,
-            is_small=demand.is_small and not self.on_disk,
+            writes_out=demand.writes_out and not self.on_disk,
             on_disk=self.on_disk,
             has_gaps=geometry.has_gaps,
             remembered=() if self.on_disk else demand.remembered,

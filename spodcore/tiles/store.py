@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -61,10 +61,10 @@ class Store(ABC):
     Work is a function of one tile. It may go to another process, so it refers to nothing large.
 
     Attributes:
-        is_small: whether a matrix of this size may be written out whole.
+        writes_out: whether a matrix may be written out whole.
     """
 
-    is_small = False
+    writes_out = False
 
     def __init__(self, cutting: Cutting, dtype: str) -> None:
         self.cutting, self.dtype, self.shape = cutting, np.dtype(dtype), cutting.span.shape
@@ -84,6 +84,11 @@ class Store(ABC):
     @abstractmethod
     def fill(self, name: str, source: Rows) -> None:
         """Set a whole array."""
+
+    @cached_property
+    def spare_matrix(self) -> Array:
+        """Room to write one out. New memory for each would cost as much as a pass."""
+        return np.empty(self.shape, self.dtype)
 
     def view(self, name: str) -> LazyArray:
         """An array, for as long as it does not change."""
@@ -107,13 +112,13 @@ class LocalStore(Store):
         dtype: str,
         cutting: Cutting,
         *,
-        is_small: bool = False,
+        writes_out: bool = False,
         on_disk: bool = False,
         has_gaps: bool = True,
         remembered: Sequence[int] = (),
     ) -> None:
         super().__init__(cutting, dtype)
-        self.is_small, self._on_disk, self._span = is_small, on_disk, cutting.span
+        self.writes_out, self._on_disk, self._span = writes_out, on_disk, cutting.span
         buffers, file, first = (
             Buffers(),
             ScratchFile() if on_disk else None,
@@ -135,7 +140,7 @@ class LocalStore(Store):
 
     def load(self, geometry: Geometry) -> None:
         """Take this store's part of the data, uncopied where it is large and in the right order."""
-        if self.is_small or (matrix := geometry.data_matrix) is None:
+        if self.writes_out or (matrix := geometry.data_matrix) is None:
             self.fill(DATA, geometry.data_within(self._span.columns))
             return
         for tile, region in zip(self.tiles, self.cutting.regions, strict=True):
@@ -183,6 +188,7 @@ class LocalStore(Store):
 
     def close(self, keeping: str = "") -> Rows | None:
         buffers = Buffers()
+        vars(self).pop("spare_matrix", None)
         for tile in self.tiles:
             tile.remembered, tile.buffers = {}, buffers
             for name in set(tile.shelf.arrays) - {keeping}:

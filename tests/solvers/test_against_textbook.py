@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 import spodcore as spod
 from spodcore.linalg import products
 from spodcore.support import arrays
-from spodcore.tiles import cutting, demand
+from spodcore.tiles import Demand, cutting
 from tests import textbook
 from tests.problems import distance, random_problem
 
@@ -86,8 +86,7 @@ def test_the_path_for_large_data_in_tiles_and_threads(name, shape, streamed, mon
     monkeypatch.setattr(products, "BLOCK_ENTRIES", 50)
     monkeypatch.setattr(products, "_NARROWEST_TILE", 9)
     monkeypatch.setattr(cutting, "_ONE_TILE", 0)
-    if streamed:
-        monkeypatch.setattr(demand, "_SMALL", 0)
+    monkeypatch.setattr(Demand, "writes_out", not streamed)
     problem = random_problem(5, shape)
     problem.paths[0] = np.zeros(shape[1])
     problem.paths[1] = np.round(problem.paths[1])
