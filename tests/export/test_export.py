@@ -150,6 +150,8 @@ def test_plain_arrays(result, tmp_path, name, load):
     arrays = load(tmp_path / name)
     assert arrays["reconstruction"] == approx(result.reconstruct())
     assert arrays["modes_2"] == approx(result.frames[1].modes)
+    with pytest.raises(spod.InputError, match=r"is for NumPy or MATLAB\. Only a result that"):
+        spod.load_result(tmp_path / name)
 
 
 @pytest.mark.parametrize("name", ["line", "padded", "volume"])

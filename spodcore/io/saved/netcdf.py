@@ -97,6 +97,10 @@ def _read_result(path: Path, name: str, most_bytes: int, lazy: bool | None) -> R
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except _DAMAGE as error:
+        if path.suffix.lower() in (".npz", ".mat"):
+            raise InputError(
+                f"{name} is for NumPy or MATLAB. Only a result that was saved as .nc opens again."
+            ) from None
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{name} is damaged, or is not a saved result: {cause}.") from None
 
