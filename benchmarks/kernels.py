@@ -6,6 +6,7 @@ The other kernels are loops over single values that NumPy has no form for.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
 
@@ -80,6 +81,7 @@ def main() -> None:
     robust = partial(spod.decompose, noisy.data, noisy.frames, noisy.presets["alm"])
     bfb = spod.BFB(accelerate=True, tol=0, max_iter=100)
     fast = partial(spod.decompose, clean.data, clean.frames, bfb)
+    pushed = partial(spod.decompose, noisy.data, noisy.frames, replace(bfb, lam_noise=0.0135))
     padded = partial(spod.decompose, gappy, clean.frames, bfb)
     single = partial(spod.decompose, clean.data, clean.frames, spod.ALM(dtype="float32"))
     search = partial(spod.find_shifts, spod.datasets.load("crossing-waves").data)
@@ -91,7 +93,7 @@ def main() -> None:
         ("linalg.entrywise.difference", difference, fast),
         ("linalg.entrywise.unexplained", unexplained, padded),
         ("linalg.entrywise.multiplier_step", multiplier_step, alm),
-        ("solvers.momentum.extrapolate", extrapolate, fast),
+        ("solvers.momentum.extrapolate", extrapolate, pushed),
         ("shifts.fourier.spectrum._phases", phases, search),
     ):
         compiled, plain = best_of(run, partial(replaced, target, stand_in, run))

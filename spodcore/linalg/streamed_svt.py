@@ -123,7 +123,8 @@ class StreamedThresholder:
             slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
             jumped = may_miss and outside - self._outside > 2 * max(self._rise, 0.0) + slack
             lag = _squared_lag(values[:trusted], found.turn[: min(rank, trusted)] @ gram, cut)
-            allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (abs(outside) + rounding)
+            left = abs(outside) + float(values[rank:] @ values[rank:])
+            allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (left + rounding)
             lags = lag > allowed and len(values) < min(matrix.shape)
             is_doubtful = not (trusted and found.is_sharp) or (jumped and rounds == 1) or lags
             if not (is_narrow or is_doubtful) or rounds >= _MOST_ROUNDS + math.log2(1 + rank):
