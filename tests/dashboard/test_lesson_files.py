@@ -31,6 +31,10 @@ def test_the_manuals_example_is_read_as_editors_save_it(add, encoding, ending):
     assert str(step.until) == "BFB and ranks (1, 1)"
 
 
+def test_spaces_that_do_not_break_count_as_spaces(add):
+    assert add(EXAMPLE.replace(" ", "\N{NO-BREAK SPACE}")).steps == add(EXAMPLE).steps
+
+
 def test_markup_stays_text_and_nothing_is_fetched(add):
     odd = "<img src=x onerror=alert(1)> [a](javascript:alert(1)) ![b](http://other.example/b.png)"
     html = add(EXAMPLE.replace("### See", f"{odd}\n\n### See")).steps[0].try_html

@@ -31,7 +31,8 @@ def name_of(path: Path) -> str:
 
 
 def read_lesson(path: Path) -> Lesson:
-    tokens = _MARKDOWN.parse(read_text(path, path.name))
+    # A space that does not break, as pasted text has them, would hide a heading.
+    tokens = _MARKDOWN.parse(read_text(path, path.name).replace("\N{NO-BREAK SPACE}", " "))
     if not tokens or tokens[0].tag != "h1":
         raise fault_at(path, _line(tokens[0]) if tokens else 1, "A lesson begins with # Its title.")
     head, *sections = _split(tokens, "h2")
