@@ -83,7 +83,7 @@ def test_results_of_one_method_are_told_apart_by_their_settings():
 def test_a_sweep_sets_runs_without_modes_apart(tmp_path, more):
     points = spod.sweep(PULSE, [spod.Shift(T)], spod.BFB(max_iter=5), lam=[1, 1e6, 10], **more)
     spod.plot.save(spod.plot.sweep(points), tmp_path / "a.svg")
-    assert "no mode kept" in (tmp_path / "a.svg").read_text()
+    assert "no mode kept" in (tmp_path / "a.svg").read_text("utf-8")
 
 
 def test_files_have_the_width_of_a_column_and_keep_names_as_text(tmp_path):
@@ -94,7 +94,7 @@ def test_files_have_the_width_of_a_column_and_keep_names_as_text(tmp_path):
     assert {NAME, "x", "t", "frame 1"} <= {text.text for text in texts}
     assert b"/CIDFontType2" in (tmp_path / "a.pdf").read_bytes()
     assert Image.open(tmp_path / "a.png").width == approx(3.4 * 300, abs=1)
-    page = (tmp_path / "a.html").read_text()
+    page = (tmp_path / "a.html").read_text("utf-8")
     assert "Bokeh" in page and '<script src="' not in page and NAME not in page
 
 
@@ -130,7 +130,7 @@ def test_a_volume_has_a_slider_and_a_file_shows_its_middle(tmp_path):
     for each in (figure, spod.plot.modes(result), spod.plot.paths(result.data, result.frames)):
         assert hv.render(each, "bokeh") is not None
     spod.plot.save(figure, tmp_path / "a.svg")
-    assert ", y = 2<" in (tmp_path / "a.svg").read_text()
+    assert ", y = 2<" in (tmp_path / "a.svg").read_text("utf-8")
 
 
 def test_the_vorticity_of_a_solid_rotation_is_twice_its_rate():

@@ -74,7 +74,7 @@ def test_saved_results_and_reports_keep_the_remarks(tmp_path):
     result.save(tmp_path / "run.nc")
     assert spod.load_result(tmp_path / "run.nc").remarks == result.remarks
     write_report(result, tmp_path / "run.html")
-    assert result.remarks[1] in (tmp_path / "run.html").read_text()
+    assert result.remarks[1] in (tmp_path / "run.html").read_text("utf-8")
 
     with h5py.File(tmp_path / "run.nc", "r+") as file:
         description = json.loads(file.attrs["description"])

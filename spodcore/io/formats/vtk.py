@@ -1,6 +1,7 @@
 """VTK's legacy and XML files, through VTK's own readers."""
 
 import itertools
+import locale
 import math
 import mmap
 import re
@@ -103,9 +104,12 @@ def _complaints_raised(file: SourceFile) -> Iterator[None]:
     window, usual = core.vtkStringOutputWindow(), core.vtkOutputWindow.GetInstance()
     core.vtkLogger.SetStderrVerbosity(core.vtkLogger.VERBOSITY_OFF)
     core.vtkOutputWindow.SetInstance(window)
+    language = locale.setlocale(locale.LC_ALL)
     try:
         yield
     finally:
+        # VTK 9.4 leaves the whole process in the C locale, where files open as ASCII.
+        locale.setlocale(locale.LC_ALL, language)
         core.vtkOutputWindow.SetInstance(usual)
     if complaint := window.GetOutput():
         raise ValueError(complaint)

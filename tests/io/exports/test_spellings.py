@@ -1,5 +1,7 @@
 """Further ways in which programs spell times, places and headings."""
 
+import locale
+
 import h5py
 import numpy as np
 import pandas as pd
@@ -242,7 +244,8 @@ def test_the_guess_of_x_on_a_square_is_noted(tmp_path):
     assert noted(data, "is x; axis 0 is taken")
 
 
-def test_the_title_of_a_vtk_file_may_state_its_time(tmp_path):
+def test_the_title_of_a_vtk_file_may_state_its_time_and_the_locale_stays(tmp_path):
+    before = locale.setlocale(locale.LC_ALL)
     for step, t in enumerate(T):
         (tmp_path / f"u_{step}.vtk").write_text(
             f"# vtk DataFile Version 3.0\ntime = {t}\nASCII\nDATASET STRUCTURED_POINTS\n"
@@ -250,3 +253,4 @@ def test_the_title_of_a_vtk_file_may_state_its_time(tmp_path):
             f"SCALARS u double 1\nLOOKUP_TABLE default\n{lines(PLANE[..., step].T)}"
         )
     check(spod.read(tmp_path), PLANE)
+    assert locale.setlocale(locale.LC_ALL) == before
