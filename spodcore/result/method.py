@@ -23,7 +23,7 @@ class Method:
     name: ClassVar[str]
     # Data-sized arrays that a run holds besides the data and the noise.
     _extra_arrays: ClassVar[int] = 0
-    # Whether it is as quick without writing out its frames and matrices.
+    # Whether writing out its frames and matrices would gain too little to be worth the memory.
     _is_lean: ClassVar[bool] = False
 
     _: KW_ONLY
