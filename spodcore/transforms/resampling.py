@@ -12,6 +12,7 @@ from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.working_grid import WorkingGrid
 
 # From a snapshot's index to the coordinates, by axis name, that each grid point reads from.
+# On the way back they may be NaN, for points that come from nowhere.
 Origins = Callable[[int], Mapping[str, Array]]
 
 _POWER_ITERATIONS = 20
@@ -67,7 +68,13 @@ class ResamplingOperator(Operator):
         self._sample(self._forth, source, target, times, gain, keep, self._unmixing, transpose=True)
 
     def inverse(self, source: Array, target: Array, times: Times) -> None:
-        self._sample(self._back, source, target, times, 1.0, False, self._unmixing)
+        for row, index in enumerate(self._indices[times]):
+            origins, rows = self._back(index), slice(row, row + 1)
+            finite = {name: np.nan_to_num(own) for name, own in origins.items()}
+            one = source[rows], target[rows], slice(index, index + 1)
+            self._sample(lambda _: finite, *one, 1.0, False, self._unmixing)  # noqa: B023
+            nowhere = np.isnan(sum(origins.values()))
+            target[row].reshape(-1, nowhere.size)[:, nowhere] = 0.0
 
     def _sample(
         self,

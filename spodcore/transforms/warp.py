@@ -4,24 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spodcore.data import Snapshots
+from spodcore.data import Axis, Snapshots
 from spodcore.errors import InputError
 from spodcore.support import Array
 from spodcore.transforms import lagrange
 from spodcore.transforms.operator import Operator
-from spodcore.transforms.resampling import ResamplingOperator, cells_of, grid_points
+from spodcore.transforms.preimages import folds, preimages
+from spodcore.transforms.resampling import ResamplingOperator, grid_points
 from spodcore.transforms.transform import Displacement, check_shape
 from spodcore.transforms.working_grid import WorkingGrid
 
-_INVERSION_STEPS = 60
-_INVERSION_CELLS = 1e-7
+# A fold matters only if the field differs at the points that it lays on each other.
+_HARMLESS_FOLD = 0.05
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Warp(Displacement):
     """(Tq)(p, t) = q(p − d(p, t), t), with the displacement d given at each laboratory point p.
 
-    The inverse exists where d changes by less than one cell for each cell.
+    It has an inverse unless p − d(p, t) folds over.
 
     Args:
         x: d along x, shaped like one field's values.
@@ -29,6 +30,31 @@ class Warp(Displacement):
         z: for the sake of `Shift`; a warp has none.
         degree: of the Lagrange interpolation: 1, 3 or 5.
     """
+
+    def inverse(self, data: Snapshots) -> Array:
+        """T⁻¹q: the field as seen from the frame, with 0 where no point of the data is carried.
+
+        Args:
+            data: q, in the laboratory. Missing values count as 0.
+
+        Returns:
+            The field in the frame, shaped like `data.values`.
+
+        Raises:
+            InputError: the warp folds over, and no field in the frame gives q.
+        """
+        field, count = super().inverse(data), len(data.t)
+        for index in range(count):
+            moved = self._at(index, data.axes, count)
+            if folds(np.array([moved[axis.name] / axis.step for axis in data.axes])):
+                if (error := self.round_trip_error(data)) <= _HARMLESS_FOLD:
+                    break
+                raise InputError(
+                    f"This warp has no inverse: in snapshot {index} it folds over, so that points "
+                    f"with different values come from one place. The way there and back changes "
+                    f"the field by {error:.0%}. Check the displacement and its unit."
+                )
+        return field
 
     def _check(self, data: Snapshots) -> None:
         if data.z is not None:
@@ -39,35 +65,24 @@ class Warp(Displacement):
 
     def _operator(self, grid: WorkingGrid, count: int) -> Operator:
         points = grid_points(grid)
-        steps = {axis.name: axis.step for axis in grid.axes}
         # On the padding, the displacement is that of the nearest point of the data.
-        nearest = tuple(
-            np.rint((points[a.name] - a.start) / a.step).astype(int).clip(0, a.size - 1)
-            for a in grid.data_axes
-        )
-        shape = (*(axis.size for axis in grid.data_axes), count)
-
-        def displacement(index: int) -> dict[str, Array]:
-            return {n: np.broadcast_to(getattr(self, n), shape)[*nearest, index] for n in points}
+        cells = [np.rint((points[a.name] - a.start) / a.step).astype(int) for a in grid.data_axes]
+        nearest = [own.clip(0, a.size - 1) for own, a in zip(cells, grid.data_axes, strict=True)]
+        in_data = np.asarray(np.equal(cells, nearest).all(axis=0))
 
         def forth(index: int) -> dict[str, Array]:
-            return {name: points[name] - moved for name, moved in displacement(index).items()}
+            moved = self._at(index, grid.data_axes, count)
+            return {name: points[name] - own[*nearest] for name, own in moved.items()}
 
         def back(index: int) -> dict[str, Array]:
-            """Solve p = ξ + d(p) for each co-moving point ξ, by fixed-point iteration."""
-            fields = np.array(list(displacement(index).values()))
-            grids = fields.reshape(len(fields), -1, grid.shape[-1])
-            edge = lagrange.WRAP if grid.points == np.prod(grid.data_shape) else lagrange.CLAMP
-            found = dict(points)
-            for _ in range(_INVERSION_STEPS):
-                moved = np.zeros_like(fields)
-                lagrange.sample(grids, moved, *cells_of(grid, found), 3, edge, 1.0, False)
-                before = found
-                found = {name: points[name] + d for name, d in zip(points, moved, strict=True)}
-                if all(
-                    abs(found[n] - before[n]).max() < _INVERSION_CELLS * steps[n] for n in steps
-                ):
-                    break
-            return found
+            moved = self._at(index, grid.data_axes, count)
+            in_cells = np.array([moved[a.name][*nearest] / a.step for a in grid.axes])
+            found = preimages(in_cells.reshape(-1, *(a.size for a in grid.axes)), in_data)
+            return {a.name: a.start + a.step * p for a, p in zip(grid.axes, found, strict=True)}
 
         return ResamplingOperator(grid, count, forth, back, self.degree, lagrange.WRAP)
+
+    def _at(self, index: int, axes: tuple[Axis, ...], count: int) -> dict[str, Array]:
+        """The displacement in one snapshot, on the data's grid."""
+        shape = (*(axis.size for axis in axes), count)
+        return {a.name: np.broadcast_to(getattr(self, a.name), shape)[..., index] for a in axes}
