@@ -133,11 +133,10 @@ def test_links_to_other_files_are_not_followed(result, saved):
 
 
 def test_a_failed_save_leaves_the_earlier_file(result, saved, monkeypatch):
-    def full(self, stream, **options):
-        stream.write(b"half")
+    def full(*_, **__):
         raise OSError(28, "full")
 
-    monkeypatch.setattr(xarray.Dataset, "to_netcdf", full)
+    monkeypatch.setattr("h5netcdf.File.create_variable", full)
     with pytest.raises(spod.SpodError, match=r"run\.nc could not be written: No space left"):
         result.save(saved)
     assert [path.name for path in saved.parent.iterdir()] == ["run.nc"]

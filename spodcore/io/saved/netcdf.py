@@ -1,6 +1,5 @@
 """The saved result: one NetCDF-4 file, with checksums."""
 
-import io
 import json
 import os
 from pathlib import Path
@@ -9,8 +8,8 @@ import h5py
 import numpy as np
 
 from spodcore.errors import InputError, TooLargeError
-from spodcore.io.saved.appending import append_fields
 from spodcore.io.saved.packing import check_version, large_fields, pack, unpack
+from spodcore.io.saved.writing import write_netcdf
 from spodcore.io.sources import Source, named_paths
 from spodcore.io.stored import reading
 from spodcore.result import Result
@@ -30,8 +29,6 @@ _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeE
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    import xarray
-
     large = large_fields(result)
     description, variables = pack(result, without=large)
     attributes = {
@@ -41,13 +38,8 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
         "error": result.error,
         "description": json.dumps(description),
     }
-    encoding = {name: {"fletcher32": True} for name in variables}
-    dataset, content = xarray.Dataset(variables, attrs=attributes), io.BytesIO()
     with replacing(path) as draft:
-        # HDF5 cannot get over a write that fails, and ends the process. So it writes to memory.
-        dataset.to_netcdf(content, engine="h5netcdf", encoding=encoding)
-        draft.write_bytes(content.getbuffer())
-        append_fields(draft, large, len(result.data.t))
+        write_netcdf(draft, attributes, variables, large)
 
 
 def load_result(path: str | os.PathLike[str], *, lazy: bool | None = None) -> Result:
