@@ -3,6 +3,7 @@ from .data import Snapshots as Snapshots
 from .datasets.problem import Problem as Problem
 from .errors import (
     AmbiguousError as AmbiguousError,
+    BoundaryWarning as BoundaryWarning,
     DivergenceError as DivergenceError,
     InputError as InputError,
     NoTransportWarning as NoTransportWarning,

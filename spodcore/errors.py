@@ -28,6 +28,10 @@ class PaddingWarning(UserWarning):
     """The frames travel so far that the working grid is many times the data."""
 
 
+class BoundaryWarning(UserWarning):
+    """An axis is periodic only by default, and the field jumps from its last point to its first."""
+
+
 class AmbiguousError(InputError):
     """Only the user can tell which reading is meant.
 

@@ -3,6 +3,7 @@
 from spodcore.data.grid import Axis
 from spodcore.data.layers import Layers
 from spodcore.data.naming import VALUES, Naming
+from spodcore.data.provenance import Provenance
 from spodcore.data.snapshots import Snapshots, described, description_of, like, wrap_stack
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "Axis",
     "Layers",
     "Naming",
+    "Provenance",
     "Snapshots",
     "described",
     "description_of",

@@ -1,23 +1,37 @@
 """The data to decompose: fields on a uniform grid, at a series of times."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data.cleaning import mend
+from spodcore.data.cleaning import Mended, mend
 from spodcore.data.cleaning.containers import is_labelled, stacked, unpack_labelled
 from spodcore.data.cleaning.coordinates import dates_to_seconds
+from spodcore.data.cleaning.seam import spread_of
 from spodcore.data.grid import Axis
 from spodcore.data.joining import Scales, Vectors, joined
 from spodcore.data.layers import Layers
 from spodcore.data.moments import Moments, Sizes
 from spodcore.data.naming import VALUES, Naming
-from spodcore.errors import InputError
+from spodcore.data.provenance import Provenance, files_behind
+from spodcore.errors import BoundaryWarning, InputError
 from spodcore.support import Array, LazyArray, Rows, glimpse, html_table, mapped, read_only
+
+
+class _Default(int):
+    """Equal to True, and yet told apart from a True that the user has given."""
+
+    def __repr__(self) -> str:
+        return "True"
+
+
+_UNSTATED: Any = _Default(True)
 
 
 class Snapshots:
@@ -31,7 +45,8 @@ class Snapshots:
             A masked array will do. So will xarray's DataArray and Dataset, and pandas' DataFrame,
             which bring their coordinates. The values are copied.
         x, y, z, t: the coordinates. Those that are left out count 0, 1, 2, …
-        periodic: one flag, one for each axis in space, or None to guess from the data.
+        periodic: one flag, one for each axis in space, or None to guess from the data. If it is
+            left out and the field jumps at the ends, a `BoundaryWarning` says so.
         complex_part: for truly complex values, "real", "imaginary", "magnitude" or "both".
         name: of the field, for titles and saved files.
         notes: sentences to keep with the data.
@@ -56,6 +71,7 @@ class Snapshots:
     notes: tuple[str, ...]
     naming: Naming
     layers: Layers
+    _provenance = Provenance()
 
     def __init__(
         self,
@@ -65,12 +81,12 @@ class Snapshots:
         *,
         y: ArrayLike | None = None,
         z: ArrayLike | None = None,
-        periodic: bool | Sequence[bool] | None = True,
+        periodic: bool | Sequence[bool] | None = _UNSTATED,
         complex_part: str | None = None,
         name: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        found, naming = list(notes), Naming()
+        found, naming, files = list(notes), Naming(), files_behind(values)
         points = {
             key: own for key, own in zip("xyzt", (x, y, z, t), strict=True) if own is not None
         }
@@ -86,6 +102,10 @@ class Snapshots:
         self.stack, self.axes, self.t = read_only(mended.stack[:]), mended.axes, mended.t
         self.name, self.naming, self.layers = str(name or "q"), naming, mended.layers
         self.notes = (*found, *mended.notes)
+        jumping = _jumping_axes(mended) if periodic is _UNSTATED else []
+        self._provenance = Provenance(files, frozenset(jumping))
+        if jumping:
+            warnings.warn(self._doubt_on(jumping), BoundaryWarning, stacklevel=2)
 
     @classmethod
     def join(
@@ -117,7 +137,9 @@ class Snapshots:
         first = next(iter(fields.values()))
         notes[:0] = dict.fromkeys(note for each in fields.values() for note in each.notes)
         naming = first.naming.with_unit("")
-        return wrap_stack(stack, axes, first.t, ", ".join(fields), notes, naming, layers)
+        provenance = reduce(or_, (each._provenance for each in fields.values()))
+        name = ", ".join(fields)
+        return wrap_stack(stack, axes, first.t, name, notes, naming, layers, provenance)
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -135,7 +157,7 @@ class Snapshots:
             self.naming.with_unit(layers.units[index]),
             Layers(is_complex=layers.is_complex),
         )
-        return wrap_stack(own, self.axes, self.t, name, (), naming, lone)
+        return wrap_stack(own, self.axes, self.t, name, (), naming, lone, self._provenance)
 
     # Or Python would try data[0], data[1], …
     __iter__ = None
@@ -216,6 +238,14 @@ class Snapshots:
     def _sizes(self) -> Sizes:
         return Sizes.of(Moments.of(self.stack), self.stack.size, self.layers)
 
+    def _doubt_on(self, jumping: Sequence[str]) -> str:
+        flags = tuple(axis.periodic and axis.name not in jumping for axis in self.axes)
+        return (
+            f"The field jumps between the two ends of {' and '.join(jumping)}, which by default "
+            "are joined: what leaves at one end comes in at the other. If they are not, make the "
+            f"Snapshots with periodic=False{f', or with periodic={flags}' * any(flags)}."
+        )
+
     def __repr__(self) -> str:
         return f"Snapshots({self.name!r}, shape={self.shape}, periodic={self.periodic})"
 
@@ -243,6 +273,11 @@ class Snapshots:
         return html_table(rows, f"Snapshots of {self.name}")
 
 
+def _jumping_axes(mended: Mended) -> list[str]:
+    spread, seams = spread_of(mended.stack[:]), zip(mended.axes, mended.seams, strict=True)
+    return [axis.name for axis, seam in seams if seam.plainly_jumps(spread)]
+
+
 def wrap_stack(
     stack: Rows,
     axes: Sequence[Axis],
@@ -251,13 +286,14 @@ def wrap_stack(
     notes: Iterable[str] = (),
     naming: Naming | None = None,
     layers: Layers | None = None,
+    provenance: Provenance | None = None,
 ) -> Snapshots:
     """A time-major array that is known to be clean, such as a memory map, uncopied."""
     data = Snapshots.__new__(Snapshots)
     data.stack = stack if isinstance(stack, LazyArray) else read_only(np.asarray(stack))
     data.axes, data.t = tuple(axes), read_only(t)
     data.name, data.notes, data.naming = name, tuple(notes), naming or Naming()
-    data.layers = layers or Layers()
+    data.layers, data._provenance = layers or Layers(), provenance or Provenance()
     return data
 
 
@@ -271,7 +307,9 @@ def like(
 
 def description_of(data: Snapshots) -> dict[str, Any]:
     """All but the arrays, as values that JSON can hold."""
-    about = {"naming": asdict(data.naming), "layers": asdict(data.layers)}
+    about: dict[str, Any] = {"naming": asdict(data.naming), "layers": asdict(data.layers)}
+    if jumping := data._provenance.jumping_axes:
+        about["jumping_axes"] = sorted(jumping)
     return {"name": data.name, "notes": data.notes, "axes": list(map(asdict, data.axes)), **about}
 
 
@@ -284,5 +322,6 @@ def described(description: Mapping[str, Any], stack: Rows, t: Array) -> Snapshot
     )
     if stack.shape != (len(t), *layers.shape, *(a.size for a in axes)) or stack.dtype.kind != "f":
         raise ValueError("the data does not match its dimensions")
-    notes = map(str, description["notes"])
-    return wrap_stack(stack, axes, t, str(description["name"]), notes, naming, layers)
+    name, notes = str(description["name"]), map(str, description["notes"])
+    provenance = Provenance(jumping_axes=frozenset(description.get("jumping_axes", ())))
+    return wrap_stack(stack, axes, t, name, notes, naming, layers, provenance)

@@ -10,7 +10,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from spodcore.data import Provenance, Snapshots
 from spodcore.data.cleaning.containers import is_labelled
+from spodcore.data.provenance import files_behind
 from spodcore.errors import InputError
 from spodcore.io.collections import with_listed_times, with_stores_whole
 from spodcore.io.formats.zips import is_clutter, is_picture, is_plain_archive, member_name, members
@@ -34,6 +36,25 @@ def named_paths(source: Source) -> list[tuple[str, Path]]:
             f"The source must be a path or several paths, not {type(source).__name__}. "
             "For an array in memory, use Snapshots."
         ) from None
+
+
+def paths_on_disk(files: list[SourceFile]) -> dict[Path, str]:
+    """Every path that the files stand for, with the name of its file or its store."""
+    names: dict[Path, str] = {}
+    for file in files:
+        if is_labelled(file.content):
+            names |= {path: path.name for path in files_behind(file.content)}
+        else:
+            names |= dict.fromkeys(
+                file.content.values() if file.content else [file.path], file.name
+            )
+    return names
+
+
+def note_source(data: Snapshots, source: Source, files: list[SourceFile] | None = None) -> None:
+    """Have the data know what it was read from, so that no output replaces that."""
+    named = [] if is_labelled(source) else [path.absolute() for _, path in named_paths(source)]
+    data._provenance |= Provenance(frozenset([*named, *paths_on_disk(files or [])]))
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from spodcore.io.field.collecting import build_catalogue
 from spodcore.io.field.leftovers import note_unused
 from spodcore.io.field.reading import read_field, read_joined
 from spodcore.io.options import ReadOptions
-from spodcore.io.sources import Source, opened
+from spodcore.io.sources import Source, note_source, opened
 from spodcore.support import Array, limits, switch
 
 
@@ -140,6 +140,7 @@ def survey(
         unused: list[str] = []
         note_unused(catalogue, found.used, unused)
     found.data.notes += tuple(unused)
+    note_source(found.data, source, files)
     guessed = replace(options, **found.guesses)
     return Survey(listing.arrays, listing.fields, guessed, found.data, found.tables, found.clean)
 

@@ -20,13 +20,22 @@ _SAMPLE_ENTRIES = 1 << 22
 
 
 class LazyArray:
-    """Indexed like an array whose first axis is time. `read` gives a new array for some rows."""
+    """Indexed like an array whose first axis is time. `read` gives a new array for some rows.
+
+    Attributes:
+        audits: those that gather what is read, to judge it at the end. Where other processes do
+            the reading, what their copies have gathered must be merged into these.
+    """
 
     def __init__(
-        self, shape: tuple[int, ...], dtype: DTypeLike, read: Callable[[range], Array]
+        self,
+        shape: tuple[int, ...],
+        dtype: DTypeLike,
+        read: Callable[[range], Array],
+        audits: tuple[Any, ...] = (),
     ) -> None:
         self.dtype: np.dtype[Any] = np.dtype(dtype)
-        self.shape, self._read = shape, read
+        self.shape, self._read, self.audits = shape, read, audits
         self.ndim, self.size = len(shape), math.prod(shape)
         self.nbytes = self.size * self.dtype.itemsize
 
@@ -66,7 +75,8 @@ Rows: TypeAlias = Array | LazyArray
 def lazily(change: Callable[..., Array], *arrays: Rows) -> LazyArray:
     """`change`, which treats each snapshot on its own, put off until snapshots are asked for."""
     one = change(*(np.zeros((1, *array.shape[1:]), array.dtype) for array in arrays))
-    return LazyArray((len(arrays[0]), *one.shape[1:]), one.dtype, partial(_changed, change, arrays))
+    shape, read = (len(arrays[0]), *one.shape[1:]), partial(_changed, change, arrays)
+    return LazyArray(shape, one.dtype, read, sum((getattr(a, "audits", ()) for a in arrays), ()))
 
 
 def mapped(change: Callable[..., Array], *arrays: Rows) -> Rows:

@@ -82,7 +82,8 @@ class Geometry:
             ratios = np.repeat(np.divide(data.layers.scales, layers.scales), layers.parts)
             ratios = ratios.astype(stack.dtype).reshape(-1, *[1] * len(axes))
             stack = mapped(partial(np.multiply, ratios), stack)
-        data = wrap_stack(stack, axes, data.t, data.name, data.notes, data.naming, layers)
+        about = data.name, data.notes, data.naming, layers, data._provenance
+        data = wrap_stack(stack, axes, data.t, *about)
         return Geometry(data, other.transforms, self.grid)
 
     @cached_property

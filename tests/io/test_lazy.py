@@ -79,7 +79,7 @@ SOURCES = {
 def small_reads(monkeypatch):
     monkeypatch.setattr(time_major, "_PIECE_BYTES", 9000)
     monkeypatch.setattr(lazy_arrays, "READ_ENTRIES", 900)
-    monkeypatch.setattr(lazy, "_MOST_LOOKED_AT", 5)
+    monkeypatch.setattr(lazy, "_ENTRIES_LOOKED_AT", 0)
 
 
 @pytest.mark.parametrize("name", SOURCES)
@@ -153,7 +153,7 @@ def test_a_format_that_cannot_stay_on_disk_says_so(tmp_path):
 def test_a_file_is_decomposed_judged_and_saved_in_under_half_its_size(tmp_path, monkeypatch):
     monkeypatch.setattr(time_major, "_PIECE_BYTES", 1 << 22)
     monkeypatch.setattr(lazy, "_ENTRIES_LOOKED_AT", 1 << 18)
-    for module in ("support.lazy", "transforms.geometry", "io.saved.appending"):
+    for module in ("support.lazy", "transforms.geometry", "io.saved.writing"):
         monkeypatch.setattr(f"spodcore.{module}.READ_ENTRIES", 1 << 18)
     x, y, t = np.arange(96.0)[:, None, None], np.arange(256.0)[:, None], np.arange(600.0)
     values = pulse(x - 40, 20) * (
@@ -202,3 +202,75 @@ def test_a_lazy_result_can_be_used_like_any(tmp_path):
     assert np.array_equal(saved.noise_at(9), result.noise_at(9))
     for figure in (spod.plot.spectrum(saved), spod.plot.paths(lazy, frames)):
         spod.plot.save(figure, tmp_path / "figure.svg")
+
+
+def refusal_in_the_first_pass(path, **options):
+    data = spod.read(path, lazy=True, time_axis=-1, **options)
+    for _ in range(2):
+        with pytest.raises(spod.InputError) as refusal:
+            spod.decompose(data, [spod.Shift()])
+    return refusal.value
+
+
+def test_an_imaginary_part_that_the_sample_missed_is_asked_about(tmp_path, small_reads):
+    path = npy(tmp_path, np.hanning(300)[:, None] * np.exp(0.25j * np.pi * np.arange(16)))
+    with pytest.raises(spod.AmbiguousError) as at_once:
+        spod.read(path, time_axis=-1)
+    assert repr(refusal_in_the_first_pass(path)) == repr(at_once.value)
+    both = spod.read(path, lazy=True, time_axis=-1, complex_part="both")
+    assert spod.decompose(both, [], spod.POD(2)).error < 1e-12
+
+
+def test_a_negligible_imaginary_part_is_dropped_as_in_memory(tmp_path, small_reads):
+    data = spod.read(npy(tmp_path, VALUES + 1e-6j), lazy=True, time_axis=-1)
+    assert data.norm == approx(np.linalg.norm(VALUES))
+
+
+@pytest.mark.parametrize("blank", [np.nan, 0.0, -9999.0])
+def test_blank_snapshots_in_step_with_the_sample(blank, tmp_path, small_reads):
+    values = VALUES[..., :12].copy()
+    values[..., ::3] = blank
+    path = npy(tmp_path, values)
+    whole, left = (spod.read(path, lazy=lazy, time_axis=-1) for lazy in (False, True))
+    np.testing.assert_array_equal(left.values, whole.values)
+
+
+def between_the_samples(usual, other):
+    return np.column_stack([other * index if index % 4 else usual for index in range(16)])
+
+
+def test_ends_that_the_sample_misjudged(tmp_path, small_reads):
+    x = np.linspace(0, 2 * np.pi, 41)
+    path = npy(tmp_path, between_the_samples(pulse(x - 3, 0.3), x))
+    assert not spod.read(path, time_axis=-1).periodic
+    assert "x was taken as periodic" in str(refusal_in_the_first_pass(path))
+    assert spod.read(path, lazy=True, time_axis=-1, periodic=False).norm > 0
+
+    path = npy(tmp_path, between_the_samples(pulse(x - 3, 0.3), np.sin(x + 1)))
+    assert spod.read(path, time_axis=-1).shape == (40, 16)
+    assert "end point of x is stored twice" in str(refusal_in_the_first_pass(path))
+    assert spod.read(path, lazy=True, time_axis=-1, crop_x=(0, 40)).norm > 0
+
+
+def test_a_mark_that_later_values_show_to_be_none(tmp_path, small_reads):
+    values = VALUES.copy()
+    values[0, 0, 0], values[3, 3, 33] = -999, -990
+    assert not spod.read(path := npy(tmp_path, values), time_axis=-1).missing
+    assert "values near -999" in str(refusal_in_the_first_pass(path))
+
+
+def test_a_gap_changes_no_other_line_of_an_uneven_grid(tmp_path, small_reads):
+    gappy = FIELD.copy()
+    gappy[3, 3, 33] = np.nan
+    whole = spod.read(FIELD).values
+    for is_lazy in (False, True):
+        values = spod.read(gappy.chunk(time=4), lazy=is_lazy).values
+        assert np.delete(values, 33, -1) == approx(np.delete(whole, 33, -1))
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_zarr_store_that_has_changed_is_not_read_on(in_place, tmp_path):
+    data = spod.read(path := zarr(tmp_path), lazy=True)
+    (2 * FIELD).chunk(time=9, x=5).to_zarr(path, mode="r+" if in_place else "w", consolidated=False)
+    with pytest.raises(spod.InputError, match=r"u\.zarr has changed"):
+        data.values_at(5)

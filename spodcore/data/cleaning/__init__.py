@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spodcore.data.cleaning.coordinates import Rearrangement, mend_axis, mend_times
-from spodcore.data.cleaning.seam import drop_last_point, end_is_repeated, looks_periodic
+from spodcore.data.cleaning.seam import Seam, drop_last_point, seam_sums, spread_of
 from spodcore.data.cleaning.values import as_field, check_magnitude, copy_time_major
 from spodcore.data.grid import Axis
 from spodcore.data.layers import Layers
@@ -25,6 +25,7 @@ class Mended:
     Attributes:
         stack: the values with time first, still writeable.
         moves: what was done along each axis, t last, for arrays that must stay aligned with them.
+        seams: what the field did at the ends of each axis, before any end point was dropped.
     """
 
     stack: Rows
@@ -33,6 +34,7 @@ class Mended:
     moves: tuple[Rearrangement, ...]
     notes: tuple[str, ...]
     layers: Layers
+    seams: tuple[Seam, ...]
 
 
 def mend(
@@ -61,28 +63,29 @@ def mend(
     layers = Layers(is_complex=stack.ndim > field.ndim)
     stack, largest = check_magnitude(stack, notes)
 
-    axes, moves = [], []
-    for position, ((axis, move), flag) in enumerate(
-        zip(grids, flags, strict=True), 1 + layers.is_complex
-    ):
+    positions = range(-len(names), 0)
+    for position, (_, move) in zip(positions, grids, strict=True):
         move.apply_in_place(stack, position)
+    seams = tuple(Seam.of(seam_sums(stack, position)) for position in positions)
+    spread, axes, moves = spread_of(stack) if periodic is None else 0.0, [], []
+    for position, (axis, move), flag, seam in zip(positions, grids, flags, seams, strict=True):
         if flag is None:
-            flag = looks_periodic(stack, position)
+            flag = seam.looks_periodic(spread)
             notes.append(
                 f"{axis.name} is taken as periodic: the field joins up across its ends."
                 if flag
                 else f"{axis.name} is taken as not periodic: the field differs at its two ends."
             )
-        if flag and end_is_repeated(stack, position, largest):
+        if flag and seam.repeats_its_end(axis.size, largest):
             notes.append(
                 f"The periodic end point is stored twice ({axis.name} = {axis.start:g} and "
                 f"{axis.end:g}); the second was dropped."
             )
-            stack = drop_last_point(stack, position)
+            stack = drop_last_point(stack, stack.ndim + position)
             axis, move = replace(axis, size=axis.size - 1), replace(move, drops_last=True)
         axes.append(replace(axis, periodic=flag))
         moves.append(move)
-    return Mended(stack, tuple(axes), times, (*moves, time_move), tuple(notes), layers)
+    return Mended(stack, tuple(axes), times, (*moves, time_move), tuple(notes), layers, seams)
 
 
 def _flags(periodic: Periodic, count: int) -> Sequence[bool | None]:

@@ -52,9 +52,15 @@ def _resample(array: Array, points: Array, axis: int) -> Array:
     # A cubic spline would spread one missing value over the whole axis, and swing out where a
     # long step follows a short one.
     gradual = np.abs(np.diff(np.log(np.diff(points)))).max() < np.log(5)
-    degree = 3 if len(points) > 3 and gradual and np.isfinite(array).all() else 1
-    spline = make_interp_spline(points, array, k=degree, axis=axis, check_finite=False)
-    return spline(np.linspace(points[0], points[-1], len(points)))
+    lines, uniform = np.moveaxis(array, axis, 0), np.linspace(points[0], points[-1], len(points))
+    # Line by line, or the values would depend on which snapshots are read together.
+    cubic = np.isfinite(lines).all(axis=0) & (len(points) > 3 and gradual)
+    resampled = np.empty(lines.shape)
+    for degree, chosen in ((3, cubic), (1, ~cubic)):
+        if chosen.any():
+            spline = make_interp_spline(points, lines[:, chosen], k=degree, check_finite=False)
+            resampled[:, chosen] = spline(uniform)
+    return np.moveaxis(resampled, 0, axis)
 
 
 def mend_axis(

@@ -1,45 +1,90 @@
 """What the field does where the two ends of an axis meet."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from spodcore.support import Array, time_blocks
 
 # Points on each side of the seam that are looked at.
-REACH = 3
+_REACH = 3
 
 
-def looks_periodic(stack: Array, axis: int) -> bool:
-    """Whether the jump across the seam is like the steps beside it, or too small to matter."""
-    first, second, before_last, last = _slabs(stack, axis, [0, 1, -2, -1])
-    if not np.isfinite(last - first).any():
-        return False
-    jump = _rms(last - first)
-    step = max(_rms(second - first), _rms(last - before_last))
-    sample = stack[:: max(1, len(stack) // 8)].astype(np.float64)
-    spread = _rms(sample - np.nanmean(sample)) if np.isfinite(sample).any() else 0.0
-    return jump <= max(2 * step, 0.01 * spread)
+class Seam(NamedTuple):
+    """Root mean squares over all snapshots, or 0 where nothing is known.
 
-
-def end_is_repeated(stack: Array, axis: int, largest: float) -> bool:
-    """Whether the last point is the first one again, as with 0 and 360°.
-
-    Equal ends do not prove it: walls, quiet margins and mirror symmetry have them too.
+    Attributes:
+        jump: from the last point to the first.
+        first_step, last_step: those beside it.
+        asymmetry: the second point less the last but one.
+        drift: of the first point from one snapshot to the next.
+        kink, kink_without: third differences across the seam, with the last point and without.
+        is_known: whether any line has a value at both ends.
     """
-    if stack.shape[axis] <= 2 * REACH:
-        return False
-    seam = _slabs(stack, axis, list(range(-REACH, REACH)))
-    before_last, last, first, second = seam[REACH - 2 : REACH + 2]
-    step = min(_rms(second - first), _rms(last - before_last))
-    quiet = 1e-6 * largest
-    if step <= quiet or not np.isfinite(last - first).any() or _rms(last - first) > 1e-3 * step:
-        return False
-    ends_move = _rms(np.diff(first, axis=0)) > max(quiet, 1e-3 * step)
-    mirrored = _rms(second - before_last) <= 1e-2 * step
-    if ends_move and not mirrored:
-        return True
-    # Otherwise the repeat shows as a kink that goes away with the last point.
-    without = np.delete(seam, REACH - 1, axis=0)
-    return _rms(np.diff(without, 3, axis=0)) < 0.5 * _rms(np.diff(seam, 3, axis=0))
+
+    jump: float
+    first_step: float
+    last_step: float
+    asymmetry: float
+    drift: float
+    kink: float
+    kink_without: float
+    is_known: bool
+
+    @classmethod
+    def of(cls, sums: Array) -> "Seam":
+        """From what `seam_sums` gives."""
+        squares, counts = sums.sum(axis=0).T
+        return cls._make([*np.sqrt(squares / np.maximum(counts, 1)).tolist(), bool(counts[0])])
+
+    def looks_periodic(self, spread: float) -> bool:
+        """Whether the jump is like the steps beside it, or too small to matter."""
+        step = max(self.first_step, self.last_step)
+        return self.is_known and self.jump <= max(2 * step, 0.01 * spread)
+
+    def plainly_jumps(self, spread: float) -> bool:
+        return self.jump > max(3 * self.first_step, 3 * self.last_step, 0.1 * spread)
+
+    def repeats_its_end(self, points: int, largest: float) -> bool:
+        """Whether the last of these many points is the first one again, as with 0 and 360°.
+
+        Equal ends do not prove it: walls, quiet margins and mirror symmetry have them too.
+        """
+        step, quiet = min(self.first_step, self.last_step), 1e-6 * largest
+        if points <= 2 * _REACH or step <= quiet or not self.is_known or self.jump > 1e-3 * step:
+            return False
+        if self.drift > max(quiet, 1e-3 * step) and self.asymmetry > 1e-2 * step:
+            return True
+        # Otherwise the repeat shows as a kink that goes away with the last point.
+        return self.kink_without < 0.5 * self.kink
+
+
+def seam_sums(stack: Array, axis: int) -> Array:
+    """For each snapshot and each measure of a `Seam`, the sum of its squares and their count."""
+    seam = np.take(stack, range(-_REACH, _REACH), axis, mode="wrap").astype(np.float64)
+    sums = []
+    for measure in _measures(np.moveaxis(seam, axis, 1)):
+        rows = measure.reshape(len(stack), -1)
+        sums.append((np.nansum(rows**2, axis=1), np.sum(~np.isnan(rows), axis=1)))
+    return np.moveaxis(np.array(sums), -1, 0)
+
+
+def _measures(seam: Array) -> Iterator[Array]:
+    before_last, last, first, second = np.moveaxis(seam[:, _REACH - 2 : _REACH + 2], 1, 0)
+    yield last - first
+    yield second - first
+    yield last - before_last
+    yield second - before_last
+    yield np.diff(first, axis=0, prepend=np.nan)
+    yield np.diff(seam, 3, axis=1)
+    yield np.diff(np.delete(seam, _REACH - 1, axis=1), 3, axis=1)
+
+
+def spread_of(stack: Array) -> float:
+    """The standard deviation of a few snapshots' values."""
+    known = np.flatnonzero([not np.isnan(snapshot).all() for snapshot in stack])
+    return float(np.nanstd(stack[known[:: max(1, len(known) // 8)]], dtype=np.float64))
 
 
 def drop_last_point(stack: Array, axis: int) -> Array:
@@ -49,12 +94,3 @@ def drop_last_point(stack: Array, axis: int) -> Array:
     for rows in time_blocks(len(stack), stack[0].size):
         packed[rows] = kept[rows].copy()
     return packed
-
-
-def _slabs(stack: Array, axis: int, indices: list[int]) -> Array:
-    return np.moveaxis(np.take(stack, indices, axis), axis, 0).astype(np.float64)
-
-
-def _rms(array: Array) -> float:
-    present = array[np.isfinite(array)]
-    return float(np.sqrt(np.mean(np.square(present)))) if present.size else 0.0

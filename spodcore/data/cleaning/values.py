@@ -106,14 +106,25 @@ def _choose_part(source: Array, asked: str | None, notes: list[str]) -> str:
         used = "both parts are kept" if asked == "both" else f"their {what} is used"
         notes.append(f"The values are complex; {used}.")
         return asked
-    imaginary = whole = 0.0
-    for block in _blocks(source):
-        present = np.ma.filled(block, np.nan).astype(np.complex128)
-        present = present[np.isfinite(present)]
-        scale = float(np.abs(present).max(initial=0))  # keeps the squares in range
-        if scale > 1e-300:
-            imaginary = np.hypot(imaginary, scale * float(np.linalg.norm(present.imag / scale)))
-            whole = np.hypot(whole, scale * float(np.linalg.norm(present / scale)))
+    share = require_real(np.vstack([part_norms(block) for block in _blocks(source)]))
+    notes.append(
+        f"The values are complex, but the imaginary part is only {share:.2g} of the norm; "
+        "it was dropped."
+    )
+    return "real"
+
+
+def part_norms(snapshots: Array) -> Array:
+    """For each complex snapshot, the norm of its imaginary part and its own."""
+    rows = np.ma.filled(snapshots, np.nan).astype(np.complex128).reshape(len(snapshots), -1)
+    rows[~np.isfinite(rows)] = 0.0
+    scale = max(float(np.abs(rows).max()), 1e-300)  # keeps the squares in range
+    return scale * np.column_stack([np.linalg.norm(p / scale, axis=1) for p in (rows.imag, rows)])
+
+
+def require_real(norms: Array) -> float:
+    """The imaginary part's share, from `part_norms`. If it is not negligible, ask the user."""
+    imaginary, whole = np.hypot.reduce(norms, axis=0).tolist()
     share = imaginary / whole if whole else 0.0
     if share >= NEGLIGIBLE_IMAGINARY:
         raise AmbiguousError(
@@ -122,11 +133,7 @@ def _choose_part(source: Array, asked: str | None, notes: list[str]) -> str:
             "complex_part",
             COMPLEX_PARTS,
         )
-    notes.append(
-        f"The values are complex, but the imaginary part is only {share:.2g} of the norm; "
-        "it was dropped."
-    )
-    return "real"
+    return share
 
 
 def check_magnitude(stack: Array, notes: list[str]) -> tuple[Array, float]:

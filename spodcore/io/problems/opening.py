@@ -12,7 +12,7 @@ from spodcore.errors import InputError
 from spodcore.io.formats.text import guess_encoding
 from spodcore.io.options import ReadOptions
 from spodcore.io.problems.toml_format import ProblemFile
-from spodcore.io.sources import PathLike, Source, named_paths
+from spodcore.io.sources import PathLike, Source, named_paths, note_source
 from spodcore.io.stored import reading
 from spodcore.io.surveying import Survey, survey
 
@@ -64,8 +64,12 @@ def open_source(
     if (saved := saved_result(files, lazy)) is not None:
         if options:
             raise InputError(f"A saved result is read as it is; {min(options)} does not apply.")
-        return _overlaid(problem_of(saved), described)
-    return as_problem(survey(files, ReadOptions.from_dict(options), lazy=lazy), described)
+        note_source(saved.data, files)
+        problem = _overlaid(problem_of(saved), described)
+    else:
+        problem = as_problem(survey(files, ReadOptions.from_dict(options), lazy=lazy), described)
+    note_source(problem.data, source)
+    return problem
 
 
 def _overlaid(problem: "Problem", described: ProblemFile) -> "Problem":
