@@ -1,5 +1,6 @@
 """A decomposition as users get it: its frames, its history, and the settings that gave it."""
 
+from spodcore.result.blanks import bridged_field
 from spodcore.result.detached import DetachedResult
 from spodcore.result.frame import Frame
 from spodcore.result.history import STOP_REASONS, History, Record
@@ -29,6 +30,7 @@ __all__ = [
     "Steps",
     "Truncations",
     "Update",
+    "bridged_field",
     "concluding",
     "overlap_energy",
     "padding_remark",

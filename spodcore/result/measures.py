@@ -10,7 +10,7 @@ import numpy as np
 
 from spodcore.linalg import LowRank
 from spodcore.result.solution import Solution
-from spodcore.support import Array
+from spodcore.support import Array, time_blocks
 from spodcore.tiles import NOISE, Demand, Point, Resources, Sums, Tile, TiledMatrix
 from spodcore.transforms import Geometry
 
@@ -63,10 +63,11 @@ def overlap_energy(geometry: Geometry, fields: Sequence[LowRank]) -> float:
     )
     for _, parts in _parts(geometry, fields):
         present = ~np.isnan(parts[0])
-        values = np.where(present, parts, 0.0).reshape(len(parts), len(present), layers, -1)
-        totals += values.sum(axis=(1, 3))
-        counts += present.reshape(values.shape[1:]).sum(axis=(0, 2))
-        squares += np.einsum("itlp,itlp->i", values, values)
+        counts += present.reshape(len(present), layers, -1).sum(axis=(0, 2))
+        for k, part in enumerate(parts):
+            values = np.where(present, part, 0.0).reshape(len(present), layers, -1)
+            totals[k] += values.sum(axis=(0, 2))
+            squares[k] += np.vdot(values, values)
     centred = squares - np.sum(totals**2 / np.maximum(counts, 1), axis=1)
     # Less than this is left by rounding alone.
     varies = centred[0] > 1e-13 * squares[0]
@@ -152,10 +153,13 @@ def _sample(geometry: Geometry) -> Array:
 
 def _parts(geometry: Geometry, fields: Sequence[LowRank]) -> Iterator[tuple[slice, list[Array]]]:
     """Block by block in time: the data and each TᵏQᵏ, on the data's grid, in float64."""
-    for block in geometry.blocks():
-        parts = [geometry.data.stack[block]]
-        for operator, field in zip(geometry.operators, fields, strict=True):
-            rows = field.rows(block)
-            operator.apply(rows, rows, block)
-            parts.append(geometry.grid.extract(rows))
-        yield block, [part.astype(np.float64, copy=False) for part in parts]
+    for read in geometry.blocks():
+        snapshots = geometry.data.stack[read]
+        # Callers make a dozen arrays of a block's size, so it is smaller than one read.
+        for own in time_blocks(len(snapshots), geometry.grid.points, min(len(snapshots), 8)):
+            block, parts = slice(read.start + own.start, read.start + own.stop), [snapshots[own]]
+            for operator, field in zip(geometry.operators, fields, strict=True):
+                rows = field.rows(block)
+                operator.apply(rows, rows, block)
+                parts.append(geometry.grid.extract(rows))
+            yield block, [part.astype(np.float64, copy=False) for part in parts]

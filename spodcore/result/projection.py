@@ -12,6 +12,8 @@ import numpy as np
 
 from spodcore.data.spikes import SpikeFinder
 from spodcore.linalg import LowRank
+from spodcore.linalg.entrywise import sum_of_squares
+from spodcore.result.blanks import bridged_weights
 from spodcore.result.history import History, Record
 from spodcore.result.solution import Solution
 from spodcore.support import Array, each, glimpse, own_threads
@@ -31,6 +33,8 @@ def projected(
 ) -> Solution:
     """With a `usual_misfit`, that of one value, outliers are left out of the fit and make up E."""
     began, modes = time.perf_counter(), [field.space for field in fields]
+    # The modes of one of several joined fields are in its unit, and the fit wants them near 1.
+    unit = math.sqrt(max((sum_of_squares(row) for own in modes for row in own), default=0)) or 1.0
     noise = None if usual_misfit is None else np.zeros(geometry.shape, dtype)
     finder = None if noise is None else SpikeFinder.suited_to(glimpse(geometry.data.stack))
     data = geometry.data
@@ -40,7 +44,10 @@ def projected(
     def of_snapshot(index: int) -> Array:
         (row,) = geometry.data_rows(np.array([index]))
         known = np.flatnonzero(~np.isnan(row))
-        shifted, values = geometry.shifted_modes(modes, index)[:, known], row[known].astype(float)
+        if not len(known):
+            return np.zeros(sum(map(len, modes)))
+        shifted = geometry.shifted_modes(modes, index)[:, known] / unit
+        values = row[known].astype(float)
         counted = np.ones(len(known), bool)
         if finder and usual_misfit is not None:
             smooth = ~np.isnan(
@@ -56,12 +63,12 @@ def projected(
         if noise is not None:
             noise[index, known] = misfit * ~counted
         squares[:, index] = np.sum(misfit[counted] ** 2), values @ values
-        return weights
+        return weights / unit
 
     with own_threads():
         weights = np.array(each(of_snapshot, range(geometry.shape[0])))
     ranks = tuple(field.rank for field in fields)
-    parts = np.split(weights, np.cumsum(ranks)[:-1], axis=1)
+    parts = [bridged_weights(own, data) for own in np.split(weights, np.cumsum(ranks)[:-1], axis=1)]
     fitted = tuple(
         LowRank(part / np.where(field.values > 0, field.values, np.inf), field.values, field.space)
         for part, field in zip(parts, fields, strict=True)

@@ -266,7 +266,7 @@ class Result:
             geometry, self._solution.fields, self.method.dtype, usual if robust else None
         )
         misfits = (each._unexplained for each in (self, Result(geometry, self.method, solution)))
-        remarks = remarks_on_projection(*misfits)
+        remarks = remarks_on_projection(geometry.data, *misfits)
         return Result(geometry, self.method, replace(solution, remarks=remarks))
 
     def at(self, times: ArrayLike) -> Array:

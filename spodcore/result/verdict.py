@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spodcore.data import Snapshots
 from spodcore.result import measures
+from spodcore.result.blanks import blank_remark
 from spodcore.result.history import LARGEST_GAP
 from spodcore.result.method import Method
 from spodcore.result.pod_baseline import pod_error, pod_misfits
@@ -27,7 +29,17 @@ _WEAKEST_WAVE = 2e-3
 def remarks_on(geometry: Geometry, method: Method, solution: Solution) -> tuple[str, ...]:
     verdict = _Verdict(geometry, method, solution)
     found = [*verdict.on_the_stop(), *verdict.on_the_noise(), *verdict.on_the_frames()]
-    return tuple(filter(None, [*solution.notes, *found, padding_remark(geometry)]))
+    on_the_data = _boundary_remark(geometry, method), blank_remark(geometry.data)
+    return tuple(filter(None, [*on_the_data, *solution.notes, *found, padding_remark(geometry)]))
+
+
+def _boundary_remark(geometry: Geometry, method: Method) -> str:
+    """Ends that were joined unasked matter where a frame moves across them, or none was found."""
+    data, grid = geometry.data, geometry.grid
+    moved = {grid.axes[a].name for operator in geometry.operators for a in operator.moved_axes}
+    jumping = data._provenance.jumping_axes
+    crossed = sorted(jumping & moved if moved else jumping)
+    return data._doubt_on(crossed) if crossed and method.name != "pod" else ""
 
 
 def padding_remark(geometry: Geometry) -> str:
@@ -43,14 +55,14 @@ def padding_remark(geometry: Geometry) -> str:
     )
 
 
-def remarks_on_projection(before: float, now: float) -> tuple[str, ...]:
+def remarks_on_projection(data: Snapshots, before: float, now: float) -> tuple[str, ...]:
     """Given the shares of their variation that the frames miss in the old and the new snapshots."""
     remark = (
         f"The modes miss {min(now, 1):.0%} of what changes in these snapshots, and only "
         f"{before:.0%} of those that they came from. Check that the motions have the same origin "
         "as then. If they do, these snapshots hold something new."
     )
-    return (remark,) if now > max(3 * before, 0.05) else ()
+    return tuple(filter(None, [blank_remark(data), remark * (now > max(3 * before, 0.05))]))
 
 
 class _Verdict:

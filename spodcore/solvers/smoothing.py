@@ -16,11 +16,11 @@ from scipy import sparse
 from scipy.linalg import solveh_banded
 
 from spodcore.linalg import LowRank
+from spodcore.linalg.differences import differences_by_order
 from spodcore.solvers.mode_products import mode_products
 from spodcore.solvers.split import Split
 from spodcore.support import Array
 
-_ORDERS = (1, 2, 4)
 # The share of ‖R‖² that each frame's smoothness may cost.
 _PRICE = 0.02
 # ω stays well above the rounding of the products of unit modes, and well below those products.
@@ -40,7 +40,7 @@ def smooth_amplitudes(split: Split) -> None:
     before = after = np.hstack([field.weights for field in fields])
     count, ends = before.shape[1], np.cumsum(split.ranks)
     owners = [slice(end - rank, end) for end, rank in zip(ends, split.ranks, strict=True)]
-    choices = {order: _differences(t, order) for order in _ORDERS if order < len(t)}
+    choices = differences_by_order(t)
     # A poor fit is no ground to let frames grow against each other.
     hold = _RIDGE + _HOLD * min(1.0, split.misfit / split.variation**2)
     for _ in range(_PASSES):
@@ -75,12 +75,3 @@ def _penalty(
     roughness = float(np.sum((differences @ amplitudes) ** 2))
     weight = np.clip(_PRICE * misfit / roughness if roughness else math.inf, *_WEIGHTS)
     return weight * (differences.T @ differences)
-
-
-def _differences(t: Array, order: int) -> sparse.csr_array:
-    """Divided differences, each of unit length, so that uneven times weigh alike."""
-    rows = sparse.eye_array(len(t), format="csr")
-    for span in range(1, order + 1):
-        steps = (t[span:] - t[:-span]) / np.ptp(t) * len(t)
-        rows = sparse.diags_array(1 / steps) @ (rows[1:] - rows[:-1])
-    return (sparse.diags_array(rows.power(2).sum(axis=1) ** -0.5) @ rows).tocsr()
