@@ -31,7 +31,8 @@ def main() -> None:
         # Names from users' files, and our own λ and ×, may be foreign to the terminal's encoding.
         sys.stdout.reconfigure(errors="replace")
     try:
-        app()
+        # On Windows, Typer would expand wildcards in every argument, as in --variable "snap_*".
+        app(windows_expand_args=False)
     except SpodError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -7,6 +7,7 @@ from typer import Argument
 from spodcore.cli.display import show
 from spodcore.cli.reading import with_reading_options
 from spodcore.cli.settings import AsJson
+from spodcore.cli.sources import expanded
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
@@ -22,7 +23,7 @@ def inspect(
     reading: dict[str, Any],
 ) -> None:
     """Show what your files hold, and every guess made in reading them."""
-    findings = _findings(files, reading)
+    findings = _findings(expanded(files), reading)
     if as_json:
         show(findings, as_json)
         return

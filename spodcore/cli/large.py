@@ -1,18 +1,16 @@
 """What `spod run` has for large data: a cluster, a bound on memory, and checkpoints."""
 
-import shutil
 import signal
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from spodcore.errors import SpodError
-from spodcore.support import byte_count, cache_folder
+from spodcore.support import byte_count
 
 if TYPE_CHECKING:
     from spodcore.tiles import Resources
@@ -28,19 +26,22 @@ Checkpoint = Annotated[
 ]
 
 _CONNECT_SECONDS = 10
-_KEPT_SECONDS = 14 * 24 * 3600
 
 
 @contextmanager
 def resources_for(
     scheduler: str | None, memory: str | None, checkpoint: Path | None
 ) -> Iterator["Resources"]:
+    """The checkpoints of runs that have ended stay until the block has ended well too."""
+    from spodcore.solvers.checkpoints import remove, usual_folder
     from spodcore.tiles import Resources
 
+    kept: list[Path] = []
     size = None if memory is None else byte_count(memory, "--memory")
     with ExitStack() as cleanup:
         client = None if scheduler is None else cleanup.enter_context(_connected(scheduler))
-        yield Resources(client, size, checkpoint or _usual_checkpoints())
+        yield Resources(client, size, checkpoint or usual_folder(), kept)
+    remove(kept)
 
 
 @contextmanager
@@ -79,15 +80,3 @@ def _connected(address: str) -> Any:
         raise SpodError(
             f"No Dask scheduler answers at {address}. Its address looks like tcp://host:8786."
         ) from None
-
-
-def _usual_checkpoints() -> Path | None:
-    """None if the folder cannot be made. Runs that nobody took up again are cleared from it."""
-    folder = cache_folder() / "checkpoints"
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        for run in folder.glob("run-*"):
-            if time.time() - run.stat().st_mtime > _KEPT_SECONDS:
-                shutil.rmtree(run, ignore_errors=True)
-        return folder
-    return None

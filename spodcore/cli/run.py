@@ -9,8 +9,9 @@ from typer import Exit, Option
 
 from spodcore.cli import automatic, large, settings as options
 from spodcore.cli.display import note, show
+from spodcore.cli.outputs import checked_output, save_or_rescue
 from spodcore.cli.reading import with_reading_options
-from spodcore.cli.sources import Size, Sources, open_problem
+from spodcore.cli.sources import Size, Sources, expanded, open_problem
 from spodcore.errors import InputError
 from spodcore.support import progress_bar
 
@@ -62,7 +63,12 @@ def run(
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
     lazy = bool(scheduler or memory) or None
+    out = checked_output(out, source := expanded(source))
     problem = open_problem(source, None if finding else shifts, size, reading, lazy)
+    if out is not None:
+        from spodcore.export.writers import check_target
+
+        check_target(problem.data, out)
     settings: dict[str, Any] = {
         "lam": lam,
         "lam_noise": lam_noise,
@@ -111,10 +117,10 @@ def run(
         if resources.client is not None:
             # It is remembered, for the findings and the remarks.
             pod_error(result.data, sum(result.ranks), client=resources.client)
+        if out is not None:
+            save_or_rescue(result, out, any(folder.exists() for folder in resources.kept or ()))
     if finding:
         problem = replace(problem, formulas=found.as_text(problem.data))
-    if out is not None:
-        result.save(out)
     findings = _findings(problem, result) | more
     if not as_json:
         del findings["remarks"]

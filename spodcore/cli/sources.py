@@ -1,5 +1,7 @@
 """From a command's SOURCE to a problem."""
 
+import glob
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +17,18 @@ Sources = Annotated[
     list[str], Argument(metavar="SOURCE", help="A built-in case, data files or a problem file.")
 ]
 Size = Annotated[str | None, Option(help="Of a simulated case: preview, classroom or paper.")]
+
+
+def expanded(sources: list[str]) -> list[str]:
+    """With ~ and wildcards worked out, which the shells of Windows leave to the program."""
+    paths = []
+    for source in sources:
+        if os.path.lexists(source):
+            paths.append(source)
+        else:
+            pattern = os.path.expanduser(source)  # noqa: PTH111 (pathlib raises on unknown users)
+            paths += sorted(glob.glob(pattern, recursive=True)) or [pattern]  # noqa: PTH207
+    return paths
 
 
 def open_problem(

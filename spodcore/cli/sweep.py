@@ -9,10 +9,12 @@ from typing import Annotated, Any
 from typer import Option
 
 from spodcore.cli import settings as options
+from spodcore.cli.outputs import checked_output
 from spodcore.cli.reading import with_reading_options
-from spodcore.cli.sources import Size, Sources, open_problem
+from spodcore.cli.sources import Size, Sources, expanded, open_problem
 from spodcore.errors import InputError
-from spodcore.support import plain, progress_bar
+from spodcore.support import plain, progress_bar, replacing
+from spodcore.support.atomic import require_other_than
 
 _USUAL_POINTS = 9
 _MOST_POINTS = 1000
@@ -45,13 +47,15 @@ def sweep(
 ) -> None:
     """Show how error and ranks depend on one or two parameters."""
     from spodcore.export import as_csv
-    from spodcore.support import replacing
     from spodcore.tuning.sweep import sweep as run_all
 
     ranges: dict[str, Any] = dict(map(_range, vary))
     if len(ranges) < len(vary):
         raise InputError("--vary names the same parameter twice.")
+    out = checked_output(out, source := expanded(source))
     problem = open_problem(source, shifts, size, reading)
+    if out is not None:
+        require_other_than(out, problem.data._provenance.files)
     if not problem.formulas:
         raise InputError("Give each frame's shift, as in --shift t --shift 0.")
     name = method.lower()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spodcore.data import Snapshots
 from spodcore.errors import TooLargeError
 from spodcore.io.saved import pack
 from spodcore.result import Result
@@ -22,12 +23,16 @@ def write_npz(result: Result, path: str | os.PathLike[str]) -> None:
 def write_mat(result: Result, path: str | os.PathLike[str]) -> None:
     from scipy.io import savemat
 
-    if (size := 8 * result.data.stack.size) > _LARGEST_MAT_ARRAY:
+    require_mat_size(result.data)
+    with replacing(path) as draft, draft.open("wb") as stream:
+        savemat(stream, _contents(result), oned_as="column")
+
+
+def require_mat_size(data: Snapshots) -> None:
+    if (size := 8 * data.stack.size) > _LARGEST_MAT_ARRAY:
         raise TooLargeError(
             f"A .mat file cannot hold {describe_bytes(size)} in one array. Use .nc."
         )
-    with replacing(path) as draft, draft.open("wb") as stream:
-        savemat(stream, _contents(result), oned_as="column")
 
 
 def _contents(result: Result) -> dict[str, Any]:

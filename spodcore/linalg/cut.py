@@ -1,5 +1,6 @@
 """Where singular values are cut off, and what both ways of finding them share."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,13 @@ SPARE, FEWEST_SPARE = 7, 3
 GRAM_RATIO = 1e-5
 # A direction may have been missed if the energy outside the subspace grows by this share of τ².
 SUSPECT_GROWTH = 0.25
+
+# Is told the bytes that long factors are about to take, and raises an error if there is no room.
+Reserve = Callable[[int], None]
+
+
+def unbounded(size: int) -> None:
+    """A `Reserve` that allows anything."""
 
 
 class Cut(NamedTuple):
@@ -28,6 +36,10 @@ class Cut(NamedTuple):
     def level(self, values: Array) -> float:
         """The height at which a direction enters or leaves the result."""
         return self.tau if self.most is None else float(values[: self.most][-1])
+
+    def unscaled(self, vectors: Array, values: Array) -> Array:
+        """diag(1/σ) Uᵀ, which takes A to its unit long factors. Rounding noise is not blown up."""
+        return (vectors / np.maximum(values, self.epsilon / 2 * values[0] or 1.0)).T
 
 
 def eigenpairs(gram: Array) -> tuple[Array, Array]:

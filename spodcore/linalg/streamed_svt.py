@@ -6,7 +6,8 @@ one pass gives both halves of a subspace iteration, for any start S:
     near = S A        far = near Aᵀ
 
 The rows of `near` are made orthonormal afterwards, by a small matrix that `far` follows. The result
-is A projected on them, and what `far` holds is the next start.
+is A projected on them, and what `far` holds is the next start. S is divided by A's rough norm, or
+`far` would be of the size of A's squares, which float32 cannot hold.
 
 There is no Gram matrix to fall back on. The subspace grows by random vectors instead. A few of them
 join every pass, to find any direction that has risen outside it.
@@ -26,10 +27,12 @@ from spodcore.linalg.cut import (
     SPARE,
     SUSPECT_GROWTH,
     Cut,
+    Reserve,
     eigenpairs,
+    unbounded,
 )
 from spodcore.linalg.lowrank import LowRank
-from spodcore.support import Array
+from spodcore.support import Array, own_threads
 
 _FRESH = 2
 _MOST_ROUNDS = 12
@@ -41,6 +44,9 @@ _LARGE, _LAG_IF_LARGE, _GROWTH = 1 << 26, 0.02, 0.4
 # A row of `near` must have this share of its squared length outside those before it, or be dropped;
 # and this share, for the result to keep its digits.
 _DEPENDENT, _INDEPENDENT = 1e4, 1e-3
+# A pass and the estimate from it hold this many arrays of the start's height and A's long side.
+# Over blocks, each thread also has a sum of its own and the next term.
+_COPIES, _COPIES_PER_THREAD = 4, 2
 
 
 class Round(NamedTuple):
@@ -62,6 +68,10 @@ class Streamed(Protocol):
     def in_slabs(self) -> bool:
         """Whether the tiles hold all times. Otherwise they hold whole snapshots."""
 
+    @property
+    def rough_norm(self) -> float:
+        """‖A‖_F, to a factor of a million or so."""
+
     def round(self, start: Array) -> Round: ...
 
 
@@ -73,42 +83,57 @@ class _Estimate(NamedTuple):
     turn: Array
     is_sharp: bool
 
+    def start(self, count: int, cut: Cut) -> Array:
+        """The first rows of `far`, for the next pass.
+
+        Rounding leaves ε σ₁/σ of the leading row in each. Below σ = σ₁√ε, that would swamp it.
+        """
+        rows, values = self.far[:count], self.values[:count]
+        if len(rows) and values[-1] < math.sqrt(cut.epsilon) * values[0]:
+            return np.ascontiguousarray(np.linalg.qr(rows.T)[0].T)
+        return rows
+
 
 class StreamedThresholder:
     """SVT and truncation for one frame, remembering the subspace between calls."""
 
-    def __init__(self) -> None:
+    def __init__(self, reserve: Reserve = unbounded) -> None:
+        self._reserve = reserve
         self._start: Array | None = None
-        self._ahead: Round | None = None
         self._rank = self._passes = 0
         # The energy outside the subspace as of the last call, and its rise in that call.
         self._outside = self._rise = 0.0
 
-    def shrink(self, matrix: Streamed, tau: float) -> LowRank:
-        return self._cut(matrix, tau, None)
+    def shrink(self, matrix: Streamed, tau: float, first: Round | None = None) -> LowRank:
+        """SVT(A, τ). `first` is what `first_pass` has just given for this matrix, if it has."""
+        return self._cut(matrix, tau, None, first)
 
     def truncate(self, matrix: Streamed, rank: int) -> LowRank:
         return self._cut(matrix, 0.0, rank) if rank else LowRank.zero(matrix.shape, matrix.dtype)
 
-    def look_ahead(self, matrix: Streamed) -> Round:
-        """Make the first pass of the next call now. That call must be for the same matrix."""
-        self._ahead = self._pass(matrix, self._rank + SPARE)
-        return self._ahead
+    def first_pass(self, matrix: Streamed) -> Round:
+        return self._pass(matrix, self._rank + SPARE)
 
     def _pass(self, matrix: Streamed, width: int) -> Round:
         start, self._passes = self._start, self._passes + 1
         if start is None:
             start = np.empty((0, matrix.shape[not matrix.in_slabs]), matrix.dtype)
         width = min(max(width, len(start) + _FRESH), *matrix.shape)
-        return matrix.round(_widened(start[:width], width, np.random.default_rng(self._passes)))
+        with own_threads() as threads:
+            copies = _COPIES + _COPIES_PER_THREAD * threads * (not matrix.in_slabs)
+        self._reserve(copies * width * max(matrix.shape) * matrix.dtype.itemsize)
+        start = _widened(start[:width], width, np.random.default_rng(self._passes))
+        return matrix.round(start / _unit(matrix))
 
-    def _cut(self, matrix: Streamed, tau: float, most: int | None) -> LowRank:
+    def _cut(
+        self, matrix: Streamed, tau: float, most: int | None, first: Round | None = None
+    ) -> LowRank:
         cut = Cut(float(tau), most, float(np.finfo(matrix.dtype).eps))
         width, is_large = (most or self._rank) + SPARE, math.prod(matrix.shape) > _LARGE
         for rounds in itertools.count(1):
             trusted = 0 if self._start is None else len(self._start)
-            near, far, gram, energy, _ = self._ahead or self._pass(matrix, width)
-            self._ahead = None
+            near, far, gram, energy, _ = first or self._pass(matrix, width)
+            first = None
             if not math.isfinite(energy):
                 raise np.linalg.LinAlgError("The matrix is not finite.")
             found = _estimate(far, gram, cut)
@@ -122,7 +147,8 @@ class StreamedThresholder:
             is_narrow = may_miss and min(trusted, len(values)) - rank < FEWEST_SPARE
             slack = SUSPECT_GROWTH * squared_level + is_large * _GROWTH * outside + rounding
             jumped = may_miss and outside - self._outside > 2 * max(self._rise, 0.0) + slack
-            lag = _squared_lag(values[:trusted], found.turn[: min(rank, trusted)] @ gram, cut)
+            overlaps = found.turn[: min(rank, trusted)] @ gram * _unit(matrix)
+            lag = _squared_lag(values[:trusted], overlaps, cut)
             left = abs(outside) + float(values[rank:] @ values[rank:])
             allowed = (_LAG_IF_LARGE if is_large else _LAG) ** 2 * (left + rounding)
             lags = lag > allowed and len(values) < min(matrix.shape)
@@ -130,16 +156,21 @@ class StreamedThresholder:
             if not (is_narrow or is_doubtful) or rounds >= _MOST_ROUNDS + math.log2(1 + rank):
                 break
             is_full = most is None and rank > len(values) - FEWEST_SPARE
-            self._start, width = found.far[: 2 * rank + SPARE], (1 + is_full) * rank + SPARE
+            self._start, width = found.start(2 * rank + SPARE, cut), (1 + is_full) * rank + SPARE
         # A rank that is growing gets room to grow as much again.
         kept = rank + SPARE - _FRESH + min(max(rank - self._rank, 0), SPARE)
-        self._start, self._rank = found.far[:kept], rank
+        self._start, self._rank = found.start(kept, cut), rank
         self._outside, self._rise = outside, outside - self._outside
         if not rank:
             return LowRank.zero(matrix.shape, matrix.dtype)
         far, near = found.far[:rank], products.times(found.turn[:rank], near)
         time, space = (far, near) if matrix.in_slabs else (near, far)
         return LowRank(time.T.astype(np.float64), values[:rank] - tau, space)
+
+
+def _unit(matrix: Streamed) -> float:
+    """A power of two, so that dividing by it changes no digit."""
+    return 2.0 ** math.frexp(matrix.rough_norm)[1]
 
 
 def _squared_lag(values: Array, overlaps: Array, cut: Cut) -> float:
@@ -173,12 +204,14 @@ def _estimate(far: Array, gram: Array, cut: Cut) -> _Estimate:
     if cut.level(values) < GRAM_RATIO * values[0]:
         _, values, transposed = np.linalg.svd(products.triangle(far))
         turn = transposed.T
-    unscaled = (turn / np.maximum(values, 1e-16 * values[0] or 1.0)).T
     # What is no more than rounding gives no direction to start from.
     real = values > 4 * cut.epsilon * values[0]
-    far = products.times(unscaled, far, overwrite=True)[: real.sum()]
-    is_sharp = bool(least[: max(cut.rank(values), 1)].min() > _INDEPENDENT)
-    return _Estimate(far, values[real], (turn.T @ whiten)[real], is_sharp)
+    far = products.times(cut.unscaled(turn, values), far, overwrite=True)[: real.sum()]
+    turn, rank = turn.T @ whiten, cut.rank(values)
+    # Whitening magnifies the rounding in `far`, which may then pass for a mode.
+    rounding = 8 * cut.epsilon * values[0] * (np.abs(turn[:rank]) @ np.sqrt(gram.diagonal()))
+    is_sharp = least[: max(rank, 1)].min() > _INDEPENDENT and (values[:rank] > rounding).all()
+    return _Estimate(far, values[real], turn[real], bool(is_sharp))
 
 
 def _whitening(gram: Array, epsilon: float) -> tuple[Array, Array]:

@@ -22,7 +22,9 @@ from spodcore.linalg.cut import (
     SPARE,
     SUSPECT_GROWTH,
     Cut,
+    Reserve,
     eigenpairs,
+    unbounded,
 )
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.lowrank import LowRank
@@ -50,8 +52,8 @@ class _Factors(NamedTuple):
 class Thresholder:
     """SVT and truncation for one frame, remembering the subspace between calls."""
 
-    def __init__(self, full_svd: bool = False) -> None:
-        self._full_svd = full_svd
+    def __init__(self, full_svd: bool = False, reserve: Reserve = unbounded) -> None:
+        self._full_svd, self._reserve = full_svd, reserve
         self._long: Array | None = None
         self._rank = self._unproved_calls = 0
         # The energy outside the subspace: as of the last call, its last rise, and its least.
@@ -91,7 +93,7 @@ class Thresholder:
             if found is None or _misses_a_direction(gram, found, cut):
                 # Drop the long factors first: on large data they are what memory peaks on.
                 found = None
-                found = _by_gram(wide, gram, cut)
+                found = _by_gram(wide, gram, cut, self._reserve)
         self._rank, kept = found.rank, found.values[: found.rank + SPARE]
         self._outside = energy - float(kept @ kept)
         self._least_outside = min(self._least_outside, self._outside)
@@ -104,6 +106,7 @@ class Thresholder:
         if long is None:
             return None
         trusted = len(long)
+        self._reserve(long.nbytes)
         # Where the rank has grown into the spare vectors, random ones join, for the next call.
         missing = min(self._rank + SPARE, len(wide)) - trusted
         for done in range(_MOST_ROUNDS):
@@ -119,7 +122,7 @@ class Thresholder:
             if trusted - rank < FEWEST_SPARE or cut.level(values) <= GRAM_RATIO * values[0]:
                 return None
             short = basis @ turn
-            long = products.times(_unscaled(turn, values), long, overwrite=True)
+            long = products.times(cut.unscaled(turn, values), long, overwrite=True)
             lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
             if lag <= _TOLERANCE**2 * energy:
                 return _Factors(short, values, long, rank)
@@ -150,14 +153,15 @@ def singular_values(matrix: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(products.gram(wide))[::-1].clip(min=0.0))
 
 
-def _by_gram(wide: Array, gram: Array, cut: Cut) -> _Factors:
+def _by_gram(wide: Array, gram: Array, cut: Cut, reserve: Reserve) -> _Factors:
     values, short = eigenpairs(gram)
     if cut.level(values) < GRAM_RATIO * values[0]:
         _, values, transposed = np.linalg.svd(products.triangle(wide))
         short = transposed.T
     rank = cut.rank(values)
     short, values = short[:, : rank + SPARE], values[: rank + SPARE]
-    return _Factors(short, values, products.times(_unscaled(short, values), wide), rank)
+    reserve(len(values) * wide[0].nbytes)
+    return _Factors(short, values, products.times(cut.unscaled(short, values), wide), rank)
 
 
 def _misses_a_direction(gram: Array, found: _Factors, cut: Cut) -> bool:
@@ -186,8 +190,3 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
         ratio = (values[-1] / values[i]) ** 2
         lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
     return lag
-
-
-def _unscaled(vectors: Array, values: Array) -> Array:
-    """diag(1/σ) Uᵀ, which takes A to its unit long factors. Rounding noise is not blown up."""
-    return (vectors / np.maximum(values, 1e-16 * values[0] or 1.0)).T

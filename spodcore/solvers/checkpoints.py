@@ -1,10 +1,12 @@
 """A run's state on disk, from which the same run goes on after an interruption."""
 
-import hashlib
+import math
 import os
 import shutil
 import time
 import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,15 +16,27 @@ import numpy as np
 from spodcore.errors import SpodError
 from spodcore.linalg import LowRank
 from spodcore.result import History, Method, Solution
-from spodcore.support import Array, LazyArray, Rows, read_blocks
+from spodcore.solvers.fingerprints import fingerprint, fingerprint_v1
+from spodcore.support import Array, LazyArray, Rows, cache_folder, read_blocks
 from spodcore.tiles.journal import CHECKPOINT_SECONDS
 from spodcore.transforms import Geometry
 
-# It is part of each folder's name, so checkpoints of another version are never read.
-_FORMAT_VERSION = 1
 # Writing takes no more than this share of a run.
 _MOST_COST = 0.1
 _LARGE = ("noise", "multiplier")
+_KEPT_SECONDS = 14 * 24 * 3600
+
+
+def usual_folder() -> Path | None:
+    """None if the folder cannot be made. Runs that nobody took up again are cleared from it."""
+    folder = cache_folder() / "checkpoints"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        for run in folder.glob("run-*"):
+            if time.time() - run.stat().st_mtime > _KEPT_SECONDS:
+                shutil.rmtree(run, ignore_errors=True)
+        return folder
+    return None
 
 
 class Checkpoints:
@@ -30,12 +44,16 @@ class Checkpoints:
 
     def __init__(
         self,
-        folder: str | os.PathLike[str],
         geometry: Geometry,
         method: Method,
         start: Solution | None,
+        folder: str | os.PathLike[str],
     ) -> None:
-        self._folder = Path(folder).expanduser() / f"run-{_fingerprint(geometry, method, start)}"
+        self._folder, self._folder_v1 = (
+            Path(folder).expanduser() / f"run-{name(geometry, method, start)}"
+            for name in (fingerprint, fingerprint_v1)
+        )
+        self._used, self._rounding = [self._folder], 100 * np.finfo(method.dtype).eps
         self._due = time.monotonic() + CHECKPOINT_SECONDS.value
         try:
             self._folder.parent.mkdir(parents=True, exist_ok=True)
@@ -46,16 +64,19 @@ class Checkpoints:
     def is_due(self) -> bool:
         return time.monotonic() >= self._due
 
-    def latest(self) -> Solution | None:
-        for folder in sorted(self._folder.glob("iteration-*"), reverse=True):
-            try:
-                return _read(folder)
-            except Exception:  # NumPy and zipfile raise many kinds on a file that is cut off
-                warnings.warn(f"The checkpoint {folder} is damaged, and is not used.", stacklevel=1)
+    def latest(self, error_of: Callable[[Solution], float]) -> Solution | None:
+        """A name of version 1 may be that of other data, so the state must still have its error."""
+        if saved := _latest_in(self._folder):
+            return saved
+        if (saved := _latest_in(self._folder_v1)) and math.isclose(
+            error_of(saved), saved.history.error[-1], rel_tol=1e-6, abs_tol=self._rounding
+        ):
+            self._used.append(self._folder_v1)
+            return saved
         return None
 
-    def write(self, solution: Solution) -> None:
-        """A failure leaves the run going, and the last checkpoint as it was."""
+    def write(self, solution: Solution) -> bool:
+        """Whether it worked. A failure leaves the run going, and the last checkpoint as it was."""
         began, draft = time.monotonic(), self._folder / "draft"
         final = self._folder / f"iteration-{len(solution.history):09d}"
         try:
@@ -70,23 +91,28 @@ class Checkpoints:
             warnings.warn(f"No checkpoint could be written: {error}.", stacklevel=1)
         cost, interval = time.monotonic() - began, CHECKPOINT_SECONDS.value
         self._due = time.monotonic() + (interval and max(interval, cost / _MOST_COST))
+        return final.exists()
 
-    def remove(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+    def finish(self, kept: list[Path] | None) -> None:
+        """Remove them, or else list their folders for whoever will."""
+        if kept is None:
+            remove(self._used)
+        else:
+            kept += self._used
 
 
-def _fingerprint(geometry: Geometry, method: Method, start: Solution | None) -> str:
-    data = geometry.data
-    sizes = [data.norm, data.variation, *(f.nuclear_norm for f in (start.fields if start else ()))]
-    # Sums differ in their last digits from one cutting of the data to another.
-    words = [_FORMAT_VERSION, method, geometry.grid, data.missing, [f"{s:.8e}" for s in sizes]]
-    digest = hashlib.sha256(repr(words).encode())
-    parts = [
-        part for frame in geometry.transforms for part in (repr(frame), *frame._paths.values())
-    ]
-    for part in (*parts, data.t, data.stack[[0, len(data.t) // 2, -1]]):
-        digest.update(np.asarray(part).tobytes())
-    return digest.hexdigest()[:20]
+def remove(folders: list[Path]) -> None:
+    for folder in folders:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _latest_in(run: Path) -> Solution | None:
+    for folder in sorted(run.glob("iteration-*"), reverse=True):
+        try:
+            return _read(folder)
+        except Exception:  # NumPy and zipfile raise many kinds on a file that is cut off
+            warnings.warn(f"The checkpoint {folder} is damaged, and is not used.", stacklevel=1)
+    return None
 
 
 def _write(solution: Solution, folder: Path) -> None:

@@ -11,7 +11,6 @@ from spodcore.errors import InputError, PaddingWarning
 from spodcore.result import Method, Progress, Result, padding_remark
 from spodcore.solvers.algorithm import Algorithm
 from spodcore.solvers.alm import ALM
-from spodcore.solvers.checkpoints import Checkpoints
 from spodcore.solvers.memory import demand_of
 from spodcore.solvers.run import Run
 from spodcore.support import progress_bar
@@ -43,7 +42,8 @@ def decompose(
         progress: show a progress bar.
         client: of a Dask cluster, whose workers then each hold a part of the arrays.
         memory: the most that this process should take, such as "4GB". By default, what is free.
-            A run that needs more keeps its arrays on disk.
+            A run that needs more keeps its arrays on disk. One whose modes outgrow it stops with
+            a checkpoint.
         checkpoint: a folder for the run's state. The same call goes on from what it finds there.
 
     Returns:
@@ -116,9 +116,7 @@ def solver_steps(
         _check_start(start, geometry)
     assert isinstance(method, Algorithm)
     resources, earlier = resources or Resources(), None if start is None else start._solution
-    plan, folder = resources.plan(demand_of(geometry, method)), resources.checkpoint
-    checkpoints = None if folder is None else Checkpoints(folder, geometry, method, earlier)
-    return Run(plan, method, checkpoints).steps(earlier)
+    return Run(resources.plan(demand_of(geometry, method)), method, earlier).steps()
 
 
 def checked_geometry(data: Snapshots, frames: Frames, method: Method) -> Geometry:

@@ -21,11 +21,11 @@ class MovingFrame:
         terms: what R counts as Qᵏ: `field`, or with momentum a point beyond it.
     """
 
-    def __init__(self, split: "Split", index: int, full_svd: bool) -> None:
+    def __init__(self, split: "Split", index: int, thresholder: TiledThresholder) -> None:
         # Weak, so that a run's arrays go as soon as the run does.
         self._split, self._index = proxy(split), index
         self.operator = split.geometry.operators[index]
-        self.thresholder = TiledThresholder(full_svd)
+        self.thresholder = thresholder
         self.field = LowRank.zero(split.geometry.shape, split.store.dtype)
         self.terms: tuple[LowRank, ...] = ()
 

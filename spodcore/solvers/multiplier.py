@@ -8,7 +8,7 @@ import numpy as np
 
 from spodcore.linalg import entrywise
 from spodcore.solvers.split import Split
-from spodcore.support import Array, LazyArray, Rows
+from spodcore.support import Array, LazyArray
 from spodcore.tiles import DATA, Point, Tile, TiledMatrix
 from spodcore.transforms import Geometry
 
@@ -37,7 +37,7 @@ class Multiplier:
         matrix = TiledMatrix(split.store, partial(_ascend, split.point, next_mu / self._mu))
         if first.operator.is_shift:
             # ALM goes on with what this leaves the first frame, so one pass serves both.
-            split.known_misfit = first.thresholder.look_ahead(matrix)
+            split.known_misfit = first.thresholder.look_ahead(matrix, first.unexplained())
         else:
             split.known_misfit = sum(split.store.each(partial(_misfit_after, matrix.entries)))
         split.mu = self._mu = next_mu
@@ -51,12 +51,14 @@ class Multiplier:
         return math.sqrt(np.sum(energies, axis=0).max())
 
 
-def scaled_multiplier(geometry: Geometry, aim: Rows) -> LazyArray:
+def scaled_multiplier(geometry: Geometry, aim: LazyArray) -> LazyArray:
     """Y/μ, given Q + Y/μ."""
 
     def read(rows: range) -> Array:
         times = slice(rows.start, rows.stop)
-        return np.nan_to_num(aim[times] - geometry.data_rows(times).astype(aim.dtype), copy=False)
+        own = aim[times]
+        own -= geometry.data_rows(times).astype(aim.dtype, copy=False)
+        return np.nan_to_num(own, copy=False)
 
     return LazyArray(aim.shape, aim.dtype, read)
 

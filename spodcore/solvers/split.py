@@ -11,8 +11,7 @@ import numpy as np
 from spodcore.linalg import LowRank, entrywise
 from spodcore.solvers.moving_frame import MovingFrame
 from spodcore.support import Rows
-from spodcore.tiles import DATA, NOISE, Point, Store, Tile
-from spodcore.transforms import Geometry
+from spodcore.tiles import DATA, NOISE, Plan, Point, Store, Tile, TiledThresholder
 
 
 class Split:
@@ -28,7 +27,8 @@ class Split:
         noise_size: ‖E‖₁.
     """
 
-    def __init__(self, geometry: Geometry, store: Store, full_svd: bool, noisy: bool) -> None:
+    def __init__(self, plan: Plan, store: Store, noisy: bool) -> None:
+        geometry = plan.demand.geometry
         self.geometry, self.store, self.has_noise = geometry, store, noisy
         self.aim = DATA
         self.mu: float | None = None
@@ -41,7 +41,9 @@ class Split:
         self.data_norm = math.sqrt(squares)
         self.mean_magnitude = absolutes / max(self.count, 1)
         self.noise_size = 0.0
-        self.frames = [MovingFrame(self, k, full_svd) for k in range(len(geometry.operators))]
+        reserve = partial(plan.resources.reserve, store)
+        thresholder = partial(TiledThresholder, plan.demand.full_svd, reserve)
+        self.frames = [MovingFrame(self, k, thresholder()) for k in range(len(geometry.operators))]
 
     @property
     def point(self) -> Point:

@@ -1,5 +1,6 @@
 """The memory and the cores that this process may use, in a container too."""
 
+import ctypes
 import math
 import os
 from collections.abc import Iterator
@@ -46,6 +47,12 @@ def _unmapped_bytes() -> Iterator[int]:
 def used_bytes() -> int:
     """The memory that this process holds."""
     return int(psutil.Process().memory_info().rss)
+
+
+def return_freed_memory() -> None:
+    """glibc keeps freed arrays of up to 32 MB for later, and they count as used."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _cores_of_quotas() -> Iterator[int]:

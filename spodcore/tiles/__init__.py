@@ -8,7 +8,7 @@ from spodcore.tiles.attendance import Attendance, WorkerState
 from spodcore.tiles.cutting import Cutting
 from spodcore.tiles.demand import Demand
 from spodcore.tiles.matrix import TiledMatrix, TiledThresholder
-from spodcore.tiles.resources import Plan, Resources
+from spodcore.tiles.resources import OutgrownError, Plan, Resources
 from spodcore.tiles.store import LocalStore, Store, Sums
 from spodcore.tiles.tile import DATA, NOISE, Modes, Point, Tile
 
@@ -20,6 +20,7 @@ __all__ = [
     "Demand",
     "LocalStore",
     "Modes",
+    "OutgrownError",
     "Plan",
     "Point",
     "Resources",

@@ -9,15 +9,13 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from spodcore.data import Snapshots, like
-from spodcore.data.moments import Moments, Sizes
+from spodcore.data import like
 from spodcore.errors import SpodError
 from spodcore.support import Array, LazyArray, Rows, on_disk, read_blocks
 from spodcore.support.threads import dealt
@@ -73,6 +71,7 @@ class ClusterStore(Store):
         return np.concatenate(found, axis=int(self.cutting.in_slabs))
 
     def fill(self, name: str, source: Rows) -> None:
+        self.passes += 1
         step = partial(self._send, name, on_disk(source))
         list(self._on_parts(step))
         self._journal.steps.append(step)
@@ -84,6 +83,7 @@ class ClusterStore(Store):
         self._pool.shutdown(wait=False)
 
     def _passed(self, method: str, work: Callable[[Tile], Any]) -> Iterator[Any]:
+        self.passes += 1
         began, arrays = time.monotonic(), dict[str, np.dtype]()
         for answer, changed in self._on_parts(lambda _, link: link.ask(Part.call, method, work)):
             arrays |= changed
@@ -167,21 +167,3 @@ def _reads_for_itself(link: Link, geometry: object) -> bool:
     except Exception:
         return False
     return True
-
-
-def survey(client: Any, data: Snapshots) -> None:
-    """Have the workers take the data's moments, if they can read it."""
-    if "_sizes" in vars(data):
-        return
-    count, workers = len(data.t), Attendance(client).awaited()
-    shares = dealt(list(range(count)), min(len(workers), count))
-    with suppress(Exception):
-        stack = data.stack
-        futures = [
-            client.submit(partial(Moments.of, stack, slice(own[0], own[-1] + 1)), pure=False)
-            for own in shares
-        ]
-        moments = futures.pop().result()
-        while futures:
-            moments += futures.pop().result()
-        data._sizes = Sizes.of(moments, stack.size, data.layers)

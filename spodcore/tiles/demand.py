@@ -77,10 +77,14 @@ class Demand:
         threads = min(available_cores(), len(cutting.regions))
         return _BUFFERS * threads * cutting.tile_entries * np.dtype(self.dtype).itemsize
 
+    @property
+    def factor_bytes(self) -> int:
+        """What the modes need to begin with."""
+        return _FEWEST_FACTOR_ROWS * self.array_bytes // self.geometry.shape[0]
+
     def least_bytes(self, cutting: Cutting) -> int:
         """What it needs with its arrays on disk."""
-        factors = _FEWEST_FACTOR_ROWS * self.array_bytes // self.geometry.shape[0]
-        return self.buffer_bytes(cutting) + factors
+        return self.buffer_bytes(cutting) + self.factor_bytes
 
     def cut_for(self, room: float, at_least: int) -> Cutting:
         """With blocks so low that their buffers take a third of the room at most, if any are."""

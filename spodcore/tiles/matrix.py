@@ -1,14 +1,14 @@
 """A matrix that is given by a function of a tile, and its thresholding."""
 
-from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spodcore.linalg import LowRank, StreamedThresholder, Thresholder, singular_values, strips
+from spodcore.linalg.cut import Reserve, unbounded
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.streamed_svt import Round
 from spodcore.support import Array
@@ -16,7 +16,7 @@ from spodcore.tiles.store import Store, Sums
 from spodcore.tiles.tile import Modes, Tile
 
 # The matrix on a tile, perhaps with a number to be summed on the way.
-Entries = Callable[[Tile], Any]
+Entries = partial[Any]
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,16 @@ class TiledMatrix:
     @property
     def in_slabs(self) -> bool:
         return self.store.cutting.in_slabs
+
+    @property
+    def rough_norm(self) -> float:
+        return self.store.data_norm
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for the same function of the same factors, with no pass over the store between."""
+        entries = self.entries
+        return self.store, self.store.passes, entries.func, entries.args, entries.keywords
 
     def round(self, start: Array) -> Round:
         """One pass of subspace iteration."""
@@ -65,28 +75,44 @@ class TiledMatrix:
         return float(StreamedThresholder().truncate(self, 1 + cluster).values.max(initial=0.0))
 
 
+class _Ahead(NamedTuple):
+    """A matrix written out, or the first pass over it, and the identity of that matrix."""
+
+    identity: tuple[object, ...]
+    work: Any
+
+
 class TiledThresholder:
     """SVT and truncation for one frame. The store says whether its matrix is streamed."""
 
-    def __init__(self, full_svd: bool = False) -> None:
-        self._whole, self._streamed = Thresholder(full_svd), StreamedThresholder()
-        self._ahead: Array | None = None
+    def __init__(self, full_svd: bool = False, reserve: Reserve = unbounded) -> None:
+        self._whole, self._streamed = Thresholder(full_svd, reserve), StreamedThresholder(reserve)
+        self._ahead: _Ahead | None = None
 
     def shrink(self, matrix: TiledMatrix, tau: float) -> LowRank:
-        if matrix.store.writes_out:
-            return self._whole.shrink(self._written_out(matrix), tau)
-        return self._streamed.shrink(matrix, tau)
+        if not matrix.store.writes_out:
+            return self._streamed.shrink(matrix, tau, self._done_ahead(matrix))
+        whole = self._done_ahead(matrix)
+        return self._whole.shrink(matrix.written_out()[0] if whole is None else whole, tau)
 
     def truncate(self, matrix: TiledMatrix, rank: int) -> LowRank:
         if matrix.store.writes_out:
-            return self._whole.truncate(self._written_out(matrix), rank)
+            return self._whole.truncate(matrix.written_out()[0], rank)
         return self._streamed.truncate(matrix, rank)
 
-    def look_ahead(self, matrix: TiledMatrix) -> float:
-        """Make the next call's first pass now, and give its tally. The matrix must not change."""
-        if not matrix.store.writes_out:
-            return float(self._streamed.look_ahead(matrix).tally)
-        self._ahead, tally = matrix.written_out()
+    def look_ahead(self, step: TiledMatrix, gives: TiledMatrix) -> float:
+        """Make a pass that changes the store, and give its tally.
+
+        Its entries are those that `gives` has afterwards. If that matrix is the next to be shrunk,
+        and nothing has come between, a pass is spared.
+        """
+        work: Array | Round
+        if step.store.writes_out:
+            work, tally = step.written_out()
+        else:
+            work = self._streamed.first_pass(step)
+            tally = float(work.tally)
+        self._ahead = _Ahead(gives.identity, work)
         return tally
 
     def copy(self) -> "TiledThresholder":
@@ -95,9 +121,9 @@ class TiledThresholder:
         twin._whole, twin._streamed = copy(self._whole), copy(self._streamed)
         return twin
 
-    def _written_out(self, matrix: TiledMatrix) -> Array:
+    def _done_ahead(self, matrix: TiledMatrix) -> Any:
         ahead, self._ahead = self._ahead, None
-        return matrix.written_out()[0] if ahead is None else ahead
+        return ahead.work if ahead and ahead.identity == matrix.identity else None
 
 
 def _on_slab(entries: Entries, start: Array, tile: Tile) -> Sums:

@@ -12,7 +12,6 @@ import secrets
 import weakref
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -83,9 +82,14 @@ def _serve(key: str, kept: list[int], message: tuple[bytes, list[Array]]) -> Any
             number, modes = reference
             return held[number] if modes is None else held.setdefault(number, modes)
 
-    function, arguments = Unpickler(io.BytesIO(message[0]), buffers=message[1]).load()
-    with limited_threads(get_worker().state.nthreads), own_threads():
-        return function(part, *arguments)
+    worker = get_worker()
+    try:
+        function, arguments = Unpickler(io.BytesIO(message[0]), buffers=message[1]).load()
+        with limited_threads(worker.state.nthreads), own_threads():
+            return function(part, *arguments)
+    except (OSError, KeyError, CancelledError) as error:
+        # As they are, they would be taken for Dask's own, which tell of a lost worker.
+        raise SpodError(f"The work failed on the worker {worker.address}: {error!r}") from error
 
 
 class _Columns:
@@ -107,9 +111,14 @@ class Link:
         self._columns, self._key = columns, secrets.token_hex(8)
         self._sent: dict[int, weakref.ref[Array]] = {}
         self._numbers, self.traffic = itertools.count(), 0
-        owner = client.submit(_Owner, self._key, actor=True, workers=[address], pure=False)
-        self._futures = [owner]
-        if error := self._patiently(owner.exception):
+        self._futures: list[Any] = []
+
+        def settle() -> BaseException | None:
+            place = {"workers": [address]}
+            self._futures.append(client.submit(_Owner, self._key, actor=True, pure=False, **place))
+            return self._futures[0].exception()
+
+        if error := self._patiently(settle):
             raise SpodError(
                 f"The worker {address} cannot run sPOD Explorer: {error}. Install this same "
                 "version on every worker."
@@ -136,8 +145,9 @@ class Link:
         return answer
 
     def close(self) -> None:
-        with suppress(Exception):
-            self._client.cancel(self._futures)
+        """Dask drops the work and the part. Unlike cancelling, this waits for no scheduler."""
+        for future in self._futures:
+            future.release()
 
     def _patiently(self, work: Callable[[], Any]) -> Any:
         from distributed import KilledWorker
@@ -147,6 +157,10 @@ class Link:
         except (OSError, KeyError, KilledWorker, CancelledError) as error:
             # Those are Dask's ways to tell of a worker that went away.
             raise LostError from error
+        except Exception:
+            # With a client that has lost its scheduler, any call may fail. Then that is the cause.
+            self._attendance.present()
+            raise
 
     def _packed(self, call: object) -> tuple[bytes, list[Array]]:
         import cloudpickle

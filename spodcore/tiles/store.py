@@ -62,9 +62,11 @@ class Store(ABC):
 
     Attributes:
         writes_out: whether a matrix may be written out whole.
+        data_norm: ‖Q‖_F, by which passes keep their products in range.
+        passes: how many there have been. Each may change the arrays, and uses the buffers.
     """
 
-    writes_out = False
+    writes_out, data_norm, passes = False, 1.0, 0
 
     def __init__(self, cutting: Cutting, dtype: str) -> None:
         self.cutting, self.dtype, self.shape = cutting, np.dtype(dtype), cutting.span.shape
@@ -98,8 +100,11 @@ class Store(ABC):
         """An array as it is now, in memory if the store's own are."""
         return on_disk(self.view(name))
 
+    def move_to_disk(self) -> None:  # noqa: B027
+        """Between passes, give up the memory that its arrays take in this process."""
+
     @abstractmethod
-    def close(self, keeping: str = "") -> Rows | None:
+    def close(self, keeping: str = "") -> LazyArray | None:
         """Free the arrays. One is handed over, if it exists and keeping it costs no work."""
 
 
@@ -147,12 +152,14 @@ class LocalStore(Store):
             tile.source = matrix[region]
 
     def each(self, work: Callable[[Tile], Value]) -> list[Value]:
+        self.passes += 1
         if len(self.tiles) == 1:
             return [work(self.tiles[0])]
         done = side_by_side(lambda share: list(map(work, share)), shares(self.tiles, 1))
         return [value for share in done for value in share]
 
     def total(self, work: Callable[[Tile], Sums]) -> Sums:
+        self.passes += 1
         first, *others = zip(self.cutting.regions, self.tiles, strict=True)
         total = Total(self._span)
         total.add(first[0], work(first[1]))
@@ -174,6 +181,7 @@ class LocalStore(Store):
         return np.concatenate(parts, axis=int(self.cutting.in_slabs))
 
     def fill(self, name: str, source: Rows) -> None:
+        self.passes += 1
         for rows in read_blocks(source, self._span.rows):
             self.put(name, rows.start, source[rows])
 
@@ -183,10 +191,20 @@ class LocalStore(Store):
         overlaps = self._overlaps(range(first, first + len(block)))
         each(lambda at: at[0].shelf.write(name, block[at[2], at[0].columns], at[1].start), overlaps)
 
+    def move_to_disk(self) -> None:
+        if self._on_disk or len(self.tiles) == 1:
+            return
+        file, self._on_disk = ScratchFile(), True
+        for tile in self.tiles:
+            shelf = DiskShelf(tile.shape, file, tile.buffers)
+            for name in tile.shelf.arrays:
+                shelf.write(name, tile.shelf.read(name))
+            tile.shelf, tile.remembered = shelf, {}
+
     def copy(self, name: str) -> Rows:
         return super().copy(name) if self._on_disk else self.view(name)[:]
 
-    def close(self, keeping: str = "") -> Rows | None:
+    def close(self, keeping: str = "") -> LazyArray | None:
         buffers = Buffers()
         vars(self).pop("spare_matrix", None)
         for tile in self.tiles:

@@ -1,6 +1,7 @@
 """The whole automatic run: find the shifts, choose the parameters, solve, and refit."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -59,6 +60,7 @@ def auto(
     progress: bool = False,
     client: Any = None,
     memory: int | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find the frames unless they are given, choose the ranks, solve, and refit.
 
@@ -68,7 +70,8 @@ def auto(
         target_error: choose the fewest modes that reach this relative error.
         max_modes: a limit on the sum of the ranks. It comes before the target.
         progress: show a progress bar.
-        client, memory: as for `decompose`. The frames and parameters are chosen in this process.
+        client, memory, checkpoint: as for `decompose`, for the runs on the whole data. The frames
+            and parameters are chosen in this process.
 
     Returns:
         The decomposition. Read its `remarks`.
@@ -79,7 +82,7 @@ def auto(
         >>> result.ranks, result.error < 1e-3, result.remarks
         ((1,), True, ())
     """
-    resources = Resources(client, memory)
+    resources = Resources(client, memory, checkpoint)
     steps = auto_steps(
         data, frames, target_error=target_error, max_modes=max_modes, resources=resources
     )

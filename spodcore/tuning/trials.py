@@ -62,7 +62,7 @@ class Trials:
         self._trials: list[Trial] = []
         plan = Resources().plan(Demand(self._geometry, "float64"))
         with own_threads():
-            split = Split(self._geometry, plan.opened(), False, False)
+            split = Split(plan, plan.opened(), noisy=False)
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 

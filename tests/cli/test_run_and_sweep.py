@@ -1,32 +1,14 @@
 """`spod run` and `spod sweep`, as a shell would call them."""
 
 import json
-import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from pytest import approx
 
 import spodcore as spod
-from spodcore.cli import main
 
 KDV = Path(__file__).parents[3] / "shared" / "data" / "kdv_two_solitons.mat"
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    x, t = np.arange(40.0)[:, None], np.arange(16.0)
-    np.save("wave.npy", np.exp(-(((x - 10 - t) / 2) ** 2)))
-
-    def call(line, *more):
-        monkeypatch.setattr(sys, "argv", ["spod", *line.split(), *map(str, more)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_a_built_in_case_brings_its_shifts_and_preset(command):

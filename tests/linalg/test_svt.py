@@ -1,11 +1,48 @@
-"""Thresholding on matrices whose singular values are known by construction."""
+"""Thresholding by every route, on matrices whose singular values are known by construction."""
+
+from functools import partial
 
 import numpy as np
 import pytest
 
-from spodcore.linalg import thin
-from spodcore.linalg.svt import Thresholder
-from tests.problems import distance
+import spodcore as spod
+from spodcore.linalg import streamed_svt, thin
+from spodcore.tiles import Cutting, LocalStore, Modes, TiledMatrix, TiledThresholder
+from spodcore.tiles.cutting import Region
+from spodcore.transforms import Geometry
+
+
+def part_of(matrix, tile):
+    return matrix.space[tile.rows, tile.columns].copy()
+
+
+class Route:
+    """One thresholder, which is given arrays. `lag` is the share of the rest that it may be off."""
+
+    def __init__(self, name, lag):
+        self.name, self.lag, self.thresholder = name, lag, TiledThresholder()
+
+    def tiled(self, matrix):
+        count, points = matrix.shape
+        geometry = Geometry.of(spod.Snapshots(np.ones((points // 10, 10, count))), [spod.Shift()])
+        cutting = Cutting.in_blocks(geometry, 32)
+        if self.name == "slabs":
+            columns = (slice(first, first + 30) for first in range(0, points, 30))
+            cutting = Cutting(tuple(Region(slice(0, count), own) for own in columns), depth=1)
+        store = LocalStore(geometry, matrix.dtype.name, cutting, writes_out=self.name == "dense")
+        store.data_norm = float(np.linalg.norm(matrix.astype(np.float64)))
+        return TiledMatrix(store, partial(part_of, Modes(matrix)))
+
+    def shrink(self, matrix, tau):
+        return self.thresholder.shrink(self.tiled(matrix), tau)
+
+
+@pytest.fixture(params=["dense", "blocks", "slabs", "blocks if large", "slabs if large"])
+def route(request, monkeypatch):
+    name, is_large = request.param.split()[0], "large" in request.param
+    monkeypatch.setattr(streamed_svt, "_LARGE", 0 if is_large else np.inf)
+    lag = streamed_svt._LAG_IF_LARGE if is_large else streamed_svt._LAG
+    return Route(name, 0.0 if name == "dense" else lag)
 
 
 class Spectrum:
@@ -21,70 +58,94 @@ class Spectrum:
     def matrix(self, values):
         return (self.left[:, : len(values)] * values) @ self.right[:, : len(values)].T
 
-    def check(self, thresholder, values, tau, tolerance=1e-6, dtype=np.float64):
+    def assert_near(self, found, kept, rest, route, tolerance):
+        allowed = tolerance * np.linalg.norm(kept) + 2 * route.lag * np.linalg.norm(rest)
+        assert np.linalg.norm(found.rows(slice(None)) - self.matrix(kept)) <= allowed
+
+    def check(self, route, values, tau, tolerance=1e-6, dtype=np.float64):
         values = np.asarray(values, float)
-        found = thresholder.shrink(self.matrix(values).astype(dtype), tau)
-        assert found.rank == np.count_nonzero(values > tau)
-        expected = self.matrix(np.maximum(values - tau, 0))
-        assert distance(found.rows(slice(None)), expected) < tolerance
+        found = route.shrink(self.matrix(values).astype(dtype), tau)
+        blur = route.lag * tau
+        assert np.sum(values > tau + blur) <= found.rank <= np.sum(values > tau - blur)
+        self.assert_near(
+            found, np.maximum(values - tau, 0), values[values <= tau], route, tolerance
+        )
 
 
 @pytest.mark.parametrize("shape", [(90, 150), (150, 90)])
-def test_the_rank_may_jump_up_and_down(shape):
-    spectrum, thresholder = Spectrum(shape), Thresholder()
+def test_the_rank_may_jump_up_and_down(shape, route):
+    spectrum = Spectrum(shape)
     for rank in (2, 2, 30, 30, 3, 80, 1, 12):
-        spectrum.check(thresholder, [*np.linspace(9, 2, rank), *[0.3] * (90 - rank)], tau=1.0)
+        spectrum.check(route, [*np.linspace(9, 2, rank), *[0.3] * (90 - rank)], tau=1.0)
 
 
-def test_a_direction_that_jumps_from_outside_the_subspace_is_found_at_once():
-    spectrum, thresholder = Spectrum(diagonal=True), Thresholder()
-    values = np.array([9, 5, *np.linspace(0.6, 0.1, 88)])
-    spectrum.check(thresholder, values, tau=1.0)
-    spectrum.check(thresholder, values, tau=1.0)
+def test_a_direction_that_jumps_from_outside_the_subspace_is_found_soon(route):
+    spectrum, values = Spectrum(diagonal=True), np.array([9, 5, *np.linspace(0.6, 0.1, 88)])
+    spectrum.check(route, values, tau=1.0)
+    spectrum.check(route, values, tau=1.0)
     values[70] = 1.05
-    spectrum.check(thresholder, values, tau=1.0)
+    # The Gram matrix shows it at once. Without one, a few random vectors must grow into it.
+    for _ in range(2 * (route.name != "dense")):
+        route.shrink(spectrum.matrix(values), 1.0)
+    spectrum.check(route, values, tau=1.0)
 
 
-def test_a_direction_that_rises_while_others_fall_is_found_within_twenty_calls():
-    spectrum, thresholder = Spectrum(diagonal=True), Thresholder()
-    values = np.array([9, 5, *np.linspace(0.6, 0.3, 88)])
-    spectrum.check(thresholder, values, tau=1.0)
+def test_a_direction_that_rises_while_others_fall_is_found_within_twenty_calls(route):
+    spectrum, values = Spectrum(diagonal=True), np.array([9, 5, *np.linspace(0.6, 0.3, 88)])
+    spectrum.check(route, values, tau=1.0)
     values[20:40], values[70] = 0.0, 1.5
-    ranks = [thresholder.shrink(spectrum.matrix(values), 1.0).rank for _ in range(20)]
+    ranks = [route.shrink(spectrum.matrix(values), 1.0).rank for _ in range(20)]
     assert ranks[-1] == 3
 
 
-def test_values_that_cluster_at_the_threshold():
-    spectrum, thresholder = Spectrum(), Thresholder()
-    cluster = np.linspace(1 + 1e-6, 1 - 1e-6, 30)
+def test_values_that_cluster_at_the_threshold(route):
+    spectrum, cluster = Spectrum(), np.linspace(1 + 1e-6, 1 - 1e-6, 30)
     for drift in np.linspace(-1.1e-6, 1.1e-6, 8):
-        spectrum.check(thresholder, [20, 10, *(cluster + drift)], tau=1.0)
+        spectrum.check(route, [20, 10, *(cluster + drift)], tau=1.0)
 
 
 @pytest.mark.parametrize(
     ("dtype", "smallest", "tolerance"), [(np.float64, 1e-12, 1e-13), (np.float32, 1e-5, 1e-6)]
 )
-def test_a_threshold_far_below_the_largest_value(dtype, smallest, tolerance):
-    spectrum, thresholder = Spectrum(), Thresholder()
-    for _ in range(2):
-        spectrum.check(thresholder, np.geomspace(1, smallest, 13), smallest / 2, tolerance, dtype)
+def test_a_threshold_far_below_the_largest_value(dtype, smallest, tolerance, route):
+    values = np.geomspace(1, smallest, 13)
+    # The first call may stop as soon as it lags little, which is measured against √ε at least.
+    Spectrum().check(route, values, smallest / 2, tolerance * (1 + 1e3 * route.lag), dtype)
+    Spectrum().check(route, values, smallest / 2, tolerance, dtype)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("dtype", "scale"),
+    [("float32", 1e-24), ("float32", 1e24), ("float64", 1e-99), ("float64", 1e99)],
+)
+def test_the_unit_does_not_matter(dtype, scale, route):
+    for values in ([9, 5, 2], [9, 5, 2], [9, 5, 4, 3, *[0.3] * 40]):
+        Spectrum().check(route, scale * np.array(values), scale, 1e-3, dtype)
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_without_a_threshold_rounding_noise_is_not_counted(dtype):
-    Spectrum().check(Thresholder(), [3, 2, 1], 0.0, dtype=dtype)
+def test_without_a_threshold_rounding_noise_is_not_counted(dtype, route):
+    Spectrum().check(route, [3, 2, 1], 0.0, dtype=dtype)
 
 
-def test_zero_gives_rank_zero():
-    thresholder = Thresholder()
-    assert [thresholder.shrink(np.zeros((40, 60)), tau).rank for tau in (1.0, 0.0, 1.0)] == [0] * 3
+def test_zero_gives_rank_zero(route):
+    assert [route.shrink(np.zeros((40, 60)), tau).rank for tau in (1.0, 0.0, 1.0)] == [0] * 3
 
 
-def test_truncation_is_the_best_approximation():
-    spectrum, thresholder, values = Spectrum(), Thresholder(), 0.8 ** np.arange(90)
+def test_truncation_is_the_best_approximation(route):
+    spectrum, values = Spectrum(), 0.8 ** np.arange(90)
     for _ in range(2):
-        found = thresholder.truncate(spectrum.matrix(values), 5)
-        assert distance(found.rows(slice(None)), spectrum.matrix(values[:5])) < 1e-10
+        found = route.thresholder.truncate(route.tiled(spectrum.matrix(values)), 5)
+        spectrum.assert_near(found, values[:5], values[5:], route, 1e-10)
+
+
+def test_a_pass_made_ahead_serves_only_the_matrix_that_it_was_made_for(route):
+    spectrum = Spectrum()
+    first = route.tiled(spectrum.matrix([9, 5]))
+    other = TiledMatrix(first.store, partial(part_of, Modes(spectrum.matrix([7, 6, 4]))))
+    route.thresholder.look_ahead(first, first)
+    assert route.thresholder.shrink(other, 1.0).values == pytest.approx([6, 5, 3])
 
 
 @pytest.mark.parametrize("rows", [1, 6, 7, 8])
