@@ -5,13 +5,14 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 # Many tests start a Python of their own, which should not have to compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all kernels test-lowest lint benchmark
+.PHONY: run test test-slow test-all kernels test-lowest lint benchmark
 
 run: .venv/installed
 	$(BIN)/panel serve app --address localhost --show
 
 test: CHOSEN := not slow
-test test-all: .venv/installed-for-tests
+test-slow: CHOSEN := slow
+test test-slow test-all: .venv/installed-for-tests
 	$(BIN)/python -m tests.browser.find_chromium
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -m "$(CHOSEN)"
 
