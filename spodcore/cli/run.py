@@ -122,12 +122,13 @@ def run(
     if finding:
         problem = replace(problem, formulas=found.as_text(problem.data))
     findings = _findings(problem, result) | more
+    verdict = result.verdict(problem.clean)
     if not as_json:
-        del findings["remarks"]
+        findings |= {"remarks": None, "verdict": str(verdict)}
         if not result.method.has_noise_term:
             del findings["frames_error"]
     show(findings, as_json)
-    for remark in () if as_json else result.remarks:
+    for remark in () if as_json else verdict.remarks:
         print(f"Remark: {remark}")
 
 

@@ -40,7 +40,7 @@ def write_report(
 <html lang="en"><meta charset="utf-8"><title>{heading}</title><style>{_STYLE}</style>
 <h1>{heading}</h1>
 {_table(result, clean, earlier)}
-{_remarks(result)}
+{_remarks(result.verdict(clean).remarks)}
 {_figures(result)}
 </html>
 """
@@ -65,6 +65,7 @@ def _table(result: Result, clean: Array | None, earlier: Sequence[Method | None]
         **summary_of(result, clean),
         "frames_error": result.frames_error if result.method.has_noise_term else None,
         "remarks": None,
+        "verdict": str(result.verdict(clean)),
         "stop_reason": STOP_REASONS[result.stop_reason],
         "notes": " ".join(data.notes) or None,
     }
@@ -74,8 +75,8 @@ def _table(result: Result, clean: Array | None, earlier: Sequence[Method | None]
     )
 
 
-def _remarks(result: Result) -> str:
-    items = "".join(f"<li>{escape(remark)}" for remark in result.remarks)
+def _remarks(remarks: Sequence[str]) -> str:
+    items = "".join(f"<li>{escape(remark)}" for remark in remarks)
     return f"<h2>Remarks</h2><ul>{items}</ul>" if items else ""
 
 

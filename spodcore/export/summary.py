@@ -1,5 +1,6 @@
 """The numbers by which a result is judged, for the command, the dashboard and the report."""
 
+from dataclasses import asdict
 from typing import Any
 
 from spodcore.result import Result, pod_error
@@ -24,4 +25,5 @@ def summary_of(result: Result, clean: Array | None = None) -> dict[str, Any]:
         "seconds": result.seconds,
         "stop_reason": result.stop_reason,
         "remarks": list(result.remarks),
+        "verdict": asdict(result.verdict(clean)),
     }

@@ -1,6 +1,7 @@
 """A decomposition as users get it: its frames, its history, and the settings that gave it."""
 
 from spodcore.result.blanks import bridged_field
+from spodcore.result.caveats import padding_remark
 from spodcore.result.detached import DetachedResult
 from spodcore.result.frame import Frame
 from spodcore.result.history import STOP_REASONS, History, Record
@@ -12,7 +13,7 @@ from spodcore.result.progress import Progress, Steps, Update, solved, within
 from spodcore.result.result import Result, concluding
 from spodcore.result.solution import CrossValidation, Solution
 from spodcore.result.truncation import MOST_MODES, Truncations, truncation_steps
-from spodcore.result.verdict import padding_remark
+from spodcore.result.verdict import NextStep, Verdict
 
 __all__ = [
     "MOST_MODES",
@@ -22,6 +23,7 @@ __all__ = [
     "Frame",
     "History",
     "Method",
+    "NextStep",
     "Parts",
     "Progress",
     "Record",
@@ -30,6 +32,7 @@ __all__ = [
     "Steps",
     "Truncations",
     "Update",
+    "Verdict",
     "bridged_field",
     "concluding",
     "overlap_energy",

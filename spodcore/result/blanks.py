@@ -7,8 +7,6 @@ from spodcore.linalg import LowRank
 from spodcore.linalg.differences import interpolated
 from spodcore.support import Array
 
-_MOST_NAMED = 5
-
 
 def bridged_weights(weights: Array, data: Snapshots) -> Array:
     """One frame's (nt, rank) weights, interpolated in time where the snapshots are blank."""
@@ -22,15 +20,3 @@ def bridged_field(field: LowRank, data: Snapshots) -> LowRank:
         return field
     time, values, turn = np.linalg.svd(bridged_weights(field.weights, data), full_matrices=False)
     return LowRank(time, values, turn.astype(field.space.dtype) @ field.space)
-
-
-def blank_remark(data: Snapshots) -> str:
-    if not (blank := np.flatnonzero(data._sizes.blank).tolist()):
-        return ""
-    named = ", ".join(map(str, blank[:_MOST_NAMED])) + ", …" * (len(blank) > _MOST_NAMED)
-    beyond = blank[0] == 0 or blank[-1] == len(data.t) - 1
-    return (
-        f"No value is known in {len(blank)} of the {len(data.t)} snapshots (index {named}). Their "
-        f"amplitudes are interpolated in time{', and at the ends extrapolated' * beyond}, and the "
-        "error says nothing of them."
-    )

@@ -74,6 +74,17 @@ def overlap_energy(geometry: Geometry, fields: Sequence[LowRank]) -> float:
     return max(float(energy[1:].sum() / energy[0]) for energy in (squares, centred)[: 1 + varies])
 
 
+def gradient_overlap(geometry: Geometry, fields: Sequence[LowRank]) -> float:
+    """Σₖ‖∇TᵏQᵏ‖² / ‖∇ Σₖ TᵏQᵏ‖², where the data is known. Opposite jumps show in this alone."""
+    squares = np.zeros(2)
+    for _, (data, *frames) in _parts(geometry, fields):
+        for axis in range(-len(geometry.data.axes), 0):
+            known = ~np.isnan(np.diff(data, axis=axis))
+            slopes = [np.diff(frame, axis=axis) * known for frame in frames]
+            squares += sum(np.vdot(own, own) for own in slopes), np.sum(sum(slopes) ** 2)
+    return float(squares[0] / (squares[1] or 1.0))
+
+
 def likenesses(geometry: Geometry, fields: Sequence[LowRank]) -> dict[tuple[int, int], float]:
     """For two frames, how nearly the shapes of each stand still in the other: from 0 to 1."""
     times = _sample(geometry)
@@ -81,13 +92,14 @@ def likenesses(geometry: Geometry, fields: Sequence[LowRank]) -> dict[tuple[int,
     def stillness(k: int, other: int) -> float:
         field = fields[k]
         shape = field.rows(np.argmax(np.linalg.norm(field.weights, axis=1), keepdims=True))
-        # An offset stands still in every frame.
-        layers = shape.reshape(geometry.data.mean.size, -1)
-        shape = (layers - np.median(layers, axis=1, keepdims=True)).reshape(1, -1)
         rows = np.repeat(shape, len(times), axis=0).astype(np.float64)
         geometry.operators[k].apply(rows, rows, times)
         geometry.operators[other].inverse(rows, rows, times)
-        return float(np.sum(rows.mean(axis=0) ** 2) * len(rows) / (np.vdot(rows, rows) or 1.0))
+        # Offsets, and the plateaus beside a front, stand still in every frame. Slopes do not.
+        seen = rows.reshape(len(rows), *geometry.grid.shape)
+        slopes = [np.diff(seen, axis=axis) for axis in range(-len(geometry.grid.axes), 0)]
+        still = sum(np.sum(own.mean(axis=0) ** 2) for own in slopes) * len(rows)
+        return float(still / (sum(np.vdot(own, own) for own in slopes) or 1.0))
 
     filled = [k for k, field in enumerate(fields) if field.rank]
     pairs = itertools.combinations(filled, 2)

@@ -12,15 +12,18 @@ from numpy.typing import ArrayLike
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
+from spodcore.result.caveats import remarks_on_projection
 from spodcore.result.composition import between, composed
+from spodcore.result.doubts import Doubts
 from spodcore.result.field_part import part_of
 from spodcore.result.frame import Frame
+from spodcore.result.grading import graded
 from spodcore.result.history import STOP_REASONS, History
 from spodcore.result.method import Method
 from spodcore.result.projection import projected
 from spodcore.result.solution import CrossValidation, Solution
 from spodcore.result.variables import as_dataset
-from spodcore.result.verdict import remarks_on, remarks_on_projection
+from spodcore.result.verdict import Verdict
 from spodcore.support import (
     Array,
     Rows,
@@ -144,8 +147,29 @@ class Result:
             return self._whole.remarks
         if (known := self._solution.remarks) is not None:
             return known
+        return tuple(doubt.remark for doubt in self._doubts.found)
+
+    def verdict(self, clean: ArrayLike | None = None) -> Verdict:
+        """Whether this result is good, and what to do next.
+
+        Args:
+            clean: the field without noise, if it is known, shaped like the data's values.
+
+        Returns:
+            The `grade`, a `summary`, the `remarks` and the `next_step`.
+
+        Example:
+            >>> problem = spod.datasets.load("sine-noise")
+            >>> verdict = spod.decompose(problem.data, problem.frames, spod.J2((4, 1))).verdict()
+            >>> verdict.grade, verdict.next_step.label
+            ('doubtful', 'Switch the noise term on')
+        """
+        return graded(self._whole or self, None if clean is None else self.error_against(clean))
+
+    @cached_property
+    def _doubts(self) -> Doubts:
         with own_threads():
-            return remarks_on(self._geometry, self.method, self._solution)
+            return Doubts(self._geometry, self.method, self._solution)
 
     @cached_property
     def noise_share(self) -> float:
@@ -369,6 +393,7 @@ class Result:
                 "iterations",
                 f"{self.iterations} in {self.seconds:.2g} s: {STOP_REASONS[self.stop_reason]}",
             ),
+            ("verdict", str(self.verdict())),
             *(("remark", remark) for remark in self.remarks),
         ]
         return html_table(rows, f"Shifted POD of {self.data.name}, {self.data.shape}")
