@@ -8,14 +8,15 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from spodcore.data import Provenance, Snapshots
 from spodcore.data.cleaning.containers import is_labelled
 from spodcore.data.provenance import files_behind
 from spodcore.errors import InputError
-from spodcore.io.collections import with_listed_times, with_stores_whole
-from spodcore.io.formats.zips import is_clutter, is_picture, is_plain_archive, member_name, members
+from spodcore.io.collections import with_lists_followed, with_stores_whole
+from spodcore.io.formats.zips import is_clutter, is_picture, member_name, members, zip_kind
 from spodcore.io.numbering import stem_of, template_of, with_decimal_points
 from spodcore.io.stored import SourceFile, reading
 from spodcore.support import limits
@@ -26,28 +27,31 @@ Source = PathLike | Sequence[PathLike] | Mapping[str, PathLike]
 
 
 def named_paths(source: Source) -> list[tuple[str, Path]]:
+    """Several paths are named as in the folder that holds them all."""
     try:
         if isinstance(source, Mapping):
             return [(str(name), Path(path)) for name, path in source.items()]
-        paths = [source] if isinstance(source, str | os.PathLike) else list(source)
-        return [(Path(path).name or str(path), Path(path)) for path in paths]
+        listed = [source] if isinstance(source, str | os.PathLike) else source
+        paths = {Path(os.path.abspath(path)): Path(path) for path in listed}  # noqa: PTH100
     except TypeError:
         raise InputError(
             f"The source must be a path or several paths, not {type(source).__name__}. "
             "For an array in memory, use Snapshots."
         ) from None
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    return [("/".join(path.parts[shared:]) or str(given), given) for path, given in paths.items()]
 
 
-def paths_on_disk(files: list[SourceFile]) -> dict[Path, str]:
+def paths_on_disk(files: Sequence[SourceFile]) -> dict[Path, str]:
     """Every path that the files stand for, with the name of its file or its store."""
     names: dict[Path, str] = {}
     for file in files:
         if is_labelled(file.content):
             names |= {path: path.name for path in files_behind(file.content)}
         else:
-            names |= dict.fromkeys(
-                file.content.values() if file.content else [file.path], file.name
-            )
+            paths = file.content.values() if file.content else [file.path]
+            names |= paths_on_disk(file.pieces) | dict.fromkeys(paths, file.name)
     return names
 
 
@@ -65,27 +69,26 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
         return
     with ExitStack() as cleanup:
         files: list[SourceFile] = []
-        unpacked = 0
-        for name, given in named_paths(source):
+        named, unpacked = named_paths(source), 0
+        for name, given in named:
             path = given.absolute()
-            if os.path.isdir(path):  # noqa: PTH112 (pathlib raises on overlong names)
-                with reading(name):
-                    found = _walk(name, path)
-            elif not os.path.isfile(path):  # noqa: PTH113
+            if not (os.path.isdir(path) or os.path.isfile(path)):  # noqa: PTH112, PTH113 (never raise)
                 raise InputError(f"There is no file {name}.")
-            else:
-                with reading(name):
-                    found = [SourceFile(path, name)]
-                    if is_plain_archive(path):
-                        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
-                        found = _unpack(name, path, folder, unpacked)
-                        unpacked += sum(file.path.stat().st_size for file in found)
+            with reading(name):
+                found = _walk(name, path) if path.is_dir() else [SourceFile(path, name)]
+                if path.is_file() and zip_kind(path) == "archive":
+                    folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+                    found = _unpack(name, path, folder, unpacked)
+                    unpacked += sum(file.path.stat().st_size for file in found)
             if not found:
                 raise InputError(f"{name} is empty: it holds no data files.")
-            files += _without_previews(with_stores_whole(found, name))
+            if len(named) > 1 and found[0].bundled:
+                found = [replace(file, name=f"{name}/{file.name}") for file in found]
+            files += _without_previews(found)
         if not files:
             raise InputError("No file was given.")
-        files = with_listed_times(files, may_look_beside=not isinstance(source, Mapping))
+        files = with_stores_whole(files, named[0][0])
+        files = with_lists_followed(files, may_look_beside=not isinstance(source, Mapping))
         yield _related(files, cleanup)
 
 
@@ -97,11 +100,10 @@ def _without_previews(files: list[SourceFile]) -> list[SourceFile]:
 
 def _related(files: list[SourceFile], resources: ExitStack) -> list[SourceFile]:
     """Each with what can be told only from all of them."""
-    stems = [stem_of(file.name) for file in files]
-    labels, shared = with_decimal_points(stems), dict[object, object]()
+    labels, shared = _labels([file.name for file in files]), dict[object, object]()
     templates = [
-        template_of(label + file.name[len(stem) :])
-        for file, stem, label in zip(files, stems, labels, strict=True)
+        template_of(label + file.name[len(stem_of(file.name)) :])
+        for file, label in zip(files, labels, strict=True)
     ]
     sizes = [(not is_picture(file.name), file.path.stat().st_size) for file in files]
     largest, counts = templates[sizes.index(max(sizes))], Counter(templates)
@@ -116,6 +118,15 @@ def _related(files: list[SourceFile], resources: ExitStack) -> list[SourceFile]:
         )
         for file, label, template in zip(files, labels, templates, strict=True)
     ]
+
+
+def _labels(names: list[str]) -> list[str]:
+    """The shortest that tell the files apart: without folder and ending if possible."""
+    stems = list(map(stem_of, names))
+    for short in ([stem.rpartition("/")[2] for stem in stems], stems, names):
+        if all(labels := with_decimal_points(short)) and len(set(labels)) == len(names):
+            return labels
+    return [f"{stem}_{number}" for number, stem in enumerate(stems, start=1)]
 
 
 def _walk(name: str, folder: Path) -> list[SourceFile]:

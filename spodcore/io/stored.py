@@ -4,6 +4,9 @@ import errno
 import importlib
 import math
 import re
+import struct
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -18,6 +21,10 @@ from spodcore.support import Array
 
 # One slice for each axis, with start, stop and a positive step all given.
 Region = tuple[slice, ...]
+# How the libraries tell of bytes that are lacking or wrong. Any other failure proves no damage.
+_DAMAGE = EOFError, struct.error, zipfile.BadZipFile, zlib.error
+_WORDS_OF_DAMAGE = re.compile("EOF|truncated|corrupt|checksum|well-formed|CRC", re.IGNORECASE)
+_FROM_A_PATH_ON = re.compile(r"""['"]?(\b[A-Z]:|(?<![\w)]))[/\\]\w.*""", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -29,8 +36,9 @@ class SourceFile:
         bundled: it came in a folder or an archive, where it may be mere clutter.
         main: it is the largest file, or numbered like it, so a table in it is likely the field.
         in_series: other files are numbered like it.
-        label: its name without the ending, and with any decimal point in it spelled as one.
+        label: the shortest part of its name that no other file has, with decimal points as such.
         time: of its snapshot, where another file has listed that.
+        pieces: the files that it lists, which make one snapshot together.
         positions: how many of a table's first columns are known to be coordinates.
         content: what stands in for the file: labelled data in memory, or the files of a store.
         shared: what one reading has worked out, for the files that follow.
@@ -45,6 +53,7 @@ class SourceFile:
     in_series: bool = False
     label: str = ""
     time: float | None = None
+    pieces: tuple["SourceFile", ...] = ()
     positions: int = 0
     content: Any = field(default=None, compare=False)
     shared: dict[Any, Any] = field(default_factory=dict, compare=False)
@@ -89,6 +98,10 @@ class StoredArray:
     chunks: tuple[int, ...] = ()
     file: SourceFile | None = None
 
+    def __post_init__(self) -> None:
+        for trait in ("dims", "roles"):
+            object.__setattr__(self, trait, getattr(self, trait) or (None,) * len(self.shape))
+
     @classmethod
     def in_memory(cls, name: str, values: Array, **traits: Any) -> "StoredArray":
         return cls(name, values.shape, values.dtype, values.__getitem__, **traits)
@@ -114,7 +127,13 @@ class StoredArray:
     def role(self) -> str | None:
         if self.declared_role is not None:
             return self.declared_role or None
-        return "t" if self.dtype.kind in "Mm" else role_of(self.name)
+        # The series x_* may be a meshgrid for each snapshot, but x0 and x1 are no x.
+        name = re.sub(r"(?i)(?<=[xy])_?\*$", "", self.name) if len(self.shape) > 2 else self.name
+        return "t" if self.dtype.kind in "Mm" else role_of(name)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({describe_shape(self.shape)})"
 
     def within(self, group: str) -> "StoredArray":
         """This array under the name of the file or sheet that holds it."""
@@ -142,6 +161,12 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     guesses: dict[str, Any] = field(default_factory=dict)
     held: int = 0
+
+    def add(self, other: "Contents", group: str) -> None:
+        """Take in a sheet, or another part of the file, under the name `group` if it has one."""
+        self.arrays += [array.within(group) if group else array for array in other.arrays]
+        self.notes += [f"{group}: {note}" if group else note for note in other.notes]
+        self.held += other.held
 
 
 def is_shift_name(name: str) -> bool:
@@ -188,13 +213,19 @@ def reading(name: str) -> Iterator[None]:
         yield
     except SpodError:
         raise
-    except PermissionError:
-        raise InputError(f"{name} cannot be opened: permission is denied.") from None
     except Exception as error:  # the libraries raise a dozen kinds, few of them documented
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             raise TooLargeError(
                 f"{name} needs more memory than is free. Use stride or crop."
             ) from None
-        raise InputError(
-            f"{name} cannot be read: it is damaged or cut off. Save or copy it again."
-        ) from error
+        said = _FROM_A_PATH_ON.sub("", getattr(error, "strerror", None) or str(error))[:200]
+        if isinstance(error, _DAMAGE) or _WORDS_OF_DAMAGE.search(said):
+            cause = "it is damaged or cut off. Save or copy it again."
+        elif getattr(error, "filename", None):
+            cause = f"{said.lower()}."
+        else:
+            cause = (
+                f"its reader stopped at {said.strip(' :.') or type(error).__name__!r}. If it is "
+                "cut off, copy it again; otherwise save it with other settings."
+            )
+        raise InputError(f"{name} cannot be read: {cause}") from error

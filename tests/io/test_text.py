@@ -176,7 +176,7 @@ def broken(line, column, cell, rows=None):
         (broken(2, 2, "oops", [["x", "t", "u"], *long_form()]), "Line 2 .*'oops'"),
         (broken(5, 0, "#DIV/0!"), "Line 5 .*#DIV/0!"),
         (broken(1, 3, "oops"), "Line 1 .*'oops'"),
-        (broken(1, 3, ""), "t must be finite"),
+        (broken(1, 3, ""), "Line 1 .* no heading for column 4"),
         (as_text(labelled(top=T[:-1])), "Line 1 .*12 cells.*13"),
         (broken(5, 3, "1_0"), "Line 5"),
         (broken(5, 3, "inf"), "infinity"),

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from spodcore.data.cleaning.conventions import Dimensions, Variable, default_fill_of, unwrapped
-from spodcore.data.cleaning.labels import role_of, space_order
+from spodcore.data.cleaning.labels import is_vertical, role_of, space_order
 from spodcore.data.naming import VALUES, Naming
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.support import Array
@@ -69,7 +69,8 @@ def unpack_labelled(
             "Select along the others, or give it to spod.read."
         )
     timed = [axis for axis, (role, _) in axes.items() if role == "t"]
-    time = (timed or [axis for axis, (role, _) in axes.items() if not role] or list(axes))[-1]
+    free = [a for a, (role, _) in axes.items() if not (role or is_vertical(field.dims[a]))]
+    time = (timed or free or list(axes))[-1]
     if not timed:
         notes.append(f"No dimension is named as time, so {field.dims[time]!r} is taken for it.")
     space = [axis for axis in axes if axis != time]

@@ -14,7 +14,7 @@ from spodcore.support import Array
 _PACKING = ("scale_factor", "add_offset")
 _MARKS = ("_FillValue", "missing_value")
 _BOUNDS = ("valid_range", "valid_min", "valid_max")
-_MEANINGS = ("units", "calendar", "axis", "standard_name", "bounds")
+_MEANINGS = ("units", "calendar", "axis", "positive", "standard_name", "bounds")
 ATTRIBUTES = (*_PACKING, *_MARKS, *_BOUNDS, "_Unsigned", *_MEANINGS)
 # What NetCDF leaves where nothing was written, by the type's kind and size. Bytes have no such
 # mark: in them, each of the 256 values may be data.
@@ -55,8 +55,10 @@ class Variable:
 
     @property
     def declared_role(self) -> str | None:
-        if (axis := self.text("axis").lower()) in _DECLARED:
+        if (axis := self.text("axis").lower()) in ("x", "y", "z", "t"):
             return axis
+        if len(self.dims) == 1 and self.text("positive").lower() in ("up", "down"):
+            return "z"
         said = self.text("standard_name"), self.text("units").lower()
         declared = (role for role, own in _DECLARED.items() if any(map(re.fullmatch, own, said)))
         return next(declared, "t" if self.dtype.kind in "Mm" else None)
@@ -83,8 +85,6 @@ class Variable:
         stored = np.asarray(self.fetch(region))
         if not self._is_encoded:
             return stored
-        import xarray
-
         attrs = {key: numbers[0] for key, numbers in self._numbers(_PACKING).items()}
         marks = self._numbers(_MARKS)
         if self.text("_Unsigned").lower() == "true" and stored.dtype.kind == "i":
@@ -96,8 +96,7 @@ class Variable:
                 missing |= stored == (stored.dtype.type(mark) if stored.dtype.kind == "f" else mark)
             if "_FillValue" not in marks and self.default_fill is not None:
                 missing |= stored == stored.dtype.type(self.default_fill)
-            encoded = xarray.Dataset({"v": (list(map(str, range(stored.ndim))), stored, attrs)})
-            values = xarray.decode_cf(encoded)["v"].to_numpy().astype(self.loaded_dtype)
+            values = (_decoded(stored, attrs) if attrs else stored).astype(self.loaded_dtype)
             values[missing | self._is_out_of_bounds(stored, values)] = np.nan
         return values
 
@@ -119,6 +118,13 @@ class Variable:
     def _numbers(self, keys: tuple[str, ...]) -> dict[str, Array]:
         found = {key: np.ravel(self.attrs[key]) for key in keys if key in self.attrs}
         return {key: numbers for key, each in found.items() if (numbers := _floats(each)).size}
+
+
+def _decoded(stored: Array, attrs: dict[str, Any]) -> Array:
+    import xarray
+
+    encoded = xarray.Dataset({"v": (list(map(str, range(stored.ndim))), stored, attrs)})
+    return xarray.decode_cf(encoded)["v"].to_numpy()
 
 
 def text_of(value: Any) -> str:
@@ -151,7 +157,9 @@ class Dimensions:
         """The role and the coordinate of each of its axes. Only one is time."""
         found = [self._of(dim) for dim in variable.dims]
         timed = [axis for axis, (role, _) in enumerate(found) if role == "t"]
-        time = max(timed, key=lambda axis: variable.shape[axis] > 1, default=None)
+        # Beside a `time`, an `hour` or a `step` counts something else.
+        sure = {axis: role_of(variable.dims[axis]) == "t" for axis in timed}
+        time = max(timed, key=lambda axis: (variable.shape[axis] > 1, sure[axis]), default=None)
         return [
             (None if role == "t" and axis != time else role, coordinate)
             for axis, (role, coordinate) in enumerate(found)

@@ -8,14 +8,15 @@ _ROLES = {
     "t": "t tt ts time times tspan timestamp timestamps date dates datetime zeit temps "
     "flowtime solutiontime simulationtime simtime physicaltime "
     "timecounter timecentered oceantime xtime",
-    "x": "x xx xs lon longitude position distance "
+    "x": "x xx xs x1v lon longitude position distance "
     "lons long westeast easting navlon rlon xlong xt xh xq xc xtocean xuocean xirho xiu xiv xipsi",
-    "y": "y yy ys lat latitude "
+    "y": "y yy ys x2v lat latitude "
     "lats southnorth northing navlat rlat xlat yt yh yq yc ytocean yuocean etarho etau etav etapsi",
 }
 # As names of arrays these would be counters, sizes or something else.
 _ONLY_DIMENSIONS = {
-    "t": "time nt ntime record frame frames snapshot snapshots step timestep",
+    "t": "time nt ntime record frame frames snapshot snapshots step timestep "
+    "year month week day dayofyear hour leadtime forecastperiod",
     "x": "i ni nx nlon",
     "y": "j nj ny nlat",
 }
@@ -38,7 +39,8 @@ def role_of_dimension(name: object) -> str | None:
 
 def is_vertical(name: object) -> bool:
     """Whether a name could be that of z. Only in a volume does that count."""
-    return any(word in _VERTICAL.split() for word in (_bare(name), _FILLER.sub("", _bare(name))))
+    word = re.sub(r"(?<=^z)hash\w+", "", _bare(name))  # as Dedalus names its scales
+    return not {word, _FILLER.sub("", word)}.isdisjoint(_VERTICAL.split())
 
 
 def space_order(roles: Sequence[str | None]) -> list[int]:

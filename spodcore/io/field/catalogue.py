@@ -9,7 +9,7 @@ from spodcore.errors import AmbiguousError, InputError
 from spodcore.io.field.lines import as_coordinate
 from spodcore.io.numbering import template_of
 from spodcore.io.options import INDEX, ReadOptions
-from spodcore.io.stored import SourceFile, StoredArray, describe_shape, is_shift_name
+from spodcore.io.stored import SourceFile, StoredArray, is_shift_name
 
 # An axis this short counts frames or components, rather than points or times.
 FEW = 8
@@ -76,18 +76,15 @@ class Catalogue:
         """u1, u2 and u3 are more likely three fields than three snapshots."""
         if not array.members or self._members_run_over_time(array):
             return False
-        return (
-            array.is_snapshot or len(array.members) > 4 or bool(_SNAPSHOT_WORDS.search(array.name))
-        )
+        is_named_so = bool(_SNAPSHOT_WORDS.search(array.name))
+        return array.is_snapshot or len(array.members) > 4 or is_named_so
 
     def _members_run_over_time(self, array: StoredArray) -> bool:
         """Whether the times fit an axis of each member, and not their number."""
         if not array.members or array.is_snapshot or len(array.lengths) < 3:
             return False
         shared = (one for one in self.arrays.values() if not one.members and len(one.lengths) == 1)
-        counts = {
-            one.size for one in shared if one.role == "t" and "*" not in template_of(one.name)
-        }
+        counts = {a.size for a in shared if a.role == "t" and "*" not in template_of(a.name)}
         return array.shape[-1] not in counts and not counts.isdisjoint(array.shape[:-1])
 
     def names_in(self, variable: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -142,6 +139,6 @@ def _is_minor(array: StoredArray, largest: StoredArray) -> bool:
 
 
 def describe_all(arrays: Iterable[StoredArray]) -> str:
-    texts = [f"{array.name} ({describe_shape(array.shape)})" for array in arrays]
+    texts = [array.title for array in arrays]
     more = f" and {len(texts) - 12} more" if len(texts) > 12 else ""
     return ", ".join(texts[:12]) + more or "none"

@@ -1,5 +1,7 @@
 """Which arrays are the x, y and t of a field."""
 
+from functools import partial
+
 import numpy as np
 
 from spodcore.data.cleaning.labels import is_vertical, role_of
@@ -8,7 +10,7 @@ from spodcore.io.field.catalogue import Catalogue, describe_all
 from spodcore.io.field.lines import Coordinate, as_coordinate
 from spodcore.io.options import INDEX, ReadOptions
 from spodcore.io.stored import StoredArray, describe_shape, is_shift_name
-from spodcore.support import Array
+from spodcore.io.tabular.matrix import is_even, is_monotonic
 
 
 class CoordinateFinder:
@@ -50,14 +52,11 @@ class CoordinateFinder:
             named = [one for one in named if not one.array.members or len(set(one.values())) > 1]
         # A capital T is as often a temperature.
         sure = [one for one in named if one.array.name.rpartition("/")[2] != "T"]
-        return sure or [one for one in named if _is_steady(one.values(), evenly=False)]
-
-    def _dim(self, axis: int) -> str | None:
-        return self.field.dims[axis] if self.field.dims else None
+        return sure or [one for one in named if is_monotonic(one.values())]
 
     def declared(self, axis: int) -> Coordinate | None:
         """The coordinate that the file itself ties to a stored axis of the field."""
-        dim = self._dim(axis)
+        dim = self.field.dims[axis]
         if dim and self.field.members:  # each snapshot's file repeats the grid
             array = self.catalogue.arrays.get(dim)
         else:
@@ -67,11 +66,11 @@ class CoordinateFinder:
 
     def declared_role(self, axis: int) -> str | None:
         """What the file says a stored axis is, by its dimension or by a meshgrid."""
-        dim = self._dim(axis)
+        dim = self.field.dims[axis]
         for role, coordinate in self.chosen.items():
             if coordinate.array.name == dim:
                 return role
-        if self.field.roles and self.field.roles[axis]:
+        if self.field.roles[axis]:
             return self.field.roles[axis]
         array = self.catalogue.arrays.get(dim or "")
         if said := array.role if array else role_of(dim):
@@ -81,23 +80,35 @@ class CoordinateFinder:
                 mesh = coordinate.array
                 if mesh.shape == self.field.shape and coordinate.along == axis:
                     return role
-                if dim and mesh.dims and mesh.dims[coordinate.along] == dim:
+                if dim and mesh.dims[coordinate.along] == dim:
                     return role
         return None
 
+    def unexplained(self, axes: list[int]) -> list[int]:
+        """Those that the files give no role, and that are not as long as an x, a y or a t."""
+        known = self.lengths("x") | self.lengths("y") | self.lengths("t")
+        return [a for a in axes if not self.declared_role(a) and self.field.shape[a] not in known]
+
+    def spare_axes(self, *taken: int | None) -> list[int]:
+        """Those that may count components or samples."""
+        others = {axis % len(self.field.shape) for axis in taken if axis is not None}
+        free = [a for a in self.field.long_axes if self.declared_role(a) in (None, "z")]
+        free = [axis for axis in free if axis not in others]
+        return self.unexplained(free) or free
+
     def is_z(self, axis: int) -> bool:
         """Whether the files speak of z for this axis."""
-        dim = self._dim(axis)
+        dim = self.field.dims[axis]
         return is_vertical(dim) if dim else self.field.shape[axis] in self.lengths("z")
 
     def lengths(self, role: str) -> set[int]:
         return {coordinate.length for coordinate in self.named[role]}
 
-    def by_name(self, role: str, length: int, option: str) -> Coordinate | None:
+    def by_name(self, role: str, length: int, option: str = "") -> Coordinate | None:
         fitting = [one for one in self.named[role] if one.length == length]
         fitting = [one for one in fitting if self._is_beside_field(one.array)] or fitting
         if any(not np.array_equal(one.values(), fitting[0].values()) for one in fitting[1:]):
-            arrays = [one.array for one in fitting]
+            arrays, option = [one.array for one in fitting], option or role
             raise AmbiguousError(
                 f"Several arrays could be {option}: {describe_all(arrays)}. Set {option} to one.",
                 option,
@@ -115,18 +126,10 @@ class CoordinateFinder:
             # A file of its own with a value for each snapshot is more likely a shift.
             if role != "t" or (array.file == self.field.file and not any(array.dims))
         ]
-        fitting = [one for one in fitting if _is_steady(one.values(), evenly=role == "t")]
+        is_steady = partial(is_even, tolerance=0.01) if role == "t" else is_monotonic
+        fitting = [one for one in fitting if is_steady(one.values().astype(float))]
         return fitting[0] if len(fitting) == 1 else None
 
     def _is_beside_field(self, array: StoredArray) -> bool:
-        return array.name.rpartition("/")[0] in (
-            self.field.name,
-            self.field.name.rpartition("/")[0],
-        )
-
-
-@np.errstate(all="ignore")
-def _is_steady(values: Array, evenly: bool) -> bool:
-    steps = np.diff(values.astype(np.float64))
-    monotonic = (steps > 0).all() or (steps < 0).all()
-    return bool(monotonic and (not evenly or np.ptp(steps) <= 0.01 * np.abs(steps).max()))
+        own = self.field.name
+        return array.name.rpartition("/")[0] in (own, own.rpartition("/")[0])

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import permutations, product
+from operator import contains
 
-from spodcore.data.cleaning.labels import space_order
+from spodcore.data.cleaning.labels import is_vertical, space_order
 from spodcore.errors import AmbiguousError, InputError
 from spodcore.io.field.catalogue import FEW
 from spodcore.io.field.coordinates import CoordinateFinder
@@ -41,7 +42,7 @@ def find_layout(
     axes = field.long_axes
     if not 2 <= len(axes) <= 4 or field.dtype.kind not in "biufc":
         raise InputError(
-            f"{_titled(field)} is no series of snapshots: that takes numbers with one to three "
+            f"{field.title} is no series of snapshots: that takes numbers with one to three "
             "axes in space and one in time, each at least two long. Set variable to another one."
         )
     part_axis = None
@@ -51,7 +52,7 @@ def find_layout(
         part_axis = _guess_part_axis(field, finder, options)
     axes = [axis for axis in axes if axis != part_axis]
     if len(axes) < 2:
-        raise InputError(f"{_titled(field)} has no axis to spare for part_axis. Use parts.")
+        raise InputError(f"{field.title} has no axis to spare for part_axis. Use parts.")
     if options.time_axis is not None:
         time = _stored_axis(field, options.time_axis, "time_axis", axes)
     else:
@@ -66,7 +67,7 @@ def find_layout(
         part_axis is None and options.parts not in (None, 1)
     ):
         raise InputError(
-            f"shape and parts are for flattened snapshots, but {_titled(field)} already has "
+            f"shape and parts are for flattened snapshots, but {field.title} already has "
             "several axes in space. If one of them counts fields, set part_axis."
         )
     if part_axis is not None:
@@ -76,15 +77,11 @@ def find_layout(
     return replace(layout, part=_choose_part(field, layout, options, notes))
 
 
-def _titled(field: StoredArray) -> str:
-    return f"{field.name} ({describe_shape(field.shape)})"
-
-
 def _stored_axis(field: StoredArray, axis: int, option: str, allowed: list[int]) -> int:
     stored = axis + len(field.shape) if axis < 0 else axis
     if stored not in allowed:
         raise AmbiguousError(
-            f"{option} cannot be {axis} for {_titled(field)}. Set it to one of "
+            f"{option} cannot be {axis} for {field.title}. Set it to one of "
             f"{', '.join(map(str, allowed))}.",
             option,
             allowed,
@@ -96,26 +93,20 @@ def _is_volume(field: StoredArray, finder: CoordinateFinder, options: ReadOption
     """Of four axes, whether none counts components. It takes more than a few points to be z."""
     if options.z or options.part or options.parts:
         return bool(options.z)
-    known = finder.lengths("x") | finder.lengths("y") | finder.lengths("t")
-    time = (
-        field.long_axes[-1] if options.time_axis is None else options.time_axis % len(field.shape)
-    )
+    given = options.time_axis
+    time = field.long_axes[-1] if given is None else given % len(field.shape)
     return all(
         field.shape[axis] > (_MOST_COMPONENTS if axis == time or finder.is_z(axis) else FEW)
-        for axis in field.long_axes
-        if finder.declared_role(axis) is None and field.shape[axis] not in known
+        for axis in finder.unexplained(field.long_axes)
     )
 
 
 def _guess_part_axis(field: StoredArray, finder: CoordinateFinder, options: ReadOptions) -> int:
-    time = None if options.time_axis is None else options.time_axis % len(field.shape)
-    free = [a for a in field.long_axes if a != time and finder.declared_role(a) is None]
-    known = finder.lengths("x") | finder.lengths("y") | finder.lengths("t")
-    free = [axis for axis in free if field.shape[axis] not in known] or free
+    free = finder.spare_axes(options.time_axis)
     short = [axis for axis in free if field.shape[axis] <= FEW] if len(free) > 1 else free
     if len(short) != 1:
         raise AmbiguousError(
-            f"{_titled(field)} has four axes. Set part_axis to the one that counts components or "
+            f"{field.title} has four axes. Set part_axis to the one that counts components or "
             "levels; or for a volume, set z.",
             "part_axis",
             free or field.long_axes,
@@ -142,14 +133,15 @@ def _guess_time_axis(
         return len(field.shape) - 1
     roles = {axis: finder.declared_role(axis) for axis in axes}
     possible = [axis for axis in axes if roles[axis] == "t"]
-    if field.is_snapshot and not possible and all(roles[axis] for axis in axes[:2]):
+    free = [axis for axis in axes if not (roles[axis] or is_vertical(field.dims[axis]))]
+    if not possible and (not free or _is_at_one_time(field, axes, finder)):
         raise AmbiguousError(
-            f"{_titled(field)} is one snapshot, over x and y. Give the files of the other times "
-            "with it; or if one of its axes is time, set time_axis.",
+            f"{field.title} is one snapshot, going by what its file says of the axes. Give the "
+            "files of the other times with it; or if one of its axes is time, set time_axis.",
             "time_axis",
             axes,
         )
-    possible = possible or [axis for axis in axes if roles[axis] is None] or axes
+    possible = possible or free
 
     def evidence(time: int) -> int:
         """How many of the coordinates, and of the options on shape, fit if `time` is time."""
@@ -169,12 +161,22 @@ def _guess_time_axis(
     time = possible[-1]
     if len(possible) > 1:
         notes.append(
-            f"Nothing tells which axis of {_titled(field)} is time; axis {time}, with "
+            f"Nothing tells which axis of {field.title} is time; axis {time}, with "
             f"{field.shape[time]} entries, is taken. To swap, set time_axis to {possible[0]}."
         )
     elif time != axes[-1]:
-        notes.append(f"Time is axis {time} of {_titled(field)}, going by its coordinates or shape.")
+        notes.append(f"Time is axis {time} of {field.title}, going by its coordinates or shape.")
     return time
+
+
+def _is_at_one_time(field: StoredArray, axes: list[int], finder: CoordinateFinder) -> bool:
+    """Its own axis of time has one entry, or all its axes have coordinates in space."""
+    if "t" in field.roles or (field.is_snapshot and all(field.roles[axis] for axis in axes[:2])):
+        return True
+    lengths = [field.shape[axis] for axis in axes]
+    orders = permutations(map(finder.lengths, "xyz"), len(axes))
+    fits = any(all(map(contains, order, lengths)) for order in orders)
+    return fits and not finder.options.t and finder.lengths("t").isdisjoint(lengths)
 
 
 def _counts_runs(field: StoredArray, axes: list[int], time: int, finder: CoordinateFinder) -> bool:
@@ -193,23 +195,21 @@ def _order_space(
 ) -> tuple[int, ...]:
     lengths = tuple(field.shape[axis] for axis in axes)
 
-    def role(position: int) -> str | None:
+    def role(position: int, length: int) -> str | None:
         for name in "xyz"[: max(len(axes), 2)]:
             for coordinate in finder.named[name]:
                 mesh = coordinate.array
                 if mesh.lengths[: max(len(axes), 2)] == lengths and len(mesh.lengths) > 1:
                     if mesh.long_axes.index(coordinate.along) == position:
                         return name
-                elif (
-                    coordinate.length == lengths[position] and lengths.count(coordinate.length) == 1
-                ):
+                elif coordinate.length == length and lengths.count(length) == 1:
                     return name
         return None
 
-    roles = [finder.declared_role(axis) or role(position) for position, axis in enumerate(axes)]
+    roles = [finder.declared_role(axis) or role(n, lengths[n]) for n, axis in enumerate(axes)]
     if roles == [None, None] and lengths[0] == lengths[1] and lengths[0] in finder.lengths("x"):
         notes.append(
-            f"Nothing tells which axis of {_titled(field)} is x; axis {axes[0]} is taken. If that "
+            f"Nothing tells which axis of {field.title} is x; axis {axes[0]} is taken. If that "
             "is y, as after meshgrid, save the meshgrids too, or swap the axes."
         )
     return tuple(axes[position] for position in space_order(roles))
@@ -219,10 +219,7 @@ def _grid_in(points: int, finder: CoordinateFinder) -> tuple[int, ...] | None:
     """The shape of a snapshot, if x and y, or x alone, fill `points` a few times over."""
     if points in finder.lengths("x"):
         return None
-    shapes: list[tuple[int, ...]] = [
-        (nx, ny) for nx in finder.lengths("x") for ny in finder.lengths("y")
-    ]
-    shapes = shapes or [(nx,) for nx in finder.lengths("x")]
+    shapes = product(*(finder.lengths(role) for role in ("xy" if finder.named["y"] else "x")))
     fitting = [s for s in shapes if points % math.prod(s) == 0 and points <= 4 * math.prod(s)]
     return fitting[0] if len(fitting) == 1 else None
 
@@ -248,7 +245,7 @@ def _unflatten(
         asked = f"{parts} parts" if parts else "whole fields"
         asked += f" of {describe_shape(shape)} = {size} points" if shape else " of equal length"
         raise InputError(
-            f"A snapshot of {_titled(field)} has {points} values, which do not make {asked}. "
+            f"A snapshot of {field.title} has {points} values, which do not make {asked}. "
             "Check shape, parts and time_axis."
         )
     layout = replace(layout, shape=shape or (size,), parts=points // size)
@@ -256,7 +253,7 @@ def _unflatten(
         return layout
     if options.order is None:
         raise AmbiguousError(
-            f"The snapshots of {_titled(field)} are {describe_shape(layout.shape)} points, "
+            f"The snapshots of {field.title} are {describe_shape(layout.shape)} points, "
             "flattened. Set order to F if x varies fastest, as in MATLAB and Fortran, or to C if "
             "y does, as in NumPy.",
             "order",
@@ -274,7 +271,7 @@ def _choose_part(field: StoredArray, layout: Layout, options: ReadOptions, notes
     volume = " If that axis is z, set z." * (len(field.long_axes) == 4)
     if options.part is None or options.part > layout.parts:
         raise AmbiguousError(
-            f"{_titled(field)} holds {layout.parts} fields, {where}. Set part to a number from 1 "
+            f"{field.title} holds {layout.parts} fields, {where}. Set part to a number from 1 "
             f"to {layout.parts}.{volume}",
             "part",
             range(1, min(layout.parts, 1000) + 1),

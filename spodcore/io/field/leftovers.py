@@ -22,9 +22,7 @@ def check_series_is_whole(catalogue: Catalogue, field: StoredArray, options: Rea
     joined = catalogue.members(lambda other: not own.intersection(_files(catalogue, other)))
     elsewhere = {catalogue.arrays[name].file for name in joined}
     kinds, template = {_kind(file) for file in own}, template_of(next(iter(own)).label)
-    strays = {
-        f for f in catalogue.files if f not in own and f not in elsewhere and _kind(f) in kinds
-    }
+    strays = {file for file in set(catalogue.files) - own - elsewhere if _kind(file) in kinds}
     for file in sorted(strays, key=lambda file: file.name):
         if template_of(file.label) == template:
             raise InputError(
@@ -33,12 +31,7 @@ def check_series_is_whole(catalogue: Catalogue, field: StoredArray, options: Rea
             )
     alike = (a for a in catalogue.arrays.values() if a.file in strays and a.role is None)
     stray = next((array for array in alike if array.lengths == members[0].lengths), None)
-    if (
-        stray
-        and stray.file
-        and options.variable is None
-        and stray.name not in vars(options).values()
-    ):
+    if stray and stray.file and not options.variable and stray.name not in vars(options).values():
         raise AmbiguousError(
             f"{stray.file.name} looks like a snapshot of {field.name}, but is not numbered like "
             "the others. Rename it, or set variable to the series to go on without it.",

@@ -18,10 +18,8 @@ def find_cuts(field: StoredArray, layout: Layout, options: ReadOptions) -> dict[
     """The stored indices to keep along each axis in space, and t."""
     lengths = dict(zip("xyz", layout.shape, strict=False)) | {"t": field.shape[layout.time_axis]}
     for role, needed in (("y", "two"), ("z", "three")):
-        crop, stride, given = (
-            getattr(options, f"{kind}{role}") for kind in ("crop_", "stride_", "")
-        )
-        if role not in lengths and (crop or stride > 1 or given):
+        is_cut = getattr(options, f"crop_{role}") or getattr(options, f"stride_{role}") > 1
+        if role not in lengths and (is_cut or getattr(options, role)):
             raise InputError(
                 f"{role}, crop_{role} and stride_{role} need {needed} axes in space, but "
                 f"{field.name} has {len(layout.shape)}. If its snapshots are flattened, set shape."

@@ -36,43 +36,36 @@ def find_points(
     if layout.order or (layout.parts > 1 and layout.part_axis is None):
         stored = [None] * len(layout.shape)
     lengths = (*layout.shape, finder.field.shape[layout.time_axis])
-    found, used = {}, set[str]()
-    for (role, cut), length, axis in zip(
-        cuts.items(), lengths, (*stored, layout.time_axis), strict=True
-    ):
+    found, used, stored = {}, set[str](), [*stored, layout.time_axis]
+    for (role, cut), length, axis in zip(cuts.items(), lengths, stored, strict=True):
         option = getattr(finder.options, role)
         counts = np.arange(cut.start, cut.stop, cut.step, dtype=np.float64)
         if isinstance(option, tuple):
             step = (option[1] - option[0]) / (length - 1)
             found[role] = Points(option[0] + step * counts, option)
-        elif option == INDEX or not (
-            match := _match(finder, role, length, axis, layout, used, notes)
-        ):
-            dim = finder.field.dims[axis] if finder.field.dims and axis is not None else None
-            found[role] = Points(
-                counts, INDEX, Naming.of_one(role, dim if role_of_dimension(dim) else None)
-            )
+            continue
+        match = None if option == INDEX else _match(finder, role, length, axis, layout, used, notes)
+        if match is None:
+            dim = None if axis is None else finder.field.dims[axis]
+            naming = Naming.of_one(role, dim if role_of_dimension(dim) else None)
+            found[role] = Points(counts, INDEX, naming)
             if option is None:
                 fitting = [a.name for a in finder.free if a.lengths == (length,) and a.rank < 2]
                 fitting = [name for name in fitting if name not in used][:4]
                 hint = f" Of the right length: {', '.join(fitting)}." * bool(fitting)
                 notes.append(f"No {role} was found, so it counts 0, 1, 2, …{hint}")
         else:
-            used.add(match.array.name)
+            used.add(name := match.array.name)
             notes += match.array.notes
-            values = unwrapped(match.values(), match.array.name, match.array.units, notes)
+            values = unwrapped(match.values(), name, match.array.units, notes)
             naming = _naming_of(match.array, role)
             if role == "t":  # before cropping, so that a crop does not move the origin
                 seconds, of_dates = dates_to_seconds(values, notes)
                 values, naming = np.asarray(seconds), naming | of_dates
             if match.length == length + 1:
-                values = (
-                    (values[1:] / 2 + values[:-1] / 2) if values.dtype.kind in "iuf" else values
-                )
-                notes.append(
-                    f"{match.array.name} has one entry too many; it is taken as cell edges."
-                )
-            found[role] = Points(values[indices(cut)], match.array.name, naming)
+                values = values[1:] / 2 + values[:-1] / 2 if values.dtype.kind in "iuf" else values
+                notes.append(f"{name} has one entry too many; it is taken as cell edges.")
+            found[role] = Points(values[indices(cut)], name, naming)
     return found
 
 
@@ -87,15 +80,14 @@ def _match(
 ) -> Coordinate | None:
     declared = None if axis is None or role in finder.chosen else finder.declared(axis)
     # Mere numbers along a table's edge give way to an array that is called x or t.
-    if declared and (
-        declared.array.role or declared.array.rank < 2 or not finder.by_name(role, length, role)
-    ):
+    is_mere = declared and not declared.array.role and declared.array.rank >= 2
+    if declared and not (is_mere and finder.by_name(role, length)):
         return _noted(declared, role, notes)
-    match = finder.by_name(role, length, role)
+    match = finder.by_name(role, length)
     if role == "x" and len(layout.shape) == 1 and role not in finder.chosen:
         match = match or finder.by_name("y", length, role)
     if role != "t":
-        match = match or finder.by_name(role, length + 1, role)
+        match = match or finder.by_name(role, length + 1)
     if match:
         return match if role in finder.chosen else _noted(match, role, notes)
     if role == "t" and role not in finder.chosen:
@@ -104,7 +96,7 @@ def _match(
             notes.append("t is the number in each snapshot's name.")
             return Coordinate(numbers, 0)
     # A field with named dimensions has no claim on the coordinates of other dimensions.
-    tied = axis is not None and bool(finder.field.dims and finder.field.dims[axis])
+    tied = axis is not None and bool(finder.field.dims[axis])
     for misfit in finder.named[role]:
         if role in finder.chosen or not (tied and any(misfit.array.dims)):
             what = "snapshots" if role == "t" else f"points along {role}"

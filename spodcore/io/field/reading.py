@@ -121,9 +121,8 @@ def read_joined(
     keys = own if len(set(own)) == len(own) else paths
     fields = [_without_repeated_ends(part.data, [p.data for p in parts]) for part in parts]
     data = Snapshots.join(dict(zip(keys, fields, strict=True)))
-    shared = {
-        k: v for k, v in parts[0].guesses.items() if all(p.guesses.get(k) == v for p in parts)
-    }
+    first = parts[0].guesses
+    shared = {k: v for k, v in first.items() if all(part.guesses.get(k) == v for part in parts)}
     window = tuple(slice(axis.size) for axis in data.axes)
     clean = [part.clean[window] for part in parts if part.clean is not None]
     return Reading(
@@ -140,12 +139,9 @@ def _each(
 ) -> list[Reading]:
     parts: list[Reading] = []
     for number, name in enumerate(names):
+        own = replace(options, variable=name, seed=options.seed + number)
         try:
-            parts.append(
-                read_field(
-                    catalogue, replace(options, variable=name, seed=options.seed + number), lazy
-                )
-            )
+            parts.append(read_field(catalogue, own, lazy))
         except AmbiguousError:
             raise
         except InputError as error:
@@ -163,15 +159,8 @@ def _without_repeated_ends(data: Snapshots, others: list[Snapshots]) -> Snapshot
         if axis.periodic and any(shorter in other.axes for other in others):
             axes[i] = shorter
     window: Any = (..., *(slice(axis.size) for axis in axes))
-    return wrap_stack(
-        mapped(itemgetter(window), data.stack),
-        axes,
-        data.t,
-        data.name,
-        data.notes,
-        data.naming,
-        data.layers,
-    )
+    stack = mapped(itemgetter(window), data.stack)
+    return wrap_stack(stack, axes, data.t, data.name, data.notes, data.naming, data.layers)
 
 
 def _layout_options(layout: Layout) -> dict[str, Any]:
@@ -189,9 +178,8 @@ def _notes_on_cuts(mended: Mended, changes: list[AxisChanges]) -> list[str]:
         count = len(range(change.length)[change.cut])
         if count < change.length:
             name = axis.name if axis else "t"
-            notes.append(
-                f"Crop and stride keep {count} of the {change.length} entries along {name}."
-            )
+            kept = f"{count} of the {change.length} entries"
+            notes.append(f"Crop and stride keep {kept} along {name}.")
             period = (count - change.move.drops_last) * change.cut.step
             if axis and axis.periodic and period != change.length - change.move.drops_last:
                 notes.append(f"The period along {name} is now {axis.length:g}, unlike the file's.")

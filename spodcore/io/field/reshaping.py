@@ -11,8 +11,9 @@ from spodcore.errors import AmbiguousError
 from spodcore.io.field.catalogue import FEW, Catalogue
 from spodcore.io.field.coordinates import CoordinateFinder
 from spodcore.io.options import ReadOptions
-from spodcore.io.points import place, position_of
-from spodcore.io.stored import Region, StoredArray, describe_shape, region_shape
+from spodcore.io.points.placement import place
+from spodcore.io.points.table import position_of
+from spodcore.io.stored import Region, StoredArray, region_shape
 from spodcore.support import Array, limits
 
 GRID = "the grid's "
@@ -27,14 +28,8 @@ def one_sample(
     """Of five axes, one counts samples and one components. This picks along the first."""
     if len(field.long_axes) < 5 and options.sample is None:
         return field
-    finder, title = (
-        CoordinateFinder(catalogue, field, options),
-        f"{field.name} ({describe_shape(field.shape)})",
-    )
-    known = finder.lengths("x") | finder.lengths("y") | finder.lengths("t")
-    given = [a % len(field.shape) for a in (options.time_axis, options.part_axis) if a is not None]
-    free = [a for a in field.long_axes if a not in given and finder.declared_role(a) is None]
-    free = [axis for axis in free if field.shape[axis] not in known] or free
+    finder = CoordinateFinder(catalogue, field, options)
+    free, title = finder.spare_axes(options.time_axis, options.part_axis), field.title
     axis = free[0] if options.sample_axis is None and 0 < len(free) <= 2 else options.sample_axis
     if axis is None or axis % len(field.shape) not in field.long_axes:
         raise AmbiguousError(
@@ -81,36 +76,30 @@ def on_grid(
         catalogue.arrays[dim] = StoredArray.in_memory(dim, values, declared_role=role or "", rank=2)
 
     def fetch(region: Region) -> Array:
-        before, own, after = (
-            region[:axis],
-            region[axis : axis + len(dims)],
-            region[axis + len(dims) :],
-        )
-        stored = (*before, slice(0, field.shape[axis], 1), *after)
-        limits.UNPACKED.check(
-            8 * math.prod(region_shape(stored)), field.name, "Use stride_t or crop_t."
-        )
-        values = placement.apply(np.moveaxis(field.load(stored), axis, 0))[own]
-        return np.moveaxis(values, range(len(dims)), range(axis, axis + len(dims)))
+        end = axis + len(dims)
+        stored = (*region[:axis], slice(0, field.shape[axis], 1), *region[end:])
+        size = 8 * math.prod(region_shape(stored))
+        limits.UNPACKED.check(size, field.name, "Use stride_t or crop_t.")
+        values = placement.apply(np.moveaxis(field.load(stored), axis, 0))[region[axis:end]]
+        return np.moveaxis(values, range(len(dims)), range(axis, end))
 
-    blank = (None,) * len(field.shape)
     return replace(
         field,
         shape=_with(field.shape, axis, *placement.shape),
         dtype=np.result_type(field.dtype, np.float32),
         fetch=fetch,
         chunks=(),
-        dims=_with(field.dims or blank, axis, *dims),
-        roles=_with(field.roles or blank, axis, *roles),
+        dims=_with(field.dims, axis, *dims),
+        roles=_with(field.roles, axis, *roles),
     )
 
 
 def _listed_points(catalogue: Catalogue, field: StoredArray, axis: int) -> list[StoredArray]:
     """Vectors of x, y and perhaps z with an entry for each index, or one matrix of them."""
-    count, dim = field.shape[axis], field.dims[axis] if field.dims else None
+    count, dim = field.shape[axis], field.dims[axis]
     own = catalogue.arrays.get(dim or "")
     # A dimension's own coordinate comes first, unless it only numbers the points.
-    if count <= FEW or field.lengths.count(count) > 1 or (field.roles and field.roles[axis]):
+    if count <= FEW or field.lengths.count(count) > 1 or field.roles[axis]:
         return []
     if own and (own.role or np.ptp(np.diff(own.load().ravel())) or np.ptp(own.load()) != count - 1):
         return []
@@ -123,12 +112,9 @@ def _listed_points(catalogue: Catalogue, field: StoredArray, axis: int) -> list[
         if array.lengths == (count,)
     }
     vectors = [by_axis[index] for index in range(3) if index in by_axis]
-    matrices = [a for a in others if sorted(a.lengths) in ([2, count], [3, count])]
-    return (
-        vectors
-        if len(vectors) > 1
-        else [a for a in matrices if _ALL_COORDINATES.search(a.name)][:1]
-    )
+    matrices = (a for a in others if sorted(a.lengths) in ([2, count], [3, count]))
+    named = [array for array in matrices if _ALL_COORDINATES.search(array.name)]
+    return vectors if len(vectors) > 1 else named[:1]
 
 
 def _with(values: tuple[Any, ...], axis: int, *new: Any) -> tuple[Any, ...]:

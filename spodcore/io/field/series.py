@@ -2,15 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
-from functools import partial
-from itertools import zip_longest
 
 import numpy as np
 
+from spodcore.io.field.joining import Piece, other_grid, stacked, unjoinable
 from spodcore.io.numbering import DATE, NUMBER, YEAR_LAST, numbers_in, template_of
-from spodcore.io.stored import Region, StoredArray, describe_shape, indices, region_shape
-from spodcore.support import Array
+from spodcore.io.stored import StoredArray, describe_shape
 
 
 def _counted(array: StoredArray) -> str:
@@ -44,31 +41,6 @@ def series_name(members: list[StoredArray]) -> str:
     return starred + members[0].name[len(counted) :]
 
 
-def other_grid(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> str | None:
-    """Why the members' own coordinates in space keep them apart, if they do."""
-
-    def grid(member: StoredArray) -> list[StoredArray]:
-        dims = (dim for dim, role in zip_longest(member.dims, member.roles) if role != "t")
-        return [own for dim in dims if (own := arrays.get(dim or "")) and own is not member]
-
-    first = [own.load().astype(float) for own in grid(members[0]) if own.dtype.kind in "iuf"]
-    for member in members[1:] if first else ():
-        for usual, own in zip(first, grid(member), strict=False):
-            slack = 0.01 * np.ptp(usual) / usual.size
-            if own.shape != usual.shape or not np.allclose(own.load(), usual, 1e-6, slack, True):
-                return (
-                    f"{own.name} differs from that of {members[0].name}. For a list of points, "
-                    "set shape to have all interpolated to one grid."
-                )
-    return None
-
-
-def unjoinable(name: str, members: list[StoredArray], reason: str) -> StoredArray:
-    refused, first = StoredArray.refused(name, f"cannot be joined: {reason}"), members[0]
-    names = tuple(member.name for member in members)
-    return replace(refused, members=names, rank=first.rank, is_snapshot=first.is_snapshot)
-
-
 def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
     """u1_0, u1_1, u2_0, u2_1 are two series, not one of four."""
     numbers = [_numbers(array) for array in group]
@@ -87,65 +59,34 @@ def _separate(group: list[StoredArray]) -> list[list[StoredArray]]:
 
 
 def _join(members: list[StoredArray], arrays: Mapping[str, StoredArray]) -> Iterator[StoredArray]:
-    first, last = members[0], members[-1]
-    columns = list(zip(*map(_numbers, members), strict=True))
-    varying = [len(set(column)) > 1 for column in columns]
-    name, names = series_name(members), tuple(member.name for member in members)
+    first, last, name = members[0], members[-1], series_name(members)
+    varying = [column for column in np.array(list(map(_numbers, members))).T if np.ptp(column)]
     usual, count = Counter(member.lengths for member in members).most_common(1)[0]
     odd = next((one for one in members if one.refusal or one.lengths != usual), None)
-    if odd is not None:
-        if odd.refusal or 2 * count > len(members):
-            reason = odd.refusal or (
-                f"has the shape {describe_shape(odd.lengths)}, but the others have "
-                f"{describe_shape(usual)}."
-            )
-            yield unjoinable(name, members, f"{odd.name} {reason}")
+    dated = {member.dtype.kind in "Mm" for member in members}
+    if odd and odd.refusal:
+        reason: str | None = f"{odd.name} {odd.refusal}"
+    elif odd and 2 * count > len(members):
+        shapes = describe_shape(odd.lengths), describe_shape(usual)
+        reason = f"{odd.name} has the shape {shapes[0]}, but the others have {shapes[1]}."
+    elif odd or not varying or len(dated) > 1:
         return
-    if not any(varying) or len({member.dtype.kind in "Mm" for member in members}) > 1:
-        return
-    if sum(varying) > 1 and YEAR_LAST.search(first.name):
+    elif len(varying) > 1 and YEAR_LAST.search(first.name):
         reason = f"day and month could be swapped in {first.name}. Name the files as 2024-03-01."
-        yield unjoinable(name, members, reason)
-        return
-    if len(members) > 2 and any((np.diff(column) < 0).all() for column in columns):
+    elif len(members) > 2 and any((np.diff(column) < 0).all() for column in varying):
         reason = f"one number rises and one falls from {first.name} to {last.name}. Take one out."
+    else:
+        reason = None if first.role else other_grid(members, arrays)
+    if reason:
         yield unjoinable(name, members, reason)
         return
-    if first.role is None and (apart := other_grid(members, arrays)):
-        yield unjoinable(name, members, apart)
-        return
-    dtype = np.result_type(*{member.dtype for member in members})
-    dims = [first.dims[axis] if first.dims else None for axis in first.long_axes]
     note = f"{name} joins {len(members)} snapshots in numeric order, {first.name} to {last.name}."
-    yield replace(
-        first,
-        name=name,
-        shape=(*usual, len(members)),
-        dtype=dtype,
-        fetch=partial(_fetch, members, dtype),
-        chunks=(*usual, 1) * all(member.chunks for member in members),
-        dims=(*dims, None),
-        roles=(*(first.roles[axis] if first.roles else None for axis in first.long_axes), None),
-        notes=(note, *first.notes),
-        members=names,
-        file=None,
-    )
+    yield stacked(name, [Piece(member, member.long_axes) for member in members], note)
     # Of a step and a time, the time has decimals. Otherwise the last number counts.
-    counting = [np.array(column) for column in reversed(columns) if len(set(column)) > 1]
-    numbers = max(counting, key=lambda column: (column % 1).any())
-    if (np.diff([numbers, counting[0]]) > 0).all() and not DATE.search(first.name):
+    numbers = max(reversed(varying), key=lambda column: (column % 1).any())
+    if (np.diff([numbers, varying[-1]]) > 0).all() and not DATE.search(first.name):
         yield StoredArray.in_memory(numbers_name(name), numbers, rank=2)
 
 
 def numbers_name(series: str) -> str:
     return f"numbers of {series.replace('/', ':')}"
-
-
-def _fetch(members: list[StoredArray], dtype: np.dtype, region: Region) -> Array:
-    *lengths, count = region_shape(region)
-    stack = np.empty((count, *lengths), dtype)
-    for row, index in enumerate(indices(region[-1])):
-        member, parts = members[index], iter(region)
-        own = tuple(slice(0, 1, 1) if length == 1 else next(parts) for length in member.shape)
-        stack[row] = np.reshape(member.load(own), lengths)
-    return np.moveaxis(stack, 0, -1)

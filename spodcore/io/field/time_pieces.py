@@ -2,48 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from spodcore.errors import InputError
-from spodcore.io.field.series import other_grid, series_name, unjoinable
+from spodcore.io.field.joining import Piece, other_grid, stacked, unjoinable
+from spodcore.io.field.series import series_name
 from spodcore.io.numbering import template_of
-from spodcore.io.stored import (
-    Region,
-    SourceFile,
-    StoredArray,
-    indices,
-    region_shape,
-)
+from spodcore.io.stored import StoredArray
 from spodcore.support import Array
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """An array with its axis of time, and the array that has those times."""
-
-    array: StoredArray
-    axis: int
-    clock: StoredArray
-
-    def in_space(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
-        return values[: self.axis] + values[self.axis + 1 :]
-
-
-def join_in_time(
-    arrays: Mapping[str, StoredArray], labels: Mapping[SourceFile, str]
-) -> Iterator[StoredArray]:
-    """Each joined array, and its times. `labels` give what each file's arrays are named after."""
+def join_in_time(arrays: Mapping[str, StoredArray]) -> Iterator[StoredArray]:
+    """Each joined array, and its times."""
     by_own_name = defaultdict(list)
     for array in arrays.values():
         if "t" in array.roles and array.file and array.name not in array.dims:
-            axis, label = array.roles.index("t"), labels[array.file]
-            if array.dims and (clock := arrays.get(array.dims[axis] or "")):
+            axis, label = array.roles.index("t"), array.file.label
+            if array.name.startswith(label) and array.dims[axis] in arrays:
+                space = [other for other in range(len(array.shape)) if other != axis]
                 own = array.name[len(label) :] or template_of(label)
-                by_own_name[own].append(_Piece(array, axis, clock))
+                by_own_name[own].append(Piece(array, space, axis))
     for pieces in by_own_name.values():
         by_template = defaultdict(list)
         for piece in pieces:
@@ -56,52 +36,38 @@ def join_in_time(
             yield from (array for group in by_template.values() for array in _joined(group, arrays))
 
 
-def _joined(pieces: list[_Piece], arrays: Mapping[str, StoredArray]) -> Iterator[StoredArray]:
+def _joined(pieces: list[Piece], arrays: Mapping[str, StoredArray]) -> Iterator[StoredArray]:
     """Nothing if the pieces cover the same times, as the members of an ensemble do."""
     if len(pieces) < 2:
         return
-    times = [_in_units_of(piece.clock, pieces[0].clock) for piece in pieces]
-    order = np.argsort([own[0] for own in times], kind="stable")
-    if 3 * len({own[0] for own in times}) <= 2 * len(pieces):
+    clock_of = {p.array: arrays[str(p.array.dims[p.array.roles.index("t")])] for p in pieces}
+    starts = {
+        own: _in_units_of(clock, clock_of[pieces[0].array])[0] for own, clock in clock_of.items()
+    }
+    if 3 * len(set(starts.values())) <= 2 * len(pieces):
         return
-    pieces = [pieces[index] for index in order]
-    first, members = pieces[0], [piece.array for piece in pieces]
-    name, shape = _name_of(members), first.in_space(first.array.shape)
-    odd = (piece.array for piece in pieces if piece.in_space(piece.array.shape) != shape)
+    pieces = sorted(pieces, key=lambda piece: starts[piece.array])
+    members = [piece.array for piece in pieces]
+    name, clocks = _name_of(members), [clock_of[member] for member in members]
+    odd = (piece.array for piece in pieces if piece.shape != pieces[0].shape)
     reason = next((f"{each.name} has other points than {members[0].name}." for each in odd), None)
     if reason := reason or other_grid(members, arrays):
         yield replace(unjoinable(name, members, reason), is_snapshot=True)
         return
-    values = np.concatenate([_in_units_of(piece.clock, first.clock) for piece in pieces])
-    clocks = [piece.clock for piece in pieces]
     clock = StoredArray.in_memory(
         _name_of(clocks),
-        values,
+        np.concatenate([_in_units_of(each, clocks[0]) for each in clocks]),
         declared_role="t",
         is_snapshot=True,
-        units=first.clock.units,
-        calendar=first.clock.calendar,
-        notes=first.clock.notes,
+        units=clocks[0].units,
+        calendar=clocks[0].calendar,
+        notes=clocks[0].notes,
         members=tuple(each.name for each in clocks),
     )
-    dtype = np.result_type(*{member.dtype for member in members})
     note = (
         f"{name} joins {len(pieces)} files by their times, {members[0].name} to {members[-1].name}."
     )
-    yield replace(
-        first.array,
-        name=name,
-        shape=(*shape, len(values)),
-        dtype=dtype,
-        fetch=partial(_fetch, pieces, dtype),
-        chunks=(*shape, 1) * all(piece.array.chunks for piece in pieces),
-        dims=(*first.in_space(first.array.dims), clock.name),
-        roles=(*first.in_space(first.array.roles), "t"),
-        notes=(note, *first.array.notes),
-        members=tuple(member.name for member in members),
-        is_snapshot=True,
-        file=None,
-    )
+    yield replace(stacked(name, pieces, note, clock.name), is_snapshot=True)
     yield clock
 
 
@@ -125,17 +91,3 @@ def _in_units_of(clock: StoredArray, other: StoredArray) -> Array:
             f"{clock.name} is in {clock.units!r} and {other.name} in {other.units!r}, which cannot "
             "be compared. Save the files with one unit and one calendar."
         ) from None
-
-
-def _fetch(pieces: list[_Piece], dtype: np.dtype, region: Region) -> Array:
-    stack, wanted = np.empty(region_shape((region[-1], *region[:-1])), dtype), indices(region[-1])
-    start = filled = 0
-    for piece in pieces:
-        length = piece.array.shape[piece.axis]
-        if filled < len(wanted) and wanted[filled] < start + length:
-            own = slice(wanted[filled] - start, min(wanted.stop - start, length), wanted.step)
-            values = piece.array.load((*region[: piece.axis], own, *region[piece.axis : -1]))
-            stack[filled : filled + len(indices(own))] = np.moveaxis(values, piece.axis, 0)
-            filled += len(indices(own))
-        start += length
-    return np.moveaxis(stack, 0, -1)

@@ -1,8 +1,12 @@
 """Formats that are recognised but not read, each with the way to convert it."""
 
 import re
+from collections.abc import Iterable
 
-_PARAVIEW = "Open it in ParaView, and save a slice as .vtu or CSV."
+from spodcore.errors import InputError
+from spodcore.io.options import ReadOptions
+
+_PARAVIEW = "Open it in ParaView, apply Merge Blocks, and save all time steps as .pvd."
 # By the pattern that the file begins with.
 _FOREIGN = {
     rb"\x80[\x02-\x05]": "is a Python pickle, which could run code and is never opened. Save the "
@@ -24,13 +28,37 @@ _FOREIGN = {
     "sample a line or a plane.",
     rb".{4}ADF Database": f"is CGNS. {_PARAVIEW}",
     rb"FORMAT\s+type:\s*ensight|C Binary": f"is part of an EnSight case. {_PARAVIEW}",
-    rb".{0,300}<Xdmf": f"is XDMF, which points at other files. Give its HDF5 file. Or: {_PARAVIEW}",
+    rb".{0,300}<Xdmf": f"is XDMF. {_PARAVIEW}",
     rb"\$MeshFormat": f"is a Gmsh file. {_PARAVIEW}",
     rb'\(0 "|\(1 "': "is a Fluent case or data file. Export the solution data as ASCII.",
     rb"%.*?\n% (Coordinates|Grid)\s*\n": "is in COMSOL's sectionwise or grid format. Export it in "
     "the spreadsheet format.",
     rb"\s*[\[{]\s*[\[{\"]": "is JSON. Load it in Python, and save the arrays with numpy.savez.",
 }
+_OWN_TOOLS = "Read it with {}, and save the field with x, y and t by numpy.savez."
+# Conventions for HDF5, NetCDF and Zarr that keep axes, times or the mesh where we do not look.
+# By a pattern of the lines that `check_convention` is given.
+_CONVENTIONS = {
+    r"VTKHDF/": f"is VTKHDF. {_PARAVIEW}",
+    r".*/ data ": f"is CGNS. {_PARAVIEW}",
+    r"time_whole ": f"is Exodus II. {_PARAVIEW}",
+    r"ENS_MAA/|results/\d+/phase-": f"is a MED or Fluent file. {_PARAVIEW}",
+    r"LogicalLocations |refine level |level_0/boxes ": f"has a mesh of refined blocks. {_PARAVIEW}",
+    r"Mesh/.*/topology |data0 f2\ndata1 [iu]2": "holds the bare arrays of an XDMF file. Open "
+    "that in ParaView, apply Merge Blocks, and save all time steps as .pvd.",
+    r"@openPMD$": f"is openPMD. {_OWN_TOOLS.format('openPMD-viewer')}",
+    r"@(multiscales|ome)$": f"is OME-Zarr. {_OWN_TOOLS.format('ome-zarr')}",
+}
+
+
+def check_convention(name: str, entries: Iterable[str], options: ReadOptions) -> None:
+    """`entries` are `path f2` for a matrix of floats and so on, and `@name` for an attribute."""
+    listing = "\n".join(entries) if options.time_axis is None and options.t is None else ""
+    for mark, why in _CONVENTIONS.items():
+        if re.search(f"(?m)^(?:{mark})", listing):
+            raise InputError(
+                f"{name} {why} To take an array as it is stored, set variable and time_axis."
+            )
 
 
 def why_not_read(head: bytes) -> str | None:

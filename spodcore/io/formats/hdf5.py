@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,19 +14,9 @@ from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.formats.labelled import arrays_of
 from spodcore.io.options import ReadOptions
-from spodcore.io.stored import (
-    Contents,
-    Region,
-    SourceFile,
-    StoredArray,
-    contiguous,
-    indices,
-    region_shape,
-)
+from spodcore.io.stored import Contents, Region, SourceFile, StoredArray, contiguous, region_shape
 from spodcore.support import Array, limits
 
-TITLE = "HDF5, NetCDF 4, .mat v7.3"
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ELSEWHERE = (
     "points at another file, which is never followed. Save the values themselves in the file, "
     "for example with h5py's create_dataset(name, data=values)."
@@ -34,15 +25,13 @@ _DEEPEST = 200
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical")
 
 
-def recognises(head: bytes, file: SourceFile) -> bool:
-    # A block of the writer's own may come first; MATLAB's has 512 bytes.
-    return any(head.startswith(_SIGNATURE, offset) for offset in (0, 512, 1024, 2048))
-
-
 def _open(file: SourceFile) -> Any:
     import h5py
 
-    return h5py.File(file.path, "r", locking=False)
+    # A lock would stop a solver that still writes. But within a process, all must lock alike.
+    with suppress(OSError):
+        return h5py.File(file.path, "r", locking=False)
+    return h5py.File(file.path, "r")
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
@@ -52,13 +41,13 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     owners: dict[str, Any] = {}
     roles: dict[str | None, str | None] = {}
     with _open(file) as root:
-        netcdf = "_NCProperties" in root.attrs
+        attrs = list(root.attrs)
         for count, (name, item) in enumerate(_datasets(root, matlab), 1):
             limits.ENTRIES.check(count, file.name, "Save the snapshots as one array.")
             if item is None or item.is_virtual or item.external:
                 refused.append(StoredArray.refused(name, _ELSEWHERE))
             elif _holds_values(item):
-                variables.append(_describe(file, name, item, matlab, netcdf))
+                variables.append(_describe(file, name, item, matlab, "_NCProperties" in attrs))
                 owners.update({f"{name}/": item, name[: name.rfind("/") + 1]: item.parent})
                 labels = map(text_of, item.attrs.get("DIMENSION_LABELS", ()))
                 roles.update(zip(variables[-1].dims, map(role_of, labels), strict=False))
@@ -67,13 +56,11 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
         stated = () if has_dims else _stated_times(owners | {"": root})
         clocks = [clock for clock in stated if clock.name not in taken]
     # A dimension's label says what its scale is, whatever that is called.
-    variables = [
-        replace(each, attrs={"axis": roles[each.name], **each.attrs})
-        if roles.get(each.name)
-        else each
-        for each in variables
-    ]
-    return Contents(arrays_of(_with_all_records(variables)) + clocks + refused)
+    for index, each in enumerate(variables):
+        if role := roles.get(each.name):
+            variables[index] = replace(each, attrs={"axis": role, **each.attrs})
+    arrays = arrays_of(_with_all_records(variables), file, options, attrs)
+    return Contents(arrays + clocks + refused)
 
 
 def _stated_times(owners: dict[str, Any]) -> Iterator[StoredArray]:
@@ -96,9 +83,8 @@ def _datasets(group: Any, matlab: bool, prefix: str = "") -> Iterator[tuple[str,
         elif matlab and h5py.check_ref_dtype(item.dtype) and not (item.is_virtual or item.external):
             limits.ENTRIES.check(item.size, name, "Save the snapshots as one array.")
             for number, reference in enumerate(np.ravel(item[()]), 1):
-                yield from unfolded(
-                    f"{name}_{number}" if item.size > 1 else name, item.file[reference]
-                )
+                own = f"{name}_{number}" if item.size > 1 else name
+                yield from unfolded(own, item.file[reference])
         else:
             yield name, item
 
@@ -130,11 +116,9 @@ def _describe(file: SourceFile, name: str, dataset: Any, matlab: bool, netcdf: b
         dtype = np.result_type(dtype["real"], np.complex64)
     if matlab or "MATLAB_class" in dataset.attrs:
         # MATLAB writes its column-major arrays with the axes reversed.
-        dims, shape = (None,) * dataset.ndim, dataset.shape[::-1]
-        chunks = (dataset.chunks or contiguous(dataset.shape))[::-1]
-        return Variable(
-            name, dims, shape, dtype, lambda region: fetch(region[::-1]).T, chunks=chunks
-        )
+        dims, chunks = (None,) * dataset.ndim, (dataset.chunks or contiguous(dataset.shape))[::-1]
+        shape = dataset.shape[::-1]
+        return Variable(name, dims, shape, dtype, lambda cuts: fetch(cuts[::-1]).T, chunks=chunks)
     attrs = {key: dataset.attrs[key] for key in ATTRIBUTES if key in dataset.attrs}
     netcdf |= any(key.startswith("_Netcdf4") for key in dataset.attrs)
     dims = (name,) if dataset.ndim == 1 and dataset.is_scale else _dims(dataset)
@@ -156,12 +140,9 @@ def _with_all_records(variables: list[Variable]) -> list[Variable]:
             return variable
 
         def fetch(region: Region) -> Array:
-            values = np.full(region_shape(region), fill, variable.dtype)
-            ends = zip(region, variable.shape, strict=True)
-            own = tuple(slice(cut.start, min(cut.stop, end), cut.step) for cut, end in ends)
-            if all(map(indices, own)):
-                values[tuple(map(slice, region_shape(own)))] = variable.fetch(own)
-            return values
+            stored = variable.fetch(region)
+            after = np.subtract(region_shape(region), stored.shape)
+            return np.pad(stored, [(0, count) for count in after], constant_values=fill)
 
         return replace(variable, shape=shape, fetch=fetch)
 
@@ -182,18 +163,11 @@ def _fetch(file: SourceFile, name: str, region: Region) -> Array:
 
     with _open(file) as root:
         dataset = root[name]
-        limits.UNPACKED.check(
-            math.prod(dataset.chunks or ()) * dataset.dtype.itemsize,
-            f"One chunk of {name}",
-            "Save it in smaller chunks.",
-        )
+        size = math.prod(dataset.chunks or ()) * dataset.dtype.itemsize
+        limits.UNPACKED.check(size, f"One chunk of {name}", "Save it in smaller chunks.")
         settings = dataset.id.get_create_plist()
         filters = (settings.get_filter(index)[0] for index in range(settings.get_nfilters()))
         if not all(map(h5py.h5z.filter_avail, filters)):
             raise InputError(f"{name} is compressed with a plug-in. Save it with gzip, or plainly.")
         values = np.asarray(dataset[region])
-    if values.dtype.names:
-        joined = np.empty(values.shape, np.result_type(values.dtype["real"], np.complex64))
-        joined.real, joined.imag = values["real"], values["imag"]
-        return joined
-    return values
+    return values["real"] + 1j * values["imag"] if values.dtype.names else values

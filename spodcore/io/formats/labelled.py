@@ -1,5 +1,6 @@
 """Labelled variables as stored arrays: those of NetCDF, HDF5 and Zarr, and those in memory."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -7,44 +8,48 @@ import numpy as np
 
 from spodcore.data.cleaning.containers import variables_of
 from spodcore.data.cleaning.conventions import Dimensions, Variable
+from spodcore.data.cleaning.labels import role_of
+from spodcore.io.formats.foreign import check_convention
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile, StoredArray, contiguous
 from spodcore.support import Array
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
-    return Contents(arrays_of(list(variables_of(file.content))))
+    return Contents(arrays_of(list(variables_of(file.content)), file, options))
 
 
-def arrays_of(variables: list[Variable]) -> list[StoredArray]:
+def arrays_of(
+    variables: list[Variable], file: SourceFile, options: ReadOptions, attrs: Iterable[str] = ()
+) -> list[StoredArray]:
+    """`attrs` are the names of the file's own attributes."""
+    entries = [f"{each.name} {each.dtype.kind}{len(each.shape)}" for each in variables]
+    check_convention(file.name, [*entries, *map("@{}".format, attrs)], options)
     variables = _with_time_axis(variables)
     dimensions, bounds = Dimensions(variables), {each.text("bounds") for each in variables}
-    arrays = []
-    for variable in variables:
-        axes, name, units = dimensions.of(variable), variable.name, variable.text("units")
-        array = StoredArray(
-            name,
-            variable.shape,
-            variable.loaded_dtype,
-            variable.load,
-            dims=tuple(
-                own.name if own else dim for dim, (_, own) in zip(variable.dims, axes, strict=True)
-            ),
-            roles=tuple(role for role, _ in axes),
-            declared_role=variable.declared_role
-            if sum(n > 1 for n in variable.shape) < 2
-            else None,
-            units=units,
-            calendar=variable.text("calendar"),
-            rank=2 * (name.rpartition("/")[2] in bounds),
-            chunks=variable.chunks or contiguous(variable.shape),
-        )
-        notes = [f"{name} is in {units}."] * bool(units and array.role)
-        notes += [
-            f"{name} was stored packed; its scale and offset were applied."
-        ] * variable.is_packed
-        arrays.append(replace(array, notes=tuple(notes)))
-    return arrays
+    return [_described(each, dimensions, bounds) for each in variables]
+
+
+def _described(variable: Variable, dimensions: Dimensions, bounds: set[str]) -> StoredArray:
+    axes, name, units = dimensions.of(variable), variable.name, variable.text("units")
+    dims = (own.name if own else dim for dim, (_, own) in zip(variable.dims, axes, strict=True))
+    role = variable.declared_role if sum(n > 1 for n in variable.shape) < 2 else None
+    notes = [f"{name} is in {units}."] * bool(units and (role or role_of(name)))
+    notes += [f"{name} was stored packed; its scale and offset were applied."] * variable.is_packed
+    return StoredArray(
+        name,
+        variable.shape,
+        variable.loaded_dtype,
+        variable.load,
+        dims=tuple(dims),
+        roles=tuple(role for role, _ in axes),
+        declared_role=role,
+        units=units,
+        calendar=variable.text("calendar"),
+        rank=2 * (name.rpartition("/")[2] in bounds),
+        notes=tuple(notes),
+        chunks=variable.chunks or contiguous(variable.shape),
+    )
 
 
 def _with_time_axis(variables: list[Variable]) -> list[Variable]:

@@ -14,12 +14,6 @@ from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, Region, SourceFile
 from spodcore.support import Array
 
-TITLE = "NetCDF 3"
-
-
-def recognises(head: bytes, file: SourceFile) -> bool:
-    return head.startswith((b"CDF\x01", b"CDF\x02"))
-
 
 @contextmanager
 def _variables(file: SourceFile) -> Iterator[dict[str, Any]]:
@@ -42,7 +36,7 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
             dtype, fetch = stored.data.dtype.newbyteorder("="), partial(_fetch, file, name)
             fill = default_fill_of(dtype)
             found.append(Variable(name, stored.dimensions, stored.shape, dtype, fetch, attrs, fill))
-    return Contents(arrays_of(found))
+    return Contents(arrays_of(found, file, options))
 
 
 def _fetch(file: SourceFile, name: str, region: Region) -> Array:

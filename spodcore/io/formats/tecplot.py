@@ -9,15 +9,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from spodcore.errors import InputError
-from spodcore.io.formats.text import beginning_of, numbered_lines
+from spodcore.io.formats.text import numbered_lines
 from spodcore.io.options import ReadOptions
-from spodcore.io.points import Cloud, PointTable, gridded, merged, position_of
+from spodcore.io.points.cloud import Cloud, merged
+from spodcore.io.points.gridding import gridded
+from spodcore.io.points.table import PointTable, position_of
 from spodcore.io.stored import Contents, SourceFile
 from spodcore.io.tabular.cells import parse_number
 from spodcore.io.tabular.headings import stated_time
 from spodcore.support import Array, limits
 
-TITLE = "Tecplot ASCII"
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _RECORD = re.compile(
     rf"{_QUOTED}|\b(ZONE|VARIABLES|TEXT|GEOMETRY|\w*AUXDATA|FILETYPE|TITLE)\b", re.I
@@ -29,6 +30,9 @@ _FACES = {
     "QUADRILATERAL": [(0, 1, 2), (0, 2, 3)],
     "BRICK": [(0, 1, 2), (0, 2, 3), (4, 5, 6), (4, 6, 7)],
 }
+_OF_THE_FILE = re.compile(r'(?i)(?:\bTITLE\s*=\s*"?|DATASETAUXDATA\s)((?:=\s*"|[^"\n])*)')
+_FIELD = re.compile(r"(?i)([uvwp]|rho)\b|pressure|density|velocity|temperature")
+_WITH_GRID = "Load the grid and its solutions in Tecplot, and write them to one file."
 
 
 @dataclass
@@ -45,12 +49,7 @@ class _Zone:
     kind: str = ""
     time: float | None = None
     is_numbered: bool = False
-
-
-def recognises(head: bytes, file: SourceFile) -> bool:
-    text = re.sub(r"(?m)^\s*#.*\n", "", beginning_of(head)).lstrip()
-    starts = re.match(r"(?i)(TITLE|VARIABLES|FILETYPE)\s*=|ZONE\b", text)
-    return bool(starts and re.search(r"(?i)\bVARIABLES\s*=|\bZONE\b.*=", text))
+    is_static: bool = False
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
@@ -61,15 +60,35 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
     listed = _record(zones[0].heading, "VARIABLES").lstrip(" =\n")
     names = [name.strip("\"'") for name in re.findall(rf"{_QUOTED}|'[^']*'|[^\s,]+", listed)]
     names = names or [f"V{n + 1}" for n in range(max(zones[0].widths))]
-    unpacked: list[_Zone] = []
-    for zone in zones:
-        _unpack(zone, unpacked, len(names), file.name)
-        unpacked.append(zone)
+    is_solution = "SOLUTION" in _record(zones[0].heading, "FILETYPE").upper()
+    if (is_solution or _FIELD.match(names[0])) and not _has_positions(names):
+        raise InputError(
+            f"{file.name} has no coordinates among its variables: {', '.join(names)}. {_WITH_GRID}"
+        )
+    for number, zone in enumerate(zones):
+        _unpack(zone, zones, number, len(names), file.name)
+    kept = _snapshots(zones)
+    stated = map(stated_time, _OF_THE_FILE.findall(zones[0].heading))
+    time = next((time for time in stated if time is not None), None)
+    clouds = [cloud for zone in kept for cloud in _clouds(zone, names, time, file.name)]
+    contents = gridded(merged(clouds), file, options)
+    if left_out := len(zones) - len(kept):
+        contents.notes.append(f"Zones that are static or boundaries were left out: {left_out}.")
+    return contents
+
+
+def _snapshots(zones: list[_Zone]) -> list[_Zone]:
+    """Beside zones with a time, one without is none. Nor is an outline beside a plane."""
     # Titles that are all whole numbers more likely count zones than state times.
     if len(zones) > 1 and all(zone.is_numbered or zone.time is None for zone in zones):
         zones = [replace(zone, time=None) for zone in zones]
-    clouds = [cloud for zone in zones for cloud in _clouds(zone, names, file.name)]
-    return gridded(merged(clouds), file, options)
+    zones = [zone for zone in zones if zone.time is not None] or zones
+    zones = [zone for zone in zones if not zone.is_static] or zones
+    return [zone for zone in zones if zone.kind != "LINESEG"] or zones
+
+
+def _has_positions(names: list[str]) -> bool:
+    return any(position_of(name) is not None for name in names)
 
 
 def _zones(lines: Iterator[tuple[int, str]], name: str) -> Iterator[_Zone]:
@@ -120,24 +139,23 @@ def _record(heading: str, word: str) -> str:
     return ""
 
 
-def _unpack(zone: _Zone, earlier: list[_Zone], count: int, name: str) -> None:
+def _unpack(zone: _Zone, zones: list[_Zone], number: int, count: int, name: str) -> None:
     """Part the zone's numbers into a column for each of `count` variables, and its cells."""
-    said = {
-        key.upper(): value
-        for key, value in reversed(_SETTING.findall(_record(zone.heading, "ZONE")))
-    }
+    settings = _SETTING.findall(_record(zone.heading, "ZONE"))
+    said = {key.upper(): value for key, value in reversed(settings)}
     title, place = said.get("T", "").strip("\"' "), f"The zone at line {zone.line} of {name}"
     spelled = said.get("SOLUTIONTIME") or said.get("TIME") or title
     times = parse_number(re.sub(r'"| s\w*$', "", spelled), "."), stated_time(title)
     zone.time = next((time for time in times if time is not None and math.isfinite(time)), None)
     zone.is_numbered = title.isdigit() and spelled == title
+    zone.is_static = said.get("STRANDID") == "0"
     said = {key: value.upper().strip('"') for key, value in said.items()}
     zone.kind = said.get("ET", said.get("ZONETYPE", "ORDERED").removeprefix("FE"))
     if zone.kind not in ("ORDERED", *_CORNERS):
         raise InputError(f"{place} has polygons. Triangulate it in Tecplot, or export its nodes.")
-    shared = dict.fromkeys(_variables(said.get("D", "")), -1)
+    shared = dict.fromkeys(_variables(said.get("D", "")), number - 1)
     for ranges, source in re.findall(r"\[([^]]*)\](?:\s*=\s*(\d+))?", said.get("VARSHARELIST", "")):
-        shared |= dict.fromkeys(_variables(ranges), int(source or 0) - 1)
+        shared |= dict.fromkeys(_variables(ranges), int(source or number) - 1)
     for ranges in re.findall(r"\[([^]]*)\]\s*=\s*CELLCENTERED", said.get("VARLOCATION", "")):
         zone.centred |= set(_variables(ranges))
     if "[" not in (located := said.get("VARLOCATION", "")):
@@ -160,21 +178,19 @@ def _unpack(zone: _Zone, earlier: list[_Zone], count: int, name: str) -> None:
             f"{place} should have {sum(sizes) + links} numbers, but has {len(numbers)}. "
             "It may be cut off."
         )
-    packing = said.get(
-        "DATAPACKING", said.get("F", "POINT" if len(own) in zone.widths else "BLOCK")
+    usual = "POINT" if len(own) in zone.widths else "BLOCK"
+    by_point, values = (
+        "POINT" in said.get("DATAPACKING", said.get("F", usual)),
+        numbers[: sum(sizes)],
     )
-    values = numbers[: sum(sizes)]
-    parts = (
-        values.reshape(nodes, -1).T if "POINT" in packing else np.split(values, np.cumsum(sizes))
-    )
+    parts = values.reshape(nodes, -1).T if by_point else np.split(values, np.cumsum(sizes))
     columns = dict(zip(own, parts, strict=False)) | {k: np.zeros(nodes) for k in passive}
-    zone.columns = [
-        earlier[shared[k]].columns[k] if k in shared else columns[k] for k in range(count)
-    ]
+    columns |= {k: zones[source].columns[k] for k, source in shared.items() if k < count}
+    zone.columns = [columns[k] for k in range(count)]
     if zone.kind == "ORDERED":
         zone.kind, zone.cells = _ordered_cells(sides)
     elif borrowed:
-        zone.cells = earlier[int(said.get("CONNECTIVITYSHAREZONE", 0)) - 1].cells
+        zone.cells = zones[int(said.get("CONNECTIVITYSHAREZONE", number)) - 1].cells
     else:
         zone.cells = numbers[sum(sizes) :].astype(int).reshape(cells, -1) - 1
 
@@ -196,18 +212,17 @@ def _ordered_cells(sides: list[int]) -> tuple[str, Array]:
     return ("LINESEG", "QUADRILATERAL", "BRICK")[index.ndim - 1], cells
 
 
-def _clouds(zone: _Zone, names: list[str], name: str) -> list[Cloud]:
+def _clouds(zone: _Zone, names: list[str], time: float | None, name: str) -> list[Cloud]:
+    """`time` is that of the whole file."""
     assert zone.cells is not None
     cells, columns = zone.cells, zone.columns
     if zone.centred:
         columns = [c if k in zone.centred else c[cells].mean(axis=1) for k, c in enumerate(columns)]
     # Where no name says so, the first variables are the coordinates.
-    leading = (
-        0 if any(position_of(each) is not None for each in names) else 1 + (zone.kind != "LINESEG")
-    )
-    clouds = PointTable(names, np.column_stack(columns), name, leading=leading).clouds(zone.time)
-    if not clouds:
-        raise InputError(f"{name} has no variable besides its coordinates: {', '.join(names)}.")
+    leading = 0 if _has_positions(names) else 1 + (zone.kind != "LINESEG")
+    table = PointTable(names, np.column_stack(columns), name, leading=leading)
+    if not (clouds := table.clouds(time if zone.time is None else zone.time)):
+        raise InputError(f"{name} has only coordinates: {', '.join(names)}. {_WITH_GRID}")
     if zone.centred or zone.kind not in _FACES or len(clouds[0].points) != len(columns[0]):
         return clouds
     triangles = np.concatenate([cells[:, face] for face in _FACES[zone.kind]])

@@ -17,13 +17,13 @@ from spodcore.io.tabular.headings import HEADING, stated_time
 from spodcore.io.tabular.rows import Row
 from spodcore.support import limits
 
-TITLE = "text"
 COMMENT_MARKS = ("#", "%", "!", "//")
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "blanks"}
 SAMPLE_LINES = 200
 SAMPLE_CHARACTERS = 2000
 # What a spreadsheet writes for a failed formula, such as #DIV/0!, starts no comment.
 _SHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV\b|#+[,;\t][-\d])"
+_WORD = re.compile(r"(?<![\d.])[^\W\d]|[%°@]")
 # As in `columns: t x u` and `1:t 2:x 3:u`.
 _AROUND_HEADINGS = re.compile(r"(?i)^(columns?|fields|variables)\s*[:=]\s*|(?<!\S)\d+:(?=[a-z])")
 # UTF-32's marks come first, because one of them starts like UTF-16's.
@@ -53,20 +53,13 @@ def beginning_of(head: bytes) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def recognises(head: bytes, file: SourceFile) -> bool:
-    return not re.search("[\x00-\x08\x0e-\x19]", beginning_of(head))
-
-
 @contextmanager
 def numbered_lines(
     file: SourceFile, options: ReadOptions
 ) -> Iterator[tuple[Iterator[tuple[int, str]], str]]:
     """Those that are not empty, and the file's encoding."""
-    limits.UNPACKED.check(
-        file.path.stat().st_size,
-        f"The text of {file.name}",
-        "Text can only be read whole: save it as .npy or HDF5 and use stride or crop.",
-    )
+    way_out = "Text can only be read whole: save it as .npy or HDF5 and use stride or crop."
+    limits.UNPACKED.check(file.path.stat().st_size, f"The text of {file.name}", way_out)
     with file.path.open("rb") as raw:
         encoding = options.encoding or guess_encoding(raw.read(1 << 16))
     with file.path.open(encoding=encoding, errors="replace") as stream:
@@ -127,7 +120,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":  # in columns of fixed width, a minus sign can take the blank's place
         line = re.sub(r"-(?<=\d-)(?=\d*\.\d)", " -", line)
     if '"' not in line:
-        if delimiter == " " and ("(" in line or "[" in line or "@" in line):
+        if delimiter == " " and ("(" in line or "[" in line or "@" in line) and _WORD.search(line):
             return HEADING.findall(line)
         return line.split() if delimiter == " " else line.split(delimiter)
     if delimiter == " ":

@@ -4,22 +4,17 @@ import math
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from spodcore.errors import InputError
-from spodcore.io.formats.zips import members, zip_kind
+from spodcore.io.formats.zips import members
 from spodcore.io.options import ReadOptions
 from spodcore.io.stored import Contents, SourceFile, StoredArray, is_shift_name
 from spodcore.io.tabular import read_table
 from spodcore.io.tabular.rows import NoNumbersError, Row
 from spodcore.support import limits
-
-TITLE = ".xlsx"
-
-
-def recognises(head: bytes, file: SourceFile) -> bool:
-    return zip_kind(head, file.path) == "xlsx"
 
 
 def read(file: SourceFile, options: ReadOptions) -> Contents:
@@ -27,42 +22,29 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
 
     with zipfile.ZipFile(file.path) as archive:
         size = sum(entry.file_size for entry in members(archive, file.name))
-    limits.UNPACKED.check(
-        size, f"Unpacked, {file.name}", "Save it as .npy or HDF5 and use stride or crop."
-    )
+    limits.UNPACKED.check(size, f"Unpacked, {file.name}", "Save it as HDF5 and use stride or crop.")
     # A stream, because openpyxl goes by the ending of a path. It warns about styles it lacks.
     with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        sheets = {sheet.title: _read_sheet(sheet, file, options) for sheet in book.worksheets}
-    tables = {title: table for title, table in sheets.items() if table is not None}
+        tables, errors = {}, {}
+        for sheet in book.worksheets:
+            # A sheet of shifts beside the field must keep its first column.
+            is_main = file.main and not is_shift_name(sheet.title)
+            named = replace(file, name=f"sheet {sheet.title} of {file.name}", main=is_main)
+            try:
+                with suppress(NoNumbersError):
+                    rows = _rows(sheet, options.skip_rows if is_main else 0)
+                    tables[sheet.title] = read_table(rows, named, options)
+            except InputError as error:
+                errors[sheet.title] = error
     if not tables:
-        raise InputError(f"{file.name} holds no table of numbers.")
-    if len(tables) == 1:
-        (table,) = tables.values()
-        if isinstance(table, InputError):
-            raise table
-        return table
-    contents = Contents()
+        raise next(iter(errors.values()), InputError(f"{file.name} holds no table of numbers."))
+    if len(tables) == 1 and not errors:
+        return tables.popitem()[1]
+    contents = Contents([StoredArray.refused(n, f"cannot be read. {e}") for n, e in errors.items()])
     for title, table in tables.items():
-        if isinstance(table, InputError):
-            contents.arrays.append(StoredArray.refused(title, f"cannot be read. {table}"))
-        else:
-            contents.arrays += [array.within(title) for array in table.arrays]
-            contents.notes += [f"{title}: {note}" for note in table.notes]
-            contents.held += table.held
+        contents.add(table, title)
     return contents
-
-
-def _read_sheet(sheet: Any, file: SourceFile, options: ReadOptions) -> Contents | InputError | None:
-    named = replace(file, name=f"sheet {sheet.title} of {file.name}")
-    # A sheet of shifts beside the field must keep its first column.
-    named = replace(named, main=file.main and not is_shift_name(sheet.title))
-    try:
-        return read_table(_rows(sheet, options.skip_rows if named.main else 0), named, options)
-    except NoNumbersError:
-        return None
-    except InputError as error:
-        return error
 
 
 def _rows(sheet: Any, skip: int) -> Iterator[Row]:

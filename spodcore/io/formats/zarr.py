@@ -3,8 +3,7 @@
 import json
 import math
 import warnings
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections import UserDict
 from typing import Any
 
 import numpy as np
@@ -30,18 +29,16 @@ def read(file: SourceFile, options: ReadOptions) -> Contents:
         if key.rpartition("/")[2] in (".zarray", "zarr.json"):
             limits.UNPACKED.check(100 * path.stat().st_size, f"{key} in {file.name}", "")
             _check_codecs(json.loads(path.read_bytes()), file.name)
-    store = zarr.storage.MemoryStore(_Chunks(file.content, zarr), read_only=True)
+    store = zarr.storage.MemoryStore(_Chunks(file.content), read_only=True)
     with warnings.catch_warnings(action="ignore"):
-        if {".zarray", "zarr.json"} & set(file.content) and _is_array(file.content):
-            nodes = [("", zarr.open_array(store, mode="r"))]
-        else:
-            nodes = zarr.open_group(store, mode="r", use_consolidated=False).members(max_depth=None)
-    arrays = ((name, node) for name, node in nodes if isinstance(node, zarr.Array))
-    return Contents(arrays_of([_described(*pair) for pair in arrays]))
-
-
-def _is_array(paths: Mapping[str, Path]) -> bool:
-    return ".zarray" in paths or json.loads(paths["zarr.json"].read_bytes())["node_type"] == "array"
+        root = zarr.open(store, mode="r", use_consolidated=False)
+        nodes = [("", root)] if isinstance(root, zarr.Array) else root.members(max_depth=None)
+    arrays = {name: node for name, node in nodes if isinstance(node, zarr.Array)}
+    # In version 2, xarray's mark for missing is the store's fill value, which Zarr sets to 0
+    # unless told. Coordinates show whether the writer has minded it.
+    fills = [array.fill_value for array in arrays.values() if array.ndim == 1]
+    variables = [_described(*pair, bool(fills) and 0 not in fills) for pair in arrays.items()]
+    return Contents(arrays_of(variables, file, options, root.attrs))
 
 
 def _check_codecs(metadata: Any, name: str) -> None:
@@ -49,10 +46,8 @@ def _check_codecs(metadata: Any, name: str) -> None:
     for codec in [*(codec for codecs in named for codec in codecs), metadata.get("compressor")]:
         if codec is not None:
             codec = {"name": codec} if isinstance(codec, str) else codec
-            names = {
-                str(codec[key]).removeprefix("numcodecs.") for key in ("id", "name") if key in codec
-            }
-            if unknown := names - _CODECS:
+            names = (str(codec[key]) for key in ("id", "name") if key in codec)
+            if unknown := {each.removeprefix("numcodecs.") for each in names} - _CODECS:
                 raise InputError(
                     f"{name} uses the codec {min(unknown)[:40]!r}, which is never run. Save plain "
                     "numbers, with Blosc or Zstandard."
@@ -60,14 +55,14 @@ def _check_codecs(metadata: Any, name: str) -> None:
             _check_codecs(codec.get("configuration") or {}, name)
 
 
-def _described(name: str, array: Any) -> Variable:
+def _described(name: str, array: Any, zero_is_mark: bool) -> Variable:
     from xarray.backends.zarr import FillValueCoder
 
     attrs, group = dict(array.attrs), name.rpartition("/")[0]
     names = attrs.get("_ARRAY_DIMENSIONS") or getattr(array.metadata, "dimension_names", None)
     dims = tuple(dim and f"{group}/{dim}".lstrip("/") for dim in names or [None] * array.ndim)
-    # xarray keeps its mark for missing as the store's own in version 2, and as text in version 3.
-    if "_ARRAY_DIMENSIONS" in attrs and array.fill_value is not None:
+    is_mark = array.fill_value != 0 or zero_is_mark or "scale_factor" in attrs
+    if "_ARRAY_DIMENSIONS" in attrs and array.fill_value is not None and is_mark:
         attrs["_FillValue"] = array.fill_value
     elif isinstance(attrs.get("_FillValue"), str) and array.dtype.kind == "f":
         attrs["_FillValue"] = FillValueCoder.decode(attrs["_FillValue"], array.dtype)
@@ -77,25 +72,14 @@ def _described(name: str, array: Any) -> Variable:
         limits.UNPACKED.check(size, f"One chunk of {name}", "Save it in smaller chunks.")
         return array[region]
 
-    return Variable(
-        name, dims, array.shape, np.dtype(array.dtype), fetch, attrs, chunks=array.chunks
-    )
+    dtype = np.dtype(array.dtype)
+    return Variable(name, dims, array.shape, dtype, fetch, attrs, chunks=array.chunks)
 
 
-class _Chunks(Mapping[str, Any]):
+class _Chunks(UserDict[str, Any]):
     """The store's files by their keys, which are never joined to a path."""
 
-    def __init__(self, paths: Mapping[str, Path], zarr: Any) -> None:
-        self._paths, self._buffer = paths, zarr.core.buffer.cpu.Buffer
-
     def __getitem__(self, key: str) -> Any:
-        return self._buffer.from_bytes(self._paths[key].read_bytes())
+        from zarr.core.buffer.cpu import Buffer
 
-    def __contains__(self, key: object) -> bool:
-        return key in self._paths
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._paths)
-
-    def __len__(self) -> int:
-        return len(self._paths)
+        return Buffer.from_bytes(self.data[key].read_bytes())

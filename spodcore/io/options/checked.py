@@ -180,16 +180,14 @@ def _each(names: str, test: Test, expected: str) -> dict[str, tuple[Test, str]]:
     return dict.fromkeys(names.split(), (test, expected))
 
 
+_AXIS = _number(-32, 31, int)
+_INDICES = _several(_whole(-(2**62)), 2, 2)
 _RULES = {
     "variable": (
         lambda value: _text(value) or _several(_text, 1, 32)(value),
         "the name of an array, or several",
     ),
-    **_each(
-        "time_axis part_axis sample_axis",
-        _number(-32, 31, int),
-        "the number of an axis, such as 0 or -1",
-    ),
+    **_each("time_axis part_axis sample_axis", _AXIS, "the number of an axis, such as 0 or -1"),
     **_each(
         "x y z t", _coordinate, "an array's name, a first and a last value that differ, or index"
     ),
@@ -214,11 +212,7 @@ _RULES = {
     **_each(
         "parts part sample stride_x stride_y stride_z stride_t", _whole(1), "a whole number from 1"
     ),
-    **_each(
-        "crop_x crop_y crop_z crop_t",
-        _several(_whole(-(2**62)), 2, 2),
-        "two indices, (start, stop)",
-    ),
+    **_each("crop_x crop_y crop_z crop_t", _INDICES, "two indices, (start, stop)"),
     **_each("subtract_mean header_row label_column", _flag, "true or false"),
     "noise_share": (_number(0, 1), "between 0 and 1"),
     "noise_level": (_number(0, 100), "between 0 and 100"),

@@ -25,6 +25,17 @@ class Cloud:
     triangles: Callable[[], Array] | None = None
     is_named: bool = True
     time_name: str = "t"
+    notes: tuple[str, ...] = ()
+
+    def describe_point(self, index: int) -> str:
+        return ", ".join(map("{} = {:g}".format, self.axes, self.points[index]))
+
+
+def components(name: str, parts: Array) -> dict[str, Array]:
+    """Of a scalar `p`, a vector `U_x`, `U_y`, … or a tensor `S_0`, `S_1`, …"""
+    endings = "xyz" if len(parts) < 4 else range(len(parts))
+    names = [f"{name}_{ending}" for ending in endings] if len(parts) > 1 else [name]
+    return dict(zip(names, parts, strict=False))
 
 
 def merged(clouds: list[Cloud]) -> list[Cloud]:
@@ -36,13 +47,14 @@ def merged(clouds: list[Cloud]) -> list[Cloud]:
         key = time, cloud.points.tobytes()
         seen[key] = seen.get(key, -1) + 1
         steps.setdefault((time, seen[key]), []).append(cloud)
-    joined = [_joined(blocks) for blocks in steps.values()]
+    meshes = [joined(blocks) for blocks in steps.values()]
     # Some writers state the same time in every zone.
-    unstated = len(joined) > 1 and (None in stated or len(set(stated)) == 1)
-    return [replace(cloud, times=None) for cloud in joined] if unstated else joined
+    unstated = len(meshes) > 1 and (None in stated or len(set(stated)) == 1)
+    return [replace(cloud, times=None) for cloud in meshes] if unstated else meshes
 
 
-def _joined(blocks: list[Cloud]) -> Cloud:
+def joined(blocks: list[Cloud]) -> Cloud:
+    """The blocks of one snapshot."""
     if len(blocks) == 1:
         return blocks[0]
     starts = np.cumsum([0, *(len(block.points) for block in blocks)])
@@ -58,4 +70,5 @@ def _joined(blocks: list[Cloud]) -> Cloud:
             name: np.concatenate([b.values[name] for b in blocks]) for name in blocks[0].values
         },
         triangles=triangles if all(own for own, _ in meshes) else None,
+        notes=tuple(note for block in blocks for note in block.notes),
     )

@@ -18,6 +18,10 @@ from spodcore.support import Array
 _MOST_COMPONENTS = 4
 # Where blocks of a mesh meet, their values may differ by this share of the field's range.
 _AT_SEAMS = 1e-2
+_JUMPS = (
+    "The field jumps between the cells or the pieces of its mesh. Save a value for each cell, as "
+    "ParaView's Point Data to Cell Data does, or sample it with Resample To Image."
+)
 
 
 def gridded(clouds: list[Cloud], file: SourceFile, options: ReadOptions) -> Contents:
@@ -27,12 +31,11 @@ def gridded(clouds: list[Cloud], file: SourceFile, options: ReadOptions) -> Cont
         placements = [_placed(cloud, file, placements[0].shape, True) for cloud in clouds]
     cloud, first = clouds[0], placements[0]
     roles = (*"xy", None)[: len(first.names)] if cloud.is_named else (None,) * len(first.names)
-    contents = Contents(notes=list(first.notes))
-    contents.notes.insert(0, f"The values are placed by {', '.join(first.names)}.")
+    contents = Contents(notes=[f"The values are placed by {', '.join(first.names)}.", *first.notes])
+    contents.notes += dict.fromkeys(note for each in clouds for note in each.notes)
     for name, role, points in zip(first.names, roles, first.axes, strict=True):
-        contents.arrays.append(
-            StoredArray.in_memory(name, points, declared_role=role or "", rank=2)
-        )
+        axis = StoredArray.in_memory(name, points, declared_role=role or "", rank=2)
+        contents.arrays.append(axis)
     timed = cloud.times is not None
     if timed:
         times = np.concatenate([each.times for each in clouds if each.times is not None])
@@ -41,11 +44,10 @@ def gridded(clouds: list[Cloud], file: SourceFile, options: ReadOptions) -> Cont
     alike = Counter(map(template_of, cloud.values))
     for name in cloud.values:
         matrices = [each.values[name].reshape(len(each.points), -1) for each in clouds]
+        snapshots = []
         for each, placement, matrix in zip(clouds, placements, matrices, strict=True):
             _check_twins(each, placement, matrix, file.name)
-        snapshots = [
-            (p, column) for p, m in zip(placements, matrices, strict=True) for column in m.T
-        ]
+            snapshots += [(placement, column) for column in matrix.T]
         contents.held += sum(matrix.nbytes for matrix in matrices)
         dtype = np.result_type(matrices[0], np.float32)
         array = StoredArray(
@@ -69,11 +71,8 @@ def _placed(
     """Files of a series mostly repeat their points, and must end up on one grid if they do not."""
     digest = hashlib.blake2b(np.ascontiguousarray(cloud.points).tobytes()).digest()
     series = template_of(file.label), cloud.axes, shape, moved
-    known, like = (
-        file.shared.get((series, len(cloud.points)), (None, None)),
-        file.shared.get(series),
-    )
-    if known[0] == digest:
+    known, like = file.shared.get((series, len(cloud.points))), file.shared.get(series)
+    if known and known[0] == digest:
         return known[1]
     placement = place(
         cloud.axes,
@@ -103,14 +102,9 @@ def _check_twins(cloud: Cloud, placement: Placement, values: Array, title: str) 
         one, other = values[placement.twins].astype(float)
         clashes = np.abs(one - other) > _AT_SEAMS * (np.nanmax(values) - float(np.nanmin(values)))
         if clashes.any():
-            point = cloud.points[placement.twins[0, clashes.any(axis=1).argmax()]]
-            place = ", ".join(
-                f"{axis} = {at:g}" for axis, at in zip(cloud.axes, point, strict=True)
-            )
-            raise InputError(
-                f"{title} has two different values at {place}. If they belong to two times, add a "
-                "column t."
-            )
+            at = cloud.describe_point(placement.twins[0, clashes.any(axis=1).argmax()])
+            way_out = _JUMPS if cloud.triangles else "If they belong to two times, add a column t."
+            raise InputError(f"{title} has two different values at {at}. {way_out}")
 
 
 def _fetch(snapshots: list[tuple[Placement, Array]], dtype: np.dtype, region: Region) -> Array:

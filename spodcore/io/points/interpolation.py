@@ -38,9 +38,7 @@ def weights_on_plane(
     batches = np.flatnonzero(np.diff(np.cumsum(counts) // _BATCH)) + 1
     for some in np.split(np.arange(len(triangles)), batches):
         own = np.repeat(some, counts[some])
-        within = np.arange(len(own)) - np.repeat(
-            np.cumsum(counts[some]) - counts[some], counts[some]
-        )
+        within = np.arange(len(own)) - own.searchsorted(own)
         nodes = low[own] + np.column_stack(np.divmod(within, sides[own, 1]))
         spokes = corners[own] - nodes[:, None]
         areas = _cross(np.roll(spokes, -1, axis=1), np.roll(spokes, -2, axis=1))
@@ -59,9 +57,7 @@ def _triangulated(points: Array) -> Array:
     triangles = Delaunay(points - points.mean(axis=0)).simplices
     edges = points[triangles] - points[np.roll(triangles, 1, axis=1)]
     with np.errstate(divide="ignore"):
-        radii = np.linalg.norm(edges, axis=2).prod(axis=1) / np.abs(
-            _cross(edges[:, 0], edges[:, 1])
-        )
+        radii = np.linalg.norm(edges, axis=2).prod(axis=1) / abs(_cross(edges[:, 0], edges[:, 1]))
     # At a wall, many triangles lie in the body. So the lower quartile stands for the mesh.
     nodes, widths = triangles.ravel(), np.repeat(radii, 3)
     counts = np.bincount(nodes, minlength=len(points))

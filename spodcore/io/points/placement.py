@@ -40,16 +40,17 @@ class Placement:
 
     def apply(self, values: Array) -> Array:
         """From (points, …) to (*shape, …), with NaN where there is nothing."""
-        grid = np.full(
-            (math.prod(self.shape), *values.shape[1:]), np.nan, np.result_type(values, "f4")
-        )
+        shape, dtype = (math.prod(self.shape), *values.shape[1:]), np.result_type(values, "f4")
+        grid = np.full(shape, np.nan, dtype)
         weights = self.weights.T.reshape(-1, len(self.cells), *[1] * (values.ndim - 1))
         grid[self.cells] = sum(w * values[c] for w, c in zip(weights, self.corners.T, strict=True))
         return grid.reshape(*self.shape, *values.shape[1:])
 
 
 def snapped(column: Array) -> Array:
-    """With one value for those that differ only by rounding."""
+    """With one value for those that differ only by rounding. Of points, along each axis."""
+    if column.ndim == 2:
+        return np.column_stack([snapped(own) for own in column.T])
     distinct, index = np.unique(column, return_inverse=True)
     gaps = np.diff(distinct.astype(np.float64))
     small = gaps < _ROUNDING * gaps.sum()
@@ -60,12 +61,12 @@ def snapped(column: Array) -> Array:
 
 
 def numbered(points: Array) -> tuple[Array, Array]:
-    """The different points, and for each given one its index among them."""
+    """The first row of each different point, and for each row its point's index among those."""
     index = np.zeros(len(points), np.int64)
     for column in points.T:
         codes = np.unique(column, return_inverse=True)[1]
         _, first, index = np.unique(index * len(points) + codes, True, True)
-    return points[first], index
+    return first, index
 
 
 def place(
@@ -84,16 +85,15 @@ def place(
     They are then interpolated, to the grid of `like` if that is given.
     """
     names, points, used, notes = _flattened(names, points.astype(np.float64), title, in_space)
-    distinct, index = numbered(points)
-    first = np.full(len(distinct), len(index))
-    np.minimum.at(first, index, np.arange(len(index)))
+    first, index = numbered(points)
+    distinct = points[first]
     repeats = np.flatnonzero(first[index] != np.arange(len(index)))
     twins = used[np.stack([first[index[repeats]], repeats])]
     found = _on_own_grid(distinct)
     if found is None and (turned := _along_line_or_plane(points, triangles is None)) is not None:
         names, kind = ("x", "y")[: turned.shape[1]], ("line", "plane")[turned.shape[1] - 1]
         notes.append(f"The points lie on a slanted or curved {kind}, along which x is measured.")
-        distinct = np.column_stack([snapped(column) for column in turned[first].T])
+        distinct = snapped(turned[first])
         found = _on_own_grid(distinct)
     if found and not uniform and shape in (None, tuple(map(len, found[0]))):
         corners, weights = used[first, None], np.ones((len(first), 1))
@@ -108,11 +108,8 @@ def place(
     else:
         renumbered = np.full(used.max() + 2, -1)
         renumbered[used] = index
-        own = (
-            renumbered[np.minimum(triangles(), used.max() + 1)]
-            if triangles
-            else np.empty((0, 3), int)
-        )
+        given = triangles() if triangles else np.empty((0, 3), int)
+        own = renumbered[np.minimum(given, used.max() + 1)]
         cells, corners, weights = weights_on_plane(distinct, axes, own[(own >= 0).all(axis=1)])
     size = describe_shape(tuple(map(len, axes)))
     notes.append(
@@ -126,7 +123,7 @@ def _flattened(
     names: tuple[str, ...], points: Array, title: str, in_space: bool
 ) -> tuple[tuple[str, ...], Array, Array, list[str]]:
     """Without axes along which nothing varies. Also gives the indices of the points that count."""
-    points = np.column_stack([snapped(column) for column in points.T])
+    points = snapped(points)
     spans, used, notes = np.ptp(points, axis=0), np.arange(len(points)), []
     kept = spans > 1e-6 * (spans.max() if in_space else 0)
     if not kept.any():

@@ -1,7 +1,7 @@
 """A table with one row for each point: which columns are places, time and values."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import InputError
 from spodcore.io.points.cloud import Cloud
 from spodcore.io.points.placement import numbered, snapped
+from spodcore.io.points.validity import valid_values
 from spodcore.support import Array, limits
 
 # With a smaller share of all places and times filled, each time has places of its own.
@@ -24,11 +25,6 @@ _AXISYMMETRIC = {"axial-coordinate": 0, "radial-coordinate": 1}
 # These are values as often as not. They are coordinates where they tell rows of one place apart.
 _MAYBE_TIME = re.compile(r"T|(?i:(time[ _-]?)?step|frame|snapshot|iter(ation)?)")
 _MAYBE_POSITION = re.compile(r"(?i)r|radius|theta|phi|angle|depth|height|altitude|level")
-_COUNTER = re.compile(
-    r"(node|cell|point|element|row)[ _-]?(number|id|no|index)?s?|i|j|id|index|time[ _-]?step|step|"
-    r"iter(ation)?|arc_length|unnamed: \d+|vtk\w+|structured coordinates.*|",
-)
-_VALIDITY = ("vtkvalidpointmask", "isvalid")
 
 
 def _bare(heading: str) -> str:
@@ -44,26 +40,21 @@ def position_of(heading: str) -> int | None:
     return {"x": 0, "y": 1}.get(role_of(heading) or "", _AXISYMMETRIC.get(_bare(heading)))
 
 
-def is_counter(heading: str) -> bool:
-    return bool(_COUNTER.fullmatch(heading.lower()))
+def column_names(headings: Iterable[str], blank: str = "column_{}") -> list[str]:
+    """All different, and without units."""
+    names: dict[str, None] = {}
+    for number, heading in enumerate(headings, start=1):
+        name = _bare(heading).replace("/", "_") or blank.format(number)
+        names[f"{name}_{number}" if name in names else name] = None
+    return list(names)
 
 
-def value_columns(columns: Mapping[str, Array]) -> dict[str, Array]:
-    """Without counters, and with NaN where a column says that a point is not valid."""
-    valid = next((each for name, each in columns.items() if name.lower() in _VALIDITY), None)
-    return {
-        name: values
-        if valid is None
-        else np.where((valid != 0).reshape(values.shape), values, np.nan)
-        for name, values in columns.items()
-        if not is_counter(name) or (name.lower() in ("i", "j") and not _counts(values))
-        if name.lower() not in _VALIDITY
-    }
+def no_number(place: str, title: str, what: str) -> InputError:
+    return InputError(f"{place} of {title} has no number for {what}. Correct it.")
 
 
-def _counts(values: Array) -> bool:
-    """An i or a j may also be a current."""
-    return bool(np.ptp(values)) and not (values % 1).any()
+def as_dates(seconds: Array) -> Array:
+    return np.round(seconds * 1e6).astype(np.int64).astype("datetime64[us]")
 
 
 @dataclass
@@ -85,11 +76,8 @@ class PointTable:
 
     @cached_property
     def names(self) -> list[str]:
-        names: dict[str, None] = {}
-        for number, heading in enumerate(self.headings, 1):
-            name = re.sub(r"\s+\w+/\w+$", "", _bare(heading)).replace("/", "_")
-            names[f"{name}_{number}" if name in names else name] = None
-        return list(names)
+        bare = (re.sub(r"\s+\w+/\w+$", "", _bare(heading)) for heading in self.headings)
+        return column_names(bare, "")
 
     @cached_property
     def positions(self) -> list[int]:
@@ -144,17 +132,18 @@ class PointTable:
             if not (self.leading and self.positions and column < self.positions[0])
             if not any(self._repeats(column, position) for position in self.positions)
         }
-        if not (self.positions and (values := value_columns(others))):
+        values, notes = valid_values(others)
+        if not (self.positions and values):
             return []
         axes = tuple(self.names[column] for column in self.positions)
         points = np.column_stack([self.key(column) for column in self.positions])
+        cloud = Cloud(axes, points, values, None if time is None else np.array([time]), notes=notes)
         if self.time is None:
-            return [Cloud(axes, points, values, None if time is None else np.array([time]))]
+            return [cloud]
         times, steps = np.unique(self.key(self.time), return_inverse=True)
-        if self.time in self.dated:
-            times = np.round(times * 1e6).astype(np.int64).astype("datetime64[us]")
-        whole = Cloud(axes, points, values, times, time_name=self.names[self.time])
-        return [whole] if len(times) == 1 else by_time(whole, steps, self.title)
+        times = as_dates(times) if self.time in self.dated else times
+        cloud = replace(cloud, times=times, time_name=self.names[self.time])
+        return [cloud] if len(times) == 1 else by_time(cloud, steps, self.title)
 
     def _repeats(self, column: int, position: int) -> bool:
         """Fluent, for one, lists the coordinates again among the values."""
@@ -169,16 +158,13 @@ class PointTable:
         if not (known := np.isfinite(values)).all():
             row = int(known.argmin())
             place = f"Line {self.lines[row]}" if self.lines else f"Point {row + 1}"
-            raise InputError(
-                f"{place} of {self.title} has no number for {self.names[column] or 'its place'}. "
-                "Correct it, or take the line out."
-            )
+            raise no_number(place, self.title, self.names[column] or "its place")
         return values
 
 
 def _placing(columns: Array) -> slice:
     """Of unnamed columns that are the same at all times, not a counter or a bed's height."""
-    steps = np.diff(numbered(columns)[0], axis=0).T
+    steps = np.diff(columns[numbered(columns)[0]], axis=0).T
     if len(steps) < 2 or not steps.size or not np.ptp(steps[0]) < 0.01 * steps[0].min():
         return slice(None)
     if (steps[0] == 1).all() and ((steps[1] > 0).all() or (len(steps) > 2 and steps[1].any())):
@@ -189,7 +175,9 @@ def _placing(columns: Array) -> slice:
 def by_time(rows: Cloud, steps: Array, title: str) -> list[Cloud]:
     """From rows that each belong to one of the times, which `steps` gives."""
     count = int(steps.max()) + 1
-    points, places = numbered(np.column_stack([snapped(column) for column in rows.points.T]))
+    points = snapped(rows.points)
+    first, places = numbered(points)
+    points = points[first]
     if len(steps) < max(_LEAST_FILLED * len(points) * count, 1.5 * len(points)):
         if len(steps) < 4 * count:
             raise InputError(
@@ -213,8 +201,7 @@ def by_time(rows: Cloud, steps: Array, title: str) -> list[Cloud]:
         matrices[name] = matrix = np.full((len(points), count), np.nan)
         matrix[places, steps] = values
         if (clashes := np.abs(matrix[places, steps] - values) > 0).any():
-            at = zip(rows.axes, rows.points[clashes.argmax()], strict=True)
-            place = ", ".join(f"{axis} = {value:g}" for axis, value in at)
+            place = rows.describe_point(int(clashes.argmax()))
             time = "" if rows.times is None else f", t = {rows.times[steps[clashes.argmax()]]}"
             raise InputError(f"{title} has two different values at {place}{time}. Keep one.")
     return [replace(rows, points=points, values=matrices)]

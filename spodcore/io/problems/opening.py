@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from spodcore import datasets
 from spodcore.errors import InputError
-from spodcore.io.formats.text import guess_encoding
+from spodcore.io.formats.text import beginning_of
 from spodcore.io.options import ReadOptions
 from spodcore.io.problems.toml_format import ProblemFile
 from spodcore.io.sources import PathLike, Source, named_paths, note_source
@@ -118,15 +118,8 @@ def as_problem(found: Survey, described: ProblemFile) -> "Problem":
     """
     from spodcore.datasets.problem import Problem
 
-    return Problem(
-        title=described.title or found.data.name,
-        data=found.data,
-        formulas=described.frames,
-        tables=found.tables,
-        presets=described.presets,
-        description=described.description,
-        clean=found.clean,
-    )
+    plain = Problem(found.data.name, found.data, (), found.tables, {}, clean=found.clean)
+    return _overlaid(plain, described)
 
 
 def split_source(source: Source) -> tuple[ProblemFile, Source]:
@@ -171,6 +164,5 @@ def is_problem_file(name: str, path: Path) -> bool:
     if not os.path.isfile(path):  # noqa: PTH113 (pathlib raises on overlong names)
         return False
     with reading(name), path.open("rb") as stream:
-        head = stream.read(4096)
-    text = head.decode(guess_encoding(head), "replace").lstrip("\ufeff")
+        text = beginning_of(stream.read(4096))
     return all(re.search(line, text, re.M) for line in (r"^version *= *\d", r"^\[(data|case)\]"))

@@ -31,10 +31,9 @@ def parse_number(cell: str, decimal: str) -> float | None:
     if "_" in text or (decimal == "," and "." in text):
         return None
     text = text.replace(decimal, ".")
+    text = _FORTRAN_EXPONENT.sub("e", text) if "." in text or "d" in text.lower() else text
     try:
-        return float(
-            _FORTRAN_EXPONENT.sub("e", text) if "." in text or "d" in text.lower() else text
-        )
+        return float(text)
     except ValueError:
         return None
 
@@ -63,11 +62,8 @@ def parse_date(cell: str) -> float | None:
 
 def is_value(cell: str) -> bool:
     """Whether the cell is anything but a word, whichever the decimal mark."""
-    return (
-        parse_number(cell, ".") is not None
-        or parse_number(cell, ",") is not None
-        or parse_date(cell) is not None
-    )
+    is_number = parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+    return is_number or parse_date(cell) is not None
 
 
 def is_missing(cell: str) -> bool:

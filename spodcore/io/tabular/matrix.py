@@ -7,7 +7,8 @@ import numpy as np
 
 from spodcore.data.cleaning.labels import role_of
 from spodcore.errors import AmbiguousError, InputError
-from spodcore.io.points import is_counter, position_of
+from spodcore.io.points.table import as_dates, column_names, no_number, position_of
+from spodcore.io.points.validity import is_counter
 from spodcore.io.stored import Contents, SourceFile, StoredArray
 from spodcore.io.tabular.cells import parse_date, parse_number
 from spodcore.io.tabular.rows import Block
@@ -16,22 +17,6 @@ from spodcore.support import Array
 
 # Up to this width, named columns are also offered one by one, as a file of shifts needs.
 MOST_NAMED_COLUMNS = 16
-_OTHER_ROLE = {"x": "t", "t": "x", "y": "x", None: None}
-
-
-def as_dates(seconds: Array) -> Array:
-    if np.isnan(seconds).any():
-        raise InputError("A column of dates has an empty cell.")
-    return np.round(seconds * 1e6).astype(np.int64).astype("datetime64[us]")
-
-
-def column_names(block: Block) -> list[str]:
-    """A name for each column, all different."""
-    names: dict[str, None] = {}
-    for number, cell in enumerate(block.header or [""] * block.values.shape[1], start=1):
-        name = re.sub(r"\s*[(\[].*|\s+/\s.*", "", cell).replace("/", "_") or f"column_{number}"
-        names[f"{name}_{number}" if name in names else name] = None
-    return list(names)
 
 
 def without_counter(block: Block, notes: list[str]) -> Block:
@@ -41,17 +26,30 @@ def without_counter(block: Block, notes: list[str]) -> Block:
     for column, cell in enumerate(header[:2] if len(header) > 2 else ()):
         unnamed = column == 0 and cell.lower() in ("", "unnamed: 0", "index")
         spare = bool(roles) if unnamed else "t" in roles and cell != "" and is_counter(cell)
-        if spare and column not in block.dated:
-            own = block.values[:, column]
-            if np.array_equal(own, own.round()) and len(np.unique(own)) == len(own):
-                notes.append(f"Column {column + 1} only counts the rows, and was dropped.")
-                return replace(
-                    block,
-                    values=np.delete(block.values, column, axis=1),
-                    header=header[:column] + header[column + 1 :],
-                    dated={each - (each > column) for each in block.dated},
-                )
+        own = block.values[:, column]
+        counts = spare and np.array_equal(own, own.round()) and len(np.unique(own)) == len(own)
+        if counts and column not in block.dated:
+            notes.append(f"Column {column + 1} only counts the rows, and was dropped.")
+            values, kept = (
+                np.delete(block.values, column, 1),
+                header[:column] + header[column + 1 :],
+            )
+            dated = {each - (each > column) for each in block.dated}
+            return replace(block, values=values, header=kept, dated=dated)
     return block
+
+
+def check_blank_headings(block: Block, name: str) -> None:
+    """Beside a named coordinate, only dates and a first column that counts need no heading."""
+    header = block.header or []
+    if not any(role_of(cell) or position_of(cell) is not None for cell in header if cell != "T"):
+        return
+    for column, (cell, own) in enumerate(zip(header, block.values.T, strict=True)):
+        if not cell and column not in block.dated and np.nansum(abs(own) if column else own % 1):
+            raise InputError(
+                f"Line {block.header_line} of {name} has no heading for column {column + 1}. "
+                "Write its name or its coordinate there."
+            )
 
 
 def check_skipped_headings(block: Block, sections: Sections | None, name: str) -> None:
@@ -90,15 +88,23 @@ def read_matrix(
         raise InputError(f"{file.name} has dates among its values; only times may be dates.")
     if header_row is None:
         header_row = header is not None or _has_header_row(values, start, file)
-    row_role = row_role or _OTHER_ROLE[column_role]
-    column_role = column_role or _OTHER_ROLE[row_role]
+    # Across from y lies x in a snapshot, and t in a lone file.
+    other = {"x": "t", "t": "x", "y": "x" if file.in_series else "t", None: None}
+    row_role = row_role or other[column_role]
+    column_role = column_role or other[row_role]
 
-    along_top = None
+    along_top, top_line = None, f"Line {block.header_line or block.lines[0]}"
     if header_row and header is None:
         along_top, values = values[0, start:], values[1:]
     elif header_row and header and top and None not in top[start:]:
         along_top = np.array(top[start:], dtype=np.float64)
-        along_top = along_top if parse_date(header[-1]) is None else as_dates(along_top)
+    if along_top is not None and not (known := np.isfinite(along_top)).all():
+        raise no_number(top_line, file.name, f"the heading of column {known.argmin() + start + 1}")
+    if (label_column or block.dated) and not (known := np.isfinite(values[:, 0])).all():
+        line = block.lines[known.argmin() - len(values)]
+        raise no_number(f"Line {line}", file.name, "its coordinate")
+    if along_top is not None and header and parse_date(header[-1]) is not None:
+        along_top = as_dates(along_top)
     first_column = as_dates(values[:, 0]) if 0 in block.dated else values[:, 0]
     if values.shape[1] == 1:
         return Contents([StoredArray.in_memory("", first_column, declared_role=row_role)])
@@ -116,17 +122,13 @@ def read_matrix(
         contents.arrays.append(StoredArray.in_memory(across, along_top, rank=2))
         contents.notes.append("The first row holds coordinates, not data (header_row).")
     named = header is not None and along_top is None and len(header) <= MOST_NAMED_COLUMNS
-    if named:
-        contents.arrays += [
-            StoredArray.in_memory(name, values[:, column], dims=(down,), is_column=True)
-            for column, name in enumerate(column_names(block))
-            if column >= start
-        ]
+    names = column_names(header or ())[start:] if named else []
+    for name, column in zip(names, values.T[start:], strict=False):
+        contents.arrays.append(StoredArray.in_memory(name, column, dims=(down,), is_column=True))
     if not named or values.shape[1] - start > 1:
         matrix, roles = values[:, start:], tuple(role_of(dim or "") for dim in (down, across))
-        contents.arrays.append(
-            StoredArray.in_memory("", matrix, dims=(down, across), roles=roles, rank=int(named))
-        )
+        whole = StoredArray.in_memory("", matrix, dims=(down, across), roles=roles, rank=int(named))
+        contents.arrays.append(whole)
     return contents
 
 
@@ -142,33 +144,32 @@ def _with_coordinate_first(block: Block) -> Block:
         return block
     order = columns + [i for i in range(block.values.shape[1]) if i not in columns]
     header = block.header and [block.header[i] for i in order]
-    return replace(
-        block, values=block.values[:, order], header=header, dated={0} if block.dated else set()
-    )
+    dated = {0} if block.dated else set()
+    return replace(block, values=block.values[:, order], header=header, dated=dated)
 
 
 def _has_label_column(block: Block, top: list[float | None] | None, file: SourceFile) -> bool:
     values, header = block.values, block.header
     if header is None:
         # The corner above unmarked labels is a filler, such as 0, that breaks their run.
-        return _has_empty_corner(values) or (
-            file.main and (_is_label(values) or _is_label(values[1:]))
-        )
+        edges = is_monotonic(values[0, 1:]) and is_monotonic(values[1:, 0])
+        has_empty_corner = edges and bool(np.isnan(values[0, 0]))
+        return has_empty_corner or (file.main and (_is_label(values) or _is_label(values[1:])))
     if top is not None and top[0] is None:
-        if not (_is_monotonic(np.array(top[1:])) or _is_monotonic(values[:, 0])):
+        if not (is_monotonic(np.array(top[1:])) or is_monotonic(values[:, 0])):
             raise InputError(
                 f"The first row of {file.name} starts with {header[0][:40]!r}, but neither it nor "
                 "the first column runs like a coordinate. Correct it, or set label_column."
             )
         return True
-    return _is_monotonic(values[:, 0]) if not header[0] else file.main and _is_label(values)
+    return is_monotonic(values[:, 0]) if not header[0] else file.main and _is_label(values)
 
 
 def _has_header_row(values: Array, start: int, file: SourceFile) -> bool:
-    if start and _is_monotonic(values[1:, 0]) and _is_monotonic(values[0, 1:]):
-        column = values[:, 0]
-        if not _is_monotonic(column) or (_is_even(column[1:]) and not _is_even(column)):
-            return True
+    column, top = values[:, 0], values[0, 1:]
+    is_edge = start and is_monotonic(column[1:]) and is_monotonic(top[~np.isnan(top)])
+    if is_edge and (not is_monotonic(column) or (is_even(column[1:]) and not is_even(column))):
+        return True
     return file.main and min(values.shape) > 2 and _is_label(values[:, start:].T)
 
 
@@ -206,39 +207,30 @@ def _header_values(header: list[str], decimal: str) -> list[float | None] | None
     return numbers if known and None not in numbers[1:] else None
 
 
-def _is_monotonic(vector: Array) -> bool:
-    return len(vector) > 1 and bool(
-        (vector[1:] > vector[:-1]).all() or (vector[1:] < vector[:-1]).all()
-    )
+def is_monotonic(vector: Array) -> bool:
+    before, after = vector[:-1], vector[1:]
+    return len(vector) > 1 and bool((after > before).all() or (after < before).all())
 
 
 @np.errstate(all="ignore")
-def _is_even(vector: Array, tolerance: float = 0.1) -> bool:
+def is_even(vector: Array, tolerance: float = 0.1) -> bool:
     steps = np.diff(vector)
-    return _is_monotonic(vector) and bool(np.ptp(steps) <= tolerance * np.abs(steps).mean())
-
-
-def _has_empty_corner(values: Array) -> bool:
-    return (
-        bool(np.isnan(values[0, 0]))
-        and _is_monotonic(values[0, 1:])
-        and _is_monotonic(values[1:, 0])
-    )
+    return is_monotonic(vector) and bool(np.ptp(steps) <= tolerance * np.abs(steps).mean())
 
 
 @np.errstate(all="ignore")
 def _is_label(values: Array) -> bool:
     """Whether an unnamed first column is a coordinate: steady, and unlike the columns after it."""
-    if values.shape[0] < 4 or values.shape[1] < 2 or not _is_monotonic(values[:, 0]):
+    if values.shape[0] < 4 or values.shape[1] < 2 or not is_monotonic(values[:, 0]):
         return False
     first, second = values[:, 0], values[:, 1]
     if values.shape[1] == 2:
-        return _is_even(first)
+        return is_even(first)
     # A field that starts as a ramp goes on much like one; a coordinate has no such neighbour.
     jump, step = (np.nansum(np.abs(values[:, i + 1] - values[:, i])) for i in (0, 1))
-    if jump <= 0.3 * np.abs(first - first.mean()).sum() or _is_even(second, 1e-3):
+    if jump <= 0.3 * np.abs(first - first.mean()).sum() or is_even(second, 1e-3):
         return False
-    if _is_even(first, 1e-3):
-        return bool(jump > 5 * step) or not _is_even(second, 0.5)
-    factor = 3 if _is_even(first) else 10
-    return len(values) >= 8 and not _is_monotonic(second) and bool(jump > factor * step)
+    if is_even(first, 1e-3):
+        return bool(jump > 5 * step) or not is_even(second, 0.5)
+    factor = 3 if is_even(first) else 10
+    return len(values) >= 8 and not is_monotonic(second) and bool(jump > factor * step)

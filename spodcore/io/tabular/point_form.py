@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from spodcore.errors import InputError
-from spodcore.io.points import Cloud, PointTable, by_time, position_of
+from spodcore.io.points.cloud import Cloud
 from spodcore.io.points.placement import numbered
+from spodcore.io.points.table import PointTable, by_time, position_of
 from spodcore.io.stored import SourceFile
 from spodcore.io.tabular.headings import name_and_time
 from spodcore.io.tabular.rows import Block
@@ -32,13 +33,9 @@ def clouds_in(block: Block, sections: Sections | None, file: SourceFile) -> list
     else:
         return []
     clouds = table.clouds(block.time)
-    if (
-        clouds
-        and sections
-        and table.time is None
-        and (sections.times is not None or not _are_lines(sections, clouds[0].points))
-    ):
-        return by_time(replace(clouds[0], times=sections.times), sections.steps, file.name)
+    blocks = sections if clouds and table.time is None else None
+    if blocks and (blocks.times is not None or not _are_lines(blocks, clouds[0].points)):
+        return by_time(replace(clouds[0], times=blocks.times), blocks.steps, file.name)
     # Of unnamed columns in a lone file, the last that places the values may be time.
     in_space = not table.leading or file.in_series or table.time is not None
     return [replace(cloud, is_named=in_space) for cloud in clouds]
@@ -46,7 +43,7 @@ def clouds_in(block: Block, sections: Sections | None, file: SourceFile) -> list
 
 def _are_lines(sections: Sections, points: Array) -> bool:
     """Untitled blocks that make one grid together are its lines, not times."""
-    distinct = numbered(points)[0]
+    distinct = points[numbered(points)[0]]
     return len(distinct) > sections.lengths[0] and _is_grid(_varying(distinct))
 
 
@@ -66,11 +63,7 @@ def _with_column_for_each_time(table: PointTable) -> list[Cloud]:
     places = [column for column in range(len(table.headings)) if column < min(timed, default=0)]
     from_comsol = any("@" in table.headings[column] for column in timed)
     places = places if from_comsol else [c for c in table.positions if c not in timed]
-    if (
-        not timed
-        or not places
-        or (not from_comsol and (len(places) == 1 or table.time is not None))
-    ):
+    if not (timed and places and (from_comsol or (len(places) > 1 and table.time is None))):
         return []
     columns: dict[str, dict[float, int]] = {}
     for column, (name, time) in timed.items():
@@ -107,9 +100,8 @@ def _without_named_positions(
 
 def _spanning_grid(values: Array) -> int:
     """Two or three, if as many leading columns run through a grid."""
-    return next(
-        (n for n in range(2, min(values.shape[1], 4)) if _is_grid(_varying(values[:, :n]))), 0
-    )
+    counts = range(2, min(values.shape[1], 4))
+    return next((count for count in counts if _is_grid(_varying(values[:, :count]))), 0)
 
 
 def _is_grid(columns: Array) -> bool:

@@ -1,23 +1,18 @@
 """Columns of words, such as remarks or the names of sensors, which a table of numbers can spare."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
+from statistics import mode
 
 from spodcore.data.cleaning.labels import role_of
 from spodcore.io.tabular.cells import is_missing, is_value
-from spodcore.io.tabular.rows import SAMPLE_CELLS, Row
+from spodcore.io.tabular.rows import Row, sample_of
 
 SAMPLE_ROWS = 60
 
 
 def without_remarks(rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
-    sample, cells = [], 0
-    for row in rows:
-        sample.append(row)
-        cells += len(row.cells)
-        if len(sample) >= SAMPLE_ROWS or cells > SAMPLE_CELLS:
-            break
+    sample = sample_of(rows, SAMPLE_ROWS)
     width, columns = _columns_of_words([r for r in sample if r.filled and not r.is_comment])
     if columns:
         numbers = ", ".join(str(column + 1) for column in sorted(columns))
@@ -30,9 +25,7 @@ def without_remarks(rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
 
 def _columns_of_words(rows: list[Row]) -> tuple[int, set[int]]:
     """The table's width, and the columns that have words but no number below the headings."""
-    if not rows:
-        return 0, set()
-    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    width = mode([len(row.cells) for row in rows] or [0])
     table = [row.cells for row in rows if len(row.cells) == width]
     words, numbers = set(), 0
     for index, column in enumerate(zip(*table, strict=True)):

@@ -23,11 +23,8 @@ class Sections:
     @classmethod
     def of_equal_length(cls, starts: Array, rows: int) -> "Sections | None":
         lengths = np.diff([0, *starts, rows])
-        return (
-            cls(lengths)
-            if len(starts) and not np.ptp(lengths) and lengths[0] >= _SHORTEST
-            else None
-        )
+        are_equal = len(starts) and not np.ptp(lengths) and lengths[0] >= _SHORTEST
+        return cls(lengths) if are_equal else None
 
     @property
     def steps(self) -> Array:
@@ -35,12 +32,19 @@ class Sections:
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
     def repeated_columns(self, values: Array) -> int:
-        """How many leading columns, up to three, are the same in every block and not constant."""
+        """As the function of this name. The last column holds values, and three at most do not."""
         if np.ptp(self.lengths):
             return 0
-        blocks = values.reshape(len(self.lengths), self.lengths[0], -1)[..., :-1][..., :3]
-        count = int(np.cumprod((blocks == blocks[0]).all(axis=(0, 1))).sum())
-        return count if np.ptp(blocks[0, :, :count], axis=0).any() else 0
+        return repeated_columns(self.blocks(values)[..., :-1][..., :3])
+
+    def blocks(self, values: Array) -> Array:
+        return values.reshape(len(self.lengths), self.lengths[0], -1)
+
+
+def repeated_columns(blocks: Array) -> int:
+    """How many leading columns are the same in every block. A wall's are so in all rows, too."""
+    count = int(np.cumprod((blocks == blocks[0]).all(axis=(0, 1))).sum())
+    return count if np.ptp(blocks[0, :, :count], axis=0).any() else 0
 
 
 def sections_of(block: Block, name: str) -> Sections | None:
@@ -72,9 +76,7 @@ def read_stacked(block: Block, sections: Sections, name: str) -> Contents:
             f"The block at line {block.lines[sections.lengths[:odd].sum()]} of {name} has "
             f"{sections.lengths[odd]} rows, but the first has {sections.lengths[0]}."
         )
-    values = np.moveaxis(
-        block.values.reshape(len(sections.lengths), sections.lengths[0], -1), 0, -1
-    )
+    values = np.moveaxis(sections.blocks(block.values), 0, -1)
     contents, down = Contents(notes=["Each block of rows is one snapshot."]), None
     if sections.repeated_columns(block.values) and (np.diff(values[:, 0, 0]) > 0).all():
         contents.arrays.append(StoredArray.in_memory(down := "x", values[:, 0, 0], rank=2))

@@ -91,7 +91,7 @@ def test_five_axes_are_a_choice_of_sample_and_component(tmp_path):
         (gzip.compress(b"1 2\n3 4\n", mtime=0), "Unpack it first"),
         (pickle.dumps([1.0]), "numpy.save"),
         (b"/* header */\nFoamFile\n{\n}\n3\n(\n1\n2\n3\n)\n", "foamToVTK"),
-        (b'<?xml version="1.0"?>\n<Xdmf Version="3.0"/>', "Give its HDF5 file"),
+        (b'<?xml version="1.0"?>\n<Xdmf Version="3.0"/>', "is XDMF. Open it in ParaView"),
         (b"% Model: a\n% Coordinates\n0 0\n1 0\n% Data\n1\n2\n", "spreadsheet format"),
         (b'<VTKFile type="vtkMultiBlockDataSet"/>', "Merge Blocks"),
     ],
