@@ -41,6 +41,18 @@ DIMENSIONS = [
 ]
 
 
+def any_float(chance):
+    return chance.choice("<>") + chance.choice(["f4", "f8"])
+
+
+@layout(PLANE)
+def numpy_snapshots(folder, chance):
+    save, dtype = chance.choice([np.savez, np.savez_compressed]), any_float(chance)
+    for n, name in enumerate(step_names(chance)):
+        values = PLANE[..., n].astype(dtype, order=chance.choice("CF"))
+        save(folder / f"{name}.npz", u=values, x=X.astype(dtype), y=Y, t=T[n])
+
+
 def labelled_field(chance):
     names = chance.choice(DIMENSIONS)
     field = xr.DataArray(PLANE, dict(zip(names, (X, Y, T), strict=True)), name="u")
@@ -51,7 +63,9 @@ def labelled_field(chance):
 def hdf5_coordinate_names(folder, chance):
     axis = chance.choice(["{}-coordinate", "{}_position", "mesh/{}", "Coordinate{}", "{}_vector"])
     with h5py.File(folder / "run.h5", "w") as file:
-        file[chance.choice(NAMES)] = PLANE.transpose(shuffled(range(3), chance))
+        values = PLANE.transpose(shuffled(range(3), chance)).astype(any_float(chance))
+        compression = chance.choice([None, "gzip", "lzf"])
+        file.create_dataset(chance.choice(NAMES), data=values, compression=compression)
         file[axis.format("x")], file[axis.format("y")] = X, Y
         file[chance.choice(["time", "t_vector", "times", "Time"])] = T
     return folder / "run.h5"
@@ -96,7 +110,11 @@ def netcdf_over_files(folder, chance):
             hours, minutes = divmod(round(T[steps[0]] * 24 * 60), 60)
             file["time"].units = f"days since 2000-01-01 {hours}:{minutes}:00"
             file["time"].calendar = calendar
-            file.createVariable("u", "f8", ("time", "y", "x"))[:] = PLANE.T[steps]
+            order, endian = chance.choice([("<", "little"), (">", "big")])
+            storage = {"endian": endian, "zlib": chance.random() < 0.5}
+            file.createVariable("u", f"{order}f8", ("time", "y", "x"), **storage)[:] = PLANE.T[
+                steps
+            ]
 
 
 @layout(PLANE)
@@ -127,13 +145,16 @@ def vtk_mesh(kind, values, name="u"):
     return mesh
 
 
-def save_vtk(mesh, path, mode):
+def save_vtk(mesh, path, mode, chance=None):
     if path.suffix == ".vtk":
         writer = vtkIOLegacy.vtkDataSetWriter()
         writer.SetFileType(1 + bool(mode))
     else:
         writer = vtkIOXML.vtkXMLDataSetWriter()
         writer.SetDataMode(mode)
+        if chance:
+            writer.SetByteOrder(chance.randrange(2))
+            writer.SetCompressorType(chance.randrange(4))
     writer.SetFileName(str(path))
     writer.SetInputData(mesh)
     assert writer.Write()
@@ -167,7 +188,7 @@ def vtk_xml_with_listed_times(folder, chance):
     kind, field = chance.choice(list(_ENDINGS)), chance.choice(NAMES)
     names = [f"{name}.{_ENDINGS[kind]}" for name in step_names(chance)][::-1]
     for n, name in enumerate(names):
-        save_vtk(vtk_mesh(kind, PLANE[..., n], field), folder / name, chance.randrange(3))
+        save_vtk(vtk_mesh(kind, PLANE[..., n], field), folder / name, chance.randrange(3), chance)
     return _list_times(folder, names, chance)
 
 
@@ -205,8 +226,10 @@ def tiff_stack(folder, chance):
         compression = chance.choice([None, "tiff_lzw", "packbits"])
         first.save(folder / "a.tif", save_all=True, append_images=others, compression=compression)
     else:
-        frames = FRAMES.astype(chance.choice(["u1", ">u2", "f4"]))
-        style = chance.choice([{"bigtiff": True}, {"compression": "zlib"}, {"ome": True}])
+        frames = FRAMES.astype(chance.choice(["u1", "u2", "i2", "f4", "f8"]))
+        style = chance.choice([{"bigtiff": True}, {"metadata": None}, {"ome": True}])
+        style["compression"] = chance.choice([None, "zlib", "lzw", "zstd", "packbits"])
+        style["byteorder"] = chance.choice("<>")
         tifffile.imwrite(folder / "a.tif", frames, photometric="minisblack", **style)
     return folder / "a.tif"
 

@@ -1,5 +1,7 @@
-"""Every layout gives the one known field, however its names, orders and spellings fall."""
+"""Every layout gives the one known field, however its names, folders, orders and bytes fall."""
 
+import os
+import random
 import shutil
 
 import pytest
@@ -7,8 +9,26 @@ from hypothesis import given, settings, strategies as st
 
 import spodcore as spod
 from tests.io.exports import LAYOUTS
+from tests.io.exports.field import shuffled
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def rearranged(source, chance):
+    """The files of a folder as other people keep and give them."""
+    files = sorted(source.iterdir()) if source.is_dir() else []
+    # Lists of times and Zarr stores name their own files.
+    if not files or any(path.is_dir() or path.suffix == ".pvd" for path in files):
+        return chance.choice([source, shuffled(files, chance) or [source]])
+    way = chance.choice(["as they are", "equal names", "two legs"])
+    for index, path in enumerate(files if way != "as they are" else ()):
+        ending = path.suffix if path.suffix[1:2].isalpha() else ""
+        place = f"{path.name.removesuffix(ending)}/out{ending}"
+        files[index] = source / (place if way == "equal names" else f"leg{index % 2}/{path.name}")
+        os.renames(path.rename(source / "moving"), files[index])
+    return chance.choice(
+        [source, shuffled(files, chance), shuffled(sorted(source.iterdir()), chance)]
+    )
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -16,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(seed=st.integers(0, 10**6))
 def test_a_layout_opens_with_no_option(tmp_path_factory, name, seed):
     source = LAYOUTS[name].save(tmp_path_factory.mktemp(name) / "run", seed)
-    LAYOUTS[name].check(spod.read(source))
+    LAYOUTS[name].check(spod.read(rearranged(source, random.Random(seed))))
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
