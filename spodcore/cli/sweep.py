@@ -70,8 +70,9 @@ def sweep(
             problem.data, problem.frames, chosen, on_point=lambda _: report(next(done) / total),
             **ranges,
         )  # fmt: skip
+    unlisted = "values", "method", "clean_error"
     rows = [
-        {**point.values, **{k: v for k, v in vars(point).items() if k not in ("values", "method")}}
+        {**point.values, **{k: v for k, v in vars(point).items() if k not in unlisted}}
         for point in points
     ]
     print(json.dumps({"method": name, "points": rows}) if as_json else _aligned(rows))

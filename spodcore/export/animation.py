@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from spodcore.plot import Section
+from spodcore.plot import Look, Section
 from spodcore.result import Result
 from spodcore.support import replacing
 
@@ -14,17 +14,28 @@ _MOST_PICTURES = 120
 _INCHES_PER_PANEL, _DPI = 2.2, 125
 
 
-def write_gif(result: Result, path: str | os.PathLike[str]) -> None:
-    """Data, frames, noise and residual side by side: curves in 1-D, and pictures in 2-D."""
+def write_gif(
+    result: Result,
+    path: str | os.PathLike[str],
+    *,
+    field: str | None = None,
+    plane: tuple[str, float] | None = None,
+    comoving: bool = False,
+    at: int | None = None,
+    beside_pod: bool = False,
+    look: Look | None = None,
+) -> None:
+    """The panels of `plot.fields`, whose options these are: curves in 1-D, and pictures in 2-D."""
+    from spodcore.plot.field_panels import clock
     from spodcore.plot.page import drawn
-    from spodcore.plot.pictures import data_title, fields, terms_of
-    from spodcore.plot.saving import as_it_opens
+    from spodcore.plot.pictures import row_of
+    from spodcore.plot.terms import Terms
 
-    data, figure = result.data, as_it_opens(fields(result, 0))
+    data, look, terms = result.data, look or Look(), Terms.of(result, comoving, at, beside_pod)
+    figure = row_of(terms, 0, section := Section.of(data, field, plane), look)
     pictures: list[Image.Image] = []
-    section = Section.of(data)
     indices = np.unique(np.linspace(0, len(data.t) - 1, _MOST_PICTURES).round().astype(int))
-    with drawn(figure, _INCHES_PER_PANEL * len(figure), columns=len(figure)) as page:
+    with drawn(figure, _INCHES_PER_PANEL * len(figure), len(figure), look.dark) as page:
         panels = page.axes[: len(figure)]
         canvas: Any = page.canvas
         title, shown = panels[0].title, [(axes.images or axes.lines)[0] for axes in panels]
@@ -37,10 +48,10 @@ def write_gif(result: Result, path: str | os.PathLike[str]) -> None:
         background = canvas.copy_from_bbox(page.bbox)
         for index in indices.tolist():
             canvas.restore_region(background)
-            title.set_text(data_title(data, index, section))
+            title.set_text(f"Data{clock(data, index, section)}")
             page.draw_artist(title)
             for axes, artist, values in zip(
-                panels, shown, terms_of(result, index, section).values(), strict=True
+                panels, shown, terms.taken(index, section).values(), strict=True
             ):
                 artist.set(
                     visible=True,

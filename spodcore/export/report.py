@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from spodcore import plot
+from spodcore.export.script import StoppedAuto
 from spodcore.export.summary import summary_of
 from spodcore.result import STOP_REASONS, Method, Result
 from spodcore.solvers import settings_as_text
@@ -32,7 +33,7 @@ def write_report(
     path: str | os.PathLike[str],
     title: str = "",
     clean: Array | None = None,
-    earlier: Sequence[Method | None] = (),
+    earlier: Sequence[Method | StoppedAuto | None] = (),
 ) -> None:
     """`earlier` are the methods that the result started from. None is the automatic run."""
     heading = escape(title or f"Shifted POD of {result.data.name}")
@@ -48,11 +49,15 @@ def write_report(
         draft.write_text(page, encoding="utf-8")
 
 
-def _described(method: Method | None) -> str:
+def _described(method: Method | StoppedAuto | None) -> str:
+    if isinstance(method, StoppedAuto):
+        return f"the automatic run, stopped at an error of {method.error:.3g}"
     return f"{method.name.upper()}: {settings_as_text(method)}" if method else "the automatic run"
 
 
-def _table(result: Result, clean: Array | None, earlier: Sequence[Method | None]) -> str:
+def _table(
+    result: Result, clean: Array | None, earlier: Sequence[Method | StoppedAuto | None]
+) -> str:
     data = result.data
     rows = {
         "data": f"{data.name}, {' × '.join(map(str, data.shape))}",

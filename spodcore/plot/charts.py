@@ -1,140 +1,93 @@
-"""Figures of numbers: spectra, histories and sweeps."""
+"""Figures of numbers: spectra, truncations and histories."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import holoviews as hv
-import numpy as np
 
 from spodcore.errors import InputError
-from spodcore.plot.colours import frame_colour, method_colour, run_colours
-from spodcore.plot.panels import GREY, Line, chart, checked, log_map, side_by_side
+from spodcore.plot.colours import run_colours
+from spodcore.plot.convergence import ACROSS, Trace, error_chart, rank_chart
+from spodcore.plot.lines import SYMBOLS, Chart
+from spodcore.plot.panels import checked, overlay_of, side_by_side
+from spodcore.plot.spectra import Analysis, analysis_steps, spectrum_chart, truncation_chart
 from spodcore.result import Result, pod_spectrum
-from spodcore.support import plain
-from spodcore.tuning import SweepPoint
+from spodcore.support import finish, one_of, plain, whole_number
 
-_FEW = 30
-_RANKS_BY_RATIO: dict[str, Any] = {"log": "y", "yticks": [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]}
-_SYMBOLS = {"lam": "λ", "lam_noise": "λ of the noise", "mu_factor": "μ/μ₀", "mu": "μ"}
+# A found path can have hundreds of points.
+_LONGEST_FRAME = 24
 
 
-def spectrum(result: Result) -> hv.Overlay:
+def spectrum(result: Result, *, analysis: Analysis | None = None) -> hv.Overlay:
     """Each frame's singular values, beside those of ordinary POD.
 
     Args:
         result: a decomposition.
+        analysis: what `analysis_steps` gave for it, to spare the work.
 
     Returns:
         One chart.
     """
-    pod = pod_spectrum(checked(result).data)[: max(2 * sum(result.ranks), _FEW)]
-    lines = [Line(1 + np.arange(len(pod)), pod, GREY, "POD", width=1.5)]
-    lines += [
-        Line(
-            1 + np.arange(f.rank),
-            f.singular_values,
-            frame_colour(k),
-            f"frame {k + 1}",
-            k,
-            f.rank <= _FEW,
-        )
-        for k, f in enumerate(result.frames)
-        if f.rank and result.method.name != "pod"
-    ]
-    return chart("", lines, "mode", "singular value", log="y")
+    pod = analysis.pod_spectrum if analysis else pod_spectrum(checked(result).data)
+    return overlay_of(spectrum_chart(result, pod))
 
 
-def history(*results: Result) -> hv.Layout:
+def truncation(
+    result: Result, ranks: Sequence[int] | None = None, *, analysis: Analysis | None = None
+) -> hv.Overlay:
+    """The least error for each number of modes in all, beside POD's.
+
+    Args:
+        result: a decomposition.
+        ranks: a number of modes for each frame, whose error is marked.
+        analysis: as for `spectrum`.
+
+    Returns:
+        One chart.
+    """
+    analysis = analysis or finish(analysis_steps(checked(result)))
+    most = analysis.truncations.ranks
+    kept = None if ranks is None else [whole_number(rank, "A rank") for rank in ranks]
+    if kept is not None and (len(kept) != len(most) or any(map(int.__gt__, kept, most))):
+        raise InputError(f"ranks must be one for each frame, and at most {plain(most)}.")
+    return overlay_of(truncation_chart(result, analysis, kept))
+
+
+def history(*results: Result, by: str = "iteration") -> hv.Layout:
     """The error and the ranks after each iteration.
 
     Args:
         results: one or more decompositions.
+        by: "iteration" or "seconds", for the horizontal axis.
 
     Returns:
         Two charts, in which each result has one colour.
     """
-    listed = [checked(result) for result in results or [None]]
-    errors, ranks = [], []
+    listed, by = [checked(result) for result in results or [None]], one_of(by, "by", ACROSS)
     colours = run_colours([result.method.name for result in listed])
-    for result, colour, name in zip(listed, colours, _told_apart(listed), strict=True):
-        steps, alone = result.history, len(listed) == 1
-        errors.append(Line(steps.iteration, steps.error, colour, name, dots=len(steps) < 10))
-        ranks += [
-            Line(
-                steps.iteration,
-                own,
-                frame_colour(k) if alone else colour,
-                f"frame {k + 1}" if alone else f"{name}, frame {k + 1}",
-                k,
-                len(steps) < 10,
-            )
-            for k, own in enumerate(steps.ranks.T)
-        ]
-    # Ranks of 4 and 2 must be told apart, also after a start at 200.
-    steep = max(np.max(line.y) for line in ranks) > 5 * max(1, *(max(r.ranks) for r in listed))
-    panels = (
-        chart("", errors, "iteration", "relative error", log="y"),
-        chart("", ranks, "iteration", "rank", **(_RANKS_BY_RATIO if steep else {})),
-    )
-    return side_by_side(panels, 2)
-
-
-def sweep(points: Sequence[SweepPoint]) -> hv.Layout:
-    """The error and the ranks against what was varied.
-
-    Args:
-        points: what `spod.sweep` returned.
-
-    Returns:
-        Two charts for one parameter, or two maps for two.
-    """
-    listed = list(points) if isinstance(points, Iterable) else []
-    if not listed or not all(isinstance(point, SweepPoint) for point in listed):
-        raise InputError("plot.sweep needs the list of points that spod.sweep returns.")
-    listed.sort(key=lambda point: tuple(point.values.values()))
-    names = [_SYMBOLS[name] for name in listed[0].values]
-    values = np.array([list(point.values.values()) for point in listed])
-    errors, ranks = np.array([p.error for p in listed]), np.array([p.ranks for p in listed])
-    # With a noise term, a run that keeps no mode has next to no error.
-    empty = ~ranks.any(axis=1)
-    if len(names) == 2:
-        logarithms = np.where(empty, np.nan, np.log10(np.maximum(errors, 1e-16)))
-        panels = (
-            log_map(
-                "Relative error" + "; grey: no mode kept" * bool(empty.any()),
-                values,
-                logarithms,
-                names,
-                "log₁₀ error",
-            ),
-            log_map("Total rank", values, ranks.sum(axis=1), names, "rank"),
-        )
-        return side_by_side(panels, 2)
-    x, method = values[:, 0], listed[0].method.name
-    lines = [Line(x[~empty], errors[~empty], method_colour(method), method.upper(), dots=True)]
-    lines += [Line(x[empty], errors[empty], GREY, "no mode kept", dots=True, width=0)] * bool(
-        empty.any()
-    )
-    by_frame = [
-        Line(x, own, frame_colour(k), f"frame {k + 1}", k, True) for k, own in enumerate(ranks.T)
+    traces = [
+        Trace(name, result.history, colour, result.error)
+        for result, colour, name in zip(listed, colours, _told_apart(listed), strict=True)
     ]
-    log = "x" * bool(x[0] > 0)
-    panels = (
-        chart("", lines, names[0], "relative error", log + "y"),
-        chart("", by_frame, names[0], "rank", log),
-    )
-    return side_by_side(panels, 2)
+    return figure_of([error_chart(traces, by), rank_chart(traces, by, len(listed) == 1)])
+
+
+def figure_of(charts: Sequence[Chart]) -> hv.Layout:
+    return side_by_side([overlay_of(chart) for chart in charts], 2)
 
 
 def _told_apart(results: list[Result]) -> list[str]:
-    """Each method's name, with the settings in which it differs from others of its kind."""
+    """Each method's name, with what sets it apart from others of its kind."""
+
+    def traits(result: Result) -> dict[str, str]:
+        texts = (frame.transform.text[:_LONGEST_FRAME] for frame in result.frames)
+        settings = {SYMBOLS.get(key, key): plain(own) for key, own in vars(result.method).items()}
+        return settings | {"frames": " | ".join(texts)}
+
     names: list[str] = []
     for result in results:
-        kind, own = result.method.name, vars(result.method)
-        others = [vars(other.method) for other in results if other.method.name == kind]
+        kind, own = result.method.name, traits(result)
+        others = [traits(other) for other in results if other.method.name == kind]
         differing = [key for key in own if any(other[key] != own[key] for other in others)]
-        name = ", ".join(
-            [kind.upper(), *(f"{_SYMBOLS.get(key, key)} = {plain(own[key])}" for key in differing)]
-        )
+        name = ", ".join([kind.upper(), *(f"{key} = {own[key]}" for key in differing)])
         names.append(f"{name} ({len(names) + 1})" if name in names else name)
     return names

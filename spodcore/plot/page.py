@@ -5,6 +5,7 @@ Its own layouts have no set width and no shared colour bars, and let labels run 
 
 import itertools
 import math
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,9 +16,11 @@ import holoviews as hv
 import numpy as np
 from matplotlib import pyplot, ticker
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from spodcore.plot.colours import Look
 from spodcore.plot.panels import CHART_ASPECT
 from spodcore.support import raised
 
@@ -25,6 +28,7 @@ from spodcore.support import raised
 COLUMN, PAGE = 3.4, 7.0
 _NARROWEST_PANEL, _GAP, _BAR, _BELOW_LABELS = 1.4, 0.07, 0.07, 0.43
 _DPI = 300
+_LEGEND_LETTERS = 48
 # Matplotlib has one style for the whole process.
 _ONE_AT_A_TIME = threading.RLock()
 _STYLE: dict[Any, Any] = {
@@ -39,6 +43,13 @@ _STYLE: dict[Any, Any] = {
     # Text stays text, as publishers ask.
     "svg.fonttype": "none",
     "pdf.fonttype": 42,
+}
+_DARK: dict[Any, Any] = {
+    **dict.fromkeys(("figure.facecolor", "axes.facecolor"), "#121212"),
+    **dict.fromkeys(
+        ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"),
+        Look(dark=True).ink,
+    ),
 }
 
 
@@ -55,14 +66,16 @@ _Bar = tuple[Any, list[_Panel]]
 
 
 @contextmanager
-def drawn(figure: Any, width: float | None = None, columns: int = 0) -> Iterator[Figure]:
+def drawn(
+    figure: Any, width: float | None = None, columns: int = 0, dark: bool = False
+) -> Iterator[Figure]:
     """The first axes are the panels. The style holds only within the block."""
     elements = list(figure) if isinstance(figure, hv.Layout) else [figure]
     width = width or (PAGE if len(elements) > 1 else COLUMN)
     wanted = figure.shape[1] if isinstance(figure, hv.Layout) else 1
     columns = columns or min(wanted, max(1, int(width / _NARROWEST_PANEL)))
     # HoloViews switches the interactive mode off, and `ioff` restores it at its end.
-    with _ONE_AT_A_TIME, pyplot.rc_context(_STYLE), pyplot.ioff():
+    with _ONE_AT_A_TIME, pyplot.rc_context(_STYLE | (_DARK if dark else {})), pyplot.ioff():
         page = Figure((width, width), _DPI)
         FigureCanvasAgg(page)
         lines = (elements[start : start + columns] for start in range(0, len(elements), columns))
@@ -93,9 +106,11 @@ def _drawn(element: Any, page: Figure, column: int, room: float) -> _Panel:
         _tidy_ticks(axis, [np.asarray(line.get_xydata())[:, values] for line in axes.lines], room)
     texts = [axes.title, axes.xaxis.label, axes.yaxis.label]
     if axes.get_legend():
-        labels = axes.get_legend_handles_labels()[1]
+        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        labels = [textwrap.fill(label, _LEGEND_LETTERS) for label in handles]
         below = offset_copy(axes.transAxes, page, y=-_BELOW_LABELS)
-        across = 3 if max(map(len, labels), default=0) < 9 else 2
+        longest = max(map(len, labels), default=0)
+        across = 3 if longest < 9 else 2 if longest < _LEGEND_LETTERS // 2 else 1
         settings = {
             "handlelength": 1.4,
             "columnspacing": 0.8,
@@ -103,6 +118,8 @@ def _drawn(element: Any, page: Figure, column: int, room: float) -> _Panel:
             "borderaxespad": 0,
         }
         legend = axes.legend(
+            handles.values(),
+            labels,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
@@ -121,7 +138,9 @@ def _drawn(element: Any, page: Figure, column: int, room: float) -> _Panel:
 
 def _tidy_ticks(axis: Any, values: list[Any], room: float) -> None:
     low, high = axis.get_view_interval()
-    if axis.get_scale() == "log":
+    if isinstance(axis.get_major_locator(), ticker.FixedLocator):
+        axis.set_minor_locator(ticker.NullLocator())
+    elif axis.get_scale() == "log":
         if low > 0.01 and high < min(1000 * low, 1e5):
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
@@ -146,14 +165,16 @@ def _shared(row: list[_Panel], page: Figure) -> list[_Bar]:
 
 def _bar(panels: list[_Panel], page: Figure) -> _Bar:
     image, axes = panels[0].axes.images[0], page.add_axes((0.1, 0.1, 0.3, 0.02))
-    low, high = image.get_clim()
-    power = math.floor(math.log10(max(abs(low), abs(high))))
-    power = 0 if -3 < power < 5 else power
-    bar = page.colorbar(image, axes, orientation="horizontal")
-    bar.locator = ticker.MaxNLocator(1 + 2 * len(panels), steps=[1, 2, 5, 10])
-    bar.formatter = ticker.FuncFormatter(
-        lambda value, _: f"{value / 10.0**power + 0:.9g}".replace("-", "−")
-    )
+    bar, power = page.colorbar(image, axes, orientation="horizontal"), 0
+    if isinstance(image.norm, LogNorm):
+        _tidy_ticks(axes.xaxis, [], 0)
+    else:
+        power = math.floor(math.log10(max(map(abs, image.get_clim()))))
+        power = 0 if -3 < power < 5 else power
+        bar.locator = ticker.MaxNLocator(1 + 2 * len(panels), steps=[1, 2, 5, 10])
+        bar.formatter = ticker.FuncFormatter(
+            lambda value, _: f"{value / 10.0**power + 0:.9g}".replace("-", "−")
+        )
     bar.set_label(
         f"{panels[0].colours}" + f", × 10{raised(power)}" * bool(power),
         parse_math=False,

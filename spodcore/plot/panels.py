@@ -3,7 +3,7 @@
 import importlib
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
@@ -11,17 +11,21 @@ import numpy as np
 
 from spodcore.data import VALUES, Snapshots
 from spodcore.errors import InputError
-from spodcore.plot.colours import MISSING, Scale
+from spodcore.plot.colours import Look, Scale
+from spodcore.plot.lines import GREY, Chart, Line
 from spodcore.result import Result
 from spodcore.support import Array
 
-INK, GREY = "#1f2933", "#8a929e"
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 CHART_ASPECT = 1.4
 _PIXELS = 190
 _MOST_ROWS = 1200
 # No picture is thinner than this, whatever the domain's shape.
 _MOST_ASPECT = 4.0
+_STEEP = 10
+# Where a logarithmic axis of ranks has its 0. Only for lines that tell no values on hover.
+RANK_0 = 0.5
+_RANK_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000]
 
 
 def _load_back_ends() -> None:
@@ -35,19 +39,6 @@ def _load_back_ends() -> None:
 
 
 _load_back_ends()
-
-
-@dataclass(frozen=True)
-class Line:
-    """`dash` counts line styles. A line of `width` 0 is only its dots."""
-
-    x: Any
-    y: Any
-    colour: str
-    label: str = ""
-    dash: int = 0
-    dots: bool = False
-    width: float = 1.0
 
 
 def checked(result: object) -> Result:
@@ -78,6 +69,7 @@ def picture(
     shown: hv.Dimension,
     scale: Scale,
     to_scale: bool,
+    look: Look,
 ) -> hv.Image:
     """`across` and `up` are each a dimension with its points. Those `up` may be uneven."""
     (x_name, x), (y_name, y) = across, up
@@ -89,7 +81,7 @@ def picture(
     image = hv.Image(values.T[::-1], [x_name, y_name], shown, bounds=bounds, rtol=1e-2)
     aspect = (right - left) / (top - bottom) if to_scale else 1.0
     aspect = float(np.clip(aspect, 1 / _MOST_ASPECT, _MOST_ASPECT))
-    *colours, missing = scale.palette()
+    *colours, missing = look.palette(scale)
     size = {
         "frame_width": round(_PIXELS * aspect**0.5),
         "frame_height": round(_PIXELS / aspect**0.5),
@@ -99,8 +91,8 @@ def picture(
         {**size, "tools": ["hover"], "colorbar_position": "bottom", "colorbar_opts": {"height": 8}},
         {"aspect": aspect, "interpolation": "none"},
         title=title,
-        cmap=colours[:MISSING],
-        clim=(scale.low, scale.high),
+        cmap=colours,
+        clim=scale.limits,
         clipping_colors={"NaN": missing},
         colorbar=True,
         clabel=shown.label,
@@ -110,13 +102,15 @@ def picture(
     )
 
 
-def log_map(title: str, places: Array, values: Array, names: Sequence[str], shown: str) -> Any:
-    """A cell for each row of two `places`, whose values are marks along the axes."""
+def cell_map(
+    title: str, places: Array, values: Array, names: Sequence[str], shown: str, log: bool
+) -> tuple[hv.Image, Array, Array]:
+    """A cell for each row of two `places`, with the column and the row that each has got."""
     (x, column), (y, row) = (np.unique(each, return_inverse=True) for each in places.T)
     cells = np.full((len(x), len(y)), np.nan)
     cells[column, row] = values
     known = values[~np.isnan(values)]
-    low, high = (known.min(), known.max()) if known.size else (0, 0)
+    low, high = (known.min(), known.max()) if known.size else (1, 1)
     image = hv.Image(
         cells.T[::-1], list(names), shown, bounds=(-0.5, -0.5, len(x) - 0.5, len(y) - 0.5)
     )
@@ -126,62 +120,85 @@ def log_map(title: str, places: Array, values: Array, names: Sequence[str], show
         ]
         for axis, own in zip("xy", (x, y), strict=True)
     }
-    return styled(
+    image = styled(
         image,
         {"frame_width": 320, "frame_height": _PIXELS, "colorbar_opts": {"width": 10}},
         {"aspect": 1.2, "interpolation": "none"},
         title=title,
         cmap="viridis",
-        clim=(low, high if high > low else low + 1),
-        clipping_colors={"NaN": GREY},
+        logz=log,
+        clim=(low, high if high > low else 2 * low),
+        clipping_colors={"NaN": f"{GREY}22"},
         colorbar=True,
         clabel=shown,
         axiswise=True,
         framewise=True,
         **ticks,
     )
+    return image, column, row
 
 
-def curves(lines: Sequence[Line], x: Any, y: Any) -> list[Any]:
-    elements = []
+def with_layers(panel: Any, layers: Sequence[Any]) -> hv.Overlay:
+    """A chart or an image with more drawn over it, and its size, title and axes as they were."""
+    is_chart = isinstance(panel, hv.Overlay)
+    overlay = hv.Overlay([*(panel if is_chart else [panel]), *layers])
+    bokeh, matplotlib = (
+        hv.Store.lookup_options(backend, panel, "plot").kwargs if is_chart else {}
+        for backend in ("bokeh", "matplotlib")
+    )
+    if is_chart:
+        overlay = overlay.opts(**bokeh, backend="bokeh").opts(**matplotlib, backend="matplotlib")
+        return styled(overlay, {}, {}, show_legend=True)
+    left, bottom, right, top = panel.bounds.lbrt()
+    limits = {"xlim": (left, right), "ylim": (bottom, top)}
+    return styled(overlay, {"legend_position": "right"}, {"show_frame": True}, **limits)
+
+
+def curves(lines: Sequence[Line], x: Any, y: Any, hover: bool = True) -> list[Any]:
+    elements, tools = [], ["hover"] * hover
     for line in lines:
-        points, dash = (
-            (np.asarray(line.x, float), np.asarray(line.y, float)),
-            _DASHES[line.dash % 4],
-        )
+        points = np.asarray(line.x, float), np.asarray(line.y, float)
+        dash, look = _DASHES[line.dash % 4], {"color": line.colour, "alpha": line.alpha}
         if line.width:
             elements.append(
                 styled(
                     hv.Curve(points, x, y, label=line.label),
-                    {"line_dash": dash, "line_width": 1.8 * line.width, "tools": ["hover"]},
+                    {"line_dash": dash, "line_width": 1.8 * line.width, "tools": tools},
                     {"linestyle": dash, "linewidth": 1.1 * line.width},
-                    color=line.colour,
+                    **look,
                 )
             )
         if line.dots:
             dots = hv.Scatter(points, x, y, label="" if line.width else line.label)
-            elements.append(styled(dots, {"size": 6}, {"s": 9}, color=line.colour))
+            alone = {} if line.width else {"size": 9, "tools": tools}
+            elements.append(styled(dots, {"size": 6} | alone, {"s": 9}, **look))
     return elements
 
 
-def chart(title: str, lines: Sequence[Line], x: Any, y: Any, log: str = "", **options: Any) -> Any:
-    """`log` names the logarithmic axes, as in "xy"."""
-    if "y" in log:
+def overlay_of(chart: Chart, hover: bool = True, **options: Any) -> hv.Overlay:
+    lines, (across, up) = list(chart.lines), chart.kinds
+    heights = np.concatenate([np.empty(0), *(np.asarray(line.y, float) for line in lines)])
+    positive = heights[heights > 0]
+    # Ranks of 4 and 2 must be told apart, also after a start at 200.
+    if up == "rank" and positive.size and positive.max() > _STEEP * positive.min():
+        up, ticks = "log", [(rank, str(rank)) for rank in _RANK_TICKS]
+        if not hover and (heights == 0).any():
+            lines = [replace(each, y=np.maximum(each.y, RANK_0)) for each in lines]
+            positive, ticks = np.append(positive, RANK_0), [(RANK_0, "0"), *ticks]
+        options["yticks"] = [tick for tick in ticks if tick[0] <= 1.5 * positive.max()]
+    if log := up == "log" and bool(positive.size):
         lines = [replace(each, y=np.where(np.greater(each.y, 0), each.y, np.nan)) for each in lines]
-        if not any(np.isfinite(line.y).any() for line in lines):
-            lines, log = [], log.replace("y", "")
-        else:  # HoloViews widens the range of a lone value to below 0
-            known = np.concatenate([line.y for line in lines])
-            room = 1.1 * (np.nanmax(known) / np.nanmin(known)) ** 0.04
-            options["ylim"] = np.nanmin(known) / room, np.nanmax(known) * room
-    elements = curves(lines or [Line([], [], INK)], x, y)
+        # HoloViews widens the range of a lone value to below 0.
+        room = 1.1 * (positive.max() / positive.min()) ** 0.06
+        options["ylim"] = positive.min() / room, positive.max() * room
+    drawn = curves(lines, chart.across, chart.up, hover)
     return styled(
-        hv.Overlay(elements),
+        hv.Overlay(drawn or curves([Line([], [], GREY)], chart.across, chart.up)),
         {"frame_width": 320, "frame_height": _PIXELS, "legend_position": "right"},
         {"aspect": CHART_ASPECT},
-        title=title,
-        logx="x" in log,
-        logy="y" in log,
+        title=chart.title,
+        logx=across == "log",
+        logy=log,
         padding=(0.03, 0.06),
         show_legend=any(line.label for line in lines),
         axiswise=True,

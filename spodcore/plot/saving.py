@@ -19,7 +19,9 @@ from spodcore.support import number, one_of, optional, replacing
 ENDINGS = (".pdf", ".svg", ".png", ".html")
 
 
-def save(figure: Any, path: str | os.PathLike[str], width: float | None = None) -> None:
+def save(
+    figure: Any, path: str | os.PathLike[str], width: float | None = None, *, dark: bool = False
+) -> None:
     """Write a figure to a file.
 
     Args:
@@ -27,6 +29,7 @@ def save(figure: Any, path: str | os.PathLike[str], width: float | None = None) 
             sliders stay at their defaults.
         path: ending in .pdf, .svg or .png; or in .html, which is interactive and needs no network.
         width: in inches. By default a journal's column, 3.4, and for several panels its page, 7.
+        dark: light text on a dark page, as for slides. An .html file stays light.
     """
     ending = one_of(Path(path).suffix.lower(), "The ending of a figure's file", ENDINGS)
     width = optional(lambda inches: number(inches, "width", positive=True))(width)
@@ -39,7 +42,7 @@ def save(figure: Any, path: str | os.PathLike[str], width: float | None = None) 
         if ending == ".html":
             draft.write_text(_as_html(figure, Path(path).stem), encoding="utf-8")
         else:
-            with drawn(figure, width) as page:
+            with drawn(figure, width, dark=dark) as page:
                 page.savefig(draft, format=ending[1:])
 
 

@@ -9,6 +9,7 @@ from spodcore.plot.sections import Section
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import RadialShift, Rotation, Shift, Transform, Warp, When
+from spodcore.transforms.text import parse_path, positions_along, split_frame
 from spodcore.validation import usual_value
 
 # A motion that differs from place to place is shown by this many lines along each axis.
@@ -34,6 +35,21 @@ def pieces(positions: list[Array], data: Snapshots) -> tuple[Array, Array]:
     return np.insert(x, breaks, np.nan), np.insert(upward, breaks, np.nan)
 
 
+def positions_of(frame: Transform, data: Snapshots, start: Array) -> list[Array]:
+    """Where a frame that moves as a whole is at each time, along each axis.
+
+    A path says where it is. A formula is drawn from `start`, its entry of `starting_places`.
+    """
+    parts, positions = split_frame(frame.text) if frame.text else {}, []
+    for axis, first in zip(data.axes, start, strict=True):
+        points = parse_path(parts.get(axis.name, ""))
+        delta = np.broadcast_to(getattr(frame, axis.name), data.t.shape)
+        positions.append(
+            first + delta - delta[0] if points is None else positions_along(points, data.t)
+        )
+    return positions
+
+
 def tracks_of(
     frame: Transform, data: Snapshots, start: Array, index: int, section: Section
 ) -> tuple[Array, Array]:
@@ -45,10 +61,8 @@ def tracks_of(
         turned = (_peak(data, index) - complex(*frame.centre)) * np.exp(1j * (angle - angle[index]))
         paths = [_as_path(turned + complex(*frame.centre))]
     elif translates(frame):
-        axes = section.axes_in(data)
-        moves = (np.broadcast_to(getattr(frame, axis.name), data.t.shape) for axis in axes)
-        firsts = (start[data.axes.index(axis)] for axis in axes)
-        paths = [[first + move - move[0] for first, move in zip(firsts, moves, strict=True)]]
+        positions = positions_of(frame, data, start)
+        paths = [[positions[data.axes.index(axis)] for axis in section.axes_in(data)]]
     else:
         assert isinstance(frame, Shift | Warp)
         paths = _carried_lines(frame, data, index)

@@ -23,13 +23,17 @@ class Truncations:
         ranks: how many leading modes of each frame are covered.
         products: the inner products of the terms, and in the last row and column those with
             Q − E, all over ‖Q‖².
+        uncut: the result's own error, if all its modes are covered.
     """
 
     ranks: tuple[int, ...]
     products: Array
+    uncut: float | None = None
 
     def error(self, ranks: Sequence[int]) -> float:
         """The relative error with each frame cut to its leading modes, to about 1e-7."""
+        if self.uncut is not None and tuple(ranks) == self.ranks:
+            return self.uncut
         kept = [np.arange(most) < rank for most, rank in zip(self.ranks, ranks, strict=True)]
         signs = np.append(np.concatenate(kept), -1.0)
         return math.sqrt(max(signs @ self.products @ signs, 0.0))
@@ -86,4 +90,5 @@ def truncation_steps(result: Result) -> Steps[Truncations]:
         rows[:, np.isnan(target[0])] = 0.0
         products += rows @ rows.T
         yield Update((index + 1) / len(data.t), "Measuring the modes")
-    return Truncations(ranks, products / data.norm**2)
+    uncut = result.error if ranks == result.ranks else None
+    return Truncations(ranks, products / data.norm**2, uncut)

@@ -14,10 +14,14 @@ from spodcore.validation import Sample, levelled
 _ITERATIONS = 12
 # A frame that travels further is not worth a fit just to be drawn.
 _MOST_ENTRIES = 5_000_000
+# A feature this many times as wide as its edge is a plateau. A Gaussian is 1.4 times as wide.
+_PLATEAU = 3.0
 
 
 def starting_places(data: Snapshots, frames: Sequence[Transform]) -> Array:
     """Where the strongest feature of each frame's own field is at the first time: (frames, axes).
+
+    That is a pulse's peak, and a step's front.
 
     The frames are fitted together, or a strong wave would draw a weak one's path to itself. All but
     plain translations, and those that cannot be fitted, get the middle of the domain.
@@ -33,12 +37,34 @@ def starting_places(data: Snapshots, frames: Sequence[Transform]) -> Array:
     fit = finish(solved(solver_steps(geometry, QuickRefit(1, max_iter=_ITERATIONS))))
     for k, frame in zip(plain, fit.frames, strict=True):
         field = frame.laboratory()
-        *cell, when = np.unravel_index(np.argmax(np.abs(field - np.median(field))), field.shape)
+        when = int(np.ptp(field.reshape(-1, field.shape[-1]), axis=0).argmax())
+        heights = np.abs(field[..., when] - np.median(field[..., when]))
+        cell = np.unravel_index(heights.argmax(), heights.shape)
         for i, axis in enumerate(sample.data.axes):
             path = np.broadcast_to(getattr(frame.transform, axis.name), sample.data.t.shape)
-            along = cell[i - len(data.axes)] * axis.step - (path[when] - path[0])
+            own = heights.ndim - len(data.axes) + i
+            line = heights[(*cell[:own], slice(None), *cell[own + 1 :])]
+            index = _peak_or_front(line, int(cell[own]), axis.periodic)
+            along = index * axis.step - (path[when] - path[0])
             places[k, i] = axis.start + (along % axis.length if axis.periodic else along)
     return places
+
+
+def _peak_or_front(heights: Array, peak: int, periodic: bool) -> float:
+    """The index of the peak, or if it lies on a plateau, that of the plateau's steeper edge."""
+    if periodic:
+        heights, peak = np.tile(heights, 3), peak + len(heights)
+    low = np.flatnonzero(heights < heights[peak] / 2)
+    # Each edge lies between its cell and the next. An open end of the line is no edge.
+    edges = [*low[low < peak][-1:], *low[low > peak][:1] - 1]
+    if not edges:
+        return peak
+    slopes = np.abs(np.diff(heights))
+    front = max(edges, key=lambda edge: slopes[edge])
+    first = edges[0] if edges[0] < peak else 0
+    last = edges[-1] if edges[-1] >= peak else len(heights)
+    is_plateau = (last - first) * slopes[front] > _PLATEAU * heights[peak]
+    return front + 0.5 if is_plateau else peak
 
 
 def translates(frame: Transform) -> bool:

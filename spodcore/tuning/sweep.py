@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 
+from numpy.typing import ArrayLike
+
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.result import Method
@@ -20,7 +22,10 @@ _LARGEST_SIDE_BY_SIDE = 1 << 21
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """One run of a sweep. `decompose` with its `method` gives the whole result."""
+    """One run of a sweep. `decompose` with its `method` gives the whole result.
+
+    `clean_error` is the error against the clean field, if the sweep was given one.
+    """
 
     values: Mapping[str, float]
     method: Method
@@ -30,6 +35,7 @@ class SweepPoint:
     iterations: int
     seconds: float
     stop_reason: str
+    clean_error: float | None = None
 
 
 def sweep(
@@ -39,6 +45,7 @@ def sweep(
     *,
     on_point: Callable[[SweepPoint], None] | None = None,
     progress: bool = False,
+    clean: ArrayLike | None = None,
     **ranges: Iterable[float],
 ) -> list[SweepPoint]:
     """Run the method for every combination of values, as in `lam=np.geomspace(0.01, 10, 13)`.
@@ -48,6 +55,7 @@ def sweep(
         method: gives the settings that do not vary.
         on_point: called as each run ends. An exception from it cancels the rest.
         progress: show a progress bar.
+        clean: the field without noise, if it is known, for each point's `clean_error`.
         ranges: one or two of `lam`, `lam_noise` and `mu_factor`. The last varies fastest.
 
     Returns:
@@ -68,7 +76,8 @@ def sweep(
                 break
         result = step.result()
         figures = result.error, result.noise_share, result.iterations, result.seconds
-        return SweepPoint(values, varied, result.ranks, *figures, result.stop_reason)
+        against = None if clean is None else result.error_against(clean)
+        return SweepPoint(values, varied, result.ranks, *figures, result.stop_reason, against)
 
     grid = method_grid(method, ranges)
     small = geometry.shape[0] * geometry.shape[1] <= _LARGEST_SIDE_BY_SIDE

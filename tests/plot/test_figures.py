@@ -152,3 +152,100 @@ def test_complex_data_has_a_choice_of_parts():
     (line,) = spod.plot.fields(result, 4, field="|q|").values()[0].values()
     assert line.array()[:, 1] == approx(LINE.values[:, 4])
     assert spod.plot.modes(result).kdims[0].values == ["Re q", "Im q", "|q|"]
+
+
+def colours_of(axes):
+    (image,) = axes.images
+    return image.to_rgba(image.get_array(), bytes=True)[..., :3].reshape(-1, 3).astype(int)
+
+
+@pytest.mark.parametrize(("sign", "offset"), [(1, 0), (-1, 0), (1, 300), (-1, 300)])
+def test_a_frame_of_the_other_sign_than_the_data_can_be_seen(sign, offset):
+    def pulse(centre, width):
+        return np.exp(-(((X[:, None] - centre) / width) ** 2))
+
+    # A narrow dip rides on a broad hump, so that their sum keeps one sign.
+    values = offset + sign * (pulse(0.5 + 0 * T, 0.08) - 0.16 * pulse(0.44 + T / 4, 0.025))
+    frames, method = [spod.Shift(0 * T), spod.Shift(T / 4)], spod.J2(1, tol=0, max_iter=300)
+    result = spod.decompose(spod.Snapshots(values, X, T), frames, method)
+    assert np.ptp(result.frames[1].laboratory()) == approx(0.16, abs=0.03)
+    with drawn(spod.plot.fields(result)) as page:
+        assert np.ptp(colours_of(page.axes[2]), axis=0).max() > 60
+
+
+@pytest.mark.parametrize("rises", [False, True])
+@pytest.mark.parametrize("start", [0.15, 0.6])
+def test_the_path_of_a_step_runs_along_its_front(rises, start):
+    x = np.linspace(0, 1, 200)
+    step = np.tanh((x[:, None] - start - 0.4 * T) / 0.01)
+    data = spod.Snapshots(1 + (step if rises else -step) / 2, x, T, periodic=False)
+    place, t = spod.plot.paths(data, [spod.Shift(0.4 * T)]).values()[-1].array().T
+    assert np.nanmax(np.abs(place - start - 0.4 * t)) < 0.015
+
+
+def test_a_typed_path_is_drawn_where_it_says():
+    frame = spod.parse_frame("path(0: 0.1, 0.5: 0.35)", PULSE)
+    x, t = spod.plot.paths(PULSE, [frame]).values()[-1].array()[:-1].T
+    assert x == approx(0.1 + t / 2)
+
+
+def test_comoving_frames_stand_still_and_pod_can_stand_beside_them():
+    result = spod.decompose(PULSE, [spod.Shift(T)], spod.J2(1))
+    _, total, pod, frame, _ = spod.plot.fields(result, comoving=True, beside_pod=True)
+    assert np.ptp(frame.data, axis=0).max() < 0.01 < 0.9 < np.ptp(total.data, axis=0).max()
+    left, values, right = np.linalg.svd(PULSE.values)
+    assert approx(values[0] * np.outer(left[:, 0], right[0])) == pod.data[::-1].T
+
+
+def test_any_one_mode_can_be_shown():
+    result = spod.decompose(PULSE, [], spod.POD(6))
+    left, values, right = np.linalg.svd(PULSE.values)
+    shape, amplitude = (
+        panel.values()[0].array()[:, 1] for panel in spod.plot.modes(result, only=(0, 4))
+    )
+    assert np.outer(shape, amplitude) == approx(
+        values[4] * np.outer(left[:, 4], right[4]), abs=1e-5
+    )
+
+
+def marked(panel, label):
+    (points,) = (each for each in panel if each.label == label)
+    return points.array().tolist()
+
+
+def test_a_sweep_is_judged_by_the_clean_error_and_keeps_the_places_of_runs_not_done():
+    problem, ranges = spod.datasets.load("sine-noise"), {"mu_factor": [0.1, 1]}
+    ranges["lam_noise"], method = [0.05, 1.0], spod.ALM(max_iter=25)
+    points = spod.sweep(problem.data, problem.frames, method, clean=problem.clean, **ranges)
+    results = [spod.decompose(problem.data, problem.frames, point.method) for point in points]
+    clean = np.array([result.error_against(problem.clean) for result in results])
+    assert clean.argmin() != np.argmin([result.error for result in results])
+    planned = [{"mu_factor": 10, "lam_noise": each} for each in ranges["lam_noise"]]
+    errors, _, front = spod.plot.sweep(points, not_run=planned, loaded=points[1].values)
+    cells = errors.values()[0].data[::-1].T
+    assert cells[:2].ravel() == approx(clean) and np.isnan(cells[2]).all()
+    assert marked(errors, "not run") == [[2, 0], [2, 1]]
+    assert marked(errors, "best") == [list(divmod(clean.argmin(), 2))]
+    assert marked(errors, "loaded") == [[0, 1]]
+    assert marked(front, "loaded") == [approx([sum(results[1].ranks), clean[1]])]
+
+
+def test_with_all_modes_the_truncation_has_the_results_own_error():
+    problem = spod.datasets.load("multilinear")
+    result = spod.refit(spod.decompose(problem.data, problem.frames, spod.BFB(accelerate=True)))
+    ((count, error),) = marked(spod.plot.truncation(result, result.ranks), "your split")
+    assert (count, error) == (6, result.error) and error < 1e-9
+
+
+def test_a_history_says_where_the_working_grid_has_another_error():
+    result = spod.decompose(*RUNS["polar"])
+    assert result.error != approx(result.history.error[-1], rel=0.05)
+    errors, _ = spod.plot.history(result)
+    assert marked(errors, "dot: on the data's grid") == [[result.iterations, result.error]]
+
+
+def test_results_on_other_frames_are_told_apart_by_those():
+    frames = (spod.parse_frame(text, PULSE) for text in ("t", "t/2"))
+    results = [spod.decompose(PULSE, [frame], spod.ALM(max_iter=12)) for frame in frames]
+    errors = spod.plot.history(*results).values()[0].traverse(specs=hv.Curve)
+    assert [curve.label for curve in errors] == ["ALM, frames = t", "ALM, frames = t/2"]

@@ -5,7 +5,7 @@ from functools import cache
 import colorcet
 from bokeh.palettes import Greys256, Viridis256
 
-from spodcore.plot import MISSING, Scale
+from spodcore.plot import MISSING, Look, Scale
 
 _PRIMARY = {"light": "#1d6fa5", "dark": "#5eb0e8"}
 GREY = "#8a929e"
@@ -57,8 +57,8 @@ def dash_of(frame: int) -> list[int]:
 def colour_maps(dark: bool) -> dict[str, list[str]]:
     """Evenly spaced colours of each map. The first two are those that scales have by default."""
     maps = {
-        "Blue–red": Scale(-1, 1).palette(dark)[:MISSING],
-        "Fire": Scale(0, 1).palette(dark)[:MISSING],
+        "Blue–red": Look(dark=dark).palette(Scale(-1, 1))[:MISSING],
+        "Fire": Look().palette(Scale(0, 1))[:MISSING],
         "Viridis": Viridis256,
         "Blue–yellow": colorcet.b_diverging_linear_bjy_30_90_c45,
         "Grey": Greys256,
