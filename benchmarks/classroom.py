@@ -1,6 +1,6 @@
 """Thirty students on one `spod serve`, beside a lone visitor. All traffic stays on loopback.
 
-    python -m benchmarks.classroom [line] [plane] [player] [pages]
+    python -m benchmarks.classroom [line] [plane] [player] [pages] [--beside CHECKOUT]
 
 The pages that are timed are Chromium's. The others speak the same protocol without a browser, since
 thirty browsers would leave the server no core. A student arrives each second, and whoever is done
@@ -11,10 +11,17 @@ line:   each student sets λ three times to values of their own, and scrubs ten 
 plane:  each student opens the fire, and scrubs through all of it.
 player: the pictures a second that a lone visitor's player shows.
 pages:  memory while 100 pages are opened and closed.
+
+With --beside, another checkout's benchmark runs first, in this environment, and ratios follow.
 """
 
+import argparse
 import asyncio
+import io
 import itertools
+import os
+import re
+import subprocess
 import sys
 import tempfile
 import threading
@@ -22,11 +29,12 @@ import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, expect, sync_playwright
 
 import spodcore as spod
 from benchmarks.timed_page import TimedPage, Times
@@ -42,6 +50,15 @@ _TUNINGS, _SCRUBS, _SCRUB_PAUSE, _THINKING = 3, 10, 0.2, 3.0
 _CHECKED = 30
 # Longer than the server keeps a closed page.
 _CLEAN_UP_SECONDS = 32
+# On a full machine a run can take longer than the tests' helpers wait.
+_PATIENCE_MILLISECONDS = 300_000
+_PATIENTLY = f"""
+from benchmarks import classroom
+from playwright.sync_api import expect
+expect.set_options(timeout={_PATIENCE_MILLISECONDS})
+classroom.main()
+"""
+_MEDIANS = re.compile(r"  (.+): median (\d+) ms alone, (\d+) ms in class")
 
 Student = Callable[[Server, np.random.Generator], Awaitable[tuple[float, Visitor]]]
 
@@ -64,8 +81,9 @@ async def tuning(server: Server, random: np.random.Generator) -> tuple[float, Vi
     page = await opened(server, "data=multilinear")
     for run in range(2, 2 + _TUNINGS):
         await asyncio.sleep(_THINKING * random.uniform(0.5, 1.5))
-        page.tell("settings", name="lam", text=str(lam := round(random.uniform(0.5, 3), 4)))
+        page.type("λ", str(lam := round(random.uniform(0.5, 3), 4)))
         await asyncio.sleep(_SCRUBS * _SCRUB_PAUSE)
+        page.rest_at(run)
         await page.until(lambda run=run: page.has_ended(f"ALM {run}"))
     return lam, page
 
@@ -194,19 +212,45 @@ def pages(server: Server, browser: Browser) -> None:
         print(f"  after {done} pages: {memory_of(server):.3f} GB", flush=True)
 
 
+def measure(part: Callable[[Server, Browser], None]) -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(folder, SPOD) as server,
+        sync_playwright() as playwright,
+    ):
+        part(server, launch(playwright))
+        print(server.log.read_text().partition("\n")[2], end="")
+
+
+def measure_beside(part: Callable[[Server, Browser], None], checkout: Path) -> None:
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "app")))}
+    command = [sys.executable, "-c", _PATIENTLY, part.__name__]
+    theirs = subprocess.check_output(command, cwd=checkout, env=os.environ | paths, text=True)
+    print(f"{checkout}, {theirs}This checkout:", flush=True)
+    with redirect_stdout(ours := io.StringIO()):
+        measure(part)
+    print(ours.getvalue(), end="")
+    medians = (_MEDIANS.findall(text) for text in (ours.getvalue(), theirs))
+    for (name, *own), (_, *other) in zip(*medians, strict=True):
+        alone, crowd = np.array(own, float) / np.array(other, float)
+        print(f"  {name}, this over that: {alone:.2f} alone, {crowd:.2f} in class")
+
+
 def main() -> None:
+    parts = {part.__name__: part for part in (line, plane, player, pages)}
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument("--beside", type=Path)
+    given = parser.parse_args()
+    expect.set_options(timeout=_PATIENCE_MILLISECONDS)
     for case in ("wildland-fire", "two-cylinders"):
         spod.datasets.load(case)
-    for part in (line, plane, player, pages):
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            print(f"{part.__name__}:")
-            with (
-                tempfile.TemporaryDirectory() as folder,
-                Server(folder, SPOD) as server,
-                sync_playwright() as playwright,
-            ):
-                part(server, launch(playwright))
-                print(server.log.read_text().partition("\n")[2], end="")
+    for name in given.parts or parts:
+        print(f"{name}:", flush=True)
+        if given.beside:
+            measure_beside(parts[name], given.beside.resolve())
+        else:
+            measure(parts[name])
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ _NOTE_FIRST_PICTURE = """
 _TUNE = """(box, [canvas, lam, name]) => {
     box.value = lam
     box.dispatchEvent(new Event("change"))
+    box.dispatchEvent(new KeyboardEvent("keyup", {key: "Enter"}))
     return until(canvas, () => canvas.plot.spec.lines.at(-1)?.label === name)
 }"""
 _SCRUB = """async (slider, [canvas, shares, pause]) => {

@@ -56,8 +56,14 @@ class Visitor:
             if isinstance(data := model.get("attributes", {}).get("data"), dict)
             and "kind" in data.get("attributes", ())
         }
+        self._boxes = {
+            model["attributes"]["title"]: model["id"]
+            for model in _objects(reply["doc"])
+            if model["name"].endswith("TextInput")
+        }
         bridge = self._components["bridge"][2]
-        self._cookie, self._grid = f"{COOKIE}={bridge['token']}", json.loads(bridge["spec"])["grid"]
+        self._viewing = json.loads(bridge["spec"])
+        self._cookie, self._grid = f"{COOKIE}={bridge['token']}", self._viewing["grid"]
         self._snapshots = len(base64.b64decode(self._grid["t"]["float64"])) // 8
         self._tasks = [asyncio.create_task(self._listen()), asyncio.create_task(self._look())]
         self._event("document_ready", {})
@@ -69,8 +75,23 @@ class Visitor:
 
     def tell(self, kind: str, **message: object) -> None:
         """Send what the page's component of this kind would send."""
-        data = {"type": "map", "entries": list(message.items())}
+        data = _as_map(message)
         self._event("data_event", {"model": {"id": self._components[kind][0]}, "data": data})
+
+    def type(self, label: str, text: str) -> None:
+        """Into a box, key by key, and then Enter."""
+        box = {"id": self._boxes[label]}
+        typed = [("value_input", text[: count + 1]) for count in range(len(text))]
+        for name, value in [*typed, ("value", text)]:
+            change = {"kind": "ModelChanged", "model": box, "attr": name, "new": value}
+            self._send("PATCH-DOC", {"events": [change]})
+        self._event("enter-pressed", {"model": box, "value_input": text})
+
+    def rest_at(self, moment: int) -> None:
+        """What the browser reports once scrubbing has ended."""
+        kept = {name: self._viewing[name] for name in ("map", "contrast", "along", "cutX", "cutY")}
+        viewing = _as_map(kept | {"moment": moment})
+        self.tell("bridge", viewing=viewing, edition=self._viewing["edition"])
 
     async def until(self, condition: Callable[[], object]) -> float:
         """The seconds until the condition holds."""
@@ -164,11 +185,7 @@ class Visitor:
         return part
 
     def _event(self, name: str, values: dict[str, object]) -> None:
-        event = {
-            "type": "event",
-            "name": name,
-            "values": {"type": "map", "entries": list(values.items())},
-        }
+        event = {"type": "event", "name": name, "values": _as_map(values)}
         self._send(
             "PATCH-DOC",
             {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]},
@@ -177,6 +194,10 @@ class Visitor:
     def _send(self, kind: str, content: dict[str, object]) -> None:
         for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
             self._socket.write_message(json.dumps(part))
+
+
+def _as_map(values: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "map", "entries": list(values.items())}
 
 
 def _objects(value: object) -> Iterator[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
 GLOSSARY: dict[str, str] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
@@ -26,8 +27,17 @@ _WORD = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w./-])[a-z_]+(?![\w/-]|\.\w)
 
 
 def is_explained(name: str) -> bool:
+    return _entry(name) in GLOSSARY
+
+
+def named(label: str) -> dict[str, Any]:
+    """A parameter's label, and its help text."""
+    return {"label": label, "doc": GLOSSARY[_entry(label)]}
+
+
+def _entry(name: str) -> str:
     """Numbers in a name do not count, as in help.js."""
-    return re.sub(r"\b\d+\b", "N", name) in GLOSSARY
+    return re.sub(r"\b\d+\b", "N", name)
 
 
 def in_page_words(message: object) -> str:

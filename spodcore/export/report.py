@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from spodcore import plot
-from spodcore.export.script import StoppedAuto
+from spodcore.export.script import Stop
 from spodcore.export.summary import summary_of
 from spodcore.result import STOP_REASONS, Method, Result
 from spodcore.solvers import settings_as_text
@@ -33,7 +33,7 @@ def write_report(
     path: str | os.PathLike[str],
     title: str = "",
     clean: Array | None = None,
-    earlier: Sequence[Method | StoppedAuto | None] = (),
+    earlier: Sequence[Method | Stop | None] = (),
 ) -> None:
     """`earlier` are the methods that the result started from. None is the automatic run."""
     heading = escape(title or f"Shifted POD of {result.data.name}")
@@ -49,15 +49,13 @@ def write_report(
         draft.write_text(page, encoding="utf-8")
 
 
-def _described(method: Method | StoppedAuto | None) -> str:
-    if isinstance(method, StoppedAuto):
-        return f"the automatic run, stopped at an error of {method.error:.3g}"
+def _described(method: Method | Stop | None) -> str:
+    if isinstance(method, Stop):
+        return f"a stop at iteration {method.iteration}"
     return f"{method.name.upper()}: {settings_as_text(method)}" if method else "the automatic run"
 
 
-def _table(
-    result: Result, clean: Array | None, earlier: Sequence[Method | StoppedAuto | None]
-) -> str:
+def _table(result: Result, clean: Array | None, earlier: Sequence[Method | Stop | None]) -> str:
     data = result.data
     rows = {
         "data": f"{data.name}, {' × '.join(map(str, data.shape))}",

@@ -11,8 +11,11 @@ from spodcore.solvers import Refit, changed_settings
 
 
 @dataclass(frozen=True)
-class StoppedAuto:
-    """The automatic run, up to the step at which it had this iteration and this error."""
+class Stop:
+    """Ends the stage before it, at the step that has this iteration and this error.
+
+    A lower `max_iter` would not do: a refit plans by it, and the automatic run has none.
+    """
 
     iteration: int
     error: float
@@ -21,15 +24,25 @@ class StoppedAuto:
     TOLERANCE: ClassVar[dict[str, float]] = {"rel_tol": 0.02, "abs_tol": 1e-13}
 
 
+# Methods, each of which starts from the result of the one before. None is the automatic run.
+Stages = tuple[Method | Stop | None, ...]
+
+
+def with_stops(stages: Sequence[Method | Stop | None]) -> list[tuple[Method | None, Stop | None]]:
+    return [
+        (stage, after if isinstance(after, Stop) else None)
+        for stage, after in zip(stages, [*stages[1:], None], strict=True)
+        if not isinstance(stage, Stop)
+    ]
+
+
 def script_for(
     source: ProblemFile,
-    methods: Sequence[Method | StoppedAuto | None],
+    methods: Sequence[Method | Stop | None],
     name: str = "",
     view: Mapping[str, Any] | None = None,
 ) -> str:
-    """Each method after the first starts from the result before it. None stands for `auto`.
-
-    `view` holds the options of `plot.fields`.
+    """`methods` are `Stages`, and `view` holds the options of `plot.fields`.
 
     All text that came from a user is written as a Python literal, so it stays text.
     """
@@ -39,7 +52,7 @@ def script_for(
     else:
         opening = _call("open_source", list(source.files), **source.options.to_dict())
         hint = " Run it beside the data files that it names."
-    view, stopped = view or {}, isinstance(methods[0], StoppedAuto)
+    view, stopped = view or {}, any(isinstance(each, Stop) for each in methods)
     lines = [
         f'"""Repeats a run of sPOD Explorer.{hint}"""',
         "",
@@ -47,7 +60,7 @@ def script_for(
         "import spodcore as spod",
         *(["from spodcore.io import open_source"] if source.case is None else []),
         *["from spodcore.plot import Look"] * ("look" in view),
-        *["from spodcore.tuning.auto import auto_steps"] * stopped,
+        *["from spodcore.tuning.auto import auto_steps"] * (stopped and methods[0] is None),
         "",
         f"name = {name!r}",
         f"problem = {opening}",
@@ -57,31 +70,33 @@ def script_for(
     # A refit that was loaded from a file no longer knows the run that it started from.
     if loaded := isinstance(methods[0], Refit):
         lines.append(f"result = {_call('spod.load_result', source.files[0])}")
-    for index, method in enumerate(methods):
-        if method is None:
-            lines.append("result = spod.auto(problem.data, frames)")
-            continue
-        if isinstance(method, StoppedAuto):
-            there = f"step.iteration == {method.iteration}"
-            close = _call("math.isclose", _Name("step.error"), method.error, **method.TOLERANCE)
-            lines += [
-                "# The automatic run was stopped at this step.",
-                "steps = (update.progress for update in auto_steps(problem.data, frames))",
-                f"steps = (step for step in filter(None, steps) if {there})",
-                f"result = next(step for step in steps if {close}).result()",
-            ]
-            continue
-        start = ", start=result" if index or loaded else ""
-        lines.append(
-            f"method = {_call(f'spod.{type(method).__name__}', **changed_settings(method))}"
-        )
-        lines.append(f"result = spod.decompose(problem.data, frames, method{start})")
+    for index, (method, stop) in enumerate(with_stops(methods)):
+        lines += _stage(method, stop, ", start=result" if index or loaded else "")
     lines += ["", "print(name)", 'print("ranks", result.ranks)', 'print("error", result.error)', ""]
     dark = {"dark": True} if view.get("look", Look()).dark else {}
     for kind, options in {"fields": view, "history": {}}.items():
         lines.append(f"figure = {_call(f'spod.plot.{kind}', _Name('result'), **options)}")
         lines.append(_call("spod.plot.save", _Name("figure"), f"{kind}.pdf", **dark))
     return "\n".join(lines) + "\n"
+
+
+def _stage(method: Method | None, stop: Stop | None, start: str) -> list[str]:
+    lines, whole = [], "spod.auto(problem.data, frames)"
+    steps = "(update.progress for update in auto_steps(problem.data, frames) if update.progress)"
+    if method is not None:
+        lines = [f"method = {_call(f'spod.{type(method).__name__}', **changed_settings(method))}"]
+        given = f"(problem.data, frames, method{start})"
+        whole, steps = f"spod.decompose{given}", f"spod.iterate{given}"
+    if stop is None:
+        return [*lines, f"result = {whole}"]
+    close = _call("math.isclose", _Name("step.error"), stop.error, **stop.TOLERANCE)
+    return [
+        *lines,
+        f"steps = {steps}",
+        "# The run was left at this step.",
+        f"steps = (step for step in steps if step.iteration == {stop.iteration})",
+        f"result = next(step for step in steps if {close}).result()",
+    ]
 
 
 class _Name(str):

@@ -15,6 +15,7 @@ from .colours import (
     run_colours as run_colours,
 )
 from .convergence import (
+    ON_DATA_GRID as ON_DATA_GRID,
     Trace as Trace,
     error_chart as error_chart,
     objective_chart as objective_chart,

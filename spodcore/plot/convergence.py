@@ -9,6 +9,7 @@ from spodcore.plot.lines import MARK, Chart, Line
 from spodcore.result import History
 
 ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
+ON_DATA_GRID = "error on the data's grid"
 # A history this short would be hard to see as a line alone.
 _FEW_ITERATIONS = 10
 # Errors that differ by less than this share are one number on a logarithmic axis.
@@ -55,9 +56,10 @@ def error_chart(traces: Sequence[Trace], by: str = "iteration") -> Chart:
     for trace in traces:
         x, errors = getattr(trace.history, by), trace.history.error
         if trace.ends_apart:
-            label = "dot: on the data's grid"
             end = [x[-1]], [trace.error]
-            lines.append(Line(*end, trace.colour, label, dots=True, width=0, alpha=trace.alpha))
+            lines.append(
+                Line(*end, trace.colour, ON_DATA_GRID, dots=True, width=0, alpha=trace.alpha)
+            )
         if trace.marked:
             at = slice(trace.marked - 1, trace.marked)
             lines.append(Line(x[at], errors[at], MARK, "on show", dots=True, width=0))

@@ -122,7 +122,8 @@ def cell_map(
     }
     image = styled(
         image,
-        {"frame_width": 320, "frame_height": _PIXELS, "colorbar_opts": {"width": 10}},
+        {"frame_width": 320, "frame_height": _PIXELS, "colorbar_opts": {"width": 10}}
+        | _round_ticks("cticks", low, high if log else low),
         {"aspect": 1.2, "interpolation": "none"},
         title=title,
         cmap="viridis",
@@ -140,15 +141,13 @@ def cell_map(
 
 def with_layers(panel: Any, layers: Sequence[Any]) -> hv.Overlay:
     """A chart or an image with more drawn over it, and its size, title and axes as they were."""
-    is_chart = isinstance(panel, hv.Overlay)
-    overlay = hv.Overlay([*(panel if is_chart else [panel]), *layers])
-    bokeh, matplotlib = (
-        hv.Store.lookup_options(backend, panel, "plot").kwargs if is_chart else {}
-        for backend in ("bokeh", "matplotlib")
-    )
-    if is_chart:
-        overlay = overlay.opts(**bokeh, backend="bokeh").opts(**matplotlib, backend="matplotlib")
-        return styled(overlay, {}, {}, show_legend=True)
+    if isinstance(panel, hv.Overlay):
+        overlay = hv.Overlay([*panel, *layers])
+        for backend in ("bokeh", "matplotlib"):
+            own = hv.Store.lookup_options(backend, panel, "plot").kwargs
+            overlay = overlay.opts(**own | {"show_legend": True}, backend=backend)
+        return overlay
+    overlay = hv.Overlay([panel, *layers])
     left, bottom, right, top = panel.bounds.lbrt()
     limits = {"xlim": (left, right), "ylim": (bottom, top)}
     return styled(overlay, {"legend_position": "right"}, {"show_frame": True}, **limits)
@@ -181,7 +180,7 @@ def overlay_of(chart: Chart, hover: bool = True, **options: Any) -> hv.Overlay:
     positive = heights[heights > 0]
     # Ranks of 4 and 2 must be told apart, also after a start at 200.
     if up == "rank" and positive.size and positive.max() > _STEEP * positive.min():
-        up, ticks = "log", [(rank, str(rank)) for rank in _RANK_TICKS]
+        up, ticks = "log", [(float(rank), str(rank)) for rank in _RANK_TICKS]
         if not hover and (heights == 0).any():
             lines = [replace(each, y=np.maximum(each.y, RANK_0)) for each in lines]
             positive, ticks = np.append(positive, RANK_0), [(RANK_0, "0"), *ticks]
@@ -191,6 +190,7 @@ def overlay_of(chart: Chart, hover: bool = True, **options: Any) -> hv.Overlay:
         # HoloViews widens the range of a lone value to below 0.
         room = 1.1 * (positive.max() / positive.min()) ** 0.06
         options["ylim"] = positive.min() / room, positive.max() * room
+        options = _round_ticks("yticks", *options["ylim"]) | options
     drawn = curves(lines, chart.across, chart.up, hover)
     return styled(
         hv.Overlay(drawn or curves([Line([], [], GREY)], chart.across, chart.up)),
@@ -214,6 +214,14 @@ def side_by_side(panels: Sequence[Any], columns: int) -> hv.Layout:
         {"sublabel_format": ""},
         title="",
     )
+
+
+def _round_ticks(option: str, low: float, high: float) -> dict[str, Any]:
+    """For a short logarithmic axis, on which Bokeh would leave the lower part bare."""
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+    ticks = [(tick, f"{tick:g}") for tick in np.outer(powers, (1, 2, 5)).ravel().tolist()]
+    ticks = [tick for tick in ticks if low <= tick[0] <= high]
+    return {option: ticks} if 2 < len(ticks) < 9 else {}
 
 
 def _edges(points: Array) -> tuple[float, float]:

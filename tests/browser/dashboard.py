@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.find_chromium import installed_chromium
-from tests.browser.plot import Plot
+from tests.browser.plot import Figure, Plot
 
 expect.set_options(timeout=40_000)
 ENDED = re.compile("Converged|Reached|Stopped before|Done in")
@@ -68,7 +68,12 @@ class Dashboard:
         self.page.get_by_text(label, exact=True).click()
 
     def slide(self, label, value):
-        self.page.get_by_role("slider", name=label, exact=True).fill(str(value))
+        slider = self.page.get_by_role("slider", name=label, exact=True)
+        if (now := slider.get_attribute("aria-valuenow")) is None:
+            return slider.fill(str(value))
+        for _ in range(abs(steps := value - round(float(now)))):
+            slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        return None
 
     def upload(self, *paths, zone="Drop or choose"):
         self.page.get_by_label(zone).set_input_files(paths)
@@ -83,8 +88,11 @@ class Dashboard:
     def plot(self, name):
         return Plot(self.page, name)
 
+    def bokeh(self, name):
+        return Figure(self.page, name)
+
     def column(self, number):
-        return self.page.get_by_role("region", name=f"Column {number}")
+        return self.page.locator(".head").nth(number - 1)
 
     def _check_host(self, request):
         if not request.url.startswith((self.server.origin, "data:", "blob:")):

@@ -56,3 +56,51 @@ class Plot:
         """The text that appears."""
         self._page.mouse.move(*self.point(*place))
         return self.canvas.locator("..").get_by_role("tooltip").inner_text()
+
+
+class Figure:
+    """One of Bokeh's. In expressions, `plot` is its model and `view` its view."""
+
+    def __init__(self, page, name):
+        self._page, self._name = page, name
+
+    def read(self, expression):
+        """None until it is on show."""
+        return self._page.evaluate(f"""() => {{
+            const views = window.Bokeh?.index ? [...Bokeh.index.all_views()] : []
+            const view = views.find(each => each.model.name === "{self._name}"), plot = view?.model
+            return view?.has_finished() && view.frame.bbox.width ? {expression} : null
+        }}""")
+
+    def wait_for(self, condition="true"):
+        wait_until(lambda: self.read(condition), 40, f"{condition} in {self._name}")
+        return self
+
+    def layers(self):
+        """The columns of each glyph's data, as the browser has them."""
+        plain = "(column) => [...column].map(each => ArrayBuffer.isView(each) ? [...each] : each)"
+        columns = f"Object.entries(r.data_source.data).map(([k, v]) => [k, ({plain})(v)])"
+        return self.wait_for().read(f"plot.renderers.map(r => Object.fromEntries({columns}))")
+
+    def marked(self, label):
+        """The points of the legend's entry."""
+        item = f"plot.below.flatMap(l => l.items ?? []).find(i => i.label.value === '{label}')"
+        xy = "r => ['x', 'y'].map(axis => [...r.data_source.data[r.glyph[axis].field]])"
+        return self.wait_for(item).read(f"({xy})({item}.renderers[0])")
+
+    def point(self, x, y):
+        box, (xs, ys) = "view.el.getBoundingClientRect()", (f"view.frame.{a}_scale" for a in "xy")
+        return self.wait_for().read(f"[{box}.x + {xs}.compute({x}), {box}.y + {ys}.compute({y})]")
+
+    def click(self, x, y):
+        self._page.mouse.click(*self.point(x, y))
+
+    def drag(self, start, end):
+        self._page.mouse.move(*self.point(*start))
+        self._page.mouse.down()
+        self._page.mouse.move(*self.point(*end), steps=6)
+        self._page.mouse.up()
+
+    def hover(self, x, y):
+        self._page.mouse.move(*self.point(x, y), steps=2)
+        return self._page.locator(".bk-tooltip-content:visible").last

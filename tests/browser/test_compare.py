@@ -25,7 +25,7 @@ def ended(dashboard, *numbers):
 
 def history(dashboard):
     dashboard.page.get_by_text("History:").click()
-    return dashboard.page.get_by_role("table", name="Runs").locator("tbody tr")
+    return dashboard.page.locator(".run")
 
 
 def test_a_change_in_mid_race_leaves_the_other_columns_untouched(dashboard):
@@ -36,7 +36,7 @@ def test_a_change_in_mid_race_leaves_the_other_columns_untouched(dashboard):
     errors.wait_for(f"lines.length === 3 && {LENGTHS}.every(length => length > 5 && length < 100)")
     racing = errors.read("lines.map(line => line.label)")
     dashboard.type("Column 3: λ", "2")
-    expect(dashboard.page.locator(".line:visible")).to_contain_text("ALM: λ 2, μ/μ₀ 1")
+    expect(dashboard.page.get_by_text(re.compile(r"ALM \d: λ 2, μ/μ₀ 1"))).to_be_visible()
     assert errors.read("lines[0].x.length") < 218
     ended(dashboard, 1, 2, 3)
     assert errors.read(LENGTHS) == [218, 174, 104]
@@ -50,7 +50,7 @@ def test_ranks_follow_a_slider_that_is_still_held(dashboard):
     compare(dashboard, "data=multilinear")
     ended(dashboard, 1, 2, 3)
     mouse, ranks = dashboard.page.mouse, re.compile(r"\(4, [23]\)")
-    box = dashboard.page.get_by_role("slider", name="Column 2: λ slider").bounding_box()
+    box = dashboard.column(2).locator(".noUi-target").first.bounding_box()
     mouse.move(box["x"] + box["width"] / 2, middle := box["y"] + box["height"] / 2)
     mouse.down()
     mouse.move(box["x"] + 0.7 * box["width"], middle, steps=10)
@@ -78,7 +78,7 @@ def test_columns_are_switched_added_unlinked_and_given_to_a_pinned_run(dashboard
     expect(dashboard.button("Add column")).to_be_disabled()
     dashboard.pick("Method of column 4", "BFB")
     dashboard.column(4).get_by_role("button", name="More").click()
-    page.get_by_role("switch", name="Column 4: Accelerate").check()
+    dashboard.column(4).get_by_role("checkbox", name="Accelerate").check()
     expect(objective).to_have_attribute("aria-label", "Objective of BFB")
     ended(dashboard, 1, 2, 3, 4)
     errors.wait_for("lines.length === 4")
@@ -101,7 +101,8 @@ def test_columns_are_switched_added_unlinked_and_given_to_a_pinned_run(dashboard
     page.reload()
     dashboard.tab("Compare")
     expect(dashboard.column(1)).to_contain_text("(2, 2)")
-    expect(page.locator(".line:visible")).to_contain_text("BFB: λ 0.3, accelerate")
+    expect(page.get_by_text(re.compile(r"BFB \d+: λ 0.3, accelerate"))).to_be_visible()
+    expect(page.get_by_text("<i>mine</i>: λ 1")).to_be_visible()
 
 
 def test_residuals_share_one_scale_and_differences_can_be_shown(dashboard):

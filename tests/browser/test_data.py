@@ -115,3 +115,20 @@ def test_a_zarr_store_is_uploaded_as_a_zip(dashboard, tmp_path):
     dashboard.upload(Path(shutil.make_archive(tmp_path / "store", "zip", tmp_path / "run")))
     dashboard.tab("Data")
     expect(page.get_by_text("12 × 5 points, 7 snapshots")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_box_shows_the_new_files_guess_and_not_what_was_typed_before(dashboard, pulses, tmp_path):
+    page = dashboard.open("data=multilinear").finished().page
+    values = np.load(pulses)["u"]
+    for name, columns in (("first.npy", 60), ("second.npy", 50)):
+        np.save(tmp_path / name, values[:, :columns])
+    dashboard.upload(tmp_path / "first.npy")
+    dashboard.tab("Data")
+    dashboard.type("Time axis (guessed)", "0")
+    expect(page.get_by_text("60 points, 96 snapshots")).to_be_visible()
+    dashboard.upload(tmp_path / "second.npy")
+    expect(page.get_by_text("96 points, 50 snapshots")).to_be_visible()
+    expect(dashboard.box("Time axis (guessed)")).to_have_value("1")
+    dashboard.type("Time axis (guessed)", "0")
+    expect(page.get_by_text("50 points, 96 snapshots")).to_be_visible()

@@ -59,7 +59,7 @@ def test_a_newcomer_watches_tunes_stops_and_scrubs(dashboard):
 def test_the_controls_work_by_keyboard(dashboard):
     dashboard.open("data=sine-noise").finished().chooser("Data").press("ArrowDown")
     dashboard.finished("(2, 2)")
-    dashboard.page.get_by_role("switch", name="Run on change").press("Space")
+    dashboard.page.get_by_role("checkbox", name="Run on change").press("Space")
     dashboard.button("BFB").press("Enter")
     expect(dashboard.box("μ/μ₀")).to_be_hidden()
     dashboard.page.get_by_role("slider", name="λ slider").press("ArrowRight")

@@ -14,10 +14,19 @@ from tests.dashboard.test_lesson_files import EXAMPLE
 pytestmark = pytest.mark.browser
 # The names of controls and figures that nothing explains, from the element or one around it.
 UNEXPLAINED = """(all, glossary) => all.flatMap(control => {
+    const host = [...control.getRootNode().host.classList].find(name => name.startsWith("term:"))
     const term = control.closest("[data-term]")?.dataset.term
-    const name = (term ?? control.ariaLabel ?? control.textContent).replace(" (guessed)", "")
-    return glossary.includes(name.replace(/\\b\\d+\\b/g, "N")) ? [] : [name]
+        ?? (host && decodeURIComponent(host.slice(5)))
+    const names = [term, control.ariaLabel ?? control.textContent]
+    return names.some(name => glossary.includes(name?.replace(/\\b\\d+\\b/g, "N"))) ? [] : [names]
 })"""
+# Whether an element, or one around it, has the lessons' orange shadow.
+POINTED_AT = """element => {
+    for (let node = element; node; node = node.parentElement ?? node.getRootNode().host) {
+        if (getComputedStyle(node).boxShadow.includes("240, 160, 0")) return true
+    }
+    return false
+}"""
 
 
 def done(dashboard, step):
@@ -25,12 +34,12 @@ def done(dashboard, step):
 
 
 def is_pointed_at(control):
-    return control.evaluate("e => getComputedStyle(e.closest('[data-term]')).boxShadow !== 'none'")
+    return control.evaluate(POINTED_AT)
 
 
 def test_the_first_lesson_from_its_link_with_reload_and_back(dashboard):
     page = dashboard.open("lesson=pod").finished("POD").page
-    lesson = page.get_by_role("complementary", name="Lesson")
+    lesson = page.locator(".dock")
     assert dashboard.plot("error").wait_for("lines[0]?.x.length") > 20
     expect(dashboard.plot("pictures").canvas).to_be_in_viewport(ratio=1)
     assert is_pointed_at(dashboard.box("Rank")) and not is_pointed_at(dashboard.button("ALM"))
@@ -48,7 +57,7 @@ def test_the_first_lesson_from_its_link_with_reload_and_back(dashboard):
     expect(page).to_have_url(re.compile(r"tab=modes&lesson=pod&step=3"))
 
     page.reload()
-    expect(dashboard.plot("spectra").canvas).to_be_visible()
+    dashboard.bokeh("spectra").wait_for()
     page.go_back()
     expect(dashboard.button("Co-moving")).to_be_visible()
     page.go_back()
@@ -120,11 +129,18 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
     page.keyboard.press("Escape")
     expect(tooltip).to_be_hidden()
 
-    controls = page.locator(":is(button, input, select, canvas, [data-term]):visible")
+    ours = ":is(button, input, select, [role=slider], canvas[role], [data-term])"
+    controls = page.locator(f"{ours}:visible")
     dashboard.press("More")
-    for tab, plot in {"Decompose": "error", "Compare": "compared error", "Modes": "mode"}.items():
+    for tab, last in {
+        "Decompose": "Play",
+        "Compare": "Race",
+        "Sweep": "Cancel",
+        "Modes": "Frame 2",
+    }.items():
         dashboard.tab(tab)
-        expect(dashboard.plot(plot).canvas).to_be_visible()
+        expect(dashboard.button(last)).to_be_visible()
+        expect(page.locator("canvas[role]:visible:not([data-name])")).to_have_count(0)
         assert (
             controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport", "imageSave figure"])
             == []

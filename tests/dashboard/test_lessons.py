@@ -11,10 +11,10 @@ from spodapp.views.lesson_record import record_of
 
 def walked(page):
     """For each step, the runs on screen before its solution and after it."""
-    bench, course, seen = page.bench, page.bench.course, []
+    bench, course, seen = page.bench, page.course, []
 
     def on_screen():
-        compared = [bench.live_runs.of(column) for column in bench.controls.columns]
+        compared = [bench.run_in(column) for column in bench.controls.columns]
         return compared if bench.comparing else [page.run]
 
     for index, step in enumerate(course.lesson.steps):
@@ -90,32 +90,33 @@ def wakes(whose, without):
 @pytest.mark.parametrize("name", [lesson.name for lesson in all_lessons()])
 def test_each_step_is_met_by_its_solution_and_the_text_is_true(visit, name):
     page = visit()
-    page.do(page.bench.course.open, name).settle()
+    page.do(page.course.open, name).settle()
     globals()[name.replace("-", "_")](*walked(page))
 
 
 def test_an_address_leads_to_a_step_and_a_reload_keeps_what_was_tuned(visit):
     page = visit("lesson=lambda-and-mu&step=4")
-    assert (page.bench.tab, page.bench.controls.columns.algorithms) == ("Compare", ["alm", "alm"])
-    page.do(page.bench.course.solve).settle().bench.close()
-    again = visit(page.bench.course.place, token=page.token).bench
-    assert (again.course.index, again.controls) == (3, page.bench.controls)
+    assert (page.scene.tab, page.bench.controls.columns.algorithms) == ("Compare", ["alm", "alm"])
+    page.do(page.course.solve).settle().bench.close()
+    again = visit(page.course.place, token=page.token)
+    assert (again.course.index, again.bench.controls) == (3, page.bench.controls)
     assert again.course.ticks(again.course.lesson) == [False, False, False, True]
     other = visit("lesson=noise", token=page.token).bench
-    assert (other.tab, other.dataset.recipe.case) == ("Decompose", "sine-noise")
+    assert (other.scene.tab, other.dataset.recipe.case) == ("Decompose", "sine-noise")
 
 
 @pytest.mark.parametrize(
     ("query", "message"), [("lesson=../x", "no lesson called '../x'"), ("tab=x", "The tab must be")]
 )
 def test_a_bad_place_gets_a_notice(visit, query, message):
-    bench = visit(query).bench
-    assert (message in bench.notice, bench.tab, bench.course.lesson) == (True, "Decompose", None)
+    page = visit(query)
+    assert message in page.bench.notice
+    assert (page.scene.tab, page.course.lesson) == ("Decompose", None)
 
 
 def test_the_record_has_steps_settings_figures_and_the_help_taken(visit):
     page = visit("lesson=noise")
-    course = page.bench.course
+    course = page.course
     page.do(course.predict, 0).do(course.predict, 1).do(course.go_to, 1).do(course.solve).settle()
     record = record_of(course, course.lesson, "<b>Name")
     expected = "&lt;b&gt;Name", "2 of 3 steps", "Yes, it fits (wrong)", "λ noise 0.05", "not yet"

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from spodapp.state.run import Run
+from spodapp.state.shown import comparable
 from spodapp.store.recipe import Recipe
-from spodapp.views.tabs.compare import comparable
 from spodcore import ALM, BFB, JFB, POD
 from tests.dashboard.visiting import ENDLESS
 
@@ -14,11 +14,11 @@ SHORT = "data=crossing-waves&jfb.max_iter=9&bfb.max_iter=9&alm.max_iter=9"
 
 
 def comparing(page):
-    return page.do(page.bench.param.update, tab="Compare")
+    return page.do(page.scene.param.update, tab="Compare")
 
 
 def runs_of(page):
-    return [page.bench.live_runs.of(column) for column in page.bench.controls.columns]
+    return [page.bench.run_in(column) for column in page.bench.controls.columns]
 
 
 def adjust(page, number, held=False, **settings):
@@ -59,7 +59,7 @@ def test_tuning_on_another_tab_leaves_the_race_and_its_column_catches_up(visit):
     page = visit()
     page.bench.controls.tune("jfb", **ENDLESS)
     before = runs_of(comparing(page))
-    page.do(page.bench.param.update, tab="Decompose").do(page.bench.tune, max_iter=5)
+    page.do(page.scene.param.update, tab="Decompose").do(page.bench.tune, max_iter=5)
     assert before[0].active
     assert runs_of(comparing(page))[2] is page.run
 

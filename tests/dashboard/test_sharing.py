@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from spodapp.jobs import scheduler
-from spodapp.state import link, restoring
+from spodapp.state import link
 from tests.browser.server import wait_until
 from tests.dashboard.visiting import ENDLESS
 
@@ -103,7 +103,7 @@ def test_a_run_in_progress_starts_again_as_it_was_without_run_on_change(visit):
     page.bench.live = False
     page.do(page.bench.tune, lam=7).until(lambda: not page.bench._writes).bench.close()
     again = visit(token=page.token)
-    again.do(restoring.greet, again.bench, {})
+    again.greeted()
     assert (again.run.active, again.run.method.lam, again.bench.controls.method().lam) == (
         True,
         2.5,
@@ -111,7 +111,7 @@ def test_a_run_in_progress_starts_again_as_it_was_without_run_on_change(visit):
     )
     again.do(again.bench.stop).settle().bench.close()
     last = visit(token=page.token)
-    assert not last.do(restoring.greet, last.bench, {}).bench.jobs.busy
+    assert not last.greeted().bench.jobs.busy
 
 
 @pytest.mark.slow
@@ -124,7 +124,7 @@ def test_so_does_other_work(visit, pulses, action, kind):
     page.do(getattr(page.bench, action)).bench.close()
     page.bench.visitor.later(lambda: None).result()
     again = visit(token=page.token)
-    again.do(restoring.greet, again.bench, {}).settle()
+    again.greeted().settle()
     assert (again.run.kind, len(again.bench.controls.formulas)) == (kind, 1 + (action != "refit"))
 
 
@@ -142,12 +142,13 @@ def test_work_saved_in_format_version_2_still_opens(visit, services):
     token = "2" * 48
     saved = Path(__file__).parents[1] / "formats" / "visitor-v2"
     shutil.copytree(saved, services.store.visitor(token).folder)
-    bench = visit("lesson=pod&step=2", token=token).bench
+    page = visit("lesson=pod&step=2", token=token)
+    bench = page.bench
     pinned, _, _, second = bench.controls.columns
-    assert (bench.live_runs.of(pinned).name, second.own.lam, bench.notice) == ("Kept", 2, "")
-    assert (kept := bench.live_runs.of(pinned)).result.error == approx(kept.summary["error"])
-    assert bench.course.ticks(bench.course.lesson) == [False, True, False]
-    assert (bench.controls.columns.linked, bench.interrupted["action"]) == (False, "run")
+    assert (bench.run_in(pinned).name, second.own.lam, bench.notice) == ("Kept", 2, "")
+    assert (kept := bench.run_in(pinned)).result.error == approx(kept.summary["error"])
+    assert page.course.ticks(page.course.lesson) == [False, True, False]
+    assert (bench.controls.columns.linked, page.visit.interrupted["action"]) == (False, "run")
 
 
 def test_visitors_see_nothing_of_each_other(visit, pulses):

@@ -223,9 +223,9 @@ def test_a_bad_value_in_a_link_gets_a_notice_and_the_preset(visit, query, messag
 
 def test_a_link_to_data_that_must_be_read_first_is_not_lost_meanwhile(visit):
     page = visit("data=stacked_fields.toml&data.seed=5&alm.max_iter=3")
-    assert page.bench.provisional
+    assert page.visit.provisional
     page.settle()
-    assert (page.bench.provisional, page.run.result.iterations) == (False, 3)
+    assert (page.visit.provisional, page.run.result.iterations) == (False, 3)
 
 
 def test_another_option_of_the_same_data_keeps_what_the_user_changed(visit):

@@ -2,7 +2,7 @@
 
 from urllib.parse import parse_qs
 
-from spodapp.state import restoring
+from spodapp.state import visit
 from spodapp.state.workbench import Workbench
 from spodapp.store.visitors import valid_token
 from tests.browser.server import wait_until
@@ -15,7 +15,8 @@ class Visit:
     def __init__(self, services, query="", token=None):
         self.token, self.query = valid_token(token), parse_qs(query)
         self.bench = Workbench(services, self.token)
-        self.do(restoring.start, self.bench, self.query)
+        self.visit = visit.Visit(self.bench, self.query)
+        self.course, self.scene = self.visit.course, self.bench.scene
 
     @property
     def run(self):
@@ -25,6 +26,10 @@ class Visit:
         with self.bench.reporting():
             action(*arguments, **named)
         return self
+
+    def greeted(self):
+        """As once the browser shows the page."""
+        return self.do(self.visit.greet)
 
     def until(self, condition, seconds=90):
         def polled():

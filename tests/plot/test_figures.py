@@ -116,7 +116,8 @@ def test_what_cannot_be_drawn_is_named(use, words):
 
 
 def test_holoviews_is_imported_only_to_plot():
-    program = "import sys, spodcore, spodapp.views.page; spodcore.decompose; print(*sys.modules)"
+    workers = "spodapp.jobs.figures, spodapp.jobs.tasks"
+    program = f"import sys, spodcore, {workers}; spodcore.decompose; print(*sys.modules)"
     imported = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "spodcore.plot" in imported
     assert "holoviews" not in imported
@@ -241,7 +242,7 @@ def test_a_history_says_where_the_working_grid_has_another_error():
     result = spod.decompose(*RUNS["polar"])
     assert result.error != approx(result.history.error[-1], rel=0.05)
     errors, _ = spod.plot.history(result)
-    assert marked(errors, "dot: on the data's grid") == [[result.iterations, result.error]]
+    assert marked(errors, "error on the data's grid") == [[result.iterations, result.error]]
 
 
 def test_results_on_other_frames_are_told_apart_by_those():

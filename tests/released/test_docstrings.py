@@ -17,7 +17,7 @@ from spodcore.tuning import auto_steps, refit_steps, suggest_steps
 RETURNED = (spod.Result, spod.Progress, Frame)
 EXPORTED = [getattr(package, name) for package in (spod, io, datasets) for name in package.__all__]
 EXPORTED += [plot.fields, plot.modes, plot.spectrum, plot.history, plot.paths, plot.sweep]
-EXPORTED += [plot.save]
+EXPORTED += [plot.save, plot.truncation]
 EXPORTED += [Frame, auto_steps, find_shifts_steps, refit_steps, suggest_steps]
 PUBLIC = {
     f"{t.__module__}.{t.__name__}": t

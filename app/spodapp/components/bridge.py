@@ -21,6 +21,7 @@ class Bridge(Component):
     beat = param.Integer(0, doc="Echoed as {beat} once the browser has painted up to here.")
     notice = param.String()
     glossary = param.String()
+    pointed = param.List(doc="The names that a lesson points at.")
 
     def __init__(self, listener: Callable[[Message], None], **params: Any) -> None:
         super().__init__("bridge", listener, width=0, height=0, **params)

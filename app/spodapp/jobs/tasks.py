@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,23 +12,23 @@ from spodapp.jobs.protocol import Task
 from spodapp.store.dataset import prepare
 from spodapp.store.recipe import Recipe
 from spodcore import InputError, Problem
-from spodcore.export import summary_of, write_report
+from spodcore.export import Stages, Stop, summary_of, with_stops, write_gif, write_report
 from spodcore.io import open_source
+from spodcore.plot import Analysis, analysis_steps
 from spodcore.result import (
     DetachedResult,
     Method,
     Progress,
     Result,
     Steps,
-    Truncations,
     Update,
     concluding,
     pod_spectrum,
-    truncation_steps,
+    solved,
 )
 from spodcore.shifts import Found, as_motion, find_frames_steps, starting_places
 from spodcore.solvers import Refit, checked_geometry, solver_steps
-from spodcore.support import Array, timed
+from spodcore.support import Array, relayed, timed
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import auto_steps, suggest_steps
 
@@ -92,39 +92,35 @@ class SolveAutomatically(Solve):
 
 @dataclass(frozen=True)
 class Recall(Task):
-    """A run as it stood after one iteration, at which it had this `error`.
-
-    `methods` are run in turn, and None is the automatic run.
-    """
+    """A run that ends early, as `Run.recipe_until` gives it."""
 
     formulas: tuple[str, ...]
-    methods: tuple[Method | None, ...]
-    iteration: int
-    error: float
+    stages: Stages
 
     def steps(self, problem: Problem) -> Steps[DetachedResult]:
-        if not isinstance(self.methods[0], Refit):
-            for update in self._repeated(problem):
-                yield Update(update.share, "Going back")
-                step = update.progress
-                if step and step.iteration == self.iteration and self._is_own(step):
-                    return DetachedResult.of(step.result())
-        raise InputError("This run began elsewhere, so its earlier iterations cannot be shown.")
-
-    def _repeated(self, problem: Problem) -> Iterator[Update]:
+        if isinstance(self.stages[0], Refit):
+            raise InputError("This run began elsewhere, so its earlier iterations cannot be shown.")
         data, result = problem.data, None
         frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
-        for method in self.methods:
-            if method is None:
-                result = (yield from auto_steps(data, frames)).result
-                continue
-            for progress in solver_steps(checked_geometry(data, frames, method), method, result):
-                yield Update(min(progress.iteration / self.iteration, 1), "", progress=progress)
-            result = progress.result()
+        for method, stop in with_stops(self.stages):
+            run: Any = auto_steps(data, frames)
+            if method is not None:
+                run = solver_steps(checked_geometry(data, frames, method), method, result)
+            steps = _until(run, stop) if stop else solved(run) if method else run
+            answer = yield from relayed(steps, lambda _: Update(0.0, "Going back"))
+            result = answer if isinstance(answer, Result) else answer.result
+        assert result is not None
+        return DetachedResult.of(result)
 
-    def _is_own(self, step: Progress) -> bool:
-        # Rounding differs with the number of threads.
-        return math.isclose(step.error, self.error, rel_tol=0.02, abs_tol=1e-13)
+
+def _until(run: Iterable[Update | Progress], stop: Stop) -> Generator[None, None, Result]:
+    for each in run:
+        yield
+        step = each.progress if isinstance(each, Update) else each
+        there = step and step.iteration == stop.iteration
+        if step and there and math.isclose(step.error, stop.error, **stop.TOLERANCE):
+            return step.result()
+    raise InputError("The run went another way this time, so that step cannot be shown.")
 
 
 @dataclass(frozen=True)
@@ -182,19 +178,11 @@ class PodSpectrum(Task):
 
 
 @dataclass(frozen=True)
-class Analysis:
-    truncations: Truncations
-    best_splits: list[tuple[int, ...]]
-    pod_spectrum: Array
-
-
-@dataclass(frozen=True)
 class Analyse(Task):
     result: DetachedResult
 
     def steps(self, problem: Problem) -> Steps[Analysis]:
-        truncations = yield from truncation_steps(self.result.on(problem.data))
-        return Analysis(truncations, truncations.best_splits(), pod_spectrum(problem.data))
+        return analysis_steps(self.result.on(problem.data))
 
 
 @dataclass(frozen=True)
@@ -215,7 +203,8 @@ class Export(Task):
     result: DetachedResult
     path: Path
     title: str
-    earlier: tuple[Method | None, ...]
+    earlier: Stages
+    view: Mapping[str, Any] = field(compare=False)
 
     def steps(self, problem: Problem) -> Steps[None]:
         result = self.result.on(problem.data)
@@ -223,6 +212,8 @@ class Export(Task):
         def write(progress: Callable[[float], None]) -> None:
             if self.path.suffix == ".html":
                 write_report(result, self.path, self.title, problem.clean, self.earlier)
+            elif self.path.suffix == ".gif":
+                write_gif(result, self.path, **self.view)
             else:
                 result.save(self.path)
 

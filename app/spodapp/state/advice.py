@@ -3,15 +3,13 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spodapp.state.algorithms import MOST_ITERATIONS
 from spodapp.state.run import Run
-
-if TYPE_CHECKING:
-    from spodapp.state.workbench import Workbench
+from spodapp.state.workbench import Workbench
 
 # A button's label, and what it does.
 Step = tuple[str, Callable[[], object]]
@@ -31,7 +29,7 @@ class Advice(NamedTuple):
     step: Step | None = None
 
 
-def advice_on(bench: "Workbench") -> Advice:
+def advice_on(bench: Workbench) -> Advice:
     run, auto = bench.runs.current, ("Auto", bench.auto)
     if bench.search or bench.source.pending or (run and run.active):
         return Advice("", "Working.", ["You can go on changing things meanwhile."])
@@ -59,13 +57,16 @@ def advice_on(bench: "Workbench") -> Advice:
     return _on_a_good_result(run, bench)
 
 
-def _on_a_good_result(run: Run, bench: "Workbench") -> Advice:
+def _on_a_good_result(run: Run, bench: Workbench) -> Advice:
     sentence = "Nothing about this result looks doubtful."
     if run.kind in ("jfb", "bfb") and run.summary["error"] > _SHRUNK:
         sentence += " λ has shrunk the modes, and a refit takes that part of the error away."
         return Advice("good", "✓ Good.", [sentence], ("Refit", bench.refit))
     return Advice(
-        "good", "✓ Good.", [sentence], ("See the modes", partial(setattr, bench, "tab", "Modes"))
+        "good",
+        "✓ Good.",
+        [sentence],
+        ("See the modes", partial(setattr, bench.scene, "tab", "Modes")),
     )
 
 
@@ -81,7 +82,7 @@ def _jump_after_refit(run: Run, before: Run | None) -> str:
     return f"The error rose from {was:.2g} to {now:.2g}, since λ shrinks each mode; {how}."
 
 
-def _step_for(remark: str, run: Run, bench: "Workbench") -> Step | None:
+def _step_for(remark: str, run: Run, bench: Workbench) -> Step | None:
     """The first thing that the remark advises and that one button can do."""
 
     def times(label: str, setting: str, factor: float) -> Step | None:

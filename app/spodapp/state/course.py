@@ -1,8 +1,7 @@
 """The lesson that a page has open, and what its visitor has done in all lessons."""
 
 import time
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 from spodapp.lessons import Lesson, Step
@@ -10,12 +9,11 @@ from spodapp.state import link
 from spodapp.state.controls import Controls
 from spodapp.state.lesson_list import BUTTONS, lesson_called, start_of
 from spodapp.state.run import Run
+from spodapp.state.scene import KEYS, TABS, tab_in
+from spodapp.state.workbench import Workbench
 from spodapp.store.dataset import Dataset
 from spodcore import InputError
 from spodcore.solvers import changed_settings
-
-if TYPE_CHECKING:
-    from spodapp.state.workbench import Workbench
 
 _FILE = "lessons.json"
 
@@ -26,8 +24,8 @@ Entry = dict[str, Any]
 class Course:
     """`entries` are by the lesson's name and then the step's title, so steps may be reordered."""
 
-    def __init__(self, bench: "Workbench", keep: Callable[[Callable[[], object]], None]) -> None:
-        self._bench, self._keep = bench, keep
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
         self.lesson: Lesson | None = None
         self.index = 0
         self.entries: dict[str, dict[str, Entry]] = self._saved()
@@ -40,7 +38,8 @@ class Course:
     @property
     def place(self) -> str:
         """The tab, the lesson and the step, as a part of the address."""
-        tab = {"tab": self._bench.tab.lower()} if self._bench.tab != link.TABS[0] else {}
+        shown = self._bench.scene.tab
+        tab = {"tab": shown.lower()} if shown != TABS[0] else {}
         lesson = {"lesson": self.lesson.name, "step": self.index + 1} if self.lesson else {}
         return urlencode(tab | lesson)
 
@@ -64,7 +63,7 @@ class Course:
         self.take_place(query)
         if self.lesson and self._start() != before:
             self.set_up()
-        self._bench.tab = link.tab_in(query)
+        self._bench.scene.tab = tab_in(query)
 
     def open(self, name: str) -> None:
         """At its first step that is not done."""
@@ -87,12 +86,13 @@ class Course:
         def on_open(dataset: Dataset) -> None:
             bench.controls = Controls()
             bench.take_presets(dataset)
+            bench.scene.reset([key for key in KEYS if key not in ("tab", "theme")])
             self._apply(query)
-            bench.run()
+            bench.run_as_linked(query)
 
         recipe = link.recipe_in(query)
         assert recipe is not None
-        bench.param.update(tab=link.tab_in(query), live=True, comoving=False)
+        bench.scene.tab, bench.live = tab_in(query), True
         bench.source.open(recipe, on_open)
 
     @property
@@ -115,8 +115,8 @@ class Course:
             return
         self._note(help="solution")
         bench, query = self._bench, solution.query
+        bench.scene.tab = tab_in(query) if "tab" in query else bench.scene.tab
         self._apply(query)
-        bench.tab = link.tab_in(query) if "tab" in query else bench.tab
         if "press" in query:
             getattr(bench, BUTTONS[query["press"][-1]])()
         else:
@@ -139,16 +139,13 @@ class Course:
         return self.lesson and (self.lesson.name, self.lesson.start_for(self.index))
 
     def _apply(self, query: link.Query) -> None:
-        bench = self._bench
-        bench.comoving = query["view"][-1] == "co-moving" if "view" in query else bench.comoving
-        if faults := link.apply(query, bench.controls, bench.dataset):
+        """The theme is the student's own affair."""
+        bench, view = self._bench, {key: query[key] for key in query if key != "theme"}
+        if faults := link.apply(query, bench.controls, bench.dataset) + bench.scene.take(view):
             raise InputError(f"The lesson has a bad setting. {' '.join(faults)}")
 
     def _on_screen(self) -> list[Run]:
-        bench = self._bench
-        compared = [bench.live_runs.of(column) for column in bench.controls.columns]
-        runs = compared if bench.comparing else [bench.runs.current]
-        return [run for run in runs if run and run.finished and not run.passing]
+        return [run for run in self._bench.on_show if run and run.finished and not run.passing]
 
     def _facts(self, run: Run) -> dict[str, Any]:
         return {
@@ -158,8 +155,8 @@ class Course:
             "modes": sum(run.summary["ranks"]),
             "frames": len(run.summary["ranks"]),
             "moving_frames": run.moving_frames,
-            "tab": self._bench.tab.lower(),
-            "view": "co-moving" if self._bench.comoving else "laboratory",
+            "tab": self._bench.scene.tab.lower(),
+            "view": self._bench.scene.view,
         }
 
     def _saved(self) -> dict[str, dict[str, Entry]]:
@@ -177,7 +174,7 @@ class Course:
             lessons.setdefault(name, {})[title] = entry
             self._bench.visitor.write({"lessons": lessons}, _FILE)
 
-        self._keep(save)
+        self._bench.on_disk(save)
 
 
 def _described(run: Run) -> dict[str, Any]:

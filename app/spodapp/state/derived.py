@@ -5,10 +5,11 @@ from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.protocol import Task
-from spodapp.jobs.tasks import Analyse, Analysis, PlacePaths, PodSpectrum, Recall, Solve
+from spodapp.jobs.tasks import Analyse, PlacePaths, PodSpectrum, Recall, Solve
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.store.dataset import Dataset
+from spodcore.plot import Analysis
 from spodcore.result import DetachedResult, Result
 from spodcore.solvers import POD, estimate_memory
 from spodcore.support import Array
@@ -25,11 +26,10 @@ class Derived:
         assert run.result is not None
         return self._answer("analysis", run.id, run.dataset, Analyse(DetachedResult.of(run.result)))
 
-    def pod(self, run: Run) -> Result | None:
-        """Plain POD with as many modes as the run has in all."""
-        data, method = run.dataset.data, POD(sum(run.summary["ranks"]))
+    def pod(self, dataset: Dataset, modes: int) -> Result | None:
+        data, method = dataset.data, POD(modes)
         task, memory = Solve(("0",), method), estimate_memory(data, [], method)
-        answer = self._answer("pod", task, run.dataset, task, memory)
+        answer = self._answer("pod", task, dataset, task, memory)
         return answer and answer.result.on(data)
 
     def pod_spectrum(self, dataset: Dataset) -> Array | None:
@@ -43,9 +43,7 @@ class Derived:
 
         Each `place` on the page has one such answer at a time.
         """
-        assert run.history is not None
-        error = float(run.history.error[iteration - 1])
-        task = Recall(run.formulas, run.recipe, iteration, error)
+        task = Recall(run.formulas, run.recipe_until(iteration))
         answer = self._answer(place, task, run.dataset, task, run.memory)
         return answer and answer.on(run.dataset.data)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from spodcore import InputError
 from spodcore.data import Snapshots
-from spodcore.plot import wrapped
+from spodcore.plot import positions_of, wrapped
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Shift, Transform
@@ -13,7 +13,6 @@ from spodcore.transforms.text import (
     format_path,
     parse_path,
     points_for,
-    positions_along,
     split_frame,
 )
 
@@ -21,33 +20,32 @@ from spodcore.transforms.text import (
 _HANDLE_CELLS = 0.2
 
 
-def positions_of(frame: Transform, data: Snapshots, start: Array) -> list[Array] | None:
-    """Where the frame is at each time, along each axis; None if it does not move as a whole.
+def anchor_of(frame: Transform, data: Snapshots, time: int) -> int | None:
+    """The snapshot in which the data is placed when it is seen from this frame.
 
-    A path says where it is. A formula is drawn from `start`, its entry of `starting_places`, which
-    is NaN until that is known.
+    On a line that is the one on show. Otherwise it is where a path begins to be drawn, since the
+    rest of it may go anywhere.
     """
     if not translates(frame):
         return None
-    parts, positions = split_frame(frame.text), []
-    for axis, first in zip(data.axes, start, strict=True):
-        points = parse_path(parts.get(axis.name, ""))
-        delta = np.broadcast_to(getattr(frame, axis.name), data.t.shape)
-        positions.append(
-            first + delta - delta[0] if points is None else positions_along(points, data.t)
-        )
-    return positions
+    if data.y is None:
+        return time
+    points = parse_path(split_frame(frame.text).get("x", ""))
+    return 0 if points is None else int(np.abs(data.t - points[0, 0]).argmin())
 
 
 def handles_of(frame: Transform, data: Snapshots, start: Array, along: int = 0) -> Array:
-    """The points (t, position) by which the frame is edited. A still frame has none."""
+    """The points (t, position) by which the frame is edited. A still frame has none.
+
+    `start` is its entry of `starting_places`, which is NaN until that is known.
+    """
     points = parse_path(split_frame(frame.text).get(data.axes[along].name, ""))
     if points is not None:
         return points
-    positions = positions_of(frame, data, start)
     still = isinstance(frame, Shift) and frame.stands_still
-    if positions is None or still or np.isnan(start).any():
+    if not translates(frame) or still or np.isnan(start).any():
         return np.empty((0, 2))
+    positions = positions_of(frame, data, start)
     return points_for(positions[along], data.t, _HANDLE_CELLS * data.axes[along].step)
 
 

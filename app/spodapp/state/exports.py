@@ -5,20 +5,20 @@ import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spodapp.jobs.figures import SaveFigure
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Export
+from spodapp.state import figures
 from spodapp.state.run import Run
+from spodapp.state.shown import term_options
+from spodapp.state.workbench import Workbench
 from spodapp.store.dataset import Dataset
 from spodcore.export import as_csv, script_for
-from spodcore.result import DetachedResult
+from spodcore.result import DetachedResult, Method, Result
 from spodcore.solvers import settings_as_text
 from spodcore.support import one_of, replacing
-
-if TYPE_CHECKING:
-    from spodapp.state.workbench import Workbench
 
 EXPORTS = {
     ".nc": "Result, to load again (.nc)",
@@ -30,28 +30,87 @@ EXPORTS = {
     ".csv": "Table of all runs (.csv)",
     ".toml": "Problem file (.toml)",
 }
+_FIGURE_ENDINGS = (".pdf", ".svg", ".png")
+_SWEEP_TABLE = "Table of the sweep"
+_FIGURE_BYTES = 20_000_000
 
 # Gets a file on the server's disk, which it may delete, and the name to offer it under.
 Deliver = Callable[[Path, str], None]
 
 
-def export(bench: "Workbench", ending: str, deliver: Deliver) -> None:
+def export(bench: Workbench, ending: str, deliver: Deliver) -> None:
     """Deliver the file at once, or once a worker has written it."""
-    if one_of(ending, "The kind", EXPORTS) in (".toml", ".csv", ".py"):
-        name, text = _as_text(bench, ending)
-        deliver_text(bench, text, name, ending, deliver)
-        return
-    path = new_path(bench, ending)
+    if one_of(ending, "The kind", EXPORTS) == ".toml":
+        controls, source = bench.controls, bench.dataset.source
+        problem = replace(source, frames=controls.formulas, presets=controls.methods)
+        return deliver_text(bench, problem.to_toml(), "problem", ending, deliver)
+    if ending == ".csv":
+        rows = [
+            {"name": run.name, **_row(run.dataset, run.formulas, run.method), **run.summary}
+            for run in bench.runs
+            if run.finished and run.method
+        ]
+        return deliver_text(bench, as_csv(rows), "runs", ending, deliver)
+    run, result, iteration = _on_show(bench)
+    name, view = (
+        run.name + f" at iteration {iteration}" * bool(iteration),
+        term_options(bench, result),
+    )
+    if ending == ".py":
+        view |= {} if result.data.y is None else {"when": bench.scene.time}
+        source = replace(run.dataset.source, frames=run.formulas)
+        script = script_for(
+            source, run.recipe_until(iteration) if iteration else run.recipe, name, view
+        )
+        return deliver_text(bench, script, name, ending, deliver)
+    bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
+    title, path = f"{name}: {run.dataset.title}", _new_path(bench, ending)
+    task = Export(DetachedResult.of(result), path, title, run.earlier, view)
+    return _deliver_when_written(bench, task, name, deliver)
+
+
+def figure_files(bench: Workbench) -> dict[str, tuple[str, str]]:
+    """By its label, the name and the ending of each file that the open tab offers."""
+    files = [(name, ending) for name in figures.offered(bench) for ending in _FIGURE_ENDINGS]
+    files += [(_SWEEP_TABLE, ".csv")] * (bench.scene.tab == "Sweep")
+    return {f"{name} ({ending})": (name, ending) for name, ending in files}
+
+
+def save_figure(bench: Workbench, label: str, deliver: Deliver) -> None:
+    name, ending = (files := figure_files(bench))[one_of(label, "The figure", files)]
+    figure = figures.offered(bench).get(name, figures.sweep)(bench)
+    if name == _SWEEP_TABLE and (sweep := bench.sweep):
+        rows = [
+            _row(sweep.dataset, sweep.formulas, point.method)
+            | point.values
+            | (point.summary or {"stop_reason": "not run"})
+            for point in sweep.points
+        ]
+        return deliver_text(bench, as_csv(rows), "sweep", ending, deliver)
+    bench.visitor.require_room(_FIGURE_BYTES, "The figure")
+    task = SaveFigure(figure, _new_path(bench, ending), bench.scene.look().dark)
+    return _deliver_when_written(bench, task, name.lower(), deliver)
+
+
+def deliver_text(bench: Workbench, text: str, name: str, ending: str, deliver: Deliver) -> None:
+    path = _new_path(bench, ending)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+    deliver(path, _file_name(name, ending))
+
+
+def _on_show(bench: Workbench) -> tuple[Run, Result, int]:
+    """The sidebar's run, at any earlier iteration that is on show of it."""
     run = bench.finished_run("export")
     assert run.result is not None
-    bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
-    title = f"{run.name}: {run.dataset.title}"
-    task = Export(DetachedResult.of(run.result), path, title, run.earlier)
-    deliver_when_written(bench, task, run.dataset, run.name, deliver)
+    if bench.comparing:
+        return run, run.result, 0
+    ((shown, result),) = figures.settled(bench, "export")
+    return run, result, shown.iteration
 
 
-def deliver_when_written(
-    bench: "Workbench", task: Export | SaveFigure, dataset: Dataset, name: str, deliver: Deliver
+def _deliver_when_written(
+    bench: Workbench, task: Export | SaveFigure, name: str, deliver: Deliver
 ) -> None:
     def listen(ticket: Ticket) -> None:
         if ticket.done and ticket.error:
@@ -59,43 +118,16 @@ def deliver_when_written(
         if ticket.done:
             deliver(task.path, _file_name(name, task.path.suffix))
 
-    bench.jobs.submit(task, dataset, listen)
+    bench.jobs.submit(task, bench.dataset, listen)
 
 
-def deliver_text(bench: "Workbench", text: str, name: str, ending: str, deliver: Deliver) -> None:
-    path = new_path(bench, ending)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
-    deliver(path, _file_name(name, ending))
-
-
-def new_path(bench: "Workbench", ending: str) -> Path:
+def _new_path(bench: Workbench, ending: str) -> Path:
     return bench.visitor.place("exports", secrets.token_hex(8) + ending)
 
 
-def _as_text(bench: "Workbench", ending: str) -> tuple[str, str]:
-    """The name and the content of a small file."""
-    if ending == ".toml":
-        controls, source = bench.controls, bench.dataset.source
-        problem = replace(source, frames=controls.formulas, presets=controls.methods)
-        return "problem", problem.to_toml()
-    if ending == ".csv":
-        return "runs", as_csv([_row_of(run) for run in bench.runs if run.finished])
-    run = bench.finished_run("repeat")
-    return run.name, script_for(
-        replace(run.dataset.source, frames=run.formulas), run.recipe, run.name
-    )
-
-
-def _row_of(run: Run) -> dict[str, Any]:
-    return {
-        "name": run.name,
-        "data": run.dataset.title,
-        "frames": " | ".join(run.formulas),
-        "method": run.kind,
-        "settings": run.method and settings_as_text(run.method),
-        **run.summary,
-    }
+def _row(dataset: Dataset, formulas: tuple[str, ...], method: Method) -> dict[str, Any]:
+    given = {"data": dataset.title, "frames": " | ".join(formulas), "method": method.name}
+    return given | {"settings": settings_as_text(method)}
 
 
 def _file_name(name: str, ending: str) -> str:

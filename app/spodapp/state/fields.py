@@ -21,14 +21,12 @@ class FieldSource:
     Attributes:
         at: gives the fields by their names, at some snapshots, time last. It runs on any thread.
         lasting: False for a state in mid-run, which is not worth a place in the browser's cache.
-        still: whether the fields are the same at all times.
     """
 
     name: str
     data: Snapshots
     at: Callable[[Array], dict[str, Array]]
     lasting: bool = True
-    still: bool = False
 
 
 def frame_name(index: int) -> str:
@@ -61,13 +59,6 @@ def of_comoving(name: str, result: Result, lasting: bool = True) -> FieldSource:
 
 def of_sum(name: str, result: Result) -> FieldSource:
     return FieldSource(name, result.data, lambda when: {"sum": result.reconstruct(when)})
-
-
-def of_mode(name: str, data: Snapshots, shape: Array) -> FieldSource:
-    def at(when: Array) -> dict[str, Array]:
-        return {"mode": np.broadcast_to(shape[..., None], (*shape.shape, len(when)))}
-
-    return FieldSource(name, data, at, still=True)
 
 
 def seen_from(dataset: Dataset, frame: Transform, anchor: int | None) -> FieldSource:

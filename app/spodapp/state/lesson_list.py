@@ -4,7 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from spodapp.lessons import Lesson, Link, fault_at, lesson_files, name_of, read_lesson
-from spodapp.state import link
+from spodapp.state import address, link
 from spodapp.state.controls import Controls
 from spodapp.store.dataset import is_ready, open_dataset
 from spodcore import InputError, SpodError
@@ -58,7 +58,7 @@ def _check(path: Path, links: list[Link]) -> None:
         assert recipe is not None
         dataset = open_dataset(recipe, None) if recipe.case and is_ready(recipe, None) else None
         for given in links:
-            link.check_keys(given.query, also=["press"] * (given is not links[0]))
+            address.check_keys(given.query, also=["press"] * (given is not links[0]))
             for button in given.query.get("press", ()):
                 one_of(button, "press", BUTTONS)
             if dataset:

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from spodapp.state.algorithms import ALGORITHMS, default_method
-from spodapp.state.columns import MOST_COLUMNS, Columns
+from spodapp.state.columns import Columns
 from spodapp.state.controls import Controls
 from spodapp.store.case_options import check_options, opening_options
 from spodapp.store.dataset import Dataset
@@ -19,16 +19,12 @@ from spodapp.store.recipe import Recipe
 from spodcore import InputError, SpodError, datasets
 from spodcore.io import list_problems
 from spodcore.solvers import changed_settings
-from spodcore.support import one_of
 from spodcore.transforms.text import parse_frame
 
 # Servers and proxies refuse much longer addresses.
 _LONGEST = 8000
 
-TABS = ("Decompose", "Compare", "Sweep", "Modes", "Data", "Learn")
-# Where on the page a link leads, as against what it sets.
-PLACE_KEYS = ("tab", "lesson", "step")
-_SHORT_KEYS = ("lam", "lam_noise", "mu_factor", "max_iter")
+SHORT_KEYS = ("lam", "lam_noise", "mu_factor", "max_iter")
 
 Query = Mapping[str, Sequence[str]]
 
@@ -39,7 +35,7 @@ def encode(dataset: Dataset, controls: Controls) -> str:
     if recipe.uploads:
         return ""
     pairs = [("data", recipe.case or Path(recipe.problem_file).name)]
-    pairs += [(f"data.{name}", _text(value)) for name, value in recipe.options.items()]
+    pairs += [(f"data.{name}", as_text(value)) for name, value in recipe.options.items()]
     pairs += [("frame", formula) for formula in controls.formulas]
     pairs.append(("method", controls.algorithm))
     for name, method in controls.methods.items():
@@ -47,7 +43,7 @@ def encode(dataset: Dataset, controls: Controls) -> str:
         if name == controls.algorithm or method != preset:
             # A link is laid over the preset, so it must also undo what the preset changes.
             keys = changed_settings(method) | (changed_settings(preset) if preset else {})
-            pairs += [(f"{name}.{key}", _text(settings[key])) for key in keys or ["max_iter"]]
+            pairs += [(f"{name}.{key}", as_text(settings[key])) for key in keys or ["max_iter"]]
     query = urlencode(pairs + _of_columns(controls.columns), safe="*(),:")
     return query if len(query) <= _LONGEST else ""
 
@@ -57,7 +53,7 @@ def recipe_in(query: Query) -> Recipe | None:
     if "data" not in query:
         return None
     name = query["data"][-1]
-    options = {k[5:]: _value(v[-1]) for k, v in query.items() if k.startswith("data.")}
+    options = {k[5:]: as_value(v[-1]) for k, v in query.items() if k.startswith("data.")}
     if name in datasets.names():
         check_options(name, options)
         opening = {} if "frame" in query else opening_options(name)
@@ -99,24 +95,10 @@ def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
         algorithm, _, setting = key.rpartition(".")
         if column := columns.get(algorithm):
             column.shares, column.own = False, column.own or default_method(column.algorithm)
-            attempt(key, controls.tune_column, column, **{setting: _value(values[-1])})
-        if algorithm in ALGORITHMS or key in _SHORT_KEYS:
-            attempt(key, controls.tune, algorithm or None, **{setting: _value(values[-1])})
+            attempt(key, controls.tune_column, column, **{setting: as_value(values[-1])})
+        if algorithm in ALGORITHMS or key in SHORT_KEYS:
+            attempt(key, controls.tune, algorithm or None, **{setting: as_value(values[-1])})
     return problems
-
-
-def tab_in(query: Query) -> str:
-    name = query.get("tab", [TABS[0]])[-1].lower()
-    return one_of(name, "The tab", [tab.lower() for tab in TABS]).capitalize()
-
-
-def check_keys(query: Query, also: Sequence[str]) -> None:
-    """A visitor's link may have keys that mean nothing here. In a lesson they are mistakes."""
-    plain = "data", "frame", "method", "column", "linked", "tab", "view", *_SHORT_KEYS, *also
-    dotted = "data", *ALGORITHMS, *(f"column{number + 1}" for number in range(MOST_COLUMNS))
-    for key in query:
-        one_of(key.partition(".")[0], "A part of the address", dotted if "." in key else plain)
-    tab_in(query)
 
 
 def _of_columns(columns: Columns) -> list[tuple[str, str]]:
@@ -125,15 +107,15 @@ def _of_columns(columns: Columns) -> list[tuple[str, str]]:
     for number, column in enumerate(columns, 1):
         if column.own:
             settings = {"max_iter": column.own.max_iter} | changed_settings(column.own)
-            pairs += [(f"column{number}.{key}", _text(value)) for key, value in settings.items()]
+            pairs += [(f"column{number}.{key}", as_text(value)) for key, value in settings.items()]
     return pairs + [("linked", "false")] * (not columns.linked)
 
 
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) and _value(value) == value else json.dumps(value)
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) and as_value(value) == value else json.dumps(value)
 
 
-def _value(text: str) -> Any:
+def as_value(text: str) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError):

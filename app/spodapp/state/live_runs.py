@@ -1,16 +1,13 @@
 """Keeps the runs on show in step with the controls: the sidebar's run, and each column's."""
 
 import time
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spodapp.state.columns import Column
 from spodapp.state.launcher import warning_on
 from spodapp.state.run import Run
-
-if TYPE_CHECKING:
-    from spodapp.state.workbench import Workbench
+from spodapp.state.setup import Setup
 
 # Results follow a held slider where an iteration takes less than this.
 _QUICK_SECONDS = 0.04
@@ -28,7 +25,7 @@ class LiveRuns:
     Columns are only kept in step while Compare is on show.
     """
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Setup) -> None:
         self._bench = bench
         self._compared: list[object] = []
         # While a slider is held: the runs not yet shown, and the places that it has changed.
@@ -44,13 +41,12 @@ class LiveRuns:
         paces = [np.median(np.diff(history.seconds, prepend=0.0)) for history in histories]
         return bench.live and not bench.slow and min(paces, default=np.inf) < _QUICK_SECONDS
 
-    def of(self, column: Column) -> Run | None:
-        runs = self._bench.runs
-        run = column.run or runs.find(column.pinned)
-        return run and runs.equal_to(run)
+    @property
+    def dragging(self) -> bool:
+        return bool(self._held)
 
     def is_outdated(self, column: Column) -> bool:
-        run = self.of(column)
+        run = self._bench.run_in(column)
         return not (run and (column.pinned or self._held or run.key == self._wanted(column).key))
 
     def run(self, slow: bool = False) -> None:
@@ -103,7 +99,7 @@ class LiveRuns:
             self._follow_slider()
 
     def _columns(self) -> list[Place]:
-        return [c for c in self._bench.controls.columns if not (c.pinned and self.of(c))]
+        return [c for c in self._bench.controls.columns if not (c.pinned and self._bench.run_in(c))]
 
     def _places(self, sidebar: bool) -> list[Place]:
         bench = self._bench
@@ -127,7 +123,8 @@ class LiveRuns:
         plan: Plan = []
         self._held = self._held if passing else []
         for place in places:
-            wanted, shown = self._wanted(place), self.of(place) if place else bench.runs.current
+            wanted = self._wanted(place)
+            shown = bench.run_in(place) if place else bench.runs.current
             wanted.passing = passing
             # A run that was stopped stays so while other places change.
             known = bench.runs.equal_to(shown if shown and shown.key == wanted.key else wanted)
@@ -148,7 +145,7 @@ class LiveRuns:
         bench, current = self._bench, self._bench.runs.current
         columns = [c for c in bench.controls.columns if passing or not self.is_outdated(c)]
         own = [current] if current and (passing or None not in places) else []
-        return [run for run in [*map(self.of, columns), *own] if run]
+        return [run for run in [*map(bench.run_in, columns), *own] if run]
 
     def _show(self, plan: Plan) -> None:
         self._held, self._passing = [], []

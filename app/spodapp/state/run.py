@@ -8,6 +8,7 @@ from typing import Any
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import RunAnswer
 from spodapp.store.dataset import Dataset
+from spodcore.export import Stages, Stop
 from spodcore.result import History, Method, Result
 
 
@@ -29,7 +30,7 @@ class Run:
     kind: str
     method: Method | None
     name: str = ""
-    earlier: tuple[Method | None, ...] = ()
+    earlier: Stages = ()
     automatic: float | None = None
     pinned: bool = False
     passing: bool = False
@@ -73,15 +74,23 @@ class Run:
         return self._answer_name or self.id
 
     @property
-    def recipe(self) -> tuple[Method | None, ...]:
-        """The methods that, run in turn, give this result again. None is the automatic run."""
+    def recipe(self) -> Stages:
+        """What, run in turn, gives this result again."""
         assert self.method is not None
-        if self.automatic is not None:
-            return (None,)
-        if self.summary.get("stop_reason") == "stopped":
-            iterations: dict[str, Any] = {"max_iter": self.summary["iterations"]}
-            return *self.earlier, replace(self.method, **iterations)
-        return *self.earlier, self.method
+        if self.summary.get("stop_reason") != "stopped":
+            return self._whole
+        if self.kind == "refit":
+            return self.recipe_until(self.summary["iterations"])
+        limit: dict[str, Any] = {"max_iter": self.summary["iterations"]}
+        return (replace(self.method, **limit),)
+
+    def recipe_until(self, iteration: int) -> Stages:
+        assert self.history is not None
+        return *self._whole, Stop(iteration, float(self.history.error[iteration - 1]))
+
+    @property
+    def _whole(self) -> Stages:
+        return (*self.earlier, self.method) if self.automatic is None else (None,)
 
     @property
     def size(self) -> int:

@@ -14,6 +14,8 @@ from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result, write_result
 from spodapp.store.visitors import Visitor
 from spodcore import InputError, SpodError
+from spodcore.export import Stop
+from spodcore.result import Method
 from spodcore.solvers import changed_settings, make_method
 
 _MOST_NAME = 60
@@ -175,7 +177,7 @@ class RunList:
             tuple(card["formulas"]),
             result.method.name,
             result.method,
-            earlier=tuple(method and make_method(*method) for method in card["earlier"]),
+            earlier=tuple(stage and _stage(*stage) for stage in card["earlier"]),
             id=run_id,
             history=result.history,
             result=result,
@@ -204,11 +206,21 @@ class RunList:
                 (self._visitor.folder / "runs" / f"{run_id}.{ending}").unlink()
 
 
+def _stage(name: str, settings: dict[str, Any]) -> Method | Stop:
+    return Stop(**settings) if name == "stop" else make_method(name, settings)
+
+
+def _described(stage: Method | Stop) -> tuple[str, dict[str, Any]]:
+    if isinstance(stage, Stop):
+        return "stop", asdict(stage)
+    return stage.name, changed_settings(stage)
+
+
 def _card(run: Run) -> dict[str, Any]:
     return {
         "recipe": asdict(run.dataset.recipe),
         "formulas": run.formulas,
-        "earlier": [method and (method.name, changed_settings(method)) for method in run.earlier],
+        "earlier": [stage and _described(stage) for stage in run.earlier],
         "figures": run.summary,
         "automatic": run.automatic,
         **{name: getattr(run, name) for name in _SAVED_FIELDS},

@@ -1,20 +1,17 @@
 """The work that a page had in progress, so that it starts again after a reload or a restart."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from spodapp.state.run import Run
+from spodapp.state.workbench import Workbench
 from spodcore.solvers import changed_settings, make_method
 
-if TYPE_CHECKING:
-    from spodapp.state.workbench import Workbench
 
-
-def described(bench: "Workbench") -> dict[str, Any] | None:
+def described(bench: Workbench) -> dict[str, Any] | None:
     run, before = bench.runs.current, bench.runs.previous
-    compared = (bench.live_runs.of(column) for column in bench.controls.columns)
     if bench.search:
         return {"action": bench.search_purpose}
-    if bench.comparing and any(each and each.active and each is not run for each in compared):
+    if bench.comparing and any(each and each.active and each is not run for each in bench.compared):
         return {"action": "compare"}
     if run is None or not run.active or run.passing:
         return None
@@ -26,7 +23,7 @@ def described(bench: "Workbench") -> dict[str, Any] | None:
     return {"action": "run", "formulas": run.formulas, "kind": run.kind, "settings": settings}
 
 
-def start_again(bench: "Workbench", work: dict[str, Any]) -> None:
+def start_again(bench: Workbench, work: dict[str, Any]) -> None:
     match work["action"]:
         case "auto":
             bench.auto()

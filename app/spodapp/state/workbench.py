@@ -1,89 +1,46 @@
-"""One page's state, and the actions that change it."""
+"""The actions that change one page's state."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import param
 
-from spodapp.glossary import in_page_words
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
 from spodapp.services import Services
-from spodapp.state import restoring
-from spodapp.state.algorithms import ALGORITHMS
+from spodapp.state.algorithms import ALGORITHMS, for_frames
 from spodapp.state.columns import Column
-from spodapp.state.controls import Controls
-from spodapp.state.course import Course
-from spodapp.state.derived import Derived
-from spodapp.state.launcher import Launcher
+from spodapp.state.link import Query
 from spodapp.state.live_runs import LiveRuns
-from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
-from spodapp.state.run_list import RunList
-from spodapp.state.source import DataSource
+from spodapp.state.setup import Setup
 from spodapp.state.sweep import Sweep
 from spodapp.store.dataset import SAVED_RESULT, Dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
 from spodapp.store.visitors import names_on_disk
-from spodcore import InputError, SpodError
-from spodcore.plot import Scale, Section
+from spodcore import SpodError
+from spodcore.result import Method
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import refit_method
 
 
-class Workbench(param.Parameterized):
-    """Views call actions inside `reporting`, and redraw when `changed` fires."""
+class Workbench(Setup):
+    """Views call actions inside `acting`, and redraw when `changed` fires."""
 
     changed = param.Event()
-    notice = param.String(doc="The latest message for the user.")
-    live = param.Boolean(True, doc="Whether each change of the controls starts a run.")
-    slow = param.Boolean(False, doc="Whether runs are slowed down, to be watched.")
-    tab = param.String("Decompose", doc="The tab on show.")
-    comoving = param.Boolean(False, doc="Whether frames are shown as they see themselves.")
 
     def __init__(self, services: Services, token: str) -> None:
-        super().__init__()
-        self.config, self.visitor = services.config, services.store.visitor(token)
-        self.jobs = JobPoller(services.scheduler, self.visitor.name)
-        self.source = DataSource(self.visitor, self.jobs)
-        self.controls = Controls()
-        self.runs = RunList(self.visitor, self.config, self._on_disk, self._compared)
-        self.launcher = Launcher(self.runs, self.jobs, self.config)
+        super().__init__(services, token)
         self.live_runs = LiveRuns(self)
-        self.derived = Derived(self.jobs)
         self.sweep: Sweep | None = None
-        self.search: Ticket | None = None
         self.search_purpose = ""
-        # What an earlier page had in progress, until this one is on show and starts it again.
-        self.interrupted: dict[str, Any] | None = None
-        # The data that a link names, while a placeholder is on show in its stead.
-        self.awaited: Recipe | None = None
+        # A run that a link wants refitted as soon as it has ended.
+        self.refit_next: Run | None = None
         self._preset_for: Dataset | None = None
-        self._section: tuple[Dataset, Section] | None = None
-        self._writes: list[Future[object]] = []
-        self._saved: dict[str, Any] = {}
-        self.course = Course(self, self._on_disk)
+        self._depth = 0
         self.visitor.pages[self] = Workbench._needed_on_disk
-
-    @property
-    def dataset(self) -> Dataset:
-        assert self.source.dataset is not None
-        return self.source.dataset
-
-    @property
-    def section(self) -> Section:
-        """The field and the plane that pictures show."""
-        if self._section is None or self._section[0] is not self.dataset:
-            self._section = self.dataset, Section.of(self.dataset.data)
-        return self._section[1]
-
-    @property
-    def scale(self) -> Scale:
-        return self.dataset.scale_in(self.section)
 
     @property
     def busy(self) -> bool:
@@ -91,25 +48,54 @@ class Workbench(param.Parameterized):
         return self.jobs.busy or bool(self._writes)
 
     @property
-    def comparing(self) -> bool:
-        return self.tab == "Compare"
+    def is_quiet(self) -> bool:
+        """Whether the program is at work, as against waiting for the visitor."""
+        return self._depth > 0
 
-    @property
-    def provisional(self) -> bool:
-        """Whether the page shows only a placeholder, which must not be saved or linked to."""
-        return self.awaited is not None and self.awaited is self.source.pending
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Parameters that are set inside are set by the program, and so start no action."""
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
         """An error inside becomes the notice, and either way the views hear of the change."""
         try:
-            yield
+            with self.quietly():
+                yield
         except SpodError as error:
             self.notify(error)
-        self._after_change()
+        if not self.is_quiet:
+            self._after_change()
 
-    def notify(self, message: object) -> None:
-        self.notice = in_page_words(message)
+    @contextmanager
+    def acting(self) -> Iterator[None]:
+        """Something that the visitor does. What was said of the runs that it replaces goes."""
+        with self.reporting():
+            self.notice, before = "", (self.on_show, self.runs.current, self.search)
+            yield
+            if (self.on_show, self.runs.current, self.search) != before:
+                self.scene.reset(["iteration", "keep"])
+
+    def on_change(
+        self,
+        owner: param.Parameterized,
+        names: Sequence[str],
+        action: Callable[..., object] | None = None,
+    ) -> None:
+        """Act whenever the visitor sets one of these parameters. `action` gets param's events."""
+
+        def heard(*events: Any) -> None:
+            if not self.is_quiet:
+                with self.acting():
+                    if action is not None:
+                        action(*events)
+
+        owner.param.watch(heard, list(names))
 
     def poll(self) -> None:
         notice = self.notice
@@ -117,7 +103,9 @@ class Workbench(param.Parameterized):
             self._writes.remove(write)
             if error := write.exception():
                 self.notify(f"Your work stays on this page, but a reload would lose some. {error}")
-        if self.jobs.poll(self.notify) or notice != self.notice:
+        with self.quietly():
+            news = self.jobs.poll(self.notify)
+        if news or notice != self.notice:
             self._after_change()
 
     def close(self) -> None:
@@ -134,13 +122,10 @@ class Workbench(param.Parameterized):
         if recipe := self.source.recipe:
             self.source.open(recipe.with_options({**recipe.options, **changes}), self.on_new_data)
 
-    def look_at(self, **changes: Any) -> None:
-        self._section = self.dataset, replace(self.section, **changes)
-
     def on_new_data(self, dataset: Dataset) -> None:
         earlier, typed = self._preset_for, self.controls
         self.take_presets(dataset)
-        self._on_disk(self.visitor.discard_unused)
+        self.on_disk(self.visitor.discard_unused)
         finished = [run for run in self.runs.on(dataset) if run.finished]
         if earlier and dataset.recipe.same_source(earlier.recipe):
             self.controls.carry_over(typed, earlier.problem, dataset.problem)
@@ -163,6 +148,7 @@ class Workbench(param.Parameterized):
         problem, self._preset_for = dataset.problem, dataset
         self.controls = self.controls.preset(problem.formulas, problem.presets)
         self.runs.current = self.sweep = None
+        self.scene.fit(dataset.data)
         self.live_runs.forget()
 
     # Controls
@@ -209,7 +195,7 @@ class Workbench(param.Parameterized):
         self._cancel_search()
         self.controls.set_formulas(run.formulas)
         method = run.earlier[0] if run.earlier else run.method
-        if method is not None and method.name in ALGORITHMS:
+        if isinstance(method, Method) and method.name in ALGORITHMS:
             self.controls.adopt(method)
             self.controls.choose(method.name)
         self.runs.current = run
@@ -218,6 +204,14 @@ class Workbench(param.Parameterized):
 
     def run(self, slow: bool = False) -> None:
         self.live_runs.run(slow)
+
+    def run_as_linked(self, query: Query, slow: bool = False) -> None:
+        how = query.get("run", [""])[-1]
+        if how == "auto":
+            self._solve_automatically(FoundFrames(self.controls.formulas))
+            return
+        self.run(slow)
+        self.refit_next = self.runs.current if how == "refit" else None
 
     def rerun(self) -> None:
         if self.live:
@@ -232,7 +226,7 @@ class Workbench(param.Parameterized):
         assert run.result is not None
         formulas = ("0",) if run.kind == "pod" else run.formulas
         refitted = Run(run.dataset, formulas, "refit", refit_method(run.result), earlier=run.recipe)
-        self.launcher.launch([refitted], lambda run: None, self.slow, run.result, self._compared())
+        self.launcher.launch([refitted], lambda run: None, self.slow, run.result, self.compared)
         self.runs.current = refitted
 
     def find_shifts(
@@ -258,24 +252,33 @@ class Workbench(param.Parameterized):
         self.search = self.jobs.submit(task, self.dataset, listen)
 
     def auto(self) -> None:
-        def solve(found: FoundFrames) -> None:
-            def on_change(run: Run) -> None:
-                if run.earlier and run.earlier[0] and run.formulas == self.controls.formulas:
-                    self.controls.methods["bfb"] = run.earlier[0]
-                    self.controls.suggested.add("bfb")
+        self.find_shifts(then=self._solve_automatically)
 
-            self.controls.choose("bfb")
-            run = Run(self.dataset, found.formulas, "refit", None, automatic=found.seconds)
-            self.launcher.launch([run], on_change, slow=False)
-            self.runs.current = run
+    def _solve_automatically(self, found: FoundFrames) -> None:
+        def on_change(run: Run) -> None:
+            suggested = run.earlier[0] if run.earlier else None
+            if isinstance(suggested, Method) and run.formulas == self.controls.formulas:
+                self.controls.methods["bfb"] = suggested
+                self.controls.suggested.add("bfb")
 
-        self.find_shifts(then=solve)
+        self.controls.choose("bfb")
+        run = Run(self.dataset, found.formulas, "refit", None, automatic=found.seconds)
+        self.launcher.launch([run], on_change, slow=False)
+        self.runs.current = run
 
     def start_sweep(self, ranges: Mapping[str, Sequence[float]]) -> None:
-        self.cancel_sweep()
         formulas, method = self.controls.formulas, self.controls.method()
-        limit = self.config.visitor_memory
-        self.sweep = Sweep(self.jobs, self.dataset, formulas, method, ranges, limit)
+        sweep = Sweep(self.jobs, self.dataset, formulas, method, ranges, self.config.visitor_memory)
+        self.cancel_sweep()
+        self.sweep = sweep
+
+    def load_point(self, index: int) -> None:
+        """Run a point of the sweep. The frames stay as they are, even if they are others now."""
+        if self.sweep is not None:
+            method = self.sweep.points[index].method
+            self.controls.adopt(for_frames(method, len(self.controls.formulas)))
+            self.controls.choose(method.name)
+            self.run()
 
     def cancel_sweep(self) -> None:
         if self.sweep is not None:
@@ -283,7 +286,7 @@ class Workbench(param.Parameterized):
 
     def delete(self, run: Run) -> None:
         self.launcher.delete(run)
-        self._on_disk(self.visitor.discard_unused)
+        self.on_disk(self.visitor.discard_unused)
 
     def stop(self) -> None:
         self.launcher.stop()
@@ -291,36 +294,21 @@ class Workbench(param.Parameterized):
         if self.source.ticket:
             self.source.cancel()
 
-    def finished_run(self, purpose: str) -> Run:
-        if (run := self.runs.current) is None or not run.finished:
-            raise InputError(f"There is no finished run to {purpose}. Let one end, or stop it.")
-        return run
-
-    def _compared(self) -> list[Run | None]:
-        return [self.live_runs.of(column) for column in self.controls.columns]
-
     def _after_change(self) -> None:
         try:
-            self.live_runs.keep_up()
+            with self.quietly():
+                self.live_runs.keep_up()
+                if (run := self.refit_next) and not (run.active and run is self.runs.current):
+                    self.refit_next = None
+                    if run is self.runs.current and not run.cut_short:
+                        self.refit()
         except SpodError as error:
             self.notify(error)
-        self.course.tick()
-        self._remember()
         self.param.trigger("changed")
 
     def _cancel_search(self) -> None:
         self.jobs.cancel(self.search)
         self.search = None
-
-    def _remember(self) -> None:
-        if self.source.dataset is None or self.provisional:
-            return
-        if (settings := restoring.settings_of(self)) != self._saved:
-            self._saved = settings
-            self._on_disk(lambda: self.visitor.write(settings, "settings.json"))
-
-    def _on_disk(self, work: Callable[[], object]) -> None:
-        self._writes.append(self.visitor.later(work))
 
     def _needed_on_disk(self) -> Iterator[str]:
         yield from self.source.needed_on_disk()

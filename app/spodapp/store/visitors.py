@@ -23,7 +23,7 @@ from spodapp.store.recipe import Recipe
 from spodcore import SpodError, TooLargeError
 from spodcore.support import describe_bytes, replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 COOKIE = "spod_visitor"
 _EXPIRY_CHECK_SECONDS = 600
 _LEFTOVER_SECONDS = 3600

@@ -1,73 +1,134 @@
 """The open lesson, beside whichever tab is on show."""
 
-from spodapp.components import Component, Message
+import re
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+
+from spodapp.glossary import named
+from spodapp.lessons import Lesson, Step
+from spodapp.state.course import Course, Entry
 from spodapp.state.exports import Deliver, deliver_text
 from spodapp.state.workbench import Workbench
+from spodapp.views.layout import column, row
 from spodapp.views.lesson_record import record_of
 from spodapp.views.view import View
+from spodapp.views.widgets import Buttons, button, fill, mark, text_box
+from spodapp.views.words import words
+
+_EQUATION = re.compile(r'<pre><code class="language-math">(.*?)</code></pre>', re.DOTALL)
+# Panel brings KaTeX without its fonts, so the browser sets the equation from its MathML.
+_AS_MATHML = """
+.katex-html { display: none }
+.katex .katex-mathml { position: static; clip: auto; clip-path: none }
+.katex-display { margin: 0 0 6px; overflow-x: auto }
+math { padding: 3px 0; font-size: 14px; math-style: compact }
+"""
 
 
 class LessonDock(View):
-    def __init__(self, bench: Workbench, deliver: Deliver) -> None:
-        super().__init__(bench)
-        self._deliver = deliver
-        self.layout = Component("lesson", self.act(self._hear), sizing_mode="stretch_both")
+    student = param.String(**named("Your name"))
 
-    def draw(self) -> None:
-        course = self.bench.course
-        self.layout.visible = course.lesson is not None
-        if (lesson := course.lesson) is None:
-            self.layout.draw()
-            return
-        step, entry = course.step, course.entry(lesson, course.step)
-        done, guess = "done" in entry, entry.get("prediction")
-        helped = "help" in entry or not step.hint
-        self.layout.draw(
-            lesson=lesson.title,
-            steps=course.ticks(lesson),
-            step=course.index,
-            done=done,
-            introduction_html="" if course.index else lesson.introduction_html,
-            title=step.title,
-            predict=step.predict,
-            choices=step.choices,
-            chosen=step.choices.index(guess) if guess in step.choices else None,
-            try_html=step.try_html,
-            goal=f"{'✓ Done' if done else 'Goal'}: {step.until}." if step.until else "",
-            point_at=step.point_at,
-            hint=step.hint * (helped and not done),
-            can_hint=not (done or helped),
-            can_solve=bool(step.solution) and helped and not done,
-            outcome=_outcome(guess, step.answer) if done else "",
-            see_html=step.see_html * done,
+    def __init__(self, bench: Workbench, course: Course, deliver: Deliver) -> None:
+        super().__init__(bench)
+        self._course, self._deliver = course, deliver
+
+        def own(label: str, action: Any, look: str = "quiet", icon: str = "") -> Any:
+            return button(label, self.act(action), look, icon)
+
+        self._title, self._record = words(), words('<div class="lesson"><h4>Hand in</h4></div>')
+        self._steps = Buttons(row(name="row tight"), self.act(course.go_to), "quiet step")
+        self._choices = Buttons(column(name="choices"), self.act(course.predict), "quiet wordy")
+        self._asked, self._tried, self._seen = column(), column(), column()
+        self._hint, self._solve = (
+            own("Hint", course.ask_for_hint, "plain"),
+            own("Show me", course.solve, "plain"),
+        )
+        self._aids = row(
+            self._hint, self._solve, own("Set up again", course.set_up, "plain"), name="row tight"
+        )
+        name = text_box(self.param.student, max_length=80)
+        self._hand_in = column(self._record, name, own("Download my record", self._download), gap=6)
+        self._back = own("Back", lambda: course.go_to(course.index - 1))
+        self._next = own("Next", lambda: course.go_to(course.index + 1), "quiet last")
+        parts = self._asked, self._choices.layout, self._tried, self._aids, self._seen
+        self._body = column(*parts, self._hand_in, name="body", scroll="y-auto")
+        self.layout = column(
+            row(self._title, own("Close the lesson", course.close, "icon", "close"), name="line"),
+            self._steps.layout,
+            self._body,
+            row(self._back, self._next, name="line apart"),
+            name="lesson",
         )
 
-    def _hear(self, message: Message) -> None:
-        course, value = self.bench.course, message["value"]
-        if course.lesson is None:
+    def draw(self) -> None:
+        course = self._course
+        lesson = course.lesson
+        assert lesson is not None
+        step, entry, ticks = course.step, course.entry(lesson, course.step), course.ticks(lesson)
+        if not self.stale("all", lesson, course.index, entry, ticks):
             return
-        match message["action"]:
-            case "step":
-                course.go_to(int(value))
-            case "back" | "next" as way:
-                course.go_to(course.index + (1 if way == "next" else -1))
-            case "predict":
-                course.predict(int(value))
-            case "hint":
-                course.ask_for_hint()
-            case "solve":
-                course.solve()
-            case "again":
-                course.set_up()
-            case "close":
-                course.close()
-            case "record":
-                page = record_of(course, course.lesson, str(value)[:80])
-                name = f"{course.lesson.name}-record"
-                deliver_text(self.bench, page, name, ".html", self._deliver)
+        done, last = "done" in entry, course.index == len(ticks) - 1
+        self._title.object = f'<div class="lesson"><h2>{escape(lesson.title)}</h2></div>'
+        labels = [f"Step {number}" + ", done" * tick for number, tick in enumerate(ticks, 1)]
+        for place, made in enumerate(self._steps.show(labels)):
+            made.styles = made.styles | {"--icon": f'"{"✓" if ticks[place] else place + 1}"'}
+            mark(made, "done", ticks[place])
+            mark(made, "current", place == course.index)
+        for made in self._choices.show(step.choices):
+            made.disabled = done
+            mark(made, "filled", made.label == entry.get("prediction"))
+        helped = "help" in entry or not step.hint
+        self._hint.visible = not (done or helped)
+        self._solve.visible = bool(step.solution) and helped and not done
+        self._aids.visible, self._hand_in.visible = bool(step.try_html or step.until), last
+        self._back.visible, self._next.visible = course.index > 0, not last
+        mark(self._next, "filled", done)
+        self._draw_text(lesson, step, entry)
+        if self.stale("step", lesson, course.index):
+            self._body.scroll_to(0)
+            self.stale("done", done)
+        elif self.stale("done", done):
+            self._body.scroll_to(self._body.objects.index(self._seen))
+
+    def _draw_text(self, lesson: Lesson, step: Step, entry: Entry) -> None:
+        done = "done" in entry
+        asked = "" if self._course.index else lesson.introduction_html
+        asked += f"<h3>{escape(step.title)}</h3>" + _section("Predict", _paragraph(step.predict))
+        goal = f"{'✓ Done' if done else 'Goal'}: {step.until}." if step.until else ""
+        tried = step.try_html + _paragraph(goal, "goal" + " done" * done)
+        tried += _paragraph(step.hint * ("help" in entry and not done), "hint")
+        right = entry.get("prediction") == step.answer
+        outcome = "Your prediction was right." if right else f"The answer: {step.answer}."
+        seen = (_paragraph(outcome * bool(step.answer)) + step.see_html) * done
+        texts = asked, _section("Try", tried), _section("See", seen)
+        for place, markup in zip((self._asked, self._tried, self._seen), texts, strict=True):
+            if self.stale(str(place.name), markup):
+                fill(place, _prose(markup))
+
+    def _download(self) -> None:
+        if lesson := self._course.lesson:
+            page = record_of(self._course, lesson, self.student[:80])
+            deliver_text(self.bench, page, f"{lesson.name}-record", ".html", self._deliver)
 
 
-def _outcome(guess: str | None, answer: str) -> str:
-    if not answer:
-        return ""
-    return "Your prediction was right." if guess == answer else f"The answer: {answer}."
+def _paragraph(text: str, look: str = "") -> str:
+    return f'<p class="{look}">{escape(text)}</p>' if text else ""
+
+
+def _section(heading: str, markup: str) -> str:
+    return f"<h4>{heading}</h4>{markup}" if markup else ""
+
+
+def _prose(markup: str) -> list[Any]:
+    """Markdown that has been rendered with any markup in it escaped, and its equations."""
+    markup = markup.replace("<a href", '<a target="_blank" rel="noreferrer" href')
+    panes: list[Any] = []
+    for place, part in enumerate(_EQUATION.split(markup)):
+        if place % 2:
+            panes.append(pn.pane.LaTeX(f"$${part}$$", margin=0, stylesheets=[_AS_MATHML]))
+        elif text := part.strip().replace("λₖ₊₁", "λ<sub>K+1</sub>").replace(" %", "&nbsp;%"):
+            panes.append(words(f'<div class="lesson">{text}</div>'))
+    return panes

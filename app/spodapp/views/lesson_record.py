@@ -5,7 +5,7 @@ from html import escape
 
 from spodapp.lessons import Lesson, Step
 from spodapp.state.course import Course, Entry
-from spodapp.views.settings import in_words
+from spodapp.state.settings import in_words
 from spodapp.views.status import number
 from spodcore.solvers import make_method
 from spodcore.support import plain

@@ -1,30 +1,23 @@
-"""An algorithm's settings as sliders and boxes: see settings.js."""
+"""An algorithm's settings: a slider and a box for each main one, and the rest under "More"."""
 
-import re
+import math
 from typing import Any
 
-from spodapp.components import Message
-from spodapp.state.columns import Column
-from spodapp.state.ranges import SYMBOLS, useful_range
-from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    typed_number,
-)
-from spodcore import InputError, SpodError
-from spodcore.result import Method
-from spodcore.solvers import changed_settings
-from spodcore.support import plain
+import panel as pn
+import param
 
-_DIALS = SYMBOLS | {"rank": "Rank", "ranks": "Ranks"}
-_BOXES = {
-    "max_iter": "Iterations",
-    "tol": "Tolerance",
-    "target_error": "Target error",
-    "step": "Step α",
-}
-_SWITCHES = {"accelerate": "Accelerate", "dtype": "Single precision (float32)"}
-_LABELS = _DIALS | _BOXES | _SWITCHES
-_OPTIONAL = ("target_error", "step")
+from spodapp.glossary import named
+from spodapp.state.columns import Column
+from spodapp.state.settings import MAIN, WEIGHTS, Settings, useful_range, values_of
+from spodapp.state.workbench import Workbench
+from spodapp.views.layout import column, row
+from spodapp.views.number_box import number_box
+from spodapp.views.view import View
+from spodapp.views.widgets import checkbox, fill, mark, placed, toggle
+from spodapp.views.words import pointer_to, words
+from spodcore.result import Method
+
+_STEPS_PER_DECADE = 20
 _CAPTIONS = {
     "lam": "The price of a mode. Higher: fewer modes, more error.",
     "alm lam": "The price of a mode. ALM thresholds at λ/μ.",
@@ -33,90 +26,113 @@ _CAPTIONS = {
     "rank": "How many modes POD keeps.",
     "ranks": "Modes in each frame. Type 4, 2 to set them apart.",
 }
-_MOST_RANK = 300
 
 
-class SettingsForm:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
-        # Each rise puts the settings back in place of what was typed.
-        self._refusals = 0
+class SettingsView(View):
+    """The sidebar's, or with a `prefix` to its labels a column's. Widgets are made when needed."""
 
-    def spec(self, method: Method | None, prefix: str = "") -> dict[str, Any]:
-        """Only what acts on this algorithm. With a `prefix` to its labels, it is a column's."""
-        settings = vars(method) if method else {}
-        fields = {
-            name: {
-                "name": name,
-                "symbol": label,
-                "label": prefix + label,
-                "caption": _CAPTIONS.get(
-                    f"{method and method.name} {name}", _CAPTIONS.get(name, "")
-                ),
-                "refusals": self._refusals,
-            }
-            | _shown(name, settings[name])
-            for name, label in _LABELS.items()
-            if name in settings
-        }
-        dials = [fields.pop(n) | self._range(n, method) for n in _DIALS if method and n in fields]
-        beside = [fields.pop("accelerate")] if "accelerate" in fields and not prefix else []
-        return {"dials": dials, "switches": beside, "boxes": list(fields.values())}
+    more = param.Boolean(**named("More"))
 
-    def hear(self, message: Message, column: Column | None = None) -> None:
-        try:
-            name = str(message["name"])
-            self._bench.adjust(column, {name: _value(name, message)}, bool(message.get("held")))
-        except SpodError:
-            self._refusals += 1
-            raise
+    def __init__(self, bench: Workbench, prefix: str = "") -> None:
+        super().__init__(bench)
+        self.column: Column | None = None
+        self._settings, self._prefix = Settings(), prefix
+        self._dials: dict[str, Dial] = {}
+        self._others: dict[str, Any] = {}
+        self._main, self._folded = column(), column(name="pairs folded")
+        self.more_button = toggle(self.param.more)
+        self._beside = row(name="line apart")
+        self.layout = column(self._main, self._beside, self._folded)
+        bench.on_change(self, ["more"])
+        bench.on_change(self._settings, [n for n in Settings.param if n != "name"], self._tune)
 
-    def _range(self, name: str, method: Method) -> dict[str, Any]:
-        dataset, value = self._bench.dataset, getattr(method, name)
-        first = value[0] if isinstance(value, tuple) else value
-        ranks = 1, min(len(dataset.data.t), _MOST_RANK)
-        low, high = useful_range(name, method.name, dataset) if name in SYMBOLS else ranks
-        return {
-            "low": min(low, first or low),
-            "high": max(high, first),
-            "subscript": "K+1" * (name == "lam_noise"),
-            "can_be_off": name == "lam_noise",
-            "whole": name not in SYMBOLS,
-        }
+    @property
+    def method(self) -> Method:
+        controls, place = self.bench.controls, self.column
+        return (place.own or controls.method(place.algorithm)) if place else controls.method()
 
-
-def in_words(method: Method | None) -> str:
-    """The main settings, and the others where they are not the defaults."""
-    if method is None:
-        return "being suggested"
-    own = vars(method)
-    words = [f"{label.lower()} {plain(own[n])}" for n, label in _DIALS.items() if own.get(n)]
-    for name, value in changed_settings(method).items():
-        if name not in (*_DIALS, "max_iter"):
-            label = _LABELS.get(name, name).lower()
-            words.append(
-                label if value is True else value if name == "dtype" else f"{label} {plain(value)}"
+    def draw(self) -> None:
+        method, settings = self.method, self._settings
+        if settings.held:
+            return
+        settings.take(method)
+        if not self.stale("all", method, self.bench.dataset, self.more):
+            return
+        names = list(values_of(method))
+        for name in (name for name in names if name in MAIN):
+            if name not in self._dials:
+                self._dials[name] = Dial(self.bench, settings.param[name], self._prefix)
+            self._dials[name].show(method)
+        fill(self._main, [self._dials[name].layout for name in names if name in MAIN])
+        beside = ["accelerate"] * ("accelerate" in names and not self._prefix)
+        fill(self._beside, [*map(self._other, beside), *[self.more_button] * (not self._prefix)])
+        mark(self._folded, "shut", not self.more)
+        if self.more:
+            fill(
+                self._folded, [self._other(name) for name in names if name not in (*MAIN, *beside)]
             )
-    return ", ".join(words)
+
+    def _other(self, name: str) -> Any:
+        if name not in self._others:
+            parameter = self._settings.param[name]
+            self._others[name] = (
+                checkbox(parameter, styles={"grid-column": "1 / -1"})
+                if isinstance(parameter, param.Boolean)
+                else number_box(self.bench, parameter, look="wide small")
+            )
+        return self._others[name]
+
+    def _tune(self, *events: object) -> None:
+        self.bench.adjust(self.column, self._settings.changes(self.method), self._settings.held)
 
 
-def _shown(name: str, value: Any) -> dict[str, Any]:
-    if name in _SWITCHES:
-        return {"on": value in (True, "float32")}
-    values = () if value is None else value if isinstance(value, tuple) else (value,)
-    return {"text": ", ".join(f"{each:.4g}" if name in _DIALS else f"{each:g}" for each in values)}
+class Dial:
+    """A slider in equal ratios beside a box, both for one parameter of the `Settings`."""
+
+    def __init__(self, bench: Workbench, parameter: Any, prefix: str) -> None:
+        self._bench, self._settings, self._name = bench, parameter.owner, parameter.name
+        self._symbol = "λ<sub>K+1</sub>" if self._name == "lam_noise" else parameter.label
+        self._words, self._captioned = words(), not prefix
+        label, bare = f"{prefix}{parameter.label} slider", {"styles": {"box-shadow": "none"}}
+        self._slider = pn.widgets.IntSlider(
+            label=label, tooltips=False, **placed(parameter.label, "wide bare", **bare)
+        )
+        self._slider.param.watch(self._slid, ["value", "value_throttled"])
+        box = number_box(bench, parameter, prefix, "wide bare" + " tiny" * bool(prefix), **bare)
+        pointer = {"box-shadow": pointer_to(parameter.label)}
+        name = "dial" + " compact" * bool(prefix)
+        self.layout = row(self._words, self._slider, box, name=name, styles=pointer)
+
+    def show(self, method: Method) -> None:
+        name, given = self._name, getattr(method, self._name)
+        value = given[0] if isinstance(given, tuple) else given
+        caption = _CAPTIONS.get(f"{method.name} {name}", _CAPTIONS[name]) * self._captioned
+        self._words.object = (
+            f'<div class="dial"><b>{self._symbol}</b><small>{caption}</small></div>'
+        )
+        low, high = useful_range(name, method.name, self._bench.dataset)
+        # One step below its range, the noise term is off.
+        start = _position(min(low, value or low)) - (name == "lam_noise")
+        slider = self._slider
+        ends = {"start": start, "end": _position(max(high, value))}
+        # Several steps can round to one value; moving the handle back would trap the arrow keys.
+        stays = (slider.start, slider.end) == (*ends.values(),) and self._value() == value
+        position = slider.value if stays else _position(value) if value else start
+        slider.param.update(**ends, value=position, tags=[f"{value:.4g}"])
+
+    def _value(self) -> float:
+        if self._name == "lam_noise" and self._slider.value == self._slider.start:
+            return 0.0
+        value = 10 ** (self._slider.value / _STEPS_PER_DECADE)
+        return float(f"{value:.2g}") if self._name in WEIGHTS else round(value)
+
+    def _slid(self, *events: Any) -> None:
+        slider, moved = self._slider, any(event.name == "value" for event in events)
+        if not self._bench.is_quiet and (moved or self._settings.held):
+            # A release where the last one was is not reported, so that place counts as one.
+            held = slider.value != slider.value_throttled
+            self._settings.param.update(held=held, **{self._name: self._value()})
 
 
-def _value(name: str, message: Message) -> Any:
-    if name in _SWITCHES:
-        return ("float32" if message["on"] else "float64") if name == "dtype" else message["on"]
-    text = str(message["text"])
-    if name in _OPTIONAL and not text.strip():
-        return None
-    values = [typed_number(part, _LABELS[name]) for part in text.split(",")]
-    if len(values) == 1:
-        return values[0]
-    if name == "ranks" or (name == "lam" and not re.search(r"\d,\d", text)):
-        return values
-    each = ", or one λ for each frame as in 1, 0.5" * (name == "lam")
-    raise InputError(f"Write decimals with a point{each}; {text[:40]!r} is unclear.")
+def _position(value: float) -> int:
+    return round(_STEPS_PER_DECADE * math.log10(value))

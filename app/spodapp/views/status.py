@@ -5,9 +5,8 @@ from html import escape
 from spodapp.glossary import in_page_words
 from spodapp.state.run import Run
 from spodapp.state.workbench import Workbench
-from spodapp.views.style import GREY
 from spodapp.views.words import explained, progress
-from spodcore.plot import method_colour
+from spodcore.plot import GREY, method_colour
 from spodcore.result import STOP_REASONS
 from spodcore.support import plain
 
@@ -77,12 +76,15 @@ def number(value: float | None) -> str:
     return f"{value:.3f}" if value >= 0.1 else f"{value:.2e}".replace("e-0", "e-") if value else "0"
 
 
-def _line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
-    cells = (
+def cells(figures: dict[str, str]) -> str:
+    return "".join(
         f"<div {explained(name)}><b>{value}</b><small>{name}</small></div>"
         for name, value in figures.items()
     )
+
+
+def _line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
     return (
         f'<div class="status" role="status"><div style="border-color: {colour}">'
-        f"<b>{escape(title)}</b><small>{detail}</small></div>{''.join(cells)}</div>"
+        f"<b>{escape(title)}</b><small>{detail}</small></div>{cells(figures)}</div>"
     )

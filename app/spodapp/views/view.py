@@ -1,42 +1,40 @@
 """What all views share: the way they talk to the state."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
 from typing import Any
+
+import param
 
 from spodapp.state.workbench import Workbench
 
 
-class View(ABC):
+class View(param.Parameterized):
     """`draw` is called after every change of the state. Costly parts ask if they are `stale`."""
 
     layout: Any
 
     def __init__(self, bench: Workbench) -> None:
-        self.bench = bench
+        super().__init__()
+        self.bench, self.scene = bench, bench.scene
         self._drawn: dict[str, object] = {}
 
-    @abstractmethod
-    def draw(self) -> None: ...
+    def draw(self) -> None:
+        raise NotImplementedError
 
     def stale(self, part: str, *inputs: object) -> bool:
-        """Whether a part was last drawn from other inputs than these, or in another section."""
-        inputs = (self.bench.section, *inputs)
+        """Whether a part was last drawn from other inputs than these."""
         was, self._drawn[part] = self._drawn.get(part), inputs
         return was != inputs
 
     def act(self, action: Callable[..., object]) -> Callable[..., None]:
-        """A callback that does something for the user, and clears the notice."""
+        """A callback that does something for the visitor."""
 
         def callback(*arguments: Any) -> None:
-            with self.bench.reporting():
-                self.bench.notice = ""
+            with self.bench.acting():
                 action(*arguments)
 
         return callback
 
-
-def setter(holder: object, name: str) -> Callable[[Any], None]:
-    """The action of a control that only holds a value."""
-    return partial(setattr, holder, name)
+    def on_change(self, name: str, action: Callable[[Any], object]) -> None:
+        """`action` gets each value that the visitor gives to one of this view's parameters."""
+        self.bench.on_change(self, [name], lambda event: action(event.new))

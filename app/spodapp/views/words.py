@@ -4,21 +4,15 @@ import re
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+from urllib.parse import quote
 
 import panel as pn
 
-from spodapp.views.style import INK
+from spodapp.views.style import INK, stroke_of
+from spodcore.plot import Line
 
 _STYLE = (Path(__file__).parent / "words.css").read_text(encoding="utf-8")
-
-
-class KeyEntry(NamedTuple):
-    label: str
-    colour: str
-    dash: list[int] | None = None
-    alpha: float = 1.0
-    width: float = 2.0
 
 
 def words(markup: str = "", **layout: Any) -> pn.pane.HTML:
@@ -29,7 +23,7 @@ def words(markup: str = "", **layout: Any) -> pn.pane.HTML:
 
 
 def heading(text: str, top: int = 10) -> pn.pane.HTML:
-    return words(f"<h3>{escape(text)}</h3>", margin=(top, 0, 4, 0))
+    return words(f"<h3>{escape(text)}</h3>", margin=(top, 0, 0, 0))
 
 
 def quiet(text: str) -> str:
@@ -44,24 +38,32 @@ def progress(text: str, share: float) -> str:
     return f'{escape(text)}<progress value="{share:.3f}"></progress>'
 
 
+def pointer_to(name: str) -> str:
+    """The CSS shadow by which a lesson points at whatever has this name. See help.js."""
+    return "var(--point-" + re.sub(r"[^A-Za-z0-9\x80-\uffff]", "-", name) + ", none)"
+
+
+def term_class(name: str) -> str:
+    """The CSS class that gives a widget its entry in the glossary."""
+    return f"term:{quote(name)}"
+
+
 def explained(name: str) -> str:
-    """Attributes that give an element its entry in the glossary, and let a lesson point at it."""
-    pointer = "--point-" + re.sub(r"[^A-Za-z0-9\x80-\uffff]", "-", name)
-    return f'tabindex="0" data-term="{escape(name)}" style="box-shadow: var({pointer}, none)"'
+    """Attributes that do both for an element of our own markup."""
+    return f'tabindex="0" data-term="{escape(name)}" style="box-shadow: {pointer_to(name)}"'
 
 
-def key(entries: Iterable[KeyEntry]) -> str:
+def key(lines: Iterable[Line]) -> str:
     """A legend, outside the plots so that it hides no curve."""
-    return f'<div class="line">{"".join(map(_keyed, entries))}</div>'
+    return f'<div class="line">{"".join(map(_keyed, lines))}</div>'
 
 
-def _keyed(entry: KeyEntry) -> str:
-    """A line, or without a width a dot."""
-    colour = "currentColor" if entry.colour == INK else entry.colour
-    dashes = " ".join(map(str, entry.dash or [1, 0]))
-    line = f'<path d="M0 4H26" stroke-width="{entry.width}" stroke-dasharray="{dashes}"/>'
-    mark = line if entry.width else '<circle cx="20" cy="4" r="3.5"/>'
+def _keyed(line: Line) -> str:
+    colour, stroke = "currentColor" if line.colour == INK else line.colour, stroke_of(line)
+    dashes = " ".join(map(str, stroke["dash"] or [1, 0]))
+    path = f'<path d="M0 4H26" stroke-width="{stroke["width"]}" stroke-dasharray="{dashes}"/>'
+    mark = path if line.width else '<circle cx="20" cy="4" r="3.5"/>'
     return (
         f'<span><svg width="26" height="8" stroke="{colour}" fill="{colour}" '
-        f'opacity="{entry.alpha}">{mark}</svg>{escape(entry.label)}</span>'
+        f'opacity="{line.alpha}">{mark}</svg>{escape(line.label)}</span>'
     )

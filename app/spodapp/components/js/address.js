@@ -7,8 +7,7 @@ export function keepAddress(model) {
   let first = true
   const show = () => {
     if (model.query === null) return
-    const theme = new URLSearchParams(location.search).get("theme")
-    const query = [model.query, theme && `theme=${encodeURIComponent(theme)}`].filter(Boolean).join("&")
+    const { query } = model
     const moved = !first && placeIn(query) !== placeIn(location.search)
     history[moved ? "pushState" : "replaceState"](null, "", location.pathname + (query && `?${query}`))
     first = false

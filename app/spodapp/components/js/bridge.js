@@ -1,8 +1,8 @@
 // The page's link to its browser: cookie, address bar, notices and downloads.
 import { keepAddress } from "./address.js"
-import { offerHelp } from "./help.js"
+import { offerHelp, pointAt } from "./help.js"
 import { bytesOf, follow } from "./spec.js"
-import { adopt, viewing } from "./viewing.js"
+import { adopt, reportAtRest } from "./viewing.js"
 
 // In a narrower window the sidebar starts folded.
 const NARROW_PIXELS = 1000
@@ -26,7 +26,9 @@ export function render({ model }) {
 
   model.on("beat", () => requestAnimationFrame(() => model.send_msg({ beat: model.beat })))
   receiveDownloads(model)
-  model.on("msg:custom", ({ figure }) => figure && model.send_msg({ figure, moment: viewing.moment }))
+  reportAtRest(model)
+  model.on("pointed", () => pointAt(model.pointed))
+  pointAt(model.pointed)
   model.document.on_event("connection_lost", () => {
     showNotice("The connection is lost. The page comes back, with your work, once the server answers.")
     setInterval(async () => {

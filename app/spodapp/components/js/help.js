@@ -2,11 +2,12 @@
 import { element } from "./spec.js"
 
 const HOVER_MILLISECONDS = 450
+const NAMING_MILLISECONDS = 250
 const STYLE = `
   position: fixed; z-index: 3000; max-width: 300px; padding: 7px 10px; border-radius: 5px; pointer-events: none;
   background: #26303b; color: white; font: 12.5px/1.4 Roboto, system-ui, sans-serif; box-shadow: 0 2px 10px #0006`
 
-// As `explained` in words.py. Variables reach into every shadow root, where no selector does.
+// As `pointer_to` in words.py. Variables reach into every shadow root, where no selector does.
 const pointerTo = (name) => `--point-${name.replace(/[^A-Za-z0-9\u0080-\uffff]/g, "-")}`
 
 /** Gives an element its entry in the glossary, and lets a lesson point at it by that name. */
@@ -23,13 +24,30 @@ export function pointAt(names) {
   for (const name of (pointed = names)) style.setProperty(pointerTo(name), "0 0 0 2px #f0a000, inset 0 0 0 200px #f0a0001c")
 }
 
+/** Bokeh's sliders, checkboxes and rows of buttons tell a screen reader neither name nor state. */
+function nameWidgets() {
+  const set = (element, name, value) => element && element[name] !== value && (element[name] = value)
+  for (const { model, shadow_el: root } of Bokeh.index.all_views()) {
+    if (!String(model.css_classes).startsWith("term:")) continue
+    const handle = root.querySelector("[role=slider]")
+    set(handle, "ariaLabel", model.title)
+    set(handle, "ariaValueText", model.tags[0])
+    set(root.querySelector("[type=checkbox]"), "ariaLabel", model.label)
+    for (const button of "active" in model ? root.querySelectorAll("button") : []) {
+      set(button, "ariaPressed", String(button.matches(".bk-active")))
+    }
+  }
+}
+
 export function offerHelp(glossary) {
+  setInterval(nameWidgets, NAMING_MILLISECONDS)
   const tooltip = document.body.appendChild(element(`<div role="tooltip" id="help" style="${STYLE}" hidden></div>`))
   const entries = new Map(Object.entries(glossary))
   let [shown, timer] = [null, null]
 
-  // Material's own controls are known by their labels.
-  const nameOf = (node) => node.dataset?.term ?? (node.matches?.("button") && (node.ariaLabel ?? node.lastChild?.textContent))
+  // Panel's widgets have their names in a class, and other buttons are known by their labels.
+  const inClass = (node) => decodeURIComponent([...(node.classList ?? [])].find((name) => name.startsWith("term:"))?.slice(5) ?? "")
+  const nameOf = (node) => node.dataset?.term ?? (inClass(node) || (node.matches?.("button") && (node.ariaLabel ?? node.lastChild?.textContent)))
   const wordsFor = (node) => entries.get(String(nameOf(node)).replace(/\b\d+(, \d+)*\b/g, "N").replace(" (guessed)", ""))
   // A plot has values to show on hover, and so is explained at its corner only.
   const explained = (event) => event.composedPath()[0].localName !== "canvas" && event.composedPath().find(wordsFor)

@@ -1,20 +1,12 @@
 // Each kind of component, by the name that `Component` is given.
 export { render as bridge } from "./bridge.js"
 export { render as chart } from "./plots/chart.js"
-export { render as columns } from "./columns.js"
-export { render as form } from "./form.js"
-export { render as heat_map } from "./plots/heat_map.js"
-export { render as index_sliders } from "./index_sliders.js"
-export { render as lesson } from "./lesson.js"
 export { render as pictures } from "./plots/pictures.js"
 export { render as profile } from "./plots/profile.js"
-export { render as run_table } from "./run_table.js"
-export { render as settings } from "./settings.js"
 export { render as time_bar } from "./time_bar.js"
 export { render as uploader } from "./uploader.js"
 
 // Named here too, so that the browser asks for all modules at once.
-import "./dial.js"
 import "./address.js"
 import "./help.js"
 import "./plots/axes.js"

@@ -23,12 +23,6 @@ export function element(markup) {
   return holder.content.firstChild
 }
 
-/** Gives `parent` one child for each item. Children are reused, so that focus and drags survive. */
-export function showEach(parent, items, create) {
-  while (parent.children.length > items.length) parent.lastChild.remove()
-  items.forEach((item, index) => (parent.children[index] ?? parent.appendChild(create(index))).show(item))
-}
-
 export function showOptions(select, labels, index) {
   if (labels.join("\n") !== [...select.options].map((option) => option.textContent).join("\n")) {
     select.replaceChildren(...labels.map((label) => new Option(label)))

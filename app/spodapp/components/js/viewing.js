@@ -1,4 +1,6 @@
-// How this page looks at its data. All plots share it, and the server is never asked.
+// How this page looks at its data. All plots share it, and the server is only told afterwards.
+
+const REST_MILLISECONDS = 400
 
 export const viewing = {
   // From the server: whose page this is, the data's axes and times, the colour maps, and the theme.
@@ -29,9 +31,28 @@ export function watch(model, listener) {
   model.on("remove", () => listeners.delete(listener))
 }
 
-export function adopt({ grid, ...looks }) {
-  const moment = grid.data === viewing.grid?.data ? viewing.moment : Math.floor((grid.t.length * 3) / 20)
-  change(grid.id === viewing.grid?.id ? looks : { ...looks, grid, moment, scrubbing: false })
+export function adopt({ grid, cutX, cutY, ...looks }) {
+  if ("edition" in looks) looks.cut = [cutX, cutY]
+  change(grid.id === viewing.grid?.id ? looks : { ...looks, grid, scrubbing: false })
+}
+
+/** Keeps the server's scene up to date: once the view rests, and before anything is clicked. */
+export function reportAtRest(model) {
+  let timer = null
+  const report = () => {
+    if (timer === null) return
+    clearTimeout(timer)
+    timer = null
+    const { moment, map, contrast, along, cut: [cutX, cutY], edition } = viewing
+    model.send_msg({ viewing: { moment, map, contrast, along, cutX, cutY }, edition })
+  }
+  watch(model, (changed) => {
+    if ("edition" in changed || Object.keys(changed).join() === "scrubbing") return
+    clearTimeout(timer)
+    timer = setTimeout(report, REST_MILLISECONDS)
+  })
+  addEventListener("pointerdown", report, true)
+  addEventListener("keydown", ({ key }) => ["Enter", " "].includes(key) && report(), true)
 }
 
 export function nearestSnapshot(time) {

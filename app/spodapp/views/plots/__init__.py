@@ -1,1 +1,1 @@
-"""What the charts and pictures show. The browser draws them: see components/js/plots."""
+"""The plots: live ones, which components/js/plots draws, and the library's figures."""

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 from spodapp.components import Component, Message
 from spodapp.state.fields import FieldSource, in_section
 from spodapp.state.workbench import Workbench
-from spodapp.views.style import INK
-from spodapp.views.words import KeyEntry
-from spodcore.plot import Scale
+from spodapp.views.style import INK, stroke_of
+from spodcore.plot import Line, Scale
 from spodcore.support import Array
 
 # The browser may still ask for the fields of this many earlier drawings.
@@ -42,19 +41,15 @@ class Picture(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """A `levelled` curve is a frame's, and is raised as its picture is."""
+    """`line` gives only its look. A frame's curve is `levelled`: raised as its picture is."""
 
     field: Field
-    label: str
-    colour: str
-    width: float = 2.0
-    alpha: float = 1.0
+    line: Line
     levelled: bool = False
-    dash: Sequence[int] = ()
 
-    @property
-    def entry(self) -> KeyEntry:
-        return KeyEntry(self.label, self.colour, list(self.dash), self.alpha, self.width)
+
+def curve(field: Field, label: str, colour: str, levelled: bool = False, **look: Any) -> Curve:
+    return Curve(field, Line([], [], colour, label, **look), levelled)
 
 
 class _FieldPlot:
@@ -74,7 +69,7 @@ class _FieldPlot:
         """The parts for the browser, whose fields it may fetch for as long as they are served."""
         offered = self._bench.visitor.fields
         named = {part.field.source.name: part.field.source for part in parts if part.field}
-        shown = (in_section(source, self._bench.section) for source in named.values())
+        shown = (in_section(source, self._bench.scene.section) for source in named.values())
         sources = [offered.setdefault(source.name, source) for source in shown]
         if sources != self._served[-1]:
             self._served.append(sources)
@@ -85,9 +80,7 @@ class _FieldPlot:
         return [part._asdict() | {"field": described(part.field)} for part in parts]
 
     def _show(self, **spec: Any) -> None:
-        sources = [
-            {"name": s.name, "lasting": s.lasting, "still": s.still} for s in self._served[-1]
-        ]
+        sources = [{"name": each.name, "lasting": each.lasting} for each in self._served[-1]]
         self.pane.draw(
             name=self._name,
             term=self._term,
@@ -126,7 +119,6 @@ class Pictures(_FieldPlot):
             scale=_described(scale),
             residual=residual and _described(Scale(-residual, residual)) | {"name": residual_name},
             cursor=cursor,
-            ahead=True,
             **drawing,
         )
 
@@ -139,15 +131,21 @@ class Profile(_FieldPlot):
 
     def show(self, curves: Sequence[Curve], scale: Scale) -> None:
         # The colours of the vorticity leave out its peaks.
-        margin = _VORTICITY_MARGIN if self._bench.section.field == "vorticity" else _PROFILE_MARGIN
+        margin = (
+            _VORTICITY_MARGIN if self._bench.scene.section.field == "vorticity" else _PROFILE_MARGIN
+        )
         room = margin * (scale.high - scale.low)
         limits = scale.low - room, scale.high + room
-        self._show(curves=self._describe(curves), limits=limits, offset=scale.offset)
+        described = [
+            own | vars(each.line) | stroke_of(each.line) | {"line": None}
+            for own, each in zip(self._describe(curves), curves, strict=True)
+        ]
+        self._show(curves=described, limits=limits, offset=scale.offset)
 
 
 def grid_of(bench: Workbench) -> dict[str, Any]:
     """What all plots of this data need to know of it."""
-    dataset, section = bench.dataset, bench.section
+    dataset, section = bench.dataset, bench.scene.section
     axes = {
         name: {"first": axis.start, "step": axis.step, "size": axis.size}
         | {"periodic": axis.periodic, "name": axis.name}
@@ -160,7 +158,7 @@ def grid_of(bench: Workbench) -> dict[str, Any]:
 
 
 def _grid_id(bench: Workbench) -> str:
-    return f"{bench.dataset.recipe.key}-{bench.section.normal}"
+    return f"{bench.dataset.recipe.key}-{bench.scene.section.normal}"
 
 
 def _described(scale: Scale) -> dict[str, Any]:

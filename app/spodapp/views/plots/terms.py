@@ -1,21 +1,16 @@
 """The terms of Q = T¹Q¹ + … + E + R for one result, as fields to be plotted."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from spodapp.state import fields
 from spodapp.state.fields import FieldSource, frame_name
-from spodapp.state.run import Run
+from spodapp.state.shown import Shown
 from spodapp.views.plots.pictures import Field
 from spodcore.data import Snapshots
-from spodcore.plot import Section
 from spodcore.result import Result
 from spodcore.transforms import Shift, Transform
-
-# The residuals' scale reaches to this many times their root mean square.
-_RESIDUAL_REACH = 5
 
 
 @dataclass(frozen=True)
@@ -27,13 +22,11 @@ class Terms:
     still: FieldSource
 
     @classmethod
-    def of(cls, run: Run | None) -> "Terms | None":
-        if run is None or run.result is None:
+    def of(cls, shown: Shown) -> "Terms | None":
+        if (run := shown.run) is None or (result := shown.result) is None:
             return None
-        return cls.named(run.result_name, run.result, run.finished and not run.passing)
-
-    @classmethod
-    def named(cls, name: str, result: Result, lasting: bool = True) -> "Terms":
+        name = f"{run.id}-at-{shown.iteration}" if shown.recalled else run.result_name
+        lasting = run.finished and not run.passing
         return cls(
             result, *(of(name, result, lasting) for of in (fields.of_result, fields.of_comoving))
         )
@@ -50,10 +43,6 @@ class Terms:
     def residual(self) -> Field:
         return Field(self.source, ["residual"])
 
-    def residual_limit(self, section: Section) -> float:
-        data = self.result.data
-        return limit_for(float(self.result.history.error[-1]) * section.unit_of_fit(data), data)
-
     def frame(self, k: int, comoving: bool = False) -> Field:
         """On an open line a frame soon leaves the picture, so it is placed as at this time."""
         data, field = self.result.data, Field(self.source, [frame_name(k)])
@@ -68,10 +57,3 @@ def seen_from(field: Field, frame: Transform, data: Snapshots, anchored: bool) -
     if data.y is not None or not isinstance(frame, Shift):
         return None
     return field._replace(path=np.broadcast_to(frame.x, data.t.shape), anchored=anchored)
-
-
-def limit_for(error: float, data: Snapshots) -> float:
-    """A round limit for the colours of a field that has this share of the data's norm."""
-    reach = _RESIDUAL_REACH * max(error, 1e-16) * (data.norm or 1.0) / math.sqrt(data.stack.size)
-    power = 10.0 ** math.floor(math.log10(reach))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= reach * (1 - 1e-9))

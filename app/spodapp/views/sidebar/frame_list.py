@@ -1,34 +1,60 @@
 """The frames, one line of text each."""
 
-from functools import partial
+import param
 
+from spodapp.glossary import named
 from spodapp.state.controls import MOST_FRAMES
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import Button, Control, Text
+from spodapp.views.layout import column, row
+from spodapp.views.view import View
+from spodapp.views.widgets import button, fill, mark, text_box
 
 
-def frame_rows(bench: Workbench) -> list[list[Control]]:
-    formulas = bench.controls.formulas
+class FrameView(View):
+    """Text that is refused stays in its box, to be corrected, until the frames change."""
 
-    def edit(index: int, text: str) -> None:
-        now = bench.controls.formulas
+    formula = param.String(**named("Frame 1 moves by"))
+
+    def __init__(self, bench: Workbench, index: int) -> None:
+        super().__init__(bench)
+        self._index, self.param.formula.label = index, f"Frame {index + 1} moves by"
+        self._box = text_box(self.param.formula)
+        self._remove = button(
+            f"Remove frame {index + 1}", self.act(self._take_out), "icon", "close", width=24
+        )
+        self.layout = row(self._box, self._remove, name="line")
+        self.on_change("formula", self._edit)
+
+    def draw(self) -> None:
+        formulas = self.bench.controls.formulas
+        if self.stale("text", id(self.bench.controls), formulas):
+            self.formula = formulas[self._index]
+        mark(self._box, "refused", self.formula != formulas[self._index])
+        self._remove.disabled = len(formulas) == 1
+
+    def _edit(self, text: str) -> None:
+        now, index = self.bench.controls.formulas, self._index
         if now[index : index + 1] not in ((), (text,)):
-            bench.set_formulas([*now[:index], text, *now[index + 1 :]])
+            self.bench.set_formulas([*now[:index], text, *now[index + 1 :]])
 
-    def remove(index: int) -> None:
-        now = bench.controls.formulas
-        bench.set_formulas([*now[:index], *now[index + 1 :]], removed=index)
+    def _take_out(self) -> None:
+        now, index = self.bench.controls.formulas, self._index
+        self.bench.set_formulas([*now[:index], *now[index + 1 :]], removed=index)
 
-    def add() -> None:
-        bench.set_formulas([*bench.controls.formulas, "0"])
 
-    alone, full = len(formulas) == 1, len(formulas) >= MOST_FRAMES
-    rows: list[list[Control]] = [
-        [
-            Text(f"Frame {k + 1} moves by", formula, partial(edit, k)),
-            Button(f"Remove frame {k + 1}", partial(remove, k), "icon", "close", alone, width=24),
-        ]
-        for k, formula in enumerate(formulas)
-    ]
-    find = Button("Find shifts", bench.find_shifts, "plain", "timeline")
-    return [*rows, [Button("Add frame", add, "plain", "add", full), find]]
+class FrameListView(View):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._frames: list[FrameView] = []
+        add = self.act(lambda: bench.set_formulas([*bench.controls.formulas, "0"]))
+        self._add = button("Add frame", add, "wide plain", "add")
+        find = button("Find shifts", self.act(bench.find_shifts), "wide plain", "timeline")
+        self.layout, self.buttons = column(name="frames"), row(self._add, find, name="line")
+
+    def draw(self) -> None:
+        count = len(self.bench.controls.formulas)
+        self._frames += [FrameView(self.bench, k) for k in range(len(self._frames), count)]
+        for frame in self._frames[:count]:
+            frame.draw()
+        fill(self.layout, [frame.layout for frame in self._frames[:count]])
+        self._add.disabled = count >= MOST_FRAMES

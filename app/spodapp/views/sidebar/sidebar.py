@@ -1,84 +1,84 @@
 """The sidebar, in the order of the work: data, frames, algorithm, parameters, run."""
 
-import itertools
 from pathlib import Path
+from typing import Any
 
-from spodapp.components import Component
-from spodapp.glossary import GLOSSARY
+import param
+
+from spodapp.glossary import GLOSSARY, named
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.workbench import Workbench
 from spodapp.store.case_options import opening_options
 from spodapp.store.recipe import Recipe
-from spodapp.views.form import (
-    Button,
-    Choice,
-    Form,
-    Heading,
-    Note,
-    Select,
-    Switch,
-)
-from spodapp.views.layout import column
-from spodapp.views.settings import SettingsForm
-from spodapp.views.sidebar.frame_list import frame_rows
+from spodapp.views.layout import column, row
+from spodapp.views.settings import SettingsView
+from spodapp.views.sidebar.frame_list import FrameListView
 from spodapp.views.uploads import drop_zone
-from spodapp.views.view import View, setter
+from spodapp.views.view import View
+from spodapp.views.widgets import button, checkbox, choice, distinct, offer, select
+from spodapp.views.words import heading, words
 from spodcore import InputError
 from spodcore.datasets import CASES
 from spodcore.io import list_problems
 
 
 class SidebarView(View):
+    # The browser gets only the titles of data, since a problem file is known by its path.
+    data: Any = param.Selector(**named("Data"))
+    algorithm: Any = param.Selector(
+        objects={n.upper(): n for n in ALGORITHMS}, **named("Algorithm")
+    )
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._files = {str(entry.path): entry for entry in list_problems()}
         self._uploads: dict[str, Recipe] = {}
-        self._data, self._choices, self._actions = (Form(self, stretched=True) for _ in range(3))
-        self._form = SettingsForm(bench)
-        self._settings = Component("settings", self.act(self._form.hear))
-        self.layout = column(
-            self._data.pane,
-            drop_zone(self, "Drop or choose your own files"),
-            self._choices.pane,
-            self._settings,
-            self._actions.pane,
-            gap=7,
-            margin=(12, 14, 4, 14),
-            stylesheets=[":host { padding-bottom: var(--notice, 0) }"],
+        self._titled: dict[str, str] = {}
+        self._frames, self._settings, self._about = (
+            FrameListView(bench),
+            SettingsView(bench),
+            words(),
         )
+        self._stop = button("Stop", self.act(bench.stop), "wide", "stop")
+        self._refit = button("Refit", self.act(bench.refit), "wide")
+        auto = button("Auto", self.act(bench.auto), "wide", "auto_awesome")
+        self.layout = column(
+            select(self.param.data, look="wide"),
+            drop_zone(self, "Drop or choose your own files"),
+            heading("Frames", 2),
+            self._frames.layout,
+            self._frames.buttons,
+            heading("Algorithm", 2),
+            choice(self.param.algorithm, look="wide"),
+            self._about,
+            self._settings.layout,
+            row(
+                button("Run", self.act(bench.run), "wide filled", "play_arrow"),
+                self._stop,
+                name="line",
+            ),
+            row(auto, button("Suggest", self.act(bench.suggest), "wide"), self._refit, name="line"),
+            row(checkbox(bench.param.live), checkbox(bench.param.slow), name="line halves"),
+            button("Reset to preset", self.act(bench.reset), "wide plain", "restart_alt"),
+            name="sidebar",
+            margin=(12, 14, 4, 14),
+        )
+        self.on_change("data", lambda title: self._pick(self._titled[title]))
+        self.on_change("algorithm", bench.choose)
+        bench.on_change(bench, ["live", "slow"])
 
     def draw(self) -> None:
-        bench, controls, run = self.bench, self.bench.controls, self.bench.runs.current
-        self._data.show([self._picker()])
-        names = {name.upper(): name for name in ALGORITHMS}
-        self._choices.show(
-            [Heading("Frames")],
-            *frame_rows(bench),
-            [Heading("Algorithm")],
-            [Choice("Algorithm", names, controls.algorithm, bench.choose)],
-            [Note(GLOSSARY[controls.algorithm.upper()].partition(". ")[0].partition(":")[0])],
-            version=(id(controls), controls.formulas),
-        )
-        self._settings.draw(**self._form.spec(controls.method()))
+        bench, run = self.bench, self.bench.runs.current
+        self.algorithm = bench.controls.algorithm
+        about = GLOSSARY[self.algorithm.upper()].partition(". ")[0].partition(":")[0]
+        self._about.object = f'<small class="about">{about}</small>'
+        self._list_data()
+        self._frames.draw()
+        self._settings.draw()
         working = bench.search or bench.source.ticket or any(run.active for run in bench.runs)
-        self._actions.show(
-            [
-                Button("Run", bench.run, "filled", "play_arrow"),
-                Button("Stop", bench.stop, icon="stop", disabled=not working),
-            ],
-            [
-                Button("Auto", bench.auto, icon="auto_awesome"),
-                Button("Suggest", bench.suggest),
-                Button("Refit", bench.refit, disabled=not (run and run.finished)),
-            ],
-            [
-                Switch("Run on change", bench.live, setter(bench, "live")),
-                Switch("Slow motion", bench.slow, setter(bench, "slow")),
-            ],
-            [Button("Reset to preset", bench.reset, "plain", "restart_alt")],
-        )
+        self._stop.disabled, self._refit.disabled = not working, not (run and run.finished)
 
-    def _picker(self) -> Select:
+    def _list_data(self) -> None:
         bench = self.bench
         chosen = bench.source.pending or bench.dataset.recipe
         recipes = [*(run.dataset.recipe for run in bench.runs), bench.dataset.recipe, chosen]
@@ -88,11 +88,9 @@ class SidebarView(View):
         titles += [(", ".join(dict(r.uploads))[:60], name) for name, r in self._uploads.items()]
         if chosen.problem_file and chosen.problem_file not in self._files:
             titles.append((Path(chosen.problem_file).name, chosen.problem_file))
-        options: dict[str, str] = {}
-        for title, value in titles:
-            numbered = (f"{title} ({number})" for number in itertools.count(2))
-            options[next(t for t in itertools.chain([title], numbered) if t not in options)] = value
-        return Select("Data", options, _identity(chosen), self._pick)
+        self._titled = distinct(titles)
+        title = next(title for title, own in self._titled.items() if own == _identity(chosen))
+        offer(self.param.data, list(self._titled), title)
 
     def _pick(self, identity: str) -> None:
         if identity in CASES:

@@ -1,131 +1,90 @@
 """The Compare tab: a column for each algorithm, under shared curves."""
 
-import numpy as np
+from dataclasses import replace
+
+import panel as pn
+import param
 
 from spodapp.components import Component
-from spodapp.state.algorithms import PROXIMAL
-from spodapp.state.columns import LINKED_SETTINGS, MOST_COLUMNS, Columns
-from spodapp.state.run import Run
+from spodapp.glossary import named
+from spodapp.state.columns import MOST_COLUMNS
+from spodapp.state.shown import Shown, curves, go_back, shown_runs
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    GAP,
-    Button,
-    Choice,
-    Form,
-    Switch,
-)
 from spodapp.views.layout import column, grid, row
-from spodapp.views.plots.chart import Chart
-from spodapp.views.plots.curves import history_line, iteration_mark, rank_lines
-from spodapp.views.plots.recall import HINT, Recall
+from spodapp.views.plots.chart import LiveChart
 from spodapp.views.plots.section_bar import SectionBar
-from spodapp.views.settings import in_words
-from spodapp.views.style import GREY, dash_of
-from spodapp.views.tabs.compare_heads import ColumnHeadsView, Shown
+from spodapp.views.plots.way_back import HINT, WayBack
+from spodapp.views.tabs.compare_heads import HeadView
 from spodapp.views.tabs.compare_history import HistoryView
 from spodapp.views.tabs.compare_pictures import ComparePicturesView
-from spodapp.views.view import View, setter
-from spodapp.views.words import KeyEntry, key, words
-from spodcore.plot import run_colours
-
-_ACROSS = {"iteration": "iteration", "seconds": "seconds of compute"}
+from spodapp.views.view import View
+from spodapp.views.widgets import button, checkbox, choice, fill, select
+from spodapp.views.words import key, words
+from spodcore.plot import GREY, ON_DATA_GRID, Line
 
 
 class CompareView(View):
+    linked = param.Boolean(**named("Link JFB's and BFB's λ"))
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._tools, self._recall, self._by = Form(self), Recall(bench.derived), "iteration"
-        self._key = words(margin=(0, 0, 4, 44))
-        go_back = self.act(lambda click: self._recall.go_to(click, self._by))
-        self._error = Chart("compared error", "Relative error", on_click=go_back, hint=HINT)
-        self._ranks = Chart("compared ranks", "Rank of each frame")
-        self._objective = Chart("compared objective", "Objective")
-        self._heads, self._history = ColumnHeadsView(bench), HistoryView(bench)
-        self._pictures = ComparePicturesView(bench)
+        add = self.act(lambda: bench.controls.columns.add())
+        self._add = button("Add column", add, icon="add")
+        self._link, self._back = checkbox(self.param.linked), WayBack(self)
+        self._subtract = select(self.scene.param.subtract, width=110)
+        race = button("Race", self.act(bench.live_runs.race), "filled", "flag")
+        tools = [race, self._add, self._link, pn.HSpacer(), self._back.button, self._subtract]
+        self.on_change("linked", lambda on: setattr(bench.controls.columns, "linked", on))
+
+        self._error = LiveChart("compared error", self.act(lambda at: go_back(bench, at["x"])))
+        self._ranks, self._objective = LiveChart("compared ranks"), LiveChart("compared objective")
+        self._key, self._history = words(margin=(0, 0, 4, 44)), HistoryView(bench)
+        self._heads: list[HeadView] = []
+        self._row_of_heads, self._pictures = row(name="heads"), ComparePicturesView(bench)
         plots = self._error, self._ranks, self._objective, self._pictures.profile
-        charts = row(*(plot.pane for plot in plots), name="charts")
         self._section = SectionBar(bench, Component("time_bar"))
         columns = grid(
             "compare",
-            tools=self._tools.pane,
-            charts=charts,
+            tools=row(*tools, choice(self.scene.param.by)),
+            charts=row(*(plot.pane for plot in plots), name="charts"),
             key=self._key,
-            heads=self._heads.layout,
+            heads=self._row_of_heads,
             pictures=self._pictures.layout,
             time=self._section.layout,
         )
-        self.layout = column(columns, self._history.layout)
+        self.layout = column(columns, self._history.layout, name="scrolled", scroll="y-auto")
 
     def draw(self) -> None:
-        self._section.draw()
-        columns = self.bench.controls.columns
-        runs = [self.bench.live_runs.of(each) for each in columns]
-        kinds = [
-            run.kind if run and c.pinned else c.algorithm
-            for c, run in zip(columns, runs, strict=True)
-        ]
-        shown = list(map(Shown, columns, runs, run_colours(kinds), self._recall.terms(runs)))
+        columns, shown = self.bench.controls.columns, shown_runs(self.bench)
+        self.linked, self._link.visible = columns.linked, columns.can_link
+        self._add.disabled = len(shown) >= MOST_COLUMNS
+        if self.scene.subtract > len(shown):
+            self.scene.reset(["subtract"])
+        self._subtract.options = dict([*self.scene.param.subtract.names.items()][: len(shown) + 1])
+        self._back.show(shown)
         self._draw_curves(shown)
-        self._heads.shown = self._pictures.shown = shown
-        for part in (self._heads, self._pictures, self._history):
-            part.draw()
-        self._draw_tools(columns)
-
-    def _draw_tools(self, columns: Columns) -> None:
-        link = Switch("Link JFB's and BFB's λ", columns.linked, setter(columns, "linked"))
-        full, across = len(columns.listed) >= MOST_COLUMNS, {f"By {name}": name for name in _ACROSS}
-        self._tools.show(
-            [
-                Button("Race", self.bench.live_runs.race, "filled", "flag"),
-                Button("Add column", columns.add, icon="add", disabled=full),
-                link if columns.can_link else None,
-                GAP,
-                self._recall.back,
-                self._pictures.chooser,
-                Choice("Curves", across, self._by, setter(self, "_by")),
-            ]
-        )
+        self._heads += [HeadView(self.bench, n) for n in range(len(self._heads), len(shown))]
+        for head, each in zip(self._heads, shown, strict=False):
+            head.show(each)
+        fill(self._row_of_heads, [head.layout for head in self._heads[: len(shown)]])
+        self._pictures.show(shown)
+        self._section.draw()
+        self._history.draw()
+        if self.stale("history", self._history.unfolded) and self._history.unfolded:
+            self.layout.scroll_to(1)
 
     def _draw_curves(self, shown: list[Shown]) -> None:
-        by = self._by
-        runs = [(each.run, each.colour) for each in shown if each.run]
-        marks = [
-            line
-            for place, each in enumerate(shown)
-            if each.run
-            for line in iteration_mark(each.run, self._recall.iteration(place), by)
-        ]
-        versions = [(run, run.revision, run.name, colour) for run, colour in runs]
-        if not self.stale("curves", versions, by, [float(np.sum(mark.x)) for mark in marks]):
+        versions = [(each[:4], each.run and each.run.revision) for each in shown]
+        if not self.stale("curves", versions, self.scene.by):
             return
-        across = "count" if by == "iteration" else "linear"
-        errors = [line for run, colour in runs for line in history_line(run, "error", colour, by)]
-        self._error.show("Relative error", _ACROSS[by], errors + marks, kinds=(across, "log"))
-        ranks = [line for run, colour in runs for line in rank_lines(run, colour, by)]
-        self._ranks.show("Rank of each frame", _ACROSS[by], ranks, kinds=(across, "rank"))
-        alike = comparable([run for run, _ in runs])
-        self._objective.pane.visible = bool(alike)
-        lines = [
-            line
-            for run, colour in runs
-            if run in alike
-            for line in history_line(run, "objective", colour, by)
-        ]
-        kinds = " and ".join(dict.fromkeys(run.kind.upper() for run in alike))
-        self._objective.show(f"Objective of {kinds}", _ACROSS[by], lines, kinds=(across, "log"))
-        frames = range(max((len(run.formulas) for run, _ in runs), default=0))
-        entries = [KeyEntry(f"{run.kind.upper()}: {in_words(run.method)}", c) for run, c in runs]
-        self._key.object = key(
-            entries + [KeyEntry(f"frame {k + 1}", GREY, dash_of(k)) for k in frames]
-        )
-
-
-def comparable(runs: list[Run]) -> list[Run]:
-    """The largest group of runs, two at least, that minimise the same objective."""
-    groups: dict[object, list[Run]] = {}
-    for run in runs:
-        if run.kind in PROXIMAL and run.method:
-            # ALM has the fit as a constraint, where JFB and BFB have it as a term.
-            prices = (getattr(run.method, name) for name in LINKED_SETTINGS)
-            groups.setdefault((run.formulas, run.kind == "alm", *prices), []).append(run)
-    return max((group for group in groups.values() if len(group) > 1), key=len, default=[])
+        errors, ranks, *objective = curves(self.bench, shown)
+        self._error.show(errors, "Relative error", HINT)
+        self._ranks.show(ranks, "Rank of each frame")
+        self._objective.pane.visible = bool(objective)
+        if objective:
+            self._objective.show(objective[0], "Objective")
+        frames = range(max((len(each.run.formulas) for each in shown if each.run), default=0))
+        runs = [Line([], [], each.colour, each.caption) for each in shown if each.run]
+        dots = [replace(line, colour=GREY) for line in errors.lines if line.label == ON_DATA_GRID]
+        dashes = [Line([], [], GREY, f"frame {k + 1}", k) for k in frames]
+        self._key.object = key([*runs, *dashes, *dots[:1]])

@@ -1,77 +1,77 @@
-"""The heads of the columns: each one's method, settings and figures."""
+"""The head of a column: its method, settings and figures."""
 
-from typing import Any, NamedTuple
+from html import escape
+from typing import Any
 
-from spodapp.components import Component, Message
+import param
+
+from spodapp.glossary import named
 from spodapp.state.algorithms import ALGORITHMS
-from spodapp.state.columns import FEWEST_COLUMNS, Column
+from spodapp.state.columns import FEWEST_COLUMNS
 from spodapp.state.run import Run
+from spodapp.state.shown import Shown
 from spodapp.state.workbench import Workbench
-from spodapp.views.plots.terms import Terms
-from spodapp.views.settings import SettingsForm
-from spodapp.views.status import figures_of, state_of
+from spodapp.views.layout import column, row
+from spodapp.views.settings import SettingsView
+from spodapp.views.status import cells, figures_of, state_of
 from spodapp.views.view import View
+from spodapp.views.widgets import button, distinct, offer, select
+from spodapp.views.words import words
 
 
-class Shown(NamedTuple):
-    """A column with its run, and that run's terms at an earlier iteration if one is on show."""
+class HeadView(View):
+    method: Any = param.Selector(**named("Method of column 1"))
 
-    column: Column
-    run: Run | None
-    colour: str
-    recalled: Terms | None
-
-
-class ColumnHeadsView(View):
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: Workbench, index: int) -> None:
         super().__init__(bench)
-        self.shown: list[Shown] = []
-        self._form = SettingsForm(bench)
-        self._pinned: list[Run] = []
-        self.layout = Component("columns", self.act(self._hear))
+        self._index, self.param.method.label = index, f"Method of column {index + 1}"
+        self._settings = SettingsView(bench, f"Column {index + 1}: ")
+        self._state, self._figures = words(), words(css_classes=["last"])
+        remove = self.act(lambda: bench.controls.columns.remove(index))
+        self._remove = button(f"Remove column {index + 1}", remove, "icon quiet", "close", width=20)
+        chooser = select(self.param.method, look="bare method", width=None)
+        top = row(chooser, self._state, self._remove, self._settings.more_button, name="line top")
+        self.layout = column(top, self._settings.layout, self._figures, name="head")
+        self.on_change("method", self._switch)
 
-    def draw(self) -> None:
-        holders = [each.run for each in self.shown if each.column.pinned]
-        here = self.bench.runs.on(self.bench.dataset)
-        self._pinned = [run for run in here if run.pinned or run in holders]
-        self.layout.draw(columns=[self._head(n, each) for n, each in enumerate(self.shown, 1)])
+    def show(self, shown: Shown) -> None:
+        bench, run = self.bench, shown.run
+        columns, settings = bench.controls.columns, self._settings
+        settings.column = own = columns.listed[self._index]
+        self.layout.styles = {"--accent": shown.colour}
+        holders = [bench.run_in(each) for each in columns if each.pinned]
+        pinned = [each for each in bench.runs.on(bench.dataset) if each.pinned or each in holders]
+        options = {name.upper(): name for name in ALGORITHMS}
+        options |= distinct((f"Pinned: {each.name}", each.id) for each in pinned)
+        offer(
+            self.param.method,
+            options,
+            run.id if run and own.pinned and run in pinned else own.algorithm,
+        )
+        self._remove.visible = len(columns.listed) > FEWEST_COLUMNS
+        settings.layout.visible = settings.more_button.visible = not run or run.kind in ALGORITHMS
+        settings.draw()
 
-    def _head(self, number: int, shown: Shown) -> dict[str, Any]:
-        bench, column, run = self.bench, shown.column, shown.run
-        method = column.own or bench.controls.method(column.algorithm)
-        option = ALGORITHMS.index(column.algorithm)
-        if column.pinned and run in self._pinned:
-            option = len(ALGORITHMS) + self._pinned.index(run)
+        outdated = run is None or bench.live_runs.is_outdated(own)
+        state = state_of(bench, run) if run and not outdated else "Press Race to run it"
+        remarks = run.summary.get("remarks", []) if run else []
+        about, look = escape("\n".join([state, *remarks])), "state" + " doubtful" * bool(remarks)
+        self._state.object = (
+            f'<div class="{look}" role="status" title="{about}">{escape(state)}</div>'
+        )
+        self._figures.object = f'<div class="figures">{cells(self._chosen_figures(run))}</div>'
+
+    def _chosen_figures(self, run: Run | None) -> dict[str, str]:
         figures = figures_of(run) if run else {}
-        truer = "frames alone" if bench.dataset.problem.clean is None else "against clean"
+        truer = "frames alone" if self.bench.dataset.problem.clean is None else "against clean"
         # With a noise term the error says little by itself.
-        names = ["error", *[truer] * method.has_noise_term, "ranks", "iterations", "seconds"]
-        outdated = run is None or bench.live_runs.is_outdated(column)
-        return {
-            "colour": shown.colour,
-            "options": [*map(str.upper, ALGORITHMS), *(f"Pinned: {r.name}" for r in self._pinned)],
-            "option": option,
-            "state": state_of(bench, run) if run and not outdated else "Press Race to run it",
-            "remarks": run.summary.get("remarks", []) if run else [],
-            "removable": len(self.shown) > FEWEST_COLUMNS,
-            "settings": self._form.spec(
-                None if run and run.kind not in ALGORITHMS else method, f"Column {number}: "
-            ),
-            "figures": [
-                (name, figures.get(name, figures["error"] if run and run.finished else "–"))
-                for name in names
-            ],
-        }
+        noisy = self._settings.method.has_noise_term
+        otherwise = figures["error"] if run and run.finished else "–"
+        names = ["error", *[truer] * noisy, "ranks", "iterations", "seconds"]
+        return {name: figures.get(name, otherwise) for name in names}
 
-    def _hear(self, message: Message) -> None:
-        columns, index = self.bench.controls.columns, int(message["column"])
-        if not 0 <= index < len(columns.listed):
-            return
-        if "remove" in message:
-            columns.remove(index)
-        elif "option" not in message:
-            self._form.hear(message, columns.listed[index])
-        elif (option := int(message["option"])) < len(ALGORITHMS):
-            columns.switch(index, ALGORITHMS[option])
-        elif option - len(ALGORITHMS) < len(self._pinned):
-            columns.give_to(index, self._pinned[option - len(ALGORITHMS)])
+    def _switch(self, chosen: str) -> None:
+        if chosen in ALGORITHMS:
+            self.bench.controls.columns.switch(self._index, chosen)
+        elif run := self.bench.runs.find(chosen):
+            self.bench.controls.columns.give_to(self._index, run)

@@ -1,68 +1,91 @@
 """The history of runs, as a table that is folded away."""
 
-from typing import Any
+from html import escape
 
-from spodapp.components import Component, Message
+import param
+
+from spodapp.glossary import named
 from spodapp.state.run import Run
+from spodapp.state.settings import in_words
+from spodapp.state.shown import frames_in_words
 from spodapp.state.workbench import Workbench
-from spodapp.views.settings import in_words
+from spodapp.views.layout import column, row
 from spodapp.views.status import number, state_of
 from spodapp.views.view import View
+from spodapp.views.widgets import button, fill, mark, text_box, toggle
+from spodapp.views.words import words
 from spodcore.plot import method_colour
 from spodcore.support import plain
 
 _FIGURES = ("Error", "Against clean", "Ranks", "Frames alone", "POD's error", "Iterations", "Time")
-_COLUMNS = [
-    {"title": "Settings", "words": True},
-    *({"title": title} for title in _FIGURES),
-    {"title": "State", "words": True},
-]
+_ICONS = {"Load": "download", "Pin": "push_pin", "Delete": "delete"}
 
 
 class HistoryView(View):
+    unfolded = param.Boolean(**named("History"))
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._open = False
-        self.layout = Component("run_table", self.act(self._edit))
+        self._rows: dict[Run, RunView] = {}
+        self._toggle, self._table = toggle(self.param.unfolded), column(name="runs")
+        self._titles = words(_cells(["Settings", *_FIGURES, "State"], "titles"))
+        self.layout = column(self._toggle, self._table)
+        bench.on_change(self, ["unfolded"])
 
     def draw(self) -> None:
-        runs = [run for run in self.bench.runs if not run.passing]
-        rows = [self._row(run) for run in runs if self._open]
-        self.layout.draw(count=len(runs), columns=_COLUMNS, rows=rows)
+        runs = [run for run in self.bench.runs if not run.passing][::-1]
+        self._toggle.label = f"History: {len(runs)} run{'s' * (len(runs) != 1)}"
+        listed = runs if self.unfolded else []
+        self._rows = {run: self._rows.get(run) or RunView(self.bench, run) for run in listed}
+        for line in self._rows.values():
+            line.draw()
+        fill(self._table, [self._titles] * self.unfolded + [v.layout for v in self._rows.values()])
 
-    def _row(self, run: Run) -> dict[str, Any]:
-        here = run.dataset.recipe == self.bench.dataset.recipe
+
+class RunView(View):
+    title = param.String(**named("Name of the run"))
+
+    def __init__(self, bench: Workbench, run: Run) -> None:
+        super().__init__(bench)
+        self._run, self._cells = run, words()
+        actions = {
+            "Load": lambda: bench.load(run),
+            "Pin": lambda: bench.runs.change(run, pinned=not run.pinned),
+            "Delete": lambda: bench.delete(run) if run in bench.runs else None,
+        }
+        self._buttons = {
+            word: button(word, self.act(action), "icon quiet", _ICONS[word], width=24)
+            for word, action in actions.items()
+        }
+        name = text_box(self.param.title, look="bare tiny name", width=100)
+        colour = {"--accent": method_colour(run.kind)}
+        self.layout = row(
+            name, self._cells, *self._buttons.values(), name="line run", styles=colour
+        )
+        self.on_change("title", lambda text: bench.runs.change(run, name=text))
+
+    def draw(self) -> None:
+        bench, run = self.bench, self._run
+        here = run.dataset.recipe == bench.dataset.recipe
         settings = f"{run.kind.upper()}: {in_words(run.method)}"
         if not here:
             settings = f"On {run.dataset.title[:60]}. {settings}"
-        elif run.formulas != self.bench.controls.formulas:
-            settings += f"; frames {' | '.join(formula[:24] for formula in run.formulas)}"
-        state = state_of(self.bench, run)
+        elif run.formulas != bench.controls.formulas:
+            settings += f"; frames {frames_in_words(run)}"
+        state = state_of(bench, run)
         if remarks := run.summary.get("remarks"):
             state += f"; {len(remarks)} remark{'s' * (len(remarks) > 1)}"
-        return {
-            "id": run.id,
-            "name": run.name,
-            "colour": method_colour(run.kind),
-            "current": run is self.bench.runs.current,
-            "faint": not here,
-            "pinned": run.pinned,
-            "cells": [settings, *_figures(run), state],
-        }
+        self.title = run.name
+        self._cells.object = _cells([settings, *_figures(run), state], "quiet" * (not here))
+        for word, made in self._buttons.items():
+            made.label = f"{'Unpin' if word == 'Pin' and run.pinned else word} {run.name}"
+        mark(self._buttons["Pin"], "quiet", not run.pinned)
+        mark(self.layout, "current", run is bench.runs.current)
 
-    def _edit(self, message: Message) -> None:
-        self._open = bool(message.get("open", self._open))
-        bench, action = self.bench, message.get("action")
-        if (run := bench.runs.find(message.get("id"))) is None:
-            return
-        if action == "load":
-            bench.load(run)
-        elif action == "delete":
-            bench.delete(run)
-        elif action == "pin":
-            bench.runs.change(run, pinned=not run.pinned)
-        else:
-            bench.runs.change(run, name=message.get("name", ""))
+
+def _cells(texts: list[str], look: str) -> str:
+    spans = "".join(f"<span>{escape(text)}</span>" for text in texts)
+    return f'<div class="cells {look}">{spans}</div>'
 
 
 def _figures(run: Run) -> list[str]:

@@ -2,16 +2,12 @@
 
 from spodapp.state import fields
 from spodapp.state.fields import frame_name
+from spodapp.state.shown import Shown, residual_limit
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    Select,
-)
-from spodapp.views.plots.pictures import Curve, Field, Picture, Pictures, Profile
+from spodapp.views.plots.pictures import Field, Picture, Pictures, Profile, curve
 from spodapp.views.plots.terms import Terms
-from spodapp.views.style import GREY
-from spodapp.views.tabs.compare_heads import Shown
-from spodapp.views.view import View, setter
-from spodcore.plot import frame_colour
+from spodapp.views.view import View
+from spodcore.plot import GREY, frame_colour
 
 
 class ComparePicturesView(View):
@@ -19,31 +15,20 @@ class ComparePicturesView(View):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.shown: list[Shown] = []
-        self._minus: int | None = None
         self.profile = Profile("compared profile", bench)
         self._pictures = Pictures("compared pictures", "Pictures", bench)
         self._last: list[tuple[object, Terms | None]] = []
         self.layout = self._pictures.pane
 
-    @property
-    def chooser(self) -> Select:
-        """Of a column that is subtracted from the others."""
-        columns = {f"column {n + 1}": n for n in range(len(self.shown))}
-        options = {"nothing": None} | columns
-        return Select("Subtract", options, self._minus, setter(self, "_minus"), width=110)
-
-    def draw(self) -> None:
-        dataset = self.bench.dataset
-        self._minus = self._minus if self._minus in range(len(self.shown)) else None
-        terms = self._terms()
+    def show(self, shown: list[Shown]) -> None:
+        dataset, minus, terms = self.bench.dataset, self.scene.subtract - 1, self._terms(shown)
         known = [each for each in terms if each]
         frames = max((len(each.result.frames) for each in known), default=1)
         noisy = any(each.noise for each in known)
-        base = None if self._minus is None else terms[self._minus]
+        base = None if minus < 0 else terms[minus]
         groups = [
             _differences(each, base, frames, noisy)
-            if each and base and place != self._minus
+            if each and base and place != minus
             else _pictures(each, frames, noisy)
             for place, each in enumerate(terms)
         ]
@@ -51,25 +36,25 @@ class ComparePicturesView(View):
         self._pictures.show(
             groups,
             self.bench.scale,
-            max((each.residual_limit(self.bench.section) for each in known), default=None),
+            residual_limit(self.bench, [each.result for each in known]),
             residual_name="residual, Δ" if base else "residual",
             cursor=flat,
         )
         self.profile.pane.visible = flat
-        curves = [Curve(Field(fields.of_data(dataset), ["data"]), "data", GREY, 5.0, 0.45)]
-        for each, shown in zip(terms, self.shown, strict=True):
-            curves += (
-                [Curve(each.sum, shown.column.algorithm.upper(), shown.colour, 1.5)] if each else []
-            )
+        curves = [
+            curve(Field(fields.of_data(dataset), ["data"]), "data", GREY, width=2.5, alpha=0.45)
+        ]
+        for each, own in zip(terms, shown, strict=True):
+            curves += [curve(each.sum, own.caption, own.colour, width=0.75)] if each else []
         self.profile.show(curves, self.bench.scale)
 
-    def _terms(self) -> list[Terms | None]:
+    def _terms(self, shown: list[Shown]) -> list[Terms | None]:
         """Until a column's new run has something to show, its last pictures stay."""
-        last, terms = self._last, []
-        for column, run, _, recalled in self.shown:
+        last, columns, terms = self._last, self.bench.controls.columns, []
+        for column, own in zip(columns, shown, strict=True):
             before = next((each for owner, each in last if owner is column), None)
-            terms.append(recalled or Terms.of(run) or (before if run and run.active else None))
-        self._last = [(shown.column, each) for shown, each in zip(self.shown, terms, strict=True)]
+            terms.append(Terms.of(own) or (before if own.run and own.run.active else None))
+        self._last = list(zip(columns, terms, strict=True))
         return terms
 
 

@@ -1,21 +1,18 @@
 """The Data tab: what was read and guessed, and the frames drawn over it."""
 
-from functools import partial
 from html import escape
+from typing import Any
 
 from spodapp.glossary import in_page_words
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    Button,
-    Form,
-)
-from spodapp.views.layout import column, grid
+from spodapp.views.layout import column, grid, row
 from spodapp.views.status import background_work
 from spodapp.views.tabs.data_frames import FrameToolsView
 from spodapp.views.tabs.data_options import OptionFormView
 from spodapp.views.tabs.data_paths import PathsView
 from spodapp.views.uploads import drop_zone
 from spodapp.views.view import View
+from spodapp.views.widgets import Buttons, button
 from spodapp.views.words import boxed, heading, quiet, words
 from spodcore import AmbiguousError
 from spodcore.data import Snapshots
@@ -31,7 +28,10 @@ class DataView(View):
         self._title, self._notes = words(min_height=62), words(margin=(10, 0, 0, 0))
         self._paths, self._tools = PathsView(bench), FrameToolsView(bench)
         self._form = OptionFormView(bench)
-        self._question, self._answers = words(), Form(self, margin=(10, 0))
+        self._question, self._options = words(), dict[str, dict[str, Any]]()
+        self._answers = Buttons(row(), self.act(self._answer))
+        stay = button("Stay with the data in use", self.act(bench.source.cancel), "plain")
+        self._asking = column(self._question, self._answers.layout, stay, gap=10)
         most = describe_bytes(limits.UPLOAD.value)
         files = drop_zone(
             self, f"Drop snapshots, a problem file or a saved result here (up to {most})", tall=True
@@ -41,7 +41,7 @@ class DataView(View):
         )
         self._options_heading = heading("Options")
         self._in_use = column(self._paths.layout, self._tools.layout)
-        main = column(self._title, self._question, self._answers.pane, self._in_use)
+        main = column(self._title, self._asking, self._in_use)
         side = column(
             files, self._more_files, self._options_heading, self._form.layout, self._notes, gap=6
         )
@@ -74,17 +74,18 @@ class DataView(View):
         """Say why the new files were not read, and offer the answers if it is a question."""
         source = self.bench.source
         error = source.refused[1] if source.refused else None
-        self._question.visible = self._answers.pane.visible = error is not None
+        self._asking.visible, self._options = error is not None, {}
         self._question.object = boxed(in_page_words(error or ""), bad=True)
-        answers = []
         if isinstance(error, AmbiguousError):
             for choice in error.choices[:_MOST_CHOICES]:
-                settle = partial(self.bench.set_data_options, {error.option: choice})
-                answers.append(Button(f"{in_page_words(error.option)}: {choice}", settle))
+                self._options[f"{in_page_words(error.option)}: {choice}"] = {error.option: choice}
             if error.option == "variable" and 1 < len(error.choices) <= _MOST_CHOICES:
-                join = partial(self.bench.set_data_options, {"variable": list(error.choices)})
-                answers.append(Button("Join them all", join))
-        self._answers.show(answers, [Button("Stay with the data in use", source.cancel, "plain")])
+                self._options["Join them all"] = {"variable": list(error.choices)}
+        self._answers.show(list(self._options))
+
+    def _answer(self, place: int) -> None:
+        for options in list(self._options.values())[place : place + 1]:
+            self.bench.set_data_options(options)
 
 
 def _facts(data: Snapshots) -> list[str]:

@@ -1,18 +1,16 @@
 """Frames from a table, and examples of the frames that can be typed."""
 
 from html import escape
+from typing import Any
 
 import numpy as np
+import param
 
+from spodapp.glossary import named
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    Button,
-    Form,
-    Select,
-    Switch,
-)
-from spodapp.views.layout import column
-from spodapp.views.view import View, setter
+from spodapp.views.layout import column, row
+from spodapp.views.view import View
+from spodapp.views.widgets import button, checkbox, offer, select
 from spodapp.views.words import words
 
 _LINE_EXAMPLES = {"0.5*t": "steady", "0.25*cos(7*pi*t)": "any formula in t", "0": "still"}
@@ -26,45 +24,43 @@ _EXAMPLES = _LINE_EXAMPLES, _PLANE_EXAMPLES, {"x=2t; y=-t; z=sin(t)": "translati
 
 
 class FrameToolsView(View):
+    table: Any = param.Selector(**named("Shift table"))
+    along: Any = param.Selector(**named("Along"))
+    in_cells = param.Boolean(**named("In cells"))
+    opposite = param.Boolean(**named("Opposite sign"))
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._table, self._along, self._cells, self._opposite = "", "x", False, False
-        self._form, self._examples = Form(self), words()
-        self.layout = column(self._form.pane, self._examples, gap=8, margin=(8, 0, 0, 0))
+        self._tools, self._examples = row(), words()
+        self.layout = column(self._tools, self._examples, gap=8, margin=(8, 0, 0, 0))
 
     def draw(self) -> None:
-        dataset = self.bench.dataset
-        flat, tables = dataset.data.y is None, dataset.problem.tables
-        usable = {
-            name: name
-            for name, table in tables.items()
-            if np.ndim(table) == 1 or dataset.recipe.uploads
-        }
-        self._table = self._table if self._table in usable else next(iter(usable), "")
-        axes = {axis.name: axis.name for axis in dataset.data.axes}
-        self._along = axes.get(self._along, "x")
-        along = Select("Along", axes, self._along, setter(self, "_along"), width=70)
-        controls = [
-            Select("Shift table", usable, self._table, setter(self, "_table"), width=170),
-            None if flat else along,
-            Switch("In cells", self._cells, setter(self, "_cells")),
-            Switch("Opposite sign", self._opposite, setter(self, "_opposite")),
-            Button("Add as frame", self._add),
-        ]
-        self._form.show(controls if usable else [])
-        examples = _EXAMPLES[len(dataset.data.axes) - 1]
+        if not self.stale("all", dataset := self.bench.dataset):
+            return
+        tables, axes = dataset.problem.tables, [axis.name for axis in dataset.data.axes]
+        usable = [name for name in tables if np.ndim(tables[name]) == 1 or dataset.recipe.uploads]
+        self._tools.visible = bool(usable)
+        if usable:
+            offer(self.param.table, usable, self.table if self.table in usable else usable[0])
+            offer(self.param.along, axes, self.along if self.along in axes else "x")
+            self._tools.objects = self._tools.objects or [
+                select(self.param.table, width=170),
+                select(self.param.along, width=70),
+                checkbox(self.param.in_cells),
+                checkbox(self.param.opposite),
+                button("Add as frame", self.act(self._add)),
+            ]
+            self._tools.objects[1].visible = len(axes) > 1
         spans = (
-            f"<span><code>{escape(text)}</code> {what}</span>" for text, what in examples.items()
+            f"<span><code>{escape(text)}</code> {what}</span>"
+            for text, what in _EXAMPLES[len(axes) - 1].items()
         )
         self._examples.object = (
             f'<div class="line quiet"><span>Frames to type:</span>{"".join(spans)}</div>'
         )
 
     def _add(self) -> None:
-        flat = self.bench.dataset.data.y is None
-        axis = "x" if flat else self._along
-        text = "-" * self._opposite + self._table + f"*d{axis}" * self._cells
+        text = "-" * self.opposite + self.table + f"*d{self.along}" * self.in_cells
+        text = text if self.bench.dataset.data.y is None else f"{self.along}={text}"
         formulas = self.bench.controls.formulas
-        self.bench.set_formulas(
-            [*formulas * (formulas != ("0",)), text if flat else f"{axis}={text}"]
-        )
+        self.bench.set_formulas([*formulas * (formulas != ("0",)), text])

@@ -1,21 +1,17 @@
 """The options of the data: a built-in case's own, or those on how files are read."""
 
-from functools import partial
 from typing import Any
 
+import param
+
+from spodapp.glossary import named
 from spodapp.state.workbench import Workbench
 from spodapp.store.case_options import CASE_OPTIONS, default_of
 from spodapp.store.recipe import Recipe
-from spodapp.views.form import (
-    Choice,
-    Control,
-    Form,
-    Select,
-    Text,
-    typed_number,
-)
 from spodapp.views.layout import column
-from spodapp.views.view import View, setter
+from spodapp.views.number_box import typed_number
+from spodapp.views.view import View
+from spodapp.views.widgets import choice, fill, mark, offer, select, text_box
 from spodapp.views.words import quiet, words
 from spodcore.io import ReadOptions
 from spodcore.io.options import TYPED_OPTIONS
@@ -56,35 +52,75 @@ _CHOICES: dict[str, dict[str, Any]] = {
 }
 
 
+class OptionView(View):
+    """One option, typed or chosen. Text that is refused stays until the data changes."""
+
+    text = param.String()
+    chosen: Any = param.Selector()
+
+    def __init__(self, bench: Workbench, name: str) -> None:
+        super().__init__(bench)
+        self._name, self._choices, self.layout = name, dict[str, Any](), None
+        self.on_change("text", self._type)
+        self.on_change("chosen", lambda label: bench.set_data_options({name: self._choices[label]}))
+
+    def show(self, value: Any, choices: dict[str, Any] | None, guessed: bool = False) -> None:
+        parameter = self.param.text if choices is None else self.param.chosen
+        if self.layout is None:
+            parameter.label = _label(self._name)
+            self.layout = (text_box if choices is None else select)(parameter, look="wide")
+        parameter.label = _label(self._name) + " (guessed)" * guessed
+        if choices is not None:
+            self._choices = choices
+            offer(parameter, list(choices), next(k for k in choices if choices[k] == value))
+            return
+        text = _as_typed(self._name, value)
+        if self.stale("text", self.bench.source.recipe, text):
+            self.text = text
+        mark(self.layout, "refused", self.text != text)
+
+    def _type(self, text: str) -> None:
+        name, recipe, value = self._name, self.bench.source.recipe, None
+        if recipe and recipe.case:
+            value = typed_number(text, _label(name))
+            value = int(value) if name == "seed" and value.is_integer() else value
+        elif text.strip():
+            value = TYPED_OPTIONS[name].parse(text.strip(), _label(name))
+            ReadOptions.from_dict({name: value})
+        self.bench.set_data_options({name: value})
+        self.stale("text")
+
+
 class OptionFormView(View):
+    group: Any = param.Selector(objects=list(_GROUPS), **named("Options"))
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._group, self._form, self._hint = "Field", Form(self, stretched=True), words()
-        self.layout = column(self._form.pane, self._hint, gap=10)
+        self._options: dict[str, OptionView] = {}
+        self._groups, self._boxes, self._hint = (
+            choice(self.param.group, look="wide"),
+            column(name="pairs"),
+            words(),
+        )
+        self.layout = column(self._groups, self._boxes, self._hint, gap=10)
+        bench.on_change(self, ["group"])
 
     def draw(self) -> None:
         dataset, recipe = self.bench.dataset, self.bench.source.recipe
         if recipe is None:
             return
-        if readable := not recipe.case and (recipe != dataset.recipe or bool(dataset.arrays)):
-            controls = [self._reading(name, recipe) for name in _GROUPS[self._group]]
-        else:
-            controls = [self._of_case(name, recipe) for name in CASE_OPTIONS.get(recipe.case, ())]
-        otherwise = "" if controls else "This data has no options."
-        self._hint.object = quiet(_HINTS[self._group] if readable else otherwise)
-        groups = Choice("Options", {g: g for g in _GROUPS}, self._group, setter(self, "_group"))
-        pairs = (controls[i : i + 2] for i in range(0, len(controls), 2))
-        self._form.show([groups] * readable, *pairs, version=recipe)
+        readable = not recipe.case and (recipe != dataset.recipe or bool(dataset.arrays))
+        names = _GROUPS[self.group] if readable else CASE_OPTIONS.get(recipe.case, ())
+        for name in names:
+            if name not in self._options:
+                self._options[name] = OptionView(self.bench, name)
+            self._options[name].show(*(self._reading if readable else _of_case)(name, recipe))
+        fill(self._boxes, [self._options[name].layout for name in names])
+        otherwise = "" if names else "This data has no options."
+        self._hint.object = quiet(_HINTS[self.group] if readable else otherwise)
+        self._groups.visible = readable
 
-    def _of_case(self, name: str, recipe: Recipe) -> Control:
-        offered = CASE_OPTIONS[recipe.case][name]
-        value = recipe.options.get(name, default_of(recipe.case, name))
-        if not isinstance(offered, tuple):
-            return Text(_label(name), f"{value:g}", partial(self._type_number, name))
-        named = _YES_OR_NO if isinstance(offered[0], bool) else {each: each for each in offered}
-        return Select(_label(name), named, value, partial(self._choose, name))
-
-    def _reading(self, name: str, recipe: Recipe) -> Control:
+    def _reading(self, name: str, recipe: Recipe) -> tuple[Any, ...]:
         dataset = self.bench.dataset
         same_files = recipe.same_source(dataset.recipe)
         guesses, arrays = (dataset.guesses, dataset.arrays) if same_files else ({}, {})
@@ -104,25 +140,18 @@ class OptionFormView(View):
                 f"only in {', '.join(s)}": [a in s for a in "xyz"] for s in sets
             }
         given = name in recipe.options or (same_files and name in dataset.source.options.to_dict())
-        label = _label(name) + " (guessed)" * (value not in (None, []) and not given)
-        if choices is None:
-            return Text(label, _as_typed(name, value), partial(self._type, name))
-        known = {} if value is None or value in choices.values() else {str(value): value}
-        return Select(label, {"–": None, **choices, **known}, value, partial(self._choose, name))
+        if choices is not None:
+            known = {} if value is None or value in choices.values() else {str(value): value}
+            choices = {"–": None, **choices, **known}
+        return value, choices, value not in (None, []) and not given
 
-    def _choose(self, name: str, value: Any) -> None:
-        self.bench.set_data_options({name: value})
 
-    def _type_number(self, name: str, text: str) -> None:
-        value = typed_number(text, _label(name))
-        self.bench.set_data_options(
-            {name: int(value) if name == "seed" and value.is_integer() else value}
-        )
-
-    def _type(self, name: str, text: str) -> None:
-        value = TYPED_OPTIONS[name].parse(text.strip(), _label(name)) if text.strip() else None
-        ReadOptions.from_dict({name: value})
-        self.bench.set_data_options({name: value})
+def _of_case(name: str, recipe: Recipe) -> tuple[Any, ...]:
+    offered = CASE_OPTIONS[recipe.case][name]
+    value = recipe.options.get(name, default_of(recipe.case, name))
+    if not isinstance(offered, tuple):
+        return value, None
+    return value, _YES_OR_NO if isinstance(offered[0], bool) else {each: each for each in offered}
 
 
 def _joinings(arrays: dict[str, list[int]], used: list[str]) -> dict[str, str]:

@@ -1,24 +1,21 @@
 """The data with the frames' paths over it, and a preview of how the chosen frame sees it."""
 
 import numpy as np
+import panel as pn
+import param
 
 from spodapp.components import Component, Message
+from spodapp.glossary import named
 from spodapp.state import drawing, fields
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    GAP,
-    Button,
-    Form,
-    Select,
-    Switch,
-)
-from spodapp.views.layout import grid
+from spodapp.views.layout import grid, row
 from spodapp.views.plots.pictures import Field, Picture, Pictures
 from spodapp.views.plots.section_bar import SectionBar
 from spodapp.views.plots.terms import seen_from
-from spodapp.views.view import View, setter
+from spodapp.views.view import View
+from spodapp.views.widgets import button, checkbox, select
 from spodapp.views.words import quiet, words
-from spodcore.plot import frame_colour, pieces
+from spodcore.plot import frame_colour, tracks_of
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Transform
@@ -30,9 +27,18 @@ _DRAWING_2D = "Click on the structure, move on in time, and click on it again."
 
 
 class PathsView(View):
+    editing = param.Boolean(**named("Edit points"))
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._tools, self._chosen, self._editing = Form(self, margin=(8, 0, 4, 0)), 0, False
+        self._frame, self._edit = (
+            select(self.scene.param.preview, width=140),
+            checkbox(self.param.editing),
+        )
+        self._draw = button("Draw a new path", self.act(self._new_path), icon="gesture")
+        refine = self.act(lambda: bench.find_shifts(refine=True))
+        self._refine = button("Refine paths", refine)
+        bench.on_change(self, ["editing"])
         self._pictures, self._hint = (
             Pictures("data", "Paths", bench, self.act(self._edited)),
             words(),
@@ -43,7 +49,9 @@ class PathsView(View):
         self._section = SectionBar(bench, Component("time_bar"))
         self.layout = grid(
             "paths",
-            tools=self._tools.pane,
+            tools=row(
+                self._frame, self._edit, pn.HSpacer(), self._draw, self._refine, margin=(8, 0, 4, 0)
+            ),
             hint=self._hint,
             pictures=self._pictures.pane,
             time=self._section.layout,
@@ -55,46 +63,39 @@ class PathsView(View):
         data, formulas = dataset.data, bench.controls.formulas
         # A click on a plane cannot place a point in a volume.
         drawable = data.z is None
-        editing = self._editing and drawable
+        editing = self.editing and drawable
         if bench.search and bench.search.job.preview:
             formulas = bench.search.job.preview.formulas
-        k = self._chosen = min(self._chosen, len(formulas) - 1)
+        scene = self.scene
+        scene.preview = min(scene.preview, len(formulas))
+        k = scene.preview - 1
         drawn = _DRAWING_1D if data.y is None else _DRAWING_2D
         self._hint.object = quiet(drawn if editing else _LOOKING)
         if self.stale("data", dataset):
             self._starts = {}
         if (starts := bench.derived.starting_places(dataset, formulas)) is not None:
             self._starts = dict(zip(formulas, starts, strict=True))
-        if self.stale("all", dataset, formulas, k, editing, starts is None):
+        if self.stale(
+            "all", dataset, formulas, k, editing, starts is None, scene.section, scene.time
+        ):
             self._frames = [parse_frame(text, data, dataset.problem.tables) for text in formulas]
             self._draw_pictures(k, editing)
-        frames = {f"Frame {index + 1}": index for index in range(len(formulas))}
-        drawn_all = all(map(translates, self._frames)) and not (editing and "0" in formulas)
-        self._tools.show(
-            [
-                Select("Preview and edit", frames, k, setter(self, "_chosen"), width=140),
-                Switch("Edit points", editing, setter(self, "_editing")) if drawable else None,
-                GAP,
-                Button("Draw a new path", self._new_path, icon="gesture") if drawable else None,
-                Button(
-                    "Refine paths", lambda: bench.find_shifts(refine=True), disabled=not drawn_all
-                ),
-            ]
+        self._frame.options = {f"Frame {number}": number for number in range(1, len(formulas) + 1)}
+        self._edit.visible = self._draw.visible = drawable
+        self._refine.disabled = not all(map(translates, self._frames)) or (
+            editing and "0" in formulas
         )
 
     def _draw_pictures(self, k: int, editing: bool) -> None:
-        dataset, frame = self.bench.dataset, self._frames[k]
-        data, section, paths = dataset.data, self.bench.section, []
-        along = [data.axes.index(axis) for axis in section.axes_in(data)]
+        dataset, frame, time = self.bench.dataset, self._frames[k], self.scene.time
+        data, section, paths = dataset.data, self.scene.section, []
         for index, each in enumerate(self._frames):
-            positions = drawing.positions_of(each, data, self._start_of(each))
-            if positions is not None and (each.text.strip() != "0" or not editing):
-                x, y = pieces([positions[i] for i in along], section.blank(data))
-                width = 3 if index == k else 1.5
+            if each.text.strip() != "0" or not editing:
+                x, y = tracks_of(each, data, self._start_of(each), time, section)
+                width = 3 if index == k and translates(each) else 1.5
                 paths.append({"x": x, "y": y, "colour": frame_colour(index), "width": width})
         handles = [self._handles(frame, along) for along in range(len(data.axes))]
-        # The preview is placed where the drawn part is, since the rest of a path may go anywhere.
-        anchor = int(np.abs(data.t - handles[0][0, 0]).argmin()) if len(handles[0]) else None
+        anchor = drawing.anchor_of(frame, data, time)
         given = Field(fields.of_data(dataset), ["data"])
         seen = seen_from(given, frame, data, anchored=True)
         seen = seen or Field(fields.seen_from(dataset, frame, anchor), ["data"])
@@ -114,7 +115,7 @@ class PathsView(View):
         return drawing.handles_of(frame, self.bench.dataset.data, self._start_of(frame), along)
 
     def _edited(self, message: Message) -> None:
-        data, frame = self.bench.dataset.data, self._frames[self._chosen]
+        data, frame = self.bench.dataset.data, self._frames[self.scene.preview - 1]
         if data.y is None:
             points = np.array(message["points"], float).reshape(-1, 2)[:, ::-1]
             self._replace(drawing.path_through(points, self._handles(frame), data))
@@ -123,9 +124,9 @@ class PathsView(View):
             self._replace(drawing.path_with(frame, data, self._start_of(frame), moment, place))
 
     def _replace(self, text: str) -> None:
-        formulas = list(self.bench.controls.formulas)
-        if formulas[self._chosen : self._chosen + 1] not in ([], [text]):
-            formulas[self._chosen] = text
+        formulas, k = list(self.bench.controls.formulas), self.scene.preview - 1
+        if formulas[k : k + 1] not in ([], [text]):
+            formulas[k] = text
             self.bench.set_formulas(formulas)
 
     def _new_path(self) -> None:
@@ -133,4 +134,5 @@ class PathsView(View):
         formulas = self.bench.controls.formulas
         if formulas != ("0",):
             self.bench.controls.set_formulas([*formulas, "0"])
-        self._chosen, self._editing = len(self.bench.controls.formulas) - 1, True
+        self._frame.options = self.scene.param.preview.get_range()
+        self.scene.preview, self.editing = len(self.bench.controls.formulas), True

@@ -3,12 +3,13 @@
 from functools import partial
 
 from spodapp.lessons import Lesson
+from spodapp.state.course import Course
 from spodapp.state.lesson_list import all_lessons
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import Button, Control, Form, Note
 from spodapp.views.layout import column
 from spodapp.views.view import View
-from spodapp.views.words import boxed, words
+from spodapp.views.widgets import button
+from spodapp.views.words import boxed, quiet, words
 
 _WELCOME = """<h2>Lessons</h2><p class="prose">Each takes five to ten minutes, and opens beside the
 live plots. You predict what will happen, try it, and see why. New to the shifted POD? Take the
@@ -16,23 +17,25 @@ first three in order.</p>"""
 
 
 class LearnView(View):
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: Workbench, course: Course) -> None:
         super().__init__(bench)
-        self._list, self._faults = Form(self), words()
-        self.layout = column(words(_WELCOME), self._list.pane, self._faults, gap=10, max_width=760)
+        self._course, self._list, self._faults = course, column(), words()
+        self.layout = column(words(_WELCOME), self._list, self._faults, gap=10, max_width=760)
 
     def draw(self) -> None:
-        found, rows = all_lessons(), list[list[Control]]()
-        lessons = [lesson for lesson in found if isinstance(lesson, Lesson)]
-        for number, lesson in enumerate(lessons, 1):
-            ticks = self.bench.course.ticks(lesson)
-            start = partial(self.bench.course.open, lesson.name)
-            icon = "check_circle" if all(ticks) else "play_circle"
-            progress = f"{sum(ticks)} of {len(ticks)} steps done."
-            rows.append([Button(f"{number}. {lesson.title}", start, "title", icon)])
-            rows.append([Note(f"{lesson.summary} {progress}")])
-        self._list.show(*rows)
+        found = all_lessons()
         faults = (fault for fault in found if not isinstance(fault, Lesson))
         self._faults.object = "".join(
             boxed(f"A lesson is left out. {each}", bad=True) for each in faults
         )
+        lessons = [(each, self._course.ticks(each)) for each in found if isinstance(each, Lesson)]
+        if not self.stale("list", lessons):
+            return
+        parts = []
+        for number, (lesson, ticks) in enumerate(lessons, 1):
+            start = self.act(partial(self._course.open, lesson.name))
+            icon = "check_circle" if all(ticks) else "play_circle"
+            about = f"{lesson.summary} {sum(ticks)} of {len(ticks)} steps done."
+            title = button(f"{number}. {lesson.title}", start, "plain wordy title", icon)
+            parts += [title, words(quiet(about), margin=(0, 0, 12, 33))]
+        self._list.objects = parts

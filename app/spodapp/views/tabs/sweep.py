@@ -1,197 +1,120 @@
 """The Sweep tab: how error and ranks depend on one or two parameters."""
 
-import math
-from collections.abc import Sequence
-from functools import partial
+import time
 
-import numpy as np
-
-from spodapp.components import Message
 from spodapp.glossary import in_page_words
+from spodapp.state import figures
 from spodapp.state.algorithms import PROXIMAL
-from spodapp.state.ranges import SYMBOLS, useful_range
-from spodapp.state.sweep import Sweep
+from spodapp.state.settings import WEIGHTS, label_of
+from spodapp.state.sweep import Range, Sweep
 from spodapp.state.workbench import Workbench
-from spodapp.views.form import (
-    Button,
-    Control,
-    Form,
-    Select,
-    Text,
-    typed_number,
-)
-from spodapp.views.layout import column, grid
-from spodapp.views.plots.chart import Chart, Line
-from spodapp.views.plots.heat_map import HeatMap
+from spodapp.views.layout import grid, row
+from spodapp.views.number_box import number_box
+from spodapp.views.plots.figure import FigurePane
 from spodapp.views.status import number
-from spodapp.views.style import GREY, INK
-from spodapp.views.view import View, setter
-from spodapp.views.words import boxed, key, progress, quiet, words
-from spodcore import InputError
-from spodcore.plot import frame_colour, method_colour
+from spodapp.views.view import View
+from spodapp.views.widgets import button, offer, select
+from spodapp.views.words import boxed, progress, quiet, words
 from spodcore.solvers import setting_names
-from spodcore.support import Array, number as positive_number, plain, whole_number
+from spodcore.support import plain
 
 _NONE = "nothing"
-_CLEAN = "Error against the clean field"
-_HINT = "Click to load this run"
+# While a sweep runs, its figure may take this share of the server's time, for all visitors.
+_DRAWING_SHARE = 0.15
 _INTRODUCTION = (
     "A sweep runs {} once for each value, with the sidebar's frames and other settings. "
     "The plots fill in as the runs end, and a click on a point loads it."
 )
+_OUTDATED = (
+    "This sweep is of the earlier frames {}. A click on a point runs its settings with the "
+    "frames that you have now."
+)
 
 
-class _Range:
-    """One parameter with its logarithmic range."""
+class RangeView(View):
+    def __init__(self, bench: Workbench, label: str, count: int) -> None:
+        super().__init__(bench)
+        self.range = Range(count=count)
+        own = self.range.param
+        own.setting.label = label
+        self._boxes = [number_box(bench, each, width=80) for each in (own.low, own.high, own.count)]
+        self.parts = [select(own.setting, width=110), *self._boxes]
+        bench.on_change(self.range, ["setting", "low", "high", "count"])
 
-    def __init__(self, label: str, default: str, points: int) -> None:
-        self._label, self._default, self.name = label, default, default
-        self._texts = {"From": "", "To": "", "Points": str(points)}
-        self._filled_for: object = None
-
-    def controls(self, bench: Workbench, options: dict[str, str]) -> list[Control]:
-        name = self.name = self.name if self.name in options.values() else self._default
-        chooser = Select(self._label, options, name, setter(self, "name"), width=110)
-        if name == _NONE:
-            return [chooser]
-        algorithm, texts = bench.controls.algorithm, self._texts
-        if self._filled_for != (filled_for := (name, algorithm, bench.dataset)):
-            self._filled_for = filled_for
-            low, high = useful_range(name, algorithm, bench.dataset)
-            value = np.ravel(getattr(bench.controls.method(), name))[0] or math.sqrt(low * high)
-            texts["From"], texts["To"] = (f"{value * factor:.2g}" for factor in (1 / 30, 30))
-        boxes = (
-            Text(n, text, partial(texts.__setitem__, n), width=80) for n, text in texts.items()
-        )
-        return [chooser, *boxes]
-
-    def values(self) -> list[float]:
-        low, high, count = (typed_number(text, label) for label, text in self._texts.items())
-        if positive_number(low, "From", positive=True) >= positive_number(high, "To"):
-            raise InputError(f"A range must rise, but this one goes from {low:g} to {high:g}.")
-        count = min(whole_number(count, "Points", least=2), 10_000)
-        return [float(f"{value:.4g}") for value in np.geomspace(low, high, count)]
+    def show(self, settings: list[str]) -> None:
+        """The range starts around the value in use."""
+        chosen = self.range.setting if self.range.setting in settings else settings[0]
+        offer(self.range.param.setting, {label_of(name): name for name in settings}, chosen)
+        for box in self._boxes:
+            box.visible = chosen != _NONE
+        method, dataset = self.bench.controls.method(), self.bench.dataset
+        if self.stale("range", chosen, method.name, dataset) and chosen != _NONE:
+            self.range.centre_on(method, dataset)
 
 
 class SweepView(View):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._first, self._second = _Range("Vary", "lam", 9), _Range("and", _NONE, 6)
-        self._tools = Form(self)
-        self._state, self._key = words(margin=(10, 0)), words()
-        load = self.act(self._load)
-        self._error = Chart("swept error", "Swept error", ("log", "log"), load, _HINT)
-        self._ranks = Chart("swept ranks", "Swept ranks", ("log", "rank"), load, _HINT)
-        self._front = Chart("swept front", "Swept error", ("count", "log"), load, _HINT)
-        self._maps = (
-            HeatMap("error map", "Swept error", "log", load),
-            HeatMap("rank map", "Swept ranks", "count", load),
-        )
-        self.layout = grid(
-            "sweep",
-            tools=self._tools.pane,
-            state=self._state,
-            left=column(self._error.pane, self._maps[0].pane, sizing_mode="stretch_both"),
-            right=column(self._ranks.pane, self._maps[1].pane, sizing_mode="stretch_both"),
-            key=self._key,
-            front=self._front.pane,
-        )
+        self._first, self._second = RangeView(bench, "Vary", 9), RangeView(bench, "and", 6)
+        start = button("Start sweep", self.act(self._begin), "filled", "play_arrow")
+        self._cancel = button("Cancel", self.act(bench.cancel_sweep))
+        self._tools = row(*self._first.parts, *self._second.parts, start, self._cancel)
+        self._state, self._next_drawing = words(margin=(10, 0, 4, 0)), 0.0
+        terms = {"error": "Swept error", "ranks": "Swept ranks", "front": "Swept error"}
+        load = self.act(bench.load_point)
+        self._panes = {
+            name: FigurePane(f"swept {name}", term, load) for name, term in terms.items()
+        }
+        areas = {name: pane.layout for name, pane in self._panes.items()}
+        self.layout = grid("sweep", tools=self._tools, state=self._state, **areas)
 
     def draw(self) -> None:
-        sweep = self.bench.sweep
-        self._tools.show(self._controls() if self.bench.controls.algorithm in PROXIMAL else [])
+        bench, sweep, algorithm = self.bench, self.bench.sweep, self.bench.controls.algorithm
+        self._tools.visible = algorithm in PROXIMAL
+        if algorithm in PROXIMAL:
+            self._first.show(own := [name for name in WEIGHTS if name in setting_names(algorithm)])
+            self._second.show([_NONE, *(name for name in own if name != self._first.range.setting)])
+        self._cancel.disabled = not (sweep and sweep.active)
         self._state.object = self._describe(sweep)
-        varied = len(sweep.ranges) if sweep else 0
-        self._front.pane.visible = self._key.visible = varied > 0
-        self._error.pane.visible = self._ranks.pane.visible = varied == 1
-        self._maps[0].pane.visible = self._maps[1].pane.visible = varied == 2
-        if sweep and self.stale("plots", sweep, sweep.revision):
-            self._draw_plots(sweep)
-
-    def _controls(self) -> list[Control]:
-        bench, own = self.bench, setting_names(self.bench.controls.algorithm)
-        names = {symbol: name for name, symbol in SYMBOLS.items() if name in own}
-        first = self._first.controls(bench, names)
-        others = {symbol: name for symbol, name in names.items() if name != self._first.name}
-        return [
-            *first,
-            *self._second.controls(bench, {_NONE: _NONE, **others}),
-            Button("Start sweep", self._begin, "filled", "play_arrow"),
-            Button("Cancel", bench.cancel_sweep, disabled=not (bench.sweep and bench.sweep.active)),
-        ]
+        for pane in self._panes.values():
+            pane.layout.visible = bool(sweep and sweep.ended)
+        began = time.monotonic()
+        if self.stale("sweep", sweep):
+            self._next_drawing = began
+        if not (sweep and sweep.ended) or (sweep.active and began < self._next_drawing):
+            return
+        if self.stale("figure", sweep, len(sweep.ended), sweep.point_of(bench.runs.current)):
+            panels = figures.sweep(bench).drawn(bench.dataset.problem)
+            for pane, panel in zip(self._panes.values(), panels, strict=True):
+                pane.show(panel)
+            spent = (time.monotonic() - began) * bench.jobs.waiting_visitors()
+            self._next_drawing = began + spent / _DRAWING_SHARE
 
     def _describe(self, sweep: Sweep | None) -> str:
-        algorithm, run = self.bench.controls.algorithm, self.bench.runs.current
-        if algorithm not in PROXIMAL:
-            return boxed(f"{algorithm.upper()} has no λ or μ. Choose JFB, BFB or ALM to sweep.")
+        controls, run = self.bench.controls, self.bench.runs.current
+        if controls.algorithm not in PROXIMAL:
+            name = controls.algorithm.upper()
+            return boxed(f"{name} has no λ or μ. Choose JFB, BFB or ALM to sweep.")
         if sweep is None:
-            return boxed(_INTRODUCTION.format(algorithm.upper()))
-        done, count = sum(bool(point.summary) for point in sweep.points), len(sweep.points)
+            return boxed(_INTRODUCTION.format(controls.algorithm.upper()))
+        done, count = len(sweep.ended), len(sweep.points)
         failures = [point.failure for point in sweep.points if point.failure]
         text = f"{sweep.algorithm.upper()} on {sweep.dataset.title}: {done} of {count} runs done"
+        outdated = ""
+        if sweep.formulas != controls.formulas:
+            outdated = boxed(_OUTDATED.format(" | ".join(sweep.formulas)[:80]), bad=True)
         if sweep.active:
-            return progress(text, (done + len(failures)) / count)
+            return progress(text, (done + len(failures)) / count) + outdated
         if failures:
             return boxed(f"{text}; {len(failures)} failed. {in_page_words(failures[0])}", bad=True)
         text += "." if done == count else ", then cancelled."
-        if run and run.finished and any(point.method == run.method for point in sweep.points):
-            error, ranks = number(run.summary["error"]), plain(run.summary["ranks"])
-            text += f" Loaded as {run.name}: error {error}, ranks {ranks}."
-        return quiet(f"{text} Click a point to load its run.")
-
-    def _draw_plots(self, sweep: Sweep) -> None:
-        """A run without modes is set apart, since with a noise term it has next to no error."""
-        summaries, colour = (
-            [point.summary for point in sweep.points],
-            method_colour(sweep.algorithm),
-        )
-        errors, clean = (
-            np.array([summary.get(name) for summary in summaries], float)
-            for name in ("error", "clean_error")
-        )
-        blank = [math.nan] * len(sweep.formulas)
-        ranks = np.array([summary.get("ranks", blank) for summary in summaries], float)
-        total = ranks.sum(axis=1)
-        known, empty = sweep.dataset.problem.clean is not None, total == 0
-        title, judged = (_CLEAN, clean) if known else ("Relative error", errors)
-
-        def dots(
-            x: Array | Sequence[float], y: Array, colour: str, label: str, width: float = 2
-        ) -> list[Line]:
-            filled = Line(x, np.where(empty, np.nan, y), colour, label, width=width, dots=True)
-            hollow = Line(x, np.where(empty, y, np.nan), GREY, "no mode kept", width=0, dots=True)
-            return [filled, *[hollow] * bool(empty.any())]
-
-        self._front.show(
-            f"{title}, by total rank", "total rank", dots(total, judged, colour, "", 0)
-        )
-        lines: list[Line] = []
-        if len(sweep.ranges) == 2:
-            axes = {SYMBOLS[name]: values for name, values in sweep.ranges.items()}
-            self._maps[0].show(title, axes, judged, empty)
-            self._maps[1].show("Total rank", axes, total, empty)
-        else:
-            ((name, x),) = sweep.ranges.items()
-            lines = dots(x, errors, colour, "error")
-            if known and not np.allclose(clean, errors, equal_nan=True):
-                lines += dots(x, clean, INK, _CLEAN.lower())
-            self._error.show("Relative error", SYMBOLS[name], lines)
-            by_frame = [
-                Line(x, rank, frame_colour(k), f"frame {k + 1}", dots=True)
-                for k, rank in enumerate(ranks.T)
-            ]
-            self._ranks.show("Rank of each frame", SYMBOLS[name], by_frame)
-            lines += by_frame
-        self._key.object = key({line.label: line.entry for line in lines}.values())
+        if run and run.finished and sweep.point_of(run):
+            clean, ranks = run.summary["clean_error"], plain(run.summary["ranks"])
+            error = f"error {number(run.summary['error'])}"
+            error = error if clean is None else f"error against the clean field {number(clean)}"
+            text += f" Loaded as {run.name}: {error}, ranks {ranks}."
+        return quiet(text + " Click a point to load its run." * (not outdated)) + outdated
 
     def _begin(self) -> None:
-        chosen = [part for part in (self._first, self._second) if part.name != _NONE]
-        self.bench.start_sweep({part.name: part.values() for part in chosen})
-
-    def _load(self, click: Message) -> None:
-        bench, sweep, index = self.bench, self.bench.sweep, click["index"]
-        if sweep is not None and index in range(len(sweep.points)):
-            bench.controls.set_formulas(sweep.formulas)
-            bench.controls.adopt(sweep.points[index].method)
-            bench.controls.choose(sweep.algorithm)
-            bench.run()
+        chosen = (view.range for view in (self._first, self._second))
+        self.bench.start_sweep({r.setting: r.values() for r in chosen if r.setting != _NONE})

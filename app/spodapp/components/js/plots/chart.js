@@ -1,4 +1,4 @@
-// Lines that the server gives. A click sends its {x}, and the {index} of a dot that is near.
+// Lines that the server gives. A click sends its {x}.
 import { follow } from "../spec.js"
 import { Lines } from "./lines.js"
 import { Surface } from "./surface.js"
@@ -7,9 +7,7 @@ export function render({ model }) {
   const chart = new Lines()
   const surface = new Surface(model, chart)
   chart.click = (point) => {
-    if (!chart.spec?.hint || !chart.frame.holds(point)) return
-    const dot = chart.nearest(point, chart.spec.lines.filter((line) => line.dots))
-    model.send_msg({ x: chart.frame.x.value(point.x), index: dot?.index ?? null })
+    if (chart.spec?.hint && chart.frame.holds(point)) model.send_msg({ x: chart.frame.x.value(point.x) })
   }
   follow(model, (spec) => {
     chart.show(spec)

@@ -6,6 +6,8 @@ const LEVELS = 256
 // Words are signed, so that the browser keeps them as integers.
 const MISSING = 0xff988f8a | 0
 export const BAR_WIDTH = 62
+// As in the library's `Look.palette`.
+const [BEYOND, RIPPLE] = [[64, 176, 255], 0.01]
 
 const palettes = new WeakMap()
 
@@ -40,20 +42,37 @@ export class Colours {
     return value === value ? this.palette[level >= LEVELS ? LEVELS - 1 : level > 0 ? level | 0 : 0] : MISSING
   }
 
+  /** For a frame, which may go past the neutral end of a one-sided scale. `reach` notes how far. */
+  opened({ low, high, offset, signed }) {
+    if (signed) return this
+    const [end, sign] = offset - low <= high - offset ? [this.low, -1] : [this.high, 1]
+    const own = Object.assign(Object.create(this), { reach: 0, sign })
+    const neutral = [0, 8, 16].map((shift) => (this.word(end) >> shift) & 255)
+    own.word = (value) => {
+      const past = (sign * (value - end)) / (this.high - this.low) - RIPPLE
+      if (!(past > 0)) return this.word(value)
+      own.reach = Math.max(own.reach, Math.min(past, 1))
+      const mixed = (i) => neutral[i] + Math.sqrt(Math.min(past, 1)) * (BEYOND[i] - neutral[i])
+      return (255 << 24) | (mixed(2) << 16) | (mixed(1) << 8) | mixed(0)
+    }
+    return own
+  }
+
   css(value) {
     const word = this.word(value)
     return `rgb(${word & 255} ${(word >> 8) & 255} ${(word >> 16) & 255})`
   }
 
-  /** With `kind` "log", the values of these colours are powers of ten. */
-  paintBar(surface, title, left, top, height, kind = "linear") {
+  paintBar(surface, title, left, top, height) {
+    // In quarters, so that the bar does not flicker while the pictures play.
+    const more = (this.reach > RIPPLE ? Math.ceil(4 * this.reach) / 4 : 0) * (this.high - this.low)
+    const [low, high] = this.sign > 0 ? [this.low, this.high + more] : [this.low - more, this.high]
     const gradient = surface.context.createLinearGradient(0, top + height, 0, top)
-    for (let i = 0; i <= 32; i++) gradient.addColorStop(i / 32, this.css(this.low + ((this.high - this.low) * i) / 32))
+    for (let i = 0; i <= 32; i++) gradient.addColorStop(i / 32, this.css(low + ((high - low) * i) / 32))
     surface.context.fillStyle = gradient
     surface.context.fillRect(left, top, 10, height)
     surface.text(title, left, top - 11, { align: "left", most: BAR_WIDTH - 4 })
-    const ends = [this.low, this.high].map((end) => (kind === "log" ? 10 ** end : end))
-    const axis = new Axis(kind, ends, [top + height, top])
+    const axis = new Axis("linear", [low, high], [top + height, top])
     for (const [value, label] of axis.ticks(20)) {
       const y = Math.round(axis.pixel(value)) + 0.5
       surface.stroke([left + 10, left + 13], [y, y], { colour: "muted" })

@@ -30,7 +30,6 @@ function spanOf(source, moment) {
     return { t: strided(0, t.length - 1, most.t), x: strided(0, x.size - 1, most.x), y: [0, 1, 1] }
   }
   const plane = { x: strided(0, x.size - 1, PLANE), y: strided(0, y.size - 1, PLANE) }
-  if (source.still) return { t: [0, 1, 1], ...plane }
   const length = source.lasting ? Math.min(Math.floor(BLOCK_VALUES / (plane.x[2] * plane.y[2])), MOST_BLOCK_SNAPSHOTS) : 1
   const first = moment - (moment % length)
   return { t: [first, 1, Math.min(length, t.length - first)], ...plane }
@@ -140,7 +139,7 @@ export class Feed {
   }
 
   async fetchAhead() {
-    if (this.reading || !this.spec.ahead) return
+    if (this.reading) return
     this.reading = true
     for (let next; (next = this.nextMissing()); ) {
       const began = performance.now()

@@ -51,9 +51,9 @@ export class Lines {
   }
 
   /** The point of the lines that is next to a pixel, if any is near. */
-  nearest(point, lines = this.spec?.lines ?? []) {
+  nearest(point) {
     let best = null
-    for (const line of this.frame ? lines : []) {
+    for (const line of this.frame ? this.spec.lines : []) {
       line.x.forEach((x, index) => {
         const distance = Math.hypot(this.frame.x.pixel(x) - point.x, this.frame.y.pixel(line.y[index]) - point.y)
         if (distance <= (best?.distance ?? REACH_PIXELS)) best = { line, index, distance }

@@ -1,7 +1,7 @@
 // Where pictures of one size go: in groups side by side, and in rows within each group.
 import { BAR_WIDTH } from "./colours.js"
 
-// The heads of Compare's columns keep to these too: see .columns in components.css.
+// The heads of Compare's columns keep to these too: see .heads in layout.css.
 const [LEFT_AXIS, GROUP_GAP] = [44, 14]
 const [BOTTOM_AXIS, TITLE, GAP] = [32, 22, 8]
 // Where nothing fixes the shape of a picture, it is no more oblong than this.

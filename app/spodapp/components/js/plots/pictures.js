@@ -48,11 +48,12 @@ class Pictures {
     const aspect = viewing.grid.y && (upward[1] - upward[0]) / (across[1] - across[0])
     const { boxes, bars } = arrange(groups.map((group) => group.length), surface, aspect)
     const colours = { field: Colours.of(scale), residual: residual && Colours.of(residual, "Blue–red") }
+    colours.frame = colours.field.opened(scale)
     this.cells = groups.flatMap((group, g) =>
       group.map((picture, i) => ({ picture, frame: new Frame(boxes[g][i], ["linear", across], ["linear", upward]) })),
     )
     for (const { picture, frame } of this.cells) {
-      if (picture.field) this.paintField(picture, frame, picture.kind === "residual" ? colours.residual : colours.field)
+      if (picture.field) this.paintField(picture, frame, colours[picture.kind] ?? colours.field)
       const title = frame.width < 90 ? picture.title.replace(/, rank.*/, "") : picture.title
       surface.text(title, frame.left, frame.top - 10, { align: "left", size: frame.width < 130 ? 11.5 : 13, colour: picture.colour, most: frame.width + 4 })
       frame.paintAxes(surface, { across: frame.last ? viewing.grid.x.name : undefined, upward: frame.first ? (viewing.grid.y?.name ?? "t") : undefined })
@@ -63,7 +64,7 @@ class Pictures {
     }
     if (this.cells.length) surface.clipped(this.cells[0].frame, () => this.editing.paint(this.cells[0].frame), 6)
     const height = colours.residual ? (bars.height - 30) / 2 : bars.height
-    colours.field.paintBar(surface, colours.residual ? "field" : "", bars.left, bars.top, height)
+    colours.frame.paintBar(surface, colours.residual ? "field" : "", bars.left, bars.top, height)
     colours.residual?.paintBar(surface, residual.name, bars.left, bars.top + height + 30, height)
     surface.name(this.feed.spec, this.cells.map(({ picture }) => picture.title).join("; "))
     surface.canvas.dataset.snapshot = this.feed.snapshot

@@ -1,0 +1,76 @@
+"""What one page has: its data, controls, runs and scene. The `Workbench` adds the actions."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+
+import param
+
+from spodapp.glossary import in_page_words, named
+from spodapp.jobs.job import Ticket
+from spodapp.services import Services
+from spodapp.state.columns import Column
+from spodapp.state.controls import Controls
+from spodapp.state.derived import Derived
+from spodapp.state.launcher import Launcher
+from spodapp.state.polling import JobPoller
+from spodapp.state.run import Run
+from spodapp.state.run_list import RunList
+from spodapp.state.scene import Scene
+from spodapp.state.source import DataSource
+from spodapp.store.dataset import Dataset
+from spodcore import InputError
+from spodcore.plot import Scale
+
+
+class Setup(param.Parameterized):
+    notice = param.String(doc="The latest message for the user.")
+    live = param.Boolean(True, **named("Run on change"))
+    slow = param.Boolean(False, **named("Slow motion"))
+
+    def __init__(self, services: Services, token: str) -> None:
+        super().__init__()
+        self.config, self.visitor = services.config, services.store.visitor(token)
+        self.jobs = JobPoller(services.scheduler, self.visitor.name)
+        self.source = DataSource(self.visitor, self.jobs)
+        self.controls, self.scene = Controls(), Scene()
+        self.runs = RunList(self.visitor, self.config, self.on_disk, lambda: self.compared)
+        self.launcher = Launcher(self.runs, self.jobs, self.config)
+        self.derived = Derived(self.jobs)
+        self.search: Ticket | None = None
+        self._writes: list[Future[object]] = []
+
+    @property
+    def dataset(self) -> Dataset:
+        assert self.source.dataset is not None
+        return self.source.dataset
+
+    @property
+    def scale(self) -> Scale:
+        return self.dataset.scale_in(self.scene.section)
+
+    @property
+    def comparing(self) -> bool:
+        return self.scene.tab == "Compare"
+
+    @property
+    def compared(self) -> list[Run | None]:
+        return [self.run_in(column) for column in self.controls.columns]
+
+    @property
+    def on_show(self) -> list[Run | None]:
+        return self.compared if self.comparing else [self.runs.current]
+
+    def run_in(self, column: Column) -> Run | None:
+        run = column.run or self.runs.find(column.pinned)
+        return run and self.runs.equal_to(run)
+
+    def finished_run(self, purpose: str) -> Run:
+        if (run := self.runs.current) is None or not run.finished:
+            raise InputError(f"There is no finished run to {purpose}. Let one end, or stop it.")
+        return run
+
+    def notify(self, message: object) -> None:
+        self.notice = in_page_words(message)
+
+    def on_disk(self, work: Callable[[], object]) -> None:
+        self._writes.append(self.visitor.later(work))
