@@ -13,6 +13,7 @@ player: the pictures a second that a lone visitor's player shows.
 pages:  memory while 100 pages are opened and closed.
 
 With --beside, another checkout's benchmark runs first, in this environment, and ratios follow.
+The variable TIMED_VISITS sets how many pages are timed, alone and in class; by default 5.
 """
 
 import argparse
@@ -45,7 +46,7 @@ from tests.browser.dashboard import launch
 from tests.browser.server import SPOD, Server
 
 _STUDENTS, _ARRIVAL_SECONDS = 30, 30
-_TIMED_VISITS = 5
+_TIMED_VISITS = int(os.environ.get("TIMED_VISITS", 5))
 _TUNINGS, _SCRUBS, _SCRUB_PAUSE, _THINKING = 3, 10, 0.2, 3.0
 _CHECKED = 30
 # Longer than the server keeps a closed page.
@@ -56,6 +57,7 @@ _PATIENTLY = f"""
 from benchmarks import classroom
 from playwright.sync_api import expect
 expect.set_options(timeout={_PATIENCE_MILLISECONDS})
+classroom._TIMED_VISITS = {_TIMED_VISITS}
 classroom.main()
 """
 _MEDIANS = re.compile(r"  (.+): median (\d+) ms alone, (\d+) ms in class")

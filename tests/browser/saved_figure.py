@@ -29,6 +29,14 @@ def _tick_value(tick):
     return float(found[0]) if (found := re.search(_NUMBER, text)) else None
 
 
+def _centre(mark):
+    """Many markers are copies of one shape, and a lone one is an outline."""
+    if mark.get("x"):
+        return float(mark.get("x")), float(mark.get("y"))
+    outline = np.array(re.findall(_NUMBER, mark.get("d")), float).reshape(-1, 2)
+    return (outline.min(axis=0) + outline.max(axis=0)) / 2
+
+
 class Panel:
     def __init__(self, axes):
         self._axes = axes
@@ -57,15 +65,9 @@ class Panel:
         """Of each set of markers that can be seen."""
         found = []
         for group in _groups(self._axes, "PathCollection"):
-            marks = [
-                each
-                for each in group.iterfind(".//{*}use")
-                if "opacity: 0;" not in f"{each.get('style')};"
-            ]
-            if marks:
-                found.append(
-                    self._valued(np.array([(m.get("x"), m.get("y")) for m in marks], float), log)
-                )
+            marks = [*group.iterfind(".//{*}use")] or group.findall("{*}path")
+            seen = [_centre(mark) for mark in marks if "opacity: 0;" not in f"{mark.get('style')};"]
+            found += [self._valued(np.array(seen), log)] if seen else []
         return found
 
     def _valued(self, places, log):

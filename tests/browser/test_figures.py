@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from tests.browser.saved_figure import panels_of
+from tests.browser.server import wait_until
 from tests.browser.test_compare import ended
 
 pytestmark = pytest.mark.browser
@@ -163,16 +164,16 @@ def test_modes_are_saved_as_chosen_and_as_cut(dashboard, saved):
 
 @pytest.mark.slow
 def test_a_cancelled_sweep_is_saved_with_the_clean_error_and_its_gaps(dashboard, saved, tmp_path):
-    page = dashboard.open("data=sine-noise&tab=decompose").finished().page
+    page = dashboard.open("data=sine-noise&alm.max_iter=70").finished().page
     dashboard.tab("Sweep")
     dashboard.pick("Vary", "μ/μ₀")
     dashboard.pick("and", "λ noise")
     dashboard.press("Start sweep")
-    expect(page.get_by_text(re.compile(r": ([89]|\d\d) of 54 runs done"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r": ([6-9]|\d\d) of 54 runs done"))).to_be_visible()
     dashboard.press("Cancel")
     done = int(re.search(r"(\d+) of 54", page.get_by_text("then cancelled").inner_text())[1])
     figure = dashboard.bokeh("swept error")
-    assert len(figure.marked("not run")[0]) == 54 - done
+    wait_until(lambda: len(figure.marked("not run")[0]) == 54 - done)
     errors, ranks, front = saved("Sweep")
     assert errors.title == "Error against the clean field" and "not run" in errors.legend
     for panel, name, log in ((errors, "swept error", True), (ranks, "swept ranks", False)):
@@ -181,8 +182,8 @@ def test_a_cancelled_sweep_is_saved_with_the_clean_error_and_its_gaps(dashboard,
         closeness = {"rel": 0.05} if log else {"abs": (high - low) / 50}
         assert values == approx(cells, nan_ok=True, **closeness)
     dots = dashboard.bokeh("swept front").layers()[0]
-    known = np.isfinite(np.array(dots["relative_error"], float))
-    assert front.dots("y")[0][1] == approx(np.array(dots["relative_error"])[known], rel=2e-3)
+    known = np.isfinite(np.array(dots["relative error"], float))
+    assert front.dots("y")[0][1] == approx(np.array(dots["relative error"])[known], rel=2e-3)
     table = dashboard.export("Table of the sweep", tmp_path, "Save figure").read_text("utf-8-sig")
     assert (
         sum(row["stop_reason"] != "not run" for row in csv.DictReader(table.splitlines())) == done

@@ -21,7 +21,8 @@ def test_a_click_on_a_sweep_loads_that_run(dashboard):
         dashboard.type(label, text)
     dashboard.press("Start sweep")
     expect(page.get_by_text("3 of 3 runs done")).to_be_visible()
-    errors = dashboard.bokeh("swept error").wait_for("plot.renderers.length === 5")
+    errors = dashboard.bokeh("swept error")
+    errors.wait_for("plot.below.at(-1).items.every(item => item.label.value !== 'not run')")
     error = errors.marked("BFB")[1][1]
     errors.click(3, error)
     expect(dashboard.box("λ")).to_have_value("3")
@@ -96,7 +97,7 @@ def test_save_load_and_the_script(dashboard, tmp_path):
 
 def test_the_view_comes_back_after_a_reload_and_through_a_link(dashboard, browser, server):
     page = dashboard.open("data=multilinear&method=bfb&lam=3").finished().page
-    dashboard.press("Refit")
+    dashboard.button("Refit").first.click()
     dashboard.finished("Refit 2").press("Co-moving")
     page.get_by_role("button", name="Toggle theme").click()
     dashboard.slide("Time", 150)

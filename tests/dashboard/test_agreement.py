@@ -22,7 +22,7 @@ from spodapp.views.tabs.sweep import SweepView
 from spodcore.export import write_gif
 from spodcore.plot import ON_DATA_GRID, Look
 
-QUICK = "data=crossing-waves&method=bfb&bfb.max_iter=12&jfb.max_iter=3&alm.max_iter=12"
+QUICK = "data=multilinear&method=bfb&lam=3&jfb.max_iter=3&alm.max_iter=12"
 
 
 def finished(visit, query=QUICK):
@@ -194,8 +194,9 @@ def test_an_earlier_iteration_and_a_cut_end_with_their_run_and_not_with_the_view
 def test_modes_gives_a_refit_one_error(visit):
     page = finished(visit, "data=multilinear&method=bfb&lam=3&run=refit&tab=modes")
     page.until(lambda: page.bench.derived.analysis(page.run))
-    above, below = re.findall(r"(\S+) +error|Error +(\S+)", text_of(ModesView(page.bench)))
-    assert float(above[0]) == float(below[1]) < 1e-9
+    text = text_of(ModesView(page.bench))
+    above, below = (re.search(form, text)[1] for form in (r"(\S+) +error ", r"Error +(\S+) +at"))
+    assert float(above) == float(below) < 1e-9
 
 
 @pytest.mark.slow

@@ -94,7 +94,7 @@ class Dial:
         self._symbol = "λ<sub>K+1</sub>" if self._name == "lam_noise" else parameter.label
         self._words, self._captioned = words(), not prefix
         label, bare = f"{prefix}{parameter.label} slider", {"styles": {"box-shadow": "none"}}
-        self._slider = pn.widgets.IntSlider(
+        self._slider: Any = pn.widgets.IntSlider(
             label=label, tooltips=False, **placed(parameter.label, "wide bare", **bare)
         )
         self._slider.param.watch(self._slid, ["value", "value_throttled"])

@@ -28,7 +28,7 @@ export function pointAt(names) {
 function nameWidgets() {
   const set = (element, name, value) => element && element[name] !== value && (element[name] = value)
   for (const { model, shadow_el: root } of Bokeh.index.all_views()) {
-    if (!String(model.css_classes).startsWith("term:")) continue
+    if (!String(model.css_classes).includes("term:")) continue
     const handle = root.querySelector("[role=slider]")
     set(handle, "ariaLabel", model.title)
     set(handle, "ariaValueText", model.tags[0])

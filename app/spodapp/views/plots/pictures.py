@@ -82,11 +82,7 @@ class _FieldPlot:
     def _show(self, **spec: Any) -> None:
         sources = [{"name": each.name, "lasting": each.lasting} for each in self._served[-1]]
         self.pane.draw(
-            name=self._name,
-            term=self._term,
-            grid=_grid_id(self._bench),
-            sources=sources,
-            **spec,
+            name=self._name, term=self._term, grid=_grid_id(self._bench), sources=sources, **spec
         )
 
 
