@@ -38,7 +38,6 @@ from spodapp.views.widgets import fill, mark
 from spodcore import SpodError
 
 _POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.1
-_FIRST_POLL_SECONDS = 0.03
 _DRAWINGS_PER_BEAT = 3
 # The parts of the scene that the browser changes by itself, by their names in viewing.js.
 _VIEWING = {"moment": "time", "map": "colours", "contrast": "contrast", "along": "along"}
@@ -141,7 +140,7 @@ class Page:
             return _SLOW_POLL_SECONDS
         # A new run's first point is wanted soon, and costs little until it comes.
         if (run := self._bench.runs.current) and run.ticket and run.history is None:
-            return _FIRST_POLL_SECONDS
+            return _POLL_SECONDS
         crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
         return max(_POLL_SECONDS, crowd)
 

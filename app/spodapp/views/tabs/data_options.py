@@ -88,6 +88,7 @@ class OptionView(View):
             value = TYPED_OPTIONS[name].parse(text.strip(), _label(name))
             ReadOptions.from_dict({name: value})
         self.bench.set_data_options({name: value})
+        # What was accepted is shown anew, also if it changed nothing.
         self.stale("text")
 
 

@@ -84,7 +84,8 @@ class DecomposeView(View):
     def _draw_curves(self, shown: Shown) -> None:
         run, previous = shown.run, self.bench.runs.previous
         is_pod = run is not None and run.kind == "pod"
-        if not is_pod and not self.stale("curves", shown[:4], run and run.revision, previous):
+        measuring = is_pod and self.bench.derived.pod_spectrum(self.bench.dataset) is None
+        if not self.stale("curves", shown[:4], run and run.revision, previous, measuring):
             return
         if charts := curves(self.bench, [shown]):
             left, right = charts
@@ -94,8 +95,6 @@ class DecomposeView(View):
             self._left.show(left, term, hint)
             self._right.show(right, right.title)
             self._dots = [line for line in left.lines if line.label == ON_DATA_GRID][-1:]
-        if is_pod:
-            self.stale("curves")
 
     def _clicked(self, at: Message) -> None:
         if (run := self.bench.runs.current) and run.kind == "pod":
