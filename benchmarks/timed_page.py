@@ -25,7 +25,7 @@ _NOTE_FIRST_PICTURE = """
 """
 _TUNE = """(box, [canvas, lam, name]) => {
     box.value = lam
-    box.dispatchEvent(new Event("change"))
+    for (const name of ["input", "change"]) box.dispatchEvent(new Event(name))
     box.dispatchEvent(new KeyboardEvent("keyup", {key: "Enter"}))
     return until(canvas, () => canvas.plot.spec.lines.at(-1)?.label === name)
 }"""

@@ -64,8 +64,12 @@ def test_the_controls_work_by_keyboard(dashboard):
     expect(dashboard.box("μ/μ₀")).to_be_hidden()
     dashboard.page.get_by_role("slider", name="λ slider").press("ArrowRight")
     expect(dashboard.box("λ")).to_have_value("0.35")
+    # Enter in a box that the server has filled changes nothing.
+    for label in ("λ", "Frame 1 moves by"):
+        dashboard.box(label).press("Enter")
     dashboard.button("Run").press("Enter")
     dashboard.finished("BFB 3")
+    expect(dashboard.box("Frame 1 moves by")).not_to_have_value("")
     dashboard.page.get_by_role("tab", name="Modes").press("Enter")
     dashboard.page.get_by_role("slider", name="Modes kept in frame 1").press("Home")
     expect(dashboard.page.get_by_text("keep 0 of frame 1")).to_be_visible()

@@ -5,7 +5,7 @@ A link names only data that every visitor has, and holds nothing that leads to a
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -18,6 +18,7 @@ from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
 from spodcore import InputError, SpodError, datasets
 from spodcore.io import list_problems
+from spodcore.result import Method
 from spodcore.solvers import changed_settings
 from spodcore.transforms.text import parse_frame
 
@@ -39,11 +40,9 @@ def encode(dataset: Dataset, controls: Controls) -> str:
     pairs += [("frame", formula) for formula in controls.formulas]
     pairs.append(("method", controls.algorithm))
     for name, method in controls.methods.items():
-        preset, settings = dataset.problem.presets.get(name), asdict(method)
+        preset = dataset.problem.presets.get(name)
         if name == controls.algorithm or method != preset:
-            # A link is laid over the preset, so it must also undo what the preset changes.
-            keys = changed_settings(method) | (changed_settings(preset) if preset else {})
-            pairs += [(f"{name}.{key}", as_text(settings[key])) for key in keys or ["max_iter"]]
+            pairs += _of_method(method, preset)
     query = urlencode(pairs + _of_columns(controls.columns), safe="*(),:")
     return query if len(query) <= _LONGEST else ""
 
@@ -99,6 +98,13 @@ def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
         if algorithm in ALGORITHMS or key in SHORT_KEYS:
             attempt(key, controls.tune, algorithm or None, **{setting: as_value(values[-1])})
     return problems
+
+
+@lru_cache(maxsize=256)
+def _of_method(method: Method, preset: Method | None) -> list[tuple[str, str]]:
+    """A link is laid over the preset, so it must also undo what the preset changes."""
+    keys = changed_settings(method) | (changed_settings(preset) if preset else {})
+    return [(f"{method.name}.{key}", as_text(getattr(method, key))) for key in keys or ["max_iter"]]
 
 
 def _of_columns(columns: Columns) -> list[tuple[str, str]]:

@@ -11,7 +11,7 @@ import param
 
 from spodapp.state.settings import ByFrame
 from spodapp.state.workbench import Workbench
-from spodapp.views.widgets import placed
+from spodapp.views.widgets import in_step, placed
 from spodcore import InputError
 from spodcore.support import number, whole_number
 
@@ -43,7 +43,7 @@ def number_box(
     show()
     owner.param.watch(show, name)
     box.param.watch(typed, "value")
-    return box
+    return in_step(box)
 
 
 def typed_number(text: str, what: str) -> float:

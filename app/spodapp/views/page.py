@@ -138,10 +138,10 @@ class Page:
             return None
         if self._bridge.beat - self._painted > 1:
             return _SLOW_POLL_SECONDS
+        crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
         # A new run's first point is wanted soon, and costs little until it comes.
         if (run := self._bench.runs.current) and run.ticket and run.history is None:
-            return _POLL_SECONDS
-        crowd = (self._bench.jobs.waiting_visitors() - 1) * _POLL_SECONDS_PER_VISITOR
+            return _POLL_SECONDS if crowd else _POLL_SECONDS / 3
         return max(_POLL_SECONDS, crowd)
 
     def _greet(self, event: object) -> None:

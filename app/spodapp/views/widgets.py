@@ -43,7 +43,14 @@ def toggle(parameter: Any, **given: Any) -> pn.widgets.Toggle:
 
 
 def text_box(parameter: Any, look: str = "wide", **given: Any) -> pn.widgets.TextInput:
-    return _made(pn.widgets.TextInput, parameter, look, **given)
+    return in_step(_made(pn.widgets.TextInput, parameter, look, **given))
+
+
+def in_step(box: pn.widgets.TextInput) -> pn.widgets.TextInput:
+    """Enter submits `value_input`, which would else be what was last typed, not what is shown."""
+    box.value_input = box.value
+    box.param.watch(lambda event: setattr(box, "value_input", box.value), "value")
+    return box
 
 
 def select(parameter: Any, **given: Any) -> pn.widgets.Select:
