@@ -41,6 +41,11 @@ function nameWidgets() {
 
 export function offerHelp(glossary) {
   setInterval(nameWidgets, NAMING_MILLISECONDS)
+  // Nor is the text beside such a checkbox its label.
+  addEventListener("click", (event) => {
+    const [source] = event.composedPath()
+    if (source.matches?.("[type=checkbox] + .bk-label")) source.previousSibling.click()
+  })
   const tooltip = document.body.appendChild(element(`<div role="tooltip" id="help" style="${STYLE}" hidden></div>`))
   const entries = new Map(Object.entries(glossary))
   let [shown, timer] = [null, null]
