@@ -1,7 +1,6 @@
 """One run of any method: a step at a time, with its history and the general stopping rules."""
 
 import math
-import time
 from collections.abc import Generator
 from functools import partial
 
@@ -16,6 +15,7 @@ from spodcore.solvers.fading import FadingWatch
 from spodcore.solvers.multiplier import AIM, scaled_multiplier
 from spodcore.solvers.split import Split
 from spodcore.support import LazyArray, Rows, own_threads
+from spodcore.support.compiling import working_clock
 from spodcore.support.machine import return_freed_memory
 from spodcore.tiles import NOISE, OutgrownError, Plan, Store
 
@@ -32,7 +32,7 @@ class Run:
         self._last: Result | None = None
 
     def steps(self) -> Generator[Progress, None, None]:
-        method, checkpoints, began = self._method, self._checkpoints, time.perf_counter()
+        method, checkpoints, began = self._method, self._checkpoints, working_clock()
         with own_threads():
             split = self._begun()
         steps, seconds = method._steps(split), self._records[-1].seconds if self._records else 0.0
@@ -54,7 +54,7 @@ class Run:
             elif reason is None and iteration == method.max_iter:
                 reason = "max_iter"
             # Only the time spent here counts, not the caller's between steps.
-            seconds += time.perf_counter() - began
+            seconds += working_clock() - began
             record = Record(split.error, objective, split.ranks, seconds)
             self._records.append(record)
             self._fading.note(split)
@@ -75,7 +75,7 @@ class Run:
                 raise
             if reason:
                 return
-            began = time.perf_counter()
+            began = working_clock()
 
     def _begun(self) -> Split:
         store = self._plan.opened()

@@ -6,7 +6,7 @@ from spodcore.support.checks import number, one_of, one_or_each, optional, switc
 from spodcore.support.lazy import LazyArray, Rows, glimpse, lazily, mapped, on_disk, read_blocks
 from spodcore.support.limits import Limit, byte_count
 from spodcore.support.machine import available_bytes, available_cores
-from spodcore.support.plain_text import describe_bytes, plain, raised
+from spodcore.support.plain_text import describe_bytes, describe_files, plain, raised
 from spodcore.support.progress_bar import progress_bar
 from spodcore.support.scratch import cache_folder
 from spodcore.support.stepwise import Answer, finish, relayed, timed
@@ -24,6 +24,7 @@ __all__ = [
     "byte_count",
     "cache_folder",
     "describe_bytes",
+    "describe_files",
     "each",
     "finish",
     "finite_floats",

@@ -1,5 +1,6 @@
 """Numbers and settings as people read them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -20,6 +21,11 @@ def describe_bytes(count: float) -> str:
             return f"{count:.3g} {unit}"
         count /= 1000
     return f"{count:.3g} TB"
+
+
+def describe_files(names: Sequence[str]) -> str:
+    """A series is known by its first file."""
+    return ", ".join(names) if len(names) < 3 else f"{len(names)} files: {names[0]}, …"
 
 
 def raised(number: int) -> str:

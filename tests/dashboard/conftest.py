@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from spodapp.config import Config
@@ -42,3 +43,15 @@ def visit(services):
     yield begin
     for each in visits:
         each.bench.close()
+
+
+@pytest.fixture(scope="session")
+def tiny_files(tmp_path_factory):
+    """Three files that take no time to decompose. The last has two fields, and so a question."""
+    folder, x, t = tmp_path_factory.mktemp("tiny"), np.arange(24.0), np.arange(10.0)
+    for number in range(3):
+        u = np.exp(-((x[:, None] - 6 - number - t) ** 2) / 4)
+        np.savez(
+            folder / f"{'abc'[number]}.npz", x=x, t=t, u=u, **({"v": -u} if number == 2 else {})
+        )
+    return sorted(folder.iterdir())

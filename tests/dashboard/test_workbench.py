@@ -136,18 +136,6 @@ def test_an_ambiguous_upload_waits_for_the_answer_and_more_files_can_join(visit,
     assert page.run.result.frames[0].transform.x == approx(page.bench.dataset.data.t)
 
 
-def test_data_that_nothing_needs_leaves_the_disk(visit, pulses):
-    page = visit().upload(pulses)
-    run = page.run
-    page.do(page.bench.open, Recipe("crossing-waves")).settle()
-    assert len(list(page.bench.visitor.folder.glob("uploads/*"))) == 1
-    page.do(page.bench.delete, run).settle()
-    assert not [
-        *page.bench.visitor.folder.glob("uploads/*"),
-        *page.bench.visitor.folder.glob("data/*"),
-    ]
-
-
 def test_every_export_is_delivered_and_a_problem_file_comes_back_in(visit, pulses, tmp_path):
     page, files = visit().upload(pulses), {}
     page.do(page.bench.set_formulas, ["t", "-t/2"]).do(page.bench.tune, max_iter=7).settle()

@@ -45,7 +45,7 @@ class Visit:
     def upload(self, *paths, adding=False):
         source = self.bench.source
         with self.bench.reporting():
-            source.begin_upload([(path.name, path.stat().st_size) for path in paths])
+            self.bench.begin_upload([(path.name, path.stat().st_size) for path in paths])
             for index, path in enumerate(paths):
                 source.receive(index, path.read_bytes())
             source.end_upload(adding, self.bench.on_new_data)

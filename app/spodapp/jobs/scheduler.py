@@ -71,10 +71,11 @@ class Scheduler:
         memory: int = 0,
         pace: float = 0.0,
         background: bool = False,
+        anew: bool = False,
     ) -> Ticket:
         job = Job(task, dataset, memory, pace)
         with self._changed:
-            if job.key in self._kept:
+            if job.key in self._kept and not anew:
                 self._kept.move_to_end(job.key)
                 return Ticket(self._kept[job.key][0], visitor)
             job = self._jobs.setdefault(job.key, job)

@@ -71,12 +71,10 @@ def check_keys(query: link.Query, also: Sequence[str]) -> None:
 
 def _way_to(run: Run, bench: Workbench) -> str:
     """How the controls give this run: "plain", "refit" or "auto". Empty if they do not."""
-    controls = bench.controls
-    method = controls.methods.get(controls.algorithm)
-    if run.cut_short or (run.formulas != controls.formulas and controls.algorithm != "pod"):
+    if run.cut_short or not (bench.controls.gives(run) or run.method is None):
         return ""
     if run.automatic is not None:
         return "auto"
     if run.earlier:
-        return "refit" if run.earlier == (method,) and method else ""
-    return "plain" if (run.kind, run.method) == (controls.algorithm, method) else ""
+        return "refit" if run.earlier == (bench.controls.method(),) else ""
+    return "plain"

@@ -22,7 +22,7 @@ class Column:
 
     Attributes:
         pinned: the id of a pinned run that has taken the column.
-        run: what the column shows.
+        run: what the column shows; until the page has looked it up, `left_with` has its id.
     """
 
     algorithm: str
@@ -30,6 +30,7 @@ class Column:
     own: Method | None = None
     pinned: str = ""
     run: Run | None = field(default=None, compare=False, repr=False)
+    left_with: str = field(default="", compare=False, repr=False)
 
 
 @dataclass
@@ -64,6 +65,7 @@ class Columns:
                 "shares": column.shares,
                 "own": column.own and changed_settings(column.own),
                 "pinned": column.pinned,
+                "left_with": column.run.id if column.run else column.left_with,
             }
             for column in self
         ]

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spodapp.state.algorithms import ALGORITHMS, checked, default_method, for_frames, tuned
 from spodapp.state.columns import LINKED_ALGORITHMS, LINKED_SETTINGS, Column, Columns
-from spodcore import InputError, Problem
+from spodapp.state.run import Run
+from spodcore import InputError, Problem, Snapshots
 from spodcore.result import Method
 from spodcore.solvers import changed_settings, make_method
 from spodcore.support import one_of
@@ -63,6 +64,20 @@ class Controls:
         name = name or self.algorithm
         return self.methods.get(name) or default_method(name)
 
+    def gives(self, run: Run) -> bool:
+        """Whether the run, or the one that it refits, has these frames and settings."""
+        first, own = run.earlier[0] if run.earlier else run.method, self.methods.get(self.algorithm)
+        if run.formulas != self.formulas and self.algorithm != "pod":
+            return False
+        if first is None or (run.automatic is not None and not run.earlier):
+            # An automatic run, or its refit, that has not told what it suggested.
+            return self.algorithm == "bfb"
+        if run.earlier and own and type(own) is type(first):
+            # A run that was stopped is repeated by a lower limit.
+            limit: dict[str, Any] = {"max_iter": min(own.max_iter, getattr(first, "max_iter", 0))}
+            own = replace(own, **limit)
+        return first == own
+
     def carry_over(self, typed: "Controls", earlier: Problem, problem: Problem) -> None:
         """Keep what the user changed on another reading of the same data, as far as it fits."""
         with suppress(InputError):
@@ -74,6 +89,11 @@ class Controls:
             with suppress(InputError):
                 if name not in typed.suggested and method != earlier.presets.get(name):
                     self.adopt(method)
+        for column, old in zip(self.columns, typed.columns, strict=True):
+            column.shares, column.own = (
+                old.shares,
+                old.own and for_frames(old.own, len(self.formulas)),
+            )
 
     def choose(self, algorithm: str) -> None:
         self.algorithm = one_of(algorithm, "The algorithm", ALGORITHMS)
@@ -87,12 +107,34 @@ class Controls:
     def tune(self, algorithm: str | None = None, /, **settings: Any) -> None:
         self.adopt(tuned(self.method(algorithm), settings))
 
+    def switch_noise_on(self, data: Snapshots) -> None:
+        """ALM at the paper's weight, in place of a refit's noise term, which has none."""
+        self.choose("alm")
+        self.tune(lam=1.0, lam_noise=float(f"{max(len(data.t), data.snapshot_size) ** -0.5:.3g}"))
+
     def tune_column(self, column: Column, /, **settings: Any) -> None:
         if column.shares:
             self.tune(column.algorithm, **settings)
             return
         method = for_frames(column.own or self.method(column.algorithm), len(self.formulas))
         column.own, column.pinned = checked(tuned(method, settings), len(self.formulas)), ""
+
+    def remove_column(self, index: int) -> None:
+        self.columns.remove(index)
+        self._hand_over()
+
+    def switch_column(self, index: int, algorithm: str) -> None:
+        self.columns.switch(index, algorithm)
+        self._hand_over()
+
+    def _hand_over(self) -> None:
+        """Once an algorithm's first column has gone, the next one's settings are the sidebar's."""
+        for column in self.columns:
+            is_first = not any(c.shares and c.algorithm == column.algorithm for c in self.columns)
+            if is_first and not column.pinned:
+                own, column.shares, column.own = column.own, True, None
+                if own is not None:
+                    self.adopt(own)
 
     def align_columns(self) -> None:
         """Link JFB and BFB, and give each further column of an algorithm a copy of its settings."""

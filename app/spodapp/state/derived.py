@@ -5,12 +5,12 @@ from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.protocol import Task
-from spodapp.jobs.tasks import Analyse, PlacePaths, PodSpectrum, Recall, Solve
+from spodapp.jobs.tasks import Analyse, Measure, PlacePaths, PodSpectrum, Recall, Solve
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.store.dataset import Dataset
 from spodcore.plot import Analysis
-from spodcore.result import DetachedResult, Result
+from spodcore.result import DetachedResult, Result, Verdict
 from spodcore.solvers import POD, estimate_memory
 from spodcore.support import Array
 
@@ -25,6 +25,16 @@ class Derived:
     def analysis(self, run: Run) -> Analysis | None:
         assert run.result is not None
         return self._answer("analysis", run.id, run.dataset, Analyse(DetachedResult.of(run.result)))
+
+    def verdict(self, run: Run) -> Verdict | None:
+        """Runs that were saved before format version 3 bring none, and are judged now."""
+        assert run.result is not None
+        if "verdict" not in run.summary:
+            task = Measure(DetachedResult.of(run.result))
+            if (answer := self._answer("verdict", run.id, run.dataset, task)) is None:
+                return None
+            run.summary = answer.summary | run.summary
+        return Verdict.of(run.summary["verdict"])
 
     def pod(self, dataset: Dataset, modes: int) -> Result | None:
         data, method = dataset.data, POD(modes)

@@ -46,7 +46,7 @@ def export(bench: Workbench, ending: str, deliver: Deliver) -> None:
         return deliver_text(bench, problem.to_toml(), "problem", ending, deliver)
     if ending == ".csv":
         rows = [
-            {"name": run.name, **_row(run.dataset, run.formulas, run.method), **run.summary}
+            {"name": run.name, **_row(run.dataset, run.formulas, run.method), **_flat(run.summary)}
             for run in bench.runs
             if run.finished and run.method
         ]
@@ -83,7 +83,7 @@ def save_figure(bench: Workbench, label: str, deliver: Deliver) -> None:
         rows = [
             _row(sweep.dataset, sweep.formulas, point.method)
             | point.values
-            | (point.summary or {"stop_reason": "not run"})
+            | (_flat(point.summary) or {"stop_reason": "not run"})
             for point in sweep.points
         ]
         return deliver_text(bench, as_csv(rows), "sweep", ending, deliver)
@@ -128,6 +128,10 @@ def _new_path(bench: Workbench, ending: str) -> Path:
 def _row(dataset: Dataset, formulas: tuple[str, ...], method: Method) -> dict[str, Any]:
     given = {"data": dataset.title, "frames": " | ".join(formulas), "method": method.name}
     return given | {"settings": settings_as_text(method)}
+
+
+def _flat(summary: dict[str, Any]) -> dict[str, Any]:
+    return {name: own["grade"] if name == "verdict" else own for name, own in summary.items()}
 
 
 def _file_name(name: str, ending: str) -> str:

@@ -51,22 +51,24 @@ class Launcher:
         slow: bool,
         start: Result | None = None,
         sparing: Collection[Run | None] = (),
+        anew: bool = False,
     ) -> None:
-        """Start these runs in place of those in progress that are neither pinned nor spared.
+        """Start these runs in place of those in progress that are neither kept nor spared.
 
-        If one of them is not valid, nothing changes.
+        If one of them is not valid, nothing changes. With `anew`, no stored answer will do.
         """
         for run in runs:
             limit = self._config.visitor_memory
             run.memory = checked_memory(run.dataset, run.formulas, run.method, limit)
-        self.cancel_unpinned(sparing)
+        self.cancel_unkept(sparing)
         self._runs.require_room(len(runs))
         for run in runs:
             earlier = DetachedResult.of(start) if start else None
             task = Solve(run.formulas, run.method or run.kind, earlier)
             if run.automatic is not None:
                 task = SolveAutomatically(run.formulas, run.kind, seconds=run.automatic)
-            self._submit(run, task, on_change, memory=run.memory, pace=SLOW_PACE if slow else 0.0)
+            pace = SLOW_PACE if slow else 0.0
+            self._submit(run, task, on_change, memory=run.memory, pace=pace, anew=anew)
 
     def adopt(self, run: Run, result: Result) -> None:
         """Take in a result that was computed elsewhere."""
@@ -83,9 +85,9 @@ class Launcher:
         run.ticket = None
         self._runs.remove(run)
 
-    def cancel_unpinned(self, sparing: Collection[Run | None] = ()) -> None:
+    def cancel_unkept(self, sparing: Collection[Run | None] = ()) -> None:
         for run in reversed(list(self._runs)):
-            if not (run.pinned or run.finished or run in sparing):
+            if not (run.kept or run.finished or run in sparing):
                 self.delete(run)
 
     def _submit(self, run: Run, task: Solve | Measure, on_change: OnChange, **how: float) -> None:

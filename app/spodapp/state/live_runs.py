@@ -59,9 +59,9 @@ class LiveRuns:
         self._show([(None, run)])
 
     def race(self) -> None:
-        """All columns, from their first iteration."""
+        """All columns, from their first iteration, and timed again."""
         self._bench.controls.align_columns()
-        self._show(self._start(self._columns(), again=True))
+        self._show(self._start(self._columns(), again=True, anew=True))
 
     def follow(self, sidebar: bool = True) -> None:
         """After a change, which may have concerned the sidebar's run."""
@@ -75,10 +75,11 @@ class LiveRuns:
     def keep_up(self) -> None:
         """Call it after anything has happened."""
         bench = self._bench
+        if bench.comparing:
+            bench.controls.align_columns()
         if self._held:
             self._follow_slider()
         elif bench.comparing and bench.live and not (bench.search or bench.source.pending):
-            bench.controls.align_columns()
             wanted: list[object] = [(id(c), self._wanted(c).key) for c in self._columns()]
             if wanted != self._compared:
                 self._compared = wanted
@@ -117,7 +118,12 @@ class LiveRuns:
         return Run(self._bench.dataset, controls.formulas, kind, method)
 
     def _start(
-        self, places: list[Place], again: bool = False, slow: bool = False, passing: bool = False
+        self,
+        places: list[Place],
+        again: bool = False,
+        anew: bool = False,
+        slow: bool = False,
+        passing: bool = False,
     ) -> Plan:
         bench, new = self._bench, dict[object, Run]()
         plan: Plan = []
@@ -133,7 +139,7 @@ class LiveRuns:
             )
         spared = [run for _, run in plan] + self._others(places, passing)
         spared = [run for run in spared if run.key not in new]
-        bench.launcher.launch([*new.values()], self._heard, slow or bench.slow, sparing=spared)
+        bench.launcher.launch([*new.values()], self._heard, slow or bench.slow, None, spared, anew)
         for run in new.values():
             bench.notice = warning_on(run) or bench.notice
             # Going on with the data in use answers any question about files that were refused.

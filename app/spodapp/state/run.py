@@ -20,6 +20,7 @@ class Run:
         kind: the method's name; `method` itself is None while it is being suggested.
         earlier: the methods whose result this run started from.
         automatic: for the end of an automatic run, the seconds of its search for the frames.
+        named: whether the visitor gave it its name.
         passing: whether a slider is only passing these settings, so that the run is not kept.
         memory: the bytes that it takes while it is in progress.
         summary: what `summary_of` gives, once the run has ended.
@@ -33,6 +34,7 @@ class Run:
     earlier: Stages = ()
     automatic: float | None = None
     pinned: bool = False
+    named: bool = False
     passing: bool = False
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     created: float = field(default_factory=time.time)
@@ -49,6 +51,11 @@ class Run:
     @property
     def active(self) -> bool:
         return self.ticket is not None
+
+    @property
+    def kept(self) -> bool:
+        """Whether it stays until the visitor deletes it."""
+        return self.pinned or self.named
 
     @property
     def finished(self) -> bool:

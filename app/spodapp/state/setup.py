@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 
 import param
 
@@ -18,6 +19,7 @@ from spodapp.state.run_list import RunList
 from spodapp.state.scene import Scene
 from spodapp.state.source import DataSource
 from spodapp.store.dataset import Dataset
+from spodapp.store.recipe import Recipe
 from spodcore import InputError
 from spodcore.plot import Scale
 
@@ -31,12 +33,13 @@ class Setup(param.Parameterized):
         super().__init__()
         self.config, self.visitor = services.config, services.store.visitor(token)
         self.jobs = JobPoller(services.scheduler, self.visitor.name)
-        self.source = DataSource(self.visitor, self.jobs)
+        self.source = DataSource(self.visitor, self.jobs, self.note_upload)
         self.controls, self.scene = Controls(), Scene()
         self.runs = RunList(self.visitor, self.config, self.on_disk, lambda: self.compared)
         self.launcher = Launcher(self.runs, self.jobs, self.config)
         self.derived = Derived(self.jobs)
         self.search: Ticket | None = None
+        self.has_refused_frame = False
         self._writes: list[Future[object]] = []
 
     @property
@@ -61,7 +64,7 @@ class Setup(param.Parameterized):
         return self.compared if self.comparing else [self.runs.current]
 
     def run_in(self, column: Column) -> Run | None:
-        run = column.run or self.runs.find(column.pinned)
+        run = column.run or self.runs.find(column.pinned or column.left_with)
         return run and self.runs.equal_to(run)
 
     def finished_run(self, purpose: str) -> Run:
@@ -71,6 +74,13 @@ class Setup(param.Parameterized):
 
     def notify(self, message: object) -> None:
         self.notice = in_page_words(message)
+
+    def note_upload(self, recipe: Recipe, deleted: bool = False) -> None:
+        uploaded, visitor = self.visitor.uploaded, self.visitor
+        before = list(uploaded)
+        uploaded.remove(recipe) if deleted else uploaded.note(recipe)
+        if list(uploaded) != before:
+            self.on_disk(partial(visitor.write, uploaded.to_dict(), "uploads.json"))
 
     def on_disk(self, work: Callable[[], object]) -> None:
         self._writes.append(self.visitor.later(work))

@@ -23,8 +23,9 @@ class DataSource:
         refused: files that could not be read, and why. Other options may yet open them.
     """
 
-    def __init__(self, visitor: Visitor, jobs: JobPoller) -> None:
-        self._visitor, self._jobs = visitor, jobs
+    def __init__(self, visitor: Visitor, jobs: JobPoller, note: Callable[[Recipe], None]) -> None:
+        """`note` hears of all data that is opened, and of uploads before they are read."""
+        self._visitor, self._jobs, self._note = visitor, jobs, note
         self.dataset: Dataset | None = None
         self.pending: Recipe | None = None
         self.ticket: Ticket | None = None
@@ -66,6 +67,7 @@ class DataSource:
     def use(self, dataset: Dataset) -> None:
         self.cancel()
         self.dataset = dataset
+        self._note(dataset.recipe)
 
     def cancel(self) -> None:
         self._jobs.cancel(self.ticket)
@@ -87,6 +89,9 @@ class DataSource:
         recipe = Recipe(uploads=self._current_upload().finish())
         if adding and (earlier := self.recipe) and earlier.uploads:
             recipe = replace(earlier, uploads=tuple(dict(earlier.uploads + recipe.uploads).items()))
+        # Files that are added to others are listed only once they have been read with them.
+        if not adding:
+            self._note(recipe)
         self.open(recipe, on_open)
         self._upload = None
 

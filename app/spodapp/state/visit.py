@@ -1,7 +1,9 @@
 """A page from its address to its address: what it starts with, and what it leaves for the next."""
 
+import secrets
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -9,12 +11,14 @@ from spodapp.state import address, link, unfinished
 from spodapp.state.controls import Controls
 from spodapp.state.course import Course
 from spodapp.state.scene import tab_in
-from spodapp.state.workbench import Workbench
+from spodapp.state.workbench import FIRST_CASE, Workbench
 from spodapp.store.dataset import Dataset, is_ready
 from spodapp.store.recipe import Recipe
+from spodapp.store.visitors import Visitor
 from spodcore import SpodError
 
-FIRST_CASE = Recipe(case="multilinear")
+# So many pages find their own settings again after a reload.
+_MOST_PAGES = 16
 _DAMAGE = (SpodError, OSError, LookupError, TypeError, ValueError)
 
 
@@ -28,6 +32,7 @@ class Visit:
         # The data that a link names, while a placeholder is on show in its stead.
         self._awaited: Recipe | None = None
         self._saved: dict[str, Any] = {}
+        self._id = secrets.token_hex(4)
         with bench.reporting():
             self._start(query)
             bench.param.watch(self._keep_track, "changed")
@@ -55,10 +60,13 @@ class Visit:
 
     def _start(self, query: link.Query) -> None:
         bench = self.bench
-        if failed := bench.runs.restore():
+        if failed := bench.runs.saved.unopened:
             bench.notify(f"{failed} of your saved runs could not be opened.")
-        saved = bench.visitor.read("settings.json") or {}
         settings = {key: query[key] for key in query if key not in address.VIEW_KEYS}
+        pages = _pages_in(bench.visitor.read("settings.json"))
+        own = settings, query.get("without", [])
+        left = (page for page in pages if (parse_qs(page["link"]), page.get("without")) == own)
+        saved = next(left, pages[0] if pages else {})
         bench.scene.theme = "dark" if query.get("theme") == ["dark"] else "light"
         try:
             self.course.take_place(query)
@@ -88,6 +96,14 @@ class Visit:
             bench.runs.current = bench.runs.find(saved["current"])
             self.interrupted = saved.get("unfinished")
             self._take_view([])
+            if names := saved.get("running"):
+                bench.notify(f"{', '.join(names)} had not ended when you left, and was not saved.")
+            if asked := saved.get("asked"):
+                bench.open(Recipe.from_dict(asked))
+            elif (corrected := recipe.as_it_is_now()) != recipe:
+                bench.notify(f"{recipe.title} has changed since. This is its new version.")
+                self.interrupted = None
+                bench.open(corrected)
 
         if is_ready(recipe, bench.visitor.data_folder(recipe)):
             bench.source.open(recipe, on_open)
@@ -134,6 +150,7 @@ class Visit:
         self.course.tick()
         if bench.source.dataset is None or self.provisional:
             return
+        asked = bench.source.recipe if bench.source.recipe != bench.dataset.recipe else None
         settings = {
             "recipe": asdict(bench.dataset.recipe),
             "controls": bench.controls.to_dict(),
@@ -141,8 +158,23 @@ class Visit:
             "place": self.course.place,
             "current": current.id if current and current.finished else None,
             "live": bench.live,
+            "page": self._id,
+            "without": address.lacks(bench),
+            "asked": asdict(asked) if asked and asked.uploads else None,
+            "running": [run.name for run in bench.runs if run.kept and run.active],
             "unfinished": self.interrupted or unfinished.described(bench),
         }
         if settings != self._saved:
             self._saved = settings
-            bench.on_disk(lambda: bench.visitor.write(settings, "settings.json"))
+            bench.on_disk(partial(_save, bench.visitor, settings))
+
+
+def _pages_in(saved: dict[str, Any] | None) -> list[dict[str, Any]]:
+    """The settings of the page that changed last, and then those of others."""
+    return [saved, *saved.pop("others", [])] if saved else []
+
+
+def _save(visitor: Visitor, settings: dict[str, Any]) -> None:
+    pages = _pages_in(visitor.read("settings.json"))
+    others = [page for page in pages if page.get("page") != settings["page"]]
+    visitor.write(settings | {"others": others[: _MOST_PAGES - 1]}, "settings.json")

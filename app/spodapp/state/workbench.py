@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import param
 
@@ -16,6 +16,7 @@ from spodapp.state.live_runs import LiveRuns
 from spodapp.state.run import Run
 from spodapp.state.setup import Setup
 from spodapp.state.sweep import Sweep
+from spodapp.state.trash import Trash
 from spodapp.store.dataset import SAVED_RESULT, Dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
@@ -24,6 +25,8 @@ from spodcore import SpodError
 from spodcore.result import Method
 from spodcore.transforms.text import parse_frame
 from spodcore.tuning import refit_method
+
+FIRST_CASE = Recipe(case="multilinear")
 
 
 class Workbench(Setup):
@@ -38,8 +41,10 @@ class Workbench(Setup):
         self.search_purpose = ""
         # A run that a link wants refitted as soon as it has ended.
         self.refit_next: Run | None = None
+        self.trash = Trash(self)
         self._preset_for: Dataset | None = None
         self._depth = 0
+        self._listed: object = None
         self.visitor.pages[self] = Workbench._needed_on_disk
 
     @property
@@ -111,6 +116,7 @@ class Workbench(Setup):
     def close(self) -> None:
         self.jobs.cancel_all()
         self.source.abandon_upload()
+        self.runs.close()
         self.visitor.pages.pop(self, None)
 
     # Data
@@ -121,6 +127,18 @@ class Workbench(Setup):
     def set_data_options(self, changes: Mapping[str, Any]) -> None:
         if recipe := self.source.recipe:
             self.source.open(recipe.with_options({**recipe.options, **changes}), self.on_new_data)
+
+    def begin_upload(self, files: Sequence[tuple[str, int]]) -> None:
+        self.trash.make_room(sum(int(size) for _, size in files))
+        self.source.begin_upload(files)
+
+    def delete_upload(self) -> None:
+        """The files that the Data tab is about."""
+        if (upload := self.source.recipe) and upload.uploads:
+            if upload.same_source(self.dataset.recipe):
+                self.open(FIRST_CASE)
+            self.source.cancel()
+            self.trash.take_upload(upload)
 
     def on_new_data(self, dataset: Dataset) -> None:
         earlier, typed = self._preset_for, self.controls
@@ -136,13 +154,15 @@ class Workbench(Setup):
             self.notify("Some things about your file were guessed. The Data tab lists them.")
         if dataset.folder and (saved := dataset.folder / SAVED_RESULT).exists():
             result = read_result(saved, dataset.data)
+            if result.method.name == "refit" and result.method.has_noise_term:
+                self.controls.switch_noise_on(dataset.data)
             run = Run(dataset, self.controls.formulas, result.method.name, result.method)
             self.launcher.adopt(run, result)
         else:
             self.rerun()
 
     def take_presets(self, dataset: Dataset) -> None:
-        self.launcher.cancel_unpinned()
+        self.launcher.cancel_unkept()
         self._cancel_search()
         self.cancel_sweep()
         problem, self._preset_for = dataset.problem, dataset
@@ -208,7 +228,7 @@ class Workbench(Setup):
     def run_as_linked(self, query: Query, slow: bool = False) -> None:
         how = query.get("run", [""])[-1]
         if how == "auto":
-            self._solve_automatically(FoundFrames(self.controls.formulas))
+            self.auto(keeps_frames=True)
             return
         self.run(slow)
         self.refit_next = self.runs.current if how == "refit" else None
@@ -230,7 +250,10 @@ class Workbench(Setup):
         self.runs.current = refitted
 
     def find_shifts(
-        self, refine: bool = False, then: Callable[[FoundFrames], None] | None = None
+        self,
+        refine: bool = False,
+        then: Callable[[FoundFrames], None] | None = None,
+        purpose: str = "",
     ) -> None:
         def listen(ticket: Ticket) -> None:
             if not ticket.done:
@@ -246,13 +269,16 @@ class Workbench(Setup):
                     then(found) if then else self.rerun()
 
         self._cancel_search()
-        self.launcher.cancel_unpinned()
+        self.launcher.cancel_unkept()
         task = FindShifts(self.controls.formulas if refine else ())
-        self.search_purpose = "auto" if then else "refine" if refine else "find"
+        self.search_purpose = purpose or ("refine" if refine else "find")
         self.search = self.jobs.submit(task, self.dataset, listen)
 
-    def auto(self) -> None:
-        self.find_shifts(then=self._solve_automatically)
+    def auto(self, keeps_frames: bool = False) -> None:
+        if keeps_frames:
+            self._solve_automatically(FoundFrames(self.controls.formulas))
+        else:
+            self.find_shifts(then=self._solve_automatically, purpose="auto")
 
     def _solve_automatically(self, found: FoundFrames) -> None:
         def on_change(run: Run) -> None:
@@ -284,15 +310,19 @@ class Workbench(Setup):
         if self.sweep is not None:
             self.sweep.cancel()
 
-    def delete(self, run: Run) -> None:
-        self.launcher.delete(run)
-        self.on_disk(self.visitor.discard_unused)
-
     def stop(self) -> None:
         self.launcher.stop()
+        self.cancel_sweep()
         self.jobs.stop(self.search)
         if self.source.ticket:
             self.source.cancel()
+
+    def remove_column(self, index: int) -> None:
+        """Subtract keeps its column, wherever that then stands."""
+        columns = self.controls.columns
+        base = dict(enumerate(columns, 1)).get(self.scene.subtract)
+        self.controls.remove_column(index)
+        self.scene.subtract = next((n for n, own in enumerate(columns, 1) if own is base), 0)
 
     def _after_change(self) -> None:
         try:
@@ -305,6 +335,16 @@ class Workbench(Setup):
         except SpodError as error:
             self.notify(error)
         self.param.trigger("changed")
+        # The visitor's other pages list the same runs and uploads.
+        listed = (
+            [(run, run.name, run.pinned) for run in self.runs.saved.runs],
+            [*self.visitor.uploaded],
+        )
+        if listed != self._listed:
+            for page in cast("list[Workbench]", list(self.visitor.pages)):
+                page._listed = listed
+                if page is not self:
+                    page.param.trigger("changed")
 
     def _cancel_search(self) -> None:
         self.jobs.cancel(self.search)
@@ -314,3 +354,4 @@ class Workbench(Setup):
         yield from self.source.needed_on_disk()
         for run in self.runs:
             yield from names_on_disk(run.dataset.recipe)
+        yield from self.trash.needed_on_disk()

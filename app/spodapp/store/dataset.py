@@ -135,7 +135,7 @@ def prepare(
         if (size := sum(array.nbytes for array in present.values())) > room:
             raise TooLargeError(
                 f"The data take {describe_bytes(size)}, but you have {describe_bytes(room)} of "
-                "disk left (SPOD_VISITOR_DISK). Delete runs on other data, or stride or crop this."
+                "disk left (SPOD_VISITOR_DISK). Delete other uploads, or stride or crop this."
             )
         for name, array in present.items():
             np.save(draft / f"{name}.npy", array)

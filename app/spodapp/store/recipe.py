@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from spodapp.store.case_options import without_defaults
+from spodcore.datasets import CASES
 from spodcore.io import split_source
+from spodcore.support import describe_files
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,21 @@ class Recipe:
         return cls(problem_file=str(path), stamp=str(changed))
 
     @property
+    def title(self) -> str:
+        """For data that has not been read yet."""
+        files = describe_files([name for name, _ in self.uploads])
+        return CASES[self.case].title if self.case else files or Path(self.problem_file).name
+
+    @property
     def options(self) -> dict[str, Any]:
         """The case's own options, or those on how the files are read."""
         return json.loads(self.encoded_options)
+
+    def as_it_is_now(self) -> "Recipe":
+        """A teacher may have changed a problem file or its data since."""
+        if not self.problem_file:
+            return self
+        return replace(self, stamp=self.of_problem_file(Path(self.problem_file)).stamp)
 
     def with_options(self, options: Mapping[str, Any]) -> "Recipe":
         given = {name: value for name, value in options.items() if value is not None}

@@ -1,6 +1,6 @@
 """Each visitor's own folder, its quota, and its expiry.
 
-visitors/<hash of the cookie>/settings.json, runs/, uploads/, data/, exports/
+visitors/<hash of the cookie>/settings.json, uploads.json, runs/, uploads/, data/, exports/
 shared/                       data sets read from the server's problem files
 """
 
@@ -20,6 +20,7 @@ from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from spodapp.config import Config
 from spodapp.store.recipe import Recipe
+from spodapp.store.upload_list import UploadList
 from spodcore import SpodError, TooLargeError
 from spodcore.support import describe_bytes, replacing
 
@@ -42,6 +43,7 @@ class Visitor:
     Attributes:
         pages: for each open page, a function that gives the names on disk that it still needs.
         fields: what those pages show, by the name under which the browser fetches it.
+        uploaded: the files that the visitor has uploaded, and not deleted.
     """
 
     def __init__(self, store: "Store", name: str) -> None:
@@ -49,6 +51,11 @@ class Visitor:
         self.folder = store.root / "visitors" / name
         self.pages: WeakKeyDictionary[object, Callable[[Any], Iterable[str]]] = WeakKeyDictionary()
         self.fields: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        # Before format version 3, uploads were known only by the runs and settings that used them.
+        listed = self.read("uploads.json")
+        self.uploaded = (
+            UploadList.from_dict(listed) if listed else UploadList(self._recipes_in_use())
+        )
 
     def place(self, *parts: str) -> Path:
         """A path in the visitor's folder, ready to be written."""
@@ -78,13 +85,23 @@ class Visitor:
         return max(0, self._store.config.visitor_disk - used)
 
     def require_room(self, size: int, what: str) -> None:
+        """The copies of runs that are neither named nor pinned give way, if that is enough."""
         if size > (room := self.room()):
-            raise TooLargeError(
-                f"{what} takes {describe_bytes(size)}, but you have {describe_bytes(room)} of "
-                "disk left (SPOD_VISITOR_DISK). Delete some runs to make room."
-            )
+            throwaways = self._throwaway_runs()
+            if size > room + sum(throwaways.values()):
+                raise TooLargeError(
+                    f"{what} takes {describe_bytes(size)}, but you have {describe_bytes(room)} of "
+                    "disk left (SPOD_VISITOR_DISK). Delete uploads or runs to make room."
+                )
+            for run_id in throwaways:
+                if size > self.room():
+                    self.erase_run(run_id)
         if size > shutil.disk_usage(self._store.root).free - _RESERVE:
             raise TooLargeError(f"{what} does not fit: the server's disk is full.")
+
+    def erase_run(self, run_id: str) -> None:
+        for ending in ("json", "npz"):
+            _remove(self.folder / "runs" / f"{run_id}.{ending}")
 
     def read(self, *parts: str) -> dict[str, Any] | None:
         """A saved JSON file, or None if it is absent, damaged or from a newer release."""
@@ -104,12 +121,10 @@ class Visitor:
         return self._store.writer.submit(work)
 
     def discard_unused(self) -> None:
-        """Delete the uploads and data that no page, no saved run and no saved setting needs."""
+        """Delete the files and data that no listed upload, page, saved run or setting needs."""
         needed = {name for page, names in list(self.pages.items()) for name in names(page)}
-        saved = [("runs", path.name) for path in self.folder.glob("runs/*.json")]
-        for parts in [*saved, ("settings.json",)]:
-            if content := self.read(*parts):
-                needed.update(names_on_disk(Recipe.from_dict(content["recipe"])))
+        for recipe in (*self.uploaded, *self._recipes_in_use()):
+            needed.update(names_on_disk(recipe))
         # Exports and drafts are deleted as soon as they are done with, unless a crash came between.
         for path in [*self.folder.glob("exports/*"), *self.folder.glob("data/.draft-*")]:
             with suppress(OSError):
@@ -118,6 +133,30 @@ class Visitor:
         for path in [*self.folder.glob("uploads/*"), *self.folder.glob("data/[!.]*")]:
             if path.name not in needed:
                 _remove(path)
+
+    def _cards(self) -> dict[str, dict[str, Any]]:
+        """Those of the saved runs, by their ids, oldest first."""
+        cards = {
+            path.stem: self.read("runs", path.name) for path in self.folder.glob("runs/*.json")
+        }
+        readable = [(run_id, card) for run_id, card in cards.items() if card]
+        return dict(sorted(readable, key=lambda entry: entry[1].get("created", 0)))
+
+    def _recipes_in_use(self) -> list[Recipe]:
+        recipes = []
+        for content in (*self._cards().values(), self.read("settings.json") or {}):
+            with suppress(KeyError, TypeError):
+                recipes.append(Recipe.from_dict(content["recipe"]))
+        return recipes
+
+    def _throwaway_runs(self) -> dict[str, int]:
+        """With the bytes that each takes."""
+        sizes = {}
+        for run_id, card in self._cards().items():
+            if not (card.get("pinned") or card.get("named", True)):
+                with suppress(OSError):
+                    sizes[run_id] = (self.folder / "runs" / f"{run_id}.npz").stat().st_size
+        return sizes
 
 
 class Store:
@@ -137,7 +176,7 @@ class Store:
     def visitor(self, token: str) -> Visitor:
         # Hashed, so that a look at the disk gives nobody's cookie away.
         name = hashlib.sha256(token.encode()).hexdigest()[:32]
-        return self._present.setdefault(name, Visitor(self, name))
+        return self._present.get(name) or self._present.setdefault(name, Visitor(self, name))
 
     def expire(self) -> None:
         """Delete the work of visitors who have been away for longer than it is kept."""

@@ -22,6 +22,7 @@ class HeaderView(View):
         )
         bench.on_change(self._tabs, ["active"], self._open_tab)
         self._partial = button("Partial link", self.act(self._explain), "plain warning", "link_off")
+        self._undo = button("Undo", self.act(bench.trash.undo), "plain", "undo")
         menu: dict[str, Any] = {"variant": "text", "align": "center"}
         self._figures = pmui.MenuButton(
             label="Save figure", icon="image", margin=0, sx=style.WORDLESS_IF_NARROW, **menu
@@ -30,10 +31,11 @@ class HeaderView(View):
         items = [{"label": label, "ending": ending} for ending, label in EXPORTS.items()]
         exports = pmui.MenuButton(label="Export", icon="download", items=items, **menu)
         exports.on_click(self.act(lambda item: export(bench, item["ending"], deliver)))
-        self.parts = [self._tabs, pn.HSpacer(), self._partial, self._figures, exports]
+        self.parts = [self._tabs, pn.HSpacer(), self._undo, self._partial, self._figures, exports]
 
     def draw(self) -> None:
         self._tabs.active = TABS.index(self.scene.tab)
+        self._undo.visible = bool(self.bench.trash)
         self._partial.visible = bool(address.lacks(self.bench))
         if self.stale("menu", items := [{"label": label} for label in figure_files(self.bench)]):
             self._figures.items, self._figures.visible = items, bool(items)

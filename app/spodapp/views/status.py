@@ -35,7 +35,7 @@ def status(bench: Workbench, run: Run | None) -> str:
     if run is None or busy:
         title, detail = bench.dataset.title, busy or "Press Run to decompose it."
         if (pending := bench.source.pending) is not None:
-            title = pending.case or ", ".join(name for name, _ in pending.uploads) or "New data"
+            title = pending.title
         return _line(GREY, title, detail, {})
     detail = state_of(bench, run)
     if run.result is not None and run.result.gap is not None and not run.failure:

@@ -18,7 +18,7 @@ def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) 
             if "chunk" in message:
                 bench.source.receive(int(message["index"]), base64.b64decode(message["chunk"]))
             elif "files" in message:
-                bench.source.begin_upload(message["files"])
+                bench.begin_upload(message["files"])
             elif "end" in message:
                 view.act(bench.source.end_upload)(adding, bench.on_new_data)
             else:

@@ -15,6 +15,7 @@ from spodcore.io.problems.toml_format import ProblemFile
 from spodcore.io.sources import PathLike, Source, named_paths, note_source
 from spodcore.io.stored import reading
 from spodcore.io.surveying import Survey, survey
+from spodcore.support import describe_files
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
@@ -135,7 +136,7 @@ def split_source(source: Source) -> tuple[ProblemFile, Source]:
     described = [(name, path) for name, path in named if is_problem_file(name, path)]
     if not described:
         names = tuple(name for name, _ in named)
-        return ProblemFile(files=names, title=", ".join(names)), source
+        return ProblemFile(files=names, title=describe_files(names)), source
     if len(described) > 1:
         raise InputError(f"Give one problem file, not {described[0][0]} and {described[1][0]}.")
     name, path = described[0]

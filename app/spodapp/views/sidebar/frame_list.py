@@ -18,7 +18,7 @@ class FrameView(View):
     def __init__(self, bench: Workbench, index: int) -> None:
         super().__init__(bench)
         self._index, self.param.formula.label = index, f"Frame {index + 1} moves by"
-        self._box = text_box(self.param.formula)
+        self._box, self.is_refused = text_box(self.param.formula), False
         self._remove = button(
             f"Remove frame {index + 1}", self.act(self._take_out), "icon", "close", width=24
         )
@@ -29,7 +29,8 @@ class FrameView(View):
         formulas = self.bench.controls.formulas
         if self.stale("text", id(self.bench.controls), formulas):
             self.formula = formulas[self._index]
-        mark(self._box, "refused", self.formula != formulas[self._index])
+        self.is_refused = self.formula != formulas[self._index]
+        mark(self._box, "refused", self.is_refused)
         self._remove.disabled = len(formulas) == 1
 
     def _edit(self, text: str) -> None:
@@ -56,5 +57,6 @@ class FrameListView(View):
         self._frames += [FrameView(self.bench, k) for k in range(len(self._frames), count)]
         for frame in self._frames[:count]:
             frame.draw()
+        self.bench.has_refused_frame = any(frame.is_refused for frame in self._frames[:count])
         fill(self.layout, [frame.layout for frame in self._frames[:count]])
         self._add.disabled = count >= MOST_FRAMES

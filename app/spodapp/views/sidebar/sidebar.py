@@ -1,6 +1,5 @@
 """The sidebar, in the order of the work: data, frames, algorithm, parameters, run."""
 
-from pathlib import Path
 from typing import Any
 
 import param
@@ -76,18 +75,19 @@ class SidebarView(View):
         self._frames.draw()
         self._settings.draw()
         working = bench.search or bench.source.ticket or any(run.active for run in bench.runs)
+        working = working or bool(bench.sweep and bench.sweep.active)
         self._stop.disabled, self._refit.disabled = not working, not (run and run.finished)
 
     def _list_data(self) -> None:
         bench = self.bench
         chosen = bench.source.pending or bench.dataset.recipe
-        recipes = [*(run.dataset.recipe for run in bench.runs), bench.dataset.recipe, chosen]
+        recipes = [*bench.visitor.uploaded, bench.dataset.recipe, chosen]
         self._uploads = {_identity(recipe): recipe for recipe in recipes if recipe.uploads}
         titles = [(case.title, name) for name, case in CASES.items()]
         titles += [(entry.title, path) for path, entry in self._files.items()]
-        titles += [(", ".join(dict(r.uploads))[:60], name) for name, r in self._uploads.items()]
+        titles += [(recipe.title[:60], name) for name, recipe in self._uploads.items()]
         if chosen.problem_file and chosen.problem_file not in self._files:
-            titles.append((Path(chosen.problem_file).name, chosen.problem_file))
+            titles.append((chosen.title, chosen.problem_file))
         self._titled = distinct(titles)
         title = next(title for title, own in self._titled.items() if own == _identity(chosen))
         offer(self.param.data, list(self._titled), title)

@@ -27,7 +27,7 @@ class HeadView(View):
         self._index, self.param.method.label = index, f"Method of column {index + 1}"
         self._settings = SettingsView(bench, f"Column {index + 1}: ")
         self._state, self._figures = words(), words(css_classes=["last"])
-        remove = self.act(lambda: bench.controls.columns.remove(index))
+        remove = self.act(lambda: bench.remove_column(index))
         self._remove = button(f"Remove column {index + 1}", remove, "icon quiet", "close", width=20)
         chooser = select(self.param.method, look="bare method", width=None)
         top = row(chooser, self._state, self._remove, self._settings.more_button, name="line top")
@@ -72,6 +72,6 @@ class HeadView(View):
 
     def _switch(self, chosen: str) -> None:
         if chosen in ALGORITHMS:
-            self.bench.controls.columns.switch(self._index, chosen)
+            self.bench.controls.switch_column(self._index, chosen)
         elif run := self.bench.runs.find(chosen):
             self.bench.controls.columns.give_to(self._index, run)

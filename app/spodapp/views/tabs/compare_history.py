@@ -51,7 +51,7 @@ class RunView(View):
         actions = {
             "Load": lambda: bench.load(run),
             "Pin": lambda: bench.runs.change(run, pinned=not run.pinned),
-            "Delete": lambda: bench.delete(run) if run in bench.runs else None,
+            "Delete": lambda: bench.trash.take_run(run) if run in bench.runs else None,
         }
         self._buttons = {
             word: button(word, self.act(action), "icon quiet", _ICONS[word], width=24)

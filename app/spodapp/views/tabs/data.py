@@ -39,12 +39,14 @@ class DataView(View):
         self._more_files = drop_zone(
             self, "Add a grid, times or shifts to these files", adding=True
         )
+        self._delete = button(
+            "Delete these files", self.act(bench.delete_upload), "plain", "delete"
+        )
         self._options_heading = heading("Options")
         self._in_use = column(self._paths.layout, self._tools.layout)
         main = column(self._title, self._asking, self._in_use)
-        side = column(
-            files, self._more_files, self._options_heading, self._form.layout, self._notes, gap=6
-        )
+        uploads = files, self._more_files, self._delete
+        side = column(*uploads, self._options_heading, self._form.layout, self._notes, gap=6)
         self.layout = grid("data", main=main, side=side)
 
     def draw(self) -> None:
@@ -52,13 +54,14 @@ class DataView(View):
         refused = bench.source.refused
         title, about = dataset.problem.title, dataset.problem.description
         if refused:
-            title = ", ".join(dict(refused[0].uploads)) or title
+            title = refused[0].title
             about = f"Not read yet. {dataset.problem.title[:40]} is still in use."
         self._title.object = (
             f'<div class="line"><h2 style="margin: 0">{escape(title[:50])}</h2>'
             f"<span>{background_work(bench)}</span></div>{quiet(about[:110])}"
         )
         self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
+        self._delete.visible = self._more_files.visible
         # What belongs to the data in use would be taken for the new files'.
         self._in_use.visible = self._notes.visible = not refused
         if self.stale("notes", dataset):

@@ -58,7 +58,7 @@ class SweepView(View):
         self._first, self._second = RangeView(bench, "Vary", 9), RangeView(bench, "and", 6)
         start = button("Start sweep", self.act(self._begin), "filled", "play_arrow")
         self._cancel = button("Cancel", self.act(bench.cancel_sweep))
-        self._tools = row(*self._first.parts, *self._second.parts, start, self._cancel)
+        self._tools = row(*self._first.parts, *self._second.parts, start)
         self._state, self._next_drawing = words(margin=(10, 0, 4, 0)), 0.0
         terms = {"error": "Swept error", "ranks": "Swept ranks", "front": "Swept error"}
         load = self.act(bench.load_point)
@@ -66,7 +66,9 @@ class SweepView(View):
             name: FigurePane(f"swept {name}", term, load) for name, term in terms.items()
         }
         areas = {name: pane.layout for name, pane in self._panes.items()}
-        self.layout = grid("sweep", tools=self._tools, state=self._state, **areas)
+        self.layout = grid(
+            "sweep", tools=row(self._tools, self._cancel), state=self._state, **areas
+        )
 
     def draw(self) -> None:
         bench, sweep, algorithm = self.bench, self.bench.sweep, self.bench.controls.algorithm
@@ -75,6 +77,7 @@ class SweepView(View):
             self._first.show(own := [name for name in WEIGHTS if name in setting_names(algorithm)])
             self._second.show([_NONE, *(name for name in own if name != self._first.range.setting)])
         self._cancel.disabled = not (sweep and sweep.active)
+        self._cancel.visible = self._tools.visible or not self._cancel.disabled
         self._state.object = self._describe(sweep)
         for pane in self._panes.values():
             pane.layout.visible = bool(sweep and sweep.ended)
@@ -92,7 +95,7 @@ class SweepView(View):
 
     def _describe(self, sweep: Sweep | None) -> str:
         controls, run = self.bench.controls, self.bench.runs.current
-        if controls.algorithm not in PROXIMAL:
+        if controls.algorithm not in PROXIMAL and not (sweep and sweep.active):
             name = controls.algorithm.upper()
             return boxed(f"{name} has no λ or μ. Choose JFB, BFB or ALM to sweep.")
         if sweep is None:
