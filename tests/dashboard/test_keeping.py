@@ -57,7 +57,7 @@ def test_a_question_comes_back_after_a_reload(visit, tiny_files):
 
 def test_the_uploads_of_an_earlier_format_are_listed(visit, services):
     saved = Path(__file__).parents[1] / "formats" / "visitor-v1"
-    shutil.copytree(saved, services.store.visitor(token := "3" * 48).folder)
+    shutil.copytree(saved, services.store.visitor(token := "4" * 48).folder)
     page = visit(token=token)
     assert list(page.bench.visitor.uploaded) == [page.run.dataset.recipe]
     page.do(page.bench.trash.take_run, page.run).do(page.bench.open, OTHER).settle()

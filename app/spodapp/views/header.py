@@ -22,7 +22,7 @@ class HeaderView(View):
         )
         bench.on_change(self._tabs, ["active"], self._open_tab)
         self._partial = button("Partial link", self.act(self._explain), "plain warning", "link_off")
-        self._undo = button("Undo", self.act(bench.trash.undo), "plain", "undo")
+        self._undo = button("Undo", self.act(bench.trash.undo), "plain warning", "undo")
         menu: dict[str, Any] = {"variant": "text", "align": "center"}
         self._figures = pmui.MenuButton(
             label="Save figure", icon="image", margin=0, sx=style.WORDLESS_IF_NARROW, **menu
