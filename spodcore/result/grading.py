@@ -36,10 +36,12 @@ def graded(result: "Result", clean_error: float | None) -> Verdict:
 
 def _summary(doubts: Doubts) -> str:
     left = doubts.leftover
-    besides = ", the spikes aside" * doubts.has_spikes
-    if left.noise > max(3 * left.structure, _SHRUNK) and not doubts.has_spikes:
+    is_noisy = left.noise > max(left.structure, _SHRUNK)
+    if is_noisy and left.structure < min(left.noise / 3, MOST_LEFT) and not doubts.has_spikes:
         return f"What the frames leave is mostly plain noise, {_share(left.noise)} of the signal."
-    return f"The frames leave {_share(min(left.whole, 1.0))} of what changes in time{besides}."
+    aside = " and ".join(["spikes"] * doubts.has_spikes + ["noise"] * is_noisy)
+    share = _share(min(left.structure if is_noisy else left.whole, 1.0))
+    return f"The frames leave {share} of what changes in time{f', {aside} aside' * bool(aside)}."
 
 
 def _share(share: float) -> str:

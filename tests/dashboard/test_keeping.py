@@ -64,6 +64,15 @@ def test_the_uploads_of_an_earlier_format_are_listed(visit, services):
     assert len(list(reloaded(visit, page).bench.visitor.uploaded)) == 1
 
 
+def test_uploads_and_names_saved_in_format_version_3_come_back(visit, services):
+    saved = Path(__file__).parents[1] / "formats" / "visitor-v3-uploads"
+    shutil.copytree(saved, services.store.visitor(token := "5" * 48).folder)
+    page = visit(token=token).settle()
+    assert [recipe.title for recipe in page.bench.visitor.uploaded] == ["a.npz", "b.npz", "c.npz"]
+    assert [(run.name, run.kept) for run in page.bench.runs] == [("ALM 9", True)]
+    assert page.bench.source.refused[0].title == "c.npz"
+
+
 def test_deleting_can_be_undone_until_the_page_is_closed(visit, tiny_files):
     page = visit().upload(tiny_files[0])
     run, bench = page.run, page.bench
