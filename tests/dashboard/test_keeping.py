@@ -149,6 +149,15 @@ def test_a_pinned_column_outlasts_a_race_other_frames_and_a_reload(visit):
     assert [own.formulas for own in runs_of(page)] == [run.formulas, ("t",), ("t",)]
 
 
+def test_a_run_that_takes_a_stopped_ones_place_is_analysed_anew(visit):
+    page = visit("data=multilinear&method=bfb")
+    page.do(page.bench.run, slow=True).until(lambda: page.run.result).do(page.bench.stop).settle()
+    stopped, analysis = page.run, lambda: page.bench.derived.analysis(page.run)
+    assert page.until(analysis) and analysis().truncations.ranks != (4, 2)
+    assert page.do(page.bench.run).settle().run.id == stopped.id
+    assert page.until(analysis) and analysis().truncations.ranks == (4, 2)
+
+
 def test_a_stopped_column_stays_stopped_over_a_reload(visit):
     page = visit(SHORT)
     page.bench.controls.tune("jfb", **ENDLESS)

@@ -24,14 +24,15 @@ class Derived:
 
     def analysis(self, run: Run) -> Analysis | None:
         assert run.result is not None
-        return self._answer("analysis", run.id, run.dataset, Analyse(DetachedResult.of(run.result)))
+        task = Analyse(DetachedResult.of(run.result))
+        return self._answer("analysis", run.result_name, run.dataset, task)
 
     def verdict(self, run: Run) -> Verdict | None:
         """Runs that were saved before format version 3 bring none, and are judged now."""
         assert run.result is not None
         if "verdict" not in run.summary:
             task = Measure(DetachedResult.of(run.result))
-            if (answer := self._answer("verdict", run.id, run.dataset, task)) is None:
+            if (answer := self._answer("verdict", run.result_name, run.dataset, task)) is None:
                 return None
             run.summary = answer.summary | run.summary
         return Verdict.of(run.summary["verdict"])

@@ -77,8 +77,8 @@ class Run:
 
     @property
     def result_name(self) -> str:
-        """Tells its `result` from any other, and from its own earlier ones."""
-        return self._answer_name or self.id
+        """Tells its `result` from any other, and from the earlier ones under its id."""
+        return self._answer_name or f"{self.id}-{round(1000 * self.created)}"
 
     @property
     def recipe(self) -> Stages:

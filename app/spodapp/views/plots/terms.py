@@ -25,7 +25,7 @@ class Terms:
     def of(cls, shown: Shown) -> "Terms | None":
         if (run := shown.run) is None or (result := shown.result) is None:
             return None
-        name = f"{run.id}-at-{shown.iteration}" if shown.recalled else run.result_name
+        name = run.result_name + f"-at-{shown.iteration}" * bool(shown.recalled)
         lasting = run.finished and not run.passing
         return cls(
             result, *(of(name, result, lasting) for of in (fields.of_result, fields.of_comoving))
