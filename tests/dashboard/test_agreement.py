@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -161,7 +162,9 @@ def test_an_animation_is_of_the_field_and_the_view_on_show(visit, tmp_path):
 def test_the_script_of_a_stopped_run_gives_that_run(visit, action, tmp_path):
     page = finished(visit, "data=multilinear&method=bfb&lam=3")
     before, page.bench.slow = page.run, True
-    page.do(getattr(page.bench, action)).until(lambda: page.run is not before and page.run.history)
+    start = partial(page.bench.run_as_linked, {"run": ["auto"]})
+    page.do(start if action == "auto" else page.bench.refit)
+    page.until(lambda: page.run is not before and page.run.history)
     page.do(page.bench.stop).settle()
     assert page.run.cut_short and page.run.result.error > 1e-9
     assert printed_error(page, tmp_path) == approx(page.run.result.error, rel=1e-3)

@@ -1,6 +1,6 @@
 """Panel's widgets, made from parameters, with the page's look and its explanations.
 
-They are the classic ones. Material's cost the server several times as much, and send a value back
+They are the classic ones. Material's cost the server twice as much, and send a value back
 as the visitor's own when the server changes it twice in quick succession.
 """
 
