@@ -169,8 +169,8 @@ def test_the_script_of_a_stopped_run_gives_that_run(visit, action, tmp_path):
     assert page.run.cut_short and page.run.result.error > 1e-9
     assert printed_error(page, tmp_path) == approx(page.run.result.error, rel=1e-3)
     # A refit remembers that stop, also on disk.
-    page.bench.slow = False
-    recipe = page.do(page.bench.refit).settle().run.recipe
+    page.do(page.bench.refit).until(lambda: page.run.history)
+    recipe = page.do(page.bench.stop).settle().run.recipe
     assert visit(token=page.token).run.recipe == recipe
 
 
