@@ -93,3 +93,18 @@ def test_a_faulty_whole_is_named(add, text, message):
 def test_a_legacy_encoding_is_named_with_its_line(add):
     with pytest.raises(InputError, match="not UTF-8 text, as line 3 shows"):
         add("# One\n\nGröße\n", encoding="cp1252")
+
+
+@pytest.mark.usefixtures("add")
+def test_numbers_set_the_order_among_the_shipped_lessons_too(tmp_path):
+    for name in ("0-first", "10-tenth", "9-ninth", "another", "noise", "11-pod"):
+        (tmp_path / f"{name}.lesson.md").write_text(EXAMPLE, encoding="utf-8")
+    names = [lesson.name for lesson in all_lessons()]
+    assert names[:3] == ["first", "lambda-and-mu", "noise"]
+    assert names[-4:] == ["ninth", "tenth", "pod", "another"]
+
+
+def test_a_table_is_a_table_whose_markup_stays_text(add):
+    table = "| λ | ranks |\n|---|---|\n| <b>1 | (1, 1) |\n\n"
+    html = add(EXAMPLE.replace("### See", f"{table}### See")).steps[0].try_html
+    assert re.search(r"<table>.*<th>λ</th>.*<td>&lt;b&gt;1</td>", html, re.DOTALL)

@@ -20,11 +20,11 @@ def walked(page):
     for index, step in enumerate(course.lesson.steps):
         page.do(course.go_to, index).settle()
         before = on_screen()
-        assert not course.ticks(course.lesson)[index], f"{step.title} is done at once"
+        assert "done" not in course.entry, f"{step.title} is done at once"
         assert bool(step.until) == bool(step.solution and step.hint)
         assert step.point_at and step.see_html
         page.do(course.predict, 0).do(course.solve).settle()
-        assert course.ticks(course.lesson)[index], f"{step.title} is not met by its solution"
+        assert "done" in course.entry, f"{step.title} is not met by its solution"
         seen.append((before, on_screen()))
     return seen
 
@@ -100,7 +100,7 @@ def test_an_address_leads_to_a_step_and_a_reload_keeps_what_was_tuned(visit):
     page.do(page.course.solve).settle().bench.close()
     again = visit(page.course.place, token=page.token)
     assert (again.course.index, again.bench.controls) == (3, page.bench.controls)
-    assert again.course.ticks(again.course.lesson) == [False, False, False, True]
+    assert again.course.progress.ticks(again.course.lesson) == [False, False, False, True]
     other = visit("lesson=noise", token=page.token).bench
     assert (other.scene.tab, other.dataset.recipe.case) == ("Decompose", "sine-noise")
 
@@ -118,7 +118,7 @@ def test_the_record_has_steps_settings_figures_and_the_help_taken(visit):
     page = visit("lesson=noise")
     course = page.course
     page.do(course.predict, 0).do(course.predict, 1).do(course.go_to, 1).do(course.solve).settle()
-    record = record_of(course, course.lesson, "<b>Name")
+    record = record_of(course.progress, course.lesson, "<b>Name")
     expected = "&lt;b&gt;Name", "2 of 3 steps", "Yes, it fits (wrong)", "λ noise 0.05", "not yet"
     for words in (*expected, "ranks (4, 1)", "against clean 7.11e-2", "with the solution shown"):
         assert words in record

@@ -55,6 +55,11 @@ class Lesson:
         """The latest set-up at or before a step."""
         return next(step.start for step in self.steps[index::-1] if step.start)
 
+    def leading_to(self, index: int) -> tuple[Step, ...]:
+        """The steps from that set-up on, up to but without this one."""
+        first = max(i for i, step in enumerate(self.steps[: index + 1]) if step.start)
+        return self.steps[first:index]
+
 
 def fault_at(path: Path, line: int, cause: object) -> InputError:
     return InputError(f"{path.name}, line {line}: {cause}")

@@ -22,12 +22,18 @@ from spodcore.support import one_of
 ENDING = ".lesson.md"
 
 # Markup in the text is escaped, and pictures, which would be fetched from elsewhere, are not shown.
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+_NUMBER = re.compile(r"^(\d+)[-_ ](?=.)")
 
 
 def name_of(path: Path) -> str:
     """Without a number in front, which only sets the order."""
-    return re.sub(r"^\d+[-_ ](?=.)", "", path.name.removesuffix(ENDING))
+    return _NUMBER.sub("", path.name.removesuffix(ENDING))
+
+
+def number_of(path: Path) -> int | None:
+    found = _NUMBER.match(path.name.removesuffix(ENDING))
+    return int(found[1]) if found else None
 
 
 def read_lesson(path: Path) -> Lesson:

@@ -1,13 +1,15 @@
-"""The lesson that a page has open, and what its visitor has done in all lessons."""
+"""The lesson that a page has open: its steps, their set-ups, and when they are done."""
 
 import time
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
-from spodapp.lessons import Lesson, Step
+from spodapp.lessons import Condition, Lesson, Step
 from spodapp.state import link
 from spodapp.state.controls import Controls
 from spodapp.state.lesson_list import BUTTONS, lesson_called, start_of
+from spodapp.state.progress import Entry, Progress
 from spodapp.state.run import Run
 from spodapp.state.scene import KEYS, TABS, tab_in
 from spodapp.state.workbench import Workbench
@@ -15,20 +17,12 @@ from spodapp.store.dataset import Dataset
 from spodcore import InputError
 from spodcore.solvers import changed_settings
 
-_FILE = "lessons.json"
-
-# What was done in one step: its "prediction", the "help" taken, when it was "done", and the "run".
-Entry = dict[str, Any]
-
 
 class Course:
-    """`entries` are by the lesson's name and then the step's title, so steps may be reordered."""
-
     def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
+        self._bench, self.progress = bench, Progress(bench)
         self.lesson: Lesson | None = None
         self.index = 0
-        self.entries: dict[str, dict[str, Entry]] = self._saved()
 
     @property
     def step(self) -> Step:
@@ -43,11 +37,23 @@ class Course:
         lesson = {"lesson": self.lesson.name, "step": self.index + 1} if self.lesson else {}
         return urlencode(tab | lesson)
 
-    def entry(self, lesson: Lesson, step: Step) -> Entry:
-        return self.entries.get(lesson.name, {}).get(step.title, {})
+    @property
+    def entry(self) -> Entry:
+        assert self.lesson is not None
+        return self.progress.entry(self.lesson, self.step)
 
-    def ticks(self, lesson: Lesson) -> list[bool]:
-        return ["done" in self.entry(lesson, step) for step in lesson.steps]
+    @property
+    def awaits_prediction(self) -> bool:
+        return bool(self.step.predict) and "prediction" not in self.entry
+
+    @property
+    def has_own_data(self) -> bool:
+        """Whether the data in use is the step's. A corrected problem file is still that."""
+        used = self._bench.dataset.recipe
+        with suppress(InputError):
+            own = link.recipe_in(self.start)
+            return own is not None and own.same_source(used) and own.options == used.options
+        return False
 
     def take_place(self, query: link.Query) -> None:
         """The lesson and the step that an address names. Nothing is set up."""
@@ -59,35 +65,53 @@ class Course:
 
     def return_to(self, query: link.Query) -> None:
         """After Back or Forward."""
-        before = self._start()
+        before = self.lesson, self.index
         self.take_place(query)
-        if self.lesson and self._start() != before:
+        if self.lesson and not self._goes_on_from(*before):
             self.set_up()
         self._bench.scene.tab = tab_in(query)
 
     def open(self, name: str) -> None:
         """At its first step that is not done."""
         self.lesson = lesson_called(name)
-        self.index = next((i for i, done in enumerate(self.ticks(self.lesson)) if not done), 0)
+        ticks = self.progress.ticks(self.lesson)
+        self.index = next((i for i, done in enumerate(ticks) if not done), 0)
         self.set_up()
 
     def go_to(self, index: int) -> None:
         if self.lesson and index in range(len(self.lesson.steps)):
-            before, self.index = self._start(), index
-            if self._start() != before:
+            before, self.index = self.index, index
+            if not self._goes_on_from(self.lesson, before):
                 self.set_up()
+
+    def start_over(self) -> None:
+        if self.lesson:
+            self.progress.erase([self.lesson.name])
+            self.open(self.lesson.name)
+
+    def reset_all(self) -> None:
+        self.close()
+        self.progress.erase(list(self.progress.entries))
 
     def close(self) -> None:
         self.lesson = None
 
     def set_up(self) -> None:
-        bench, query = self._bench, self.start
+        """As the step begins: its start, with the solutions of the steps done since."""
+        assert self.lesson is not None
+        bench, query, lesson = self._bench, self.start, self.lesson
+        solved = [
+            step.solution.query
+            for step in lesson.leading_to(self.index)
+            if step.solution and "done" in self.progress.entry(lesson, step)
+        ]
 
         def on_open(dataset: Dataset) -> None:
             bench.controls = Controls()
             bench.take_presets(dataset)
             bench.scene.reset([key for key in KEYS if key not in ("tab", "theme")])
-            self._apply(query)
+            for each in (query, *solved):
+                self._apply(each)
             bench.run_as_linked(query)
 
         recipe = link.recipe_in(query)
@@ -102,8 +126,7 @@ class Course:
 
     def predict(self, choice: int) -> None:
         """A prediction can be changed until the step is done."""
-        assert self.lesson is not None
-        settled = "done" in self.entry(self.lesson, self.step)
+        settled = "done" in self.entry and not self.awaits_prediction
         if choice in range(len(self.step.choices)) and not settled:
             self._note(prediction=self.step.choices[choice])
 
@@ -115,7 +138,6 @@ class Course:
             return
         self._note(help="solution")
         bench, query = self._bench, solution.query
-        bench.scene.tab = tab_in(query) if "tab" in query else bench.scene.tab
         self._apply(query)
         if "press" in query:
             getattr(bench, BUTTONS[query["press"][-1]])()
@@ -126,26 +148,32 @@ class Course:
         """Call it after anything has happened."""
         if self.lesson is None or self._bench.source.pending:
             return
-        step, entry = self.step, self.entry(self.lesson, self.step)
-        if "done" in entry:
+        if "done" in self.entry or self.awaits_prediction or not self.has_own_data:
             return
-        if step.until is None:
-            if not step.predict or "prediction" in entry:
-                self._note(done=time.time())
-        elif met := [run for run in self._on_screen() if step.until.holds(self._facts(run))]:
-            self._note(done=time.time(), run=_described(met[0]))
+        if self.step.until is None:
+            self._note(done=time.time())
+        elif run := self._meeting(self.step.until):
+            self._note(done=time.time(), run=_described(run))
 
-    def _start(self) -> object:
-        return self.lesson and (self.lesson.name, self.lesson.start_for(self.index))
+    def _goes_on_from(self, lesson: Lesson | None, index: int) -> bool:
+        """Whether what is on screen, as that step left it, suits this one."""
+        if lesson is None or lesson != self.lesson or self.index not in (index, index + 1):
+            return False
+        until = lesson.steps[index].until
+        reached = self.has_own_data and (until is None or self._meeting(until) is not None)
+        return self.index == index or (reached and not self.step.start)
 
     def _apply(self, query: link.Query) -> None:
         """The theme is the student's own affair."""
         bench, view = self._bench, {key: query[key] for key in query if key != "theme"}
+        bench.scene.tab = tab_in(query) if "tab" in query else bench.scene.tab
         if faults := link.apply(query, bench.controls, bench.dataset) + bench.scene.take(view):
             raise InputError(f"The lesson has a bad setting. {' '.join(faults)}")
 
-    def _on_screen(self) -> list[Run]:
-        return [run for run in self._bench.on_show if run and run.finished and not run.passing]
+    def _meeting(self, until: Condition) -> Run | None:
+        """A finished run on screen that meets it."""
+        ended = (run for run in self._bench.on_show if run and run.finished and not run.passing)
+        return next((run for run in ended if until.holds(self._facts(run))), None)
 
     def _facts(self, run: Run) -> dict[str, Any]:
         return {
@@ -159,22 +187,9 @@ class Course:
             "view": self._bench.scene.view,
         }
 
-    def _saved(self) -> dict[str, dict[str, Entry]]:
-        return (self._bench.visitor.read(_FILE) or {}).get("lessons", {})
-
     def _note(self, **news: Any) -> None:
         assert self.lesson is not None
-        name, title = self.lesson.name, self.step.title
-        entry = self.entry(self.lesson, self.step) | news
-        self.entries.setdefault(name, {})[title] = entry
-
-        def save() -> None:
-            # Another of the visitor's pages may have added to the file.
-            lessons = self._saved()
-            lessons.setdefault(name, {})[title] = entry
-            self._bench.visitor.write({"lessons": lessons}, _FILE)
-
-        self._bench.on_disk(save)
+        self.progress.note(self.lesson, self.step, **news)
 
 
 def _described(run: Run) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import time
 from html import escape
 
 from spodapp.lessons import Lesson, Step
-from spodapp.state.course import Course, Entry
+from spodapp.state.progress import Entry, Progress
 from spodapp.state.settings import in_words
 from spodapp.views.status import number
 from spodcore.solvers import make_method
@@ -24,10 +24,10 @@ _HELP = {"hint": "with the hint", "solution": "with the solution shown"}
 _LONGEST_FRAME = 40
 
 
-def record_of(course: Course, lesson: Lesson, student: str) -> str:
-    ticks = course.ticks(lesson)
+def record_of(progress: Progress, lesson: Lesson, student: str) -> str:
+    ticks = progress.ticks(lesson)
     rows = (
-        _cells(place, step, course.entry(lesson, step))
+        _cells(place, step, progress.entry(lesson, step))
         for place, step in enumerate(lesson.steps, 1)
     )
     table = "".join(

@@ -6,7 +6,7 @@ from spodapp.lessons import Lesson
 from spodapp.state.course import Course
 from spodapp.state.lesson_list import all_lessons
 from spodapp.state.workbench import Workbench
-from spodapp.views.layout import column
+from spodapp.views.layout import column, row
 from spodapp.views.view import View
 from spodapp.views.widgets import button
 from spodapp.views.words import boxed, quiet, words
@@ -20,15 +20,19 @@ class LearnView(View):
     def __init__(self, bench: Workbench, course: Course) -> None:
         super().__init__(bench)
         self._course, self._list, self._faults = course, column(), words()
-        self.layout = column(words(_WELCOME), self._list, self._faults, gap=10, max_width=760)
+        self._reset = button("Reset all lessons", self.act(course.reset_all), icon="restart_alt")
+        self._undo = button("Undo the reset", self.act(course.progress.restore), icon="undo")
+        parts = words(_WELCOME), self._list, row(self._reset, self._undo), self._faults
+        self.layout = column(*parts, gap=10, max_width=760)
 
     def draw(self) -> None:
-        found = all_lessons()
+        found, progress = all_lessons(), self._course.progress
+        self._reset.visible, self._undo.visible = bool(progress.entries), bool(progress.erased)
         faults = (fault for fault in found if not isinstance(fault, Lesson))
         self._faults.object = "".join(
             boxed(f"A lesson is left out. {each}", bad=True) for each in faults
         )
-        lessons = [(each, self._course.ticks(each)) for each in found if isinstance(each, Lesson)]
+        lessons = [(each, progress.ticks(each)) for each in found if isinstance(each, Lesson)]
         if not self.stale("list", lessons):
             return
         parts = []
