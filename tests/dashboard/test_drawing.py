@@ -1,6 +1,7 @@
 """Paths and pictures, without a browser."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings, strategies as st
 from pytest import approx
 
@@ -30,6 +31,32 @@ def test_clicks_beyond_the_wrap_continue_the_path():
     text = drawing.path_through(np.array([[0, 70.0], [10, 90], [45, 60]]), earlier, WAVE)
     assert text == "path(0: 70, 10: 90, 45: 160)"
     assert spod.parse_frame(text, WAVE).x == approx(2 * T)
+
+
+@pytest.mark.parametrize(
+    ("second", "reached"),
+    [([20, 10], 110), ([40, 50], 150), ([10, 90], 90), ([1, 72], 72)],
+    ids=["across the seam", "the long way", "within", "the next snapshot"],
+)
+def test_the_second_click_is_reached_the_way_that_the_wave_went(second, reached):
+    first = np.array([[0, 70.0]])
+    text = drawing.path_through(np.vstack([first, second]), first, WAVE)
+    assert text == f"path(0: 70, {second[0]}: {reached})"
+
+
+def test_a_wave_that_goes_far_without_crossing_the_seam_is_not_sent_across_it():
+    wave = spod.Snapshots(np.exp(-(((X[:, None] - 10 - 1.5 * T) / 3) ** 2)), periodic=True)
+    clicks = np.array([[0, 11.0], [48, 81]])
+    assert drawing.path_through(clicks, clicks[:1], wave) == "path(0: 11, 48: 81)"
+
+
+def test_the_second_click_crosses_a_seam_in_2d():
+    blob = WAVE.values[:, None] * np.exp(-(((np.arange(30)[:, None] - 5 - 0.4 * T) / 3) ** 2))
+    data = spod.Snapshots(blob, periodic=True)
+    frame = spod.parse_frame("0", data)
+    for moment, place in ((0, (70, 5)), (45, (60, 23))):
+        frame = spod.parse_frame(drawing.path_with(frame, data, np.zeros(2), moment, place), data)
+    assert (frame.x, frame.y) == (approx(2 * T), approx(0.4 * T))
 
 
 def test_clicks_at_several_times_make_a_path_in_2d():

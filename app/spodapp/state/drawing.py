@@ -1,5 +1,7 @@
 """Frames as paths over the data: where to draw them, and what moving their points means."""
 
+import itertools
+
 import numpy as np
 
 from spodcore import InputError
@@ -18,6 +20,8 @@ from spodcore.transforms.text import (
 
 # Handles for a formula may be this many cells off it, so that they stay few enough to drag.
 _HANDLE_CELLS = 0.2
+# Between two clicks the data is looked at in this many snapshots.
+_SAMPLES = 16
 
 
 def anchor_of(frame: Transform, data: Snapshots, time: int) -> int | None:
@@ -69,6 +73,8 @@ def path_through(points: Array, earlier: Array, data: Snapshots, along: int = 0)
     # Of two points within one time step the later placed wins, as a spline would overshoot.
     steps = np.rint((points[::-1, 0] - data.t[0]) / time_step)
     points = points[::-1][np.unique(steps, return_index=True)[1]]
+    if data.y is None and len(earlier) < 2 <= len(points):
+        earlier = np.array([points[0], _reached(points[0], points[1], data)])
     if axis.periodic and len(earlier) > 1:
         expected = _expected(earlier, points[:, 0])
         points[:, 1] += axis.length * np.rint((expected - points[:, 1]) / axis.length)
@@ -79,12 +85,42 @@ def path_with(
     frame: Transform, data: Snapshots, start: Array, moment: int, place: tuple[float, float]
 ) -> str:
     """The text of a 2-D frame that passes through `place` at one more snapshot."""
-    parts = []
-    for along, axis in enumerate(data.axes):
-        earlier = handles_of(frame, data, start, along)
-        points = np.vstack([earlier, [data.t[moment], place[along]]])
+    handles = [handles_of(frame, data, start, along) for along in range(len(data.axes))]
+    clicked, parts = np.array([data.t[moment], *place]), []
+    if all(len(points) == 1 for points in handles):
+        first = np.array([handles[0][0, 0], *(points[0, 1] for points in handles)])
+        clicked = _reached(first, clicked, data)
+    for along, (axis, earlier) in enumerate(zip(data.axes, handles, strict=True)):
+        points = np.vstack([earlier, clicked[[0, along + 1]]])
         parts.append(f"{axis.name}={path_through(points, earlier, data, along)}")
     return "; ".join(parts)
+
+
+def _reached(first: Array, second: Array, data: Snapshots) -> Array:
+    """The second point (t, x, …) of a path, in the period that the structure has moved to.
+
+    Two clicks do not tell whether it crossed the seam. So the shortest way is taken, unless the
+    data changes less than half as much along another.
+    """
+    turns = itertools.product(*((0, -1, 1) if axis.periodic else (0,) for axis in data.axes))
+    ends = second + np.array([(0, *each) for each in turns]) * [0, *(a.length for a in data.axes)]
+    ends = ends[np.linalg.norm(ends - first, axis=1).argsort(kind="stable")]
+    changes = np.array([_change_along(first, end, data) for end in ends])
+    return ends[changes.argmin() if changes.min() < changes[0] / 2 else 0]
+
+
+def _change_along(first: Array, last: Array, data: Snapshots) -> float:
+    """How far the values on a straight way are from changing evenly."""
+    values = []
+    for time, *place in np.linspace(first, last, _SAMPLES):
+        cell = [
+            round((at - axis.start) / axis.step) % axis.size
+            if axis.periodic
+            else np.abs(axis.points - at).argmin()
+            for at, axis in zip(place, data.axes, strict=True)
+        ]
+        values.append(data.stack[int(np.abs(data.t - time).argmin())][(..., *cell)])
+    return float(np.nansum(np.square(values - np.linspace(values[0], values[-1], _SAMPLES))))
 
 
 def _expected(points: Array, t: Array) -> Array:
