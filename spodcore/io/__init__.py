@@ -5,6 +5,7 @@
 """
 
 from spodcore.errors import AmbiguousError
+from spodcore.io.formats.zips import is_clutter
 from spodcore.io.options import INDEX, ReadOptions
 from spodcore.io.problems.folders import ProblemEntry, list_problems, problem_folders
 from spodcore.io.problems.opening import as_problem, open_source, read_problem, split_source
@@ -23,6 +24,7 @@ __all__ = [
     "Source",
     "Survey",
     "as_problem",
+    "is_clutter",
     "list_arrays",
     "list_problems",
     "open_source",

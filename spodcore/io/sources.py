@@ -23,6 +23,7 @@ from spodcore.support import limits
 
 PathLike = str | os.PathLike[str]
 # A mapping gives each path the name to show, for uploads that lie under arbitrary names.
+# A name with a slash is that of a file in a folder.
 Source = PathLike | Sequence[PathLike] | Mapping[str, PathLike]
 
 
@@ -68,7 +69,7 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
         yield [SourceFile(Path(), "the data", label="q", content=source)]
         return
     with ExitStack() as cleanup:
-        files: list[SourceFile] = []
+        files, in_folders = list[SourceFile](), list[SourceFile]()
         named, unpacked = named_paths(source), 0
         for name, given in named:
             path = given.absolute()
@@ -84,7 +85,11 @@ def opened(source: Source) -> Iterator[list[SourceFile]]:
                 raise InputError(f"{name} is empty: it holds no data files.")
             if len(named) > 1 and found[0].bundled:
                 found = [replace(file, name=f"{name}/{file.name}") for file in found]
-            files += _without_previews(found)
+            if isinstance(source, Mapping) and "/" in name and not found[0].bundled:
+                in_folders.append(replace(found[0], bundled=True))
+            else:
+                files += _without_previews(found)
+        files += _without_previews(in_folders)
         if not files:
             raise InputError("No file was given.")
         files = with_stores_whole(files, named[0][0])

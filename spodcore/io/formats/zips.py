@@ -14,7 +14,14 @@ _CLUTTER = re.compile(
 
 
 def is_clutter(name: str) -> bool:
-    """Whether an entry of a folder or an archive is hidden, or is known not to be data."""
+    """Whether an entry of a folder or an archive is hidden, or is known not to be data.
+
+    Args:
+        name: its path within the folder, with forward slashes.
+
+    Returns:
+        True for what reading the folder leaves out.
+    """
     return bool(_CLUTTER.search(name.lower()))
 
 
