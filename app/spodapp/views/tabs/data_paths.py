@@ -22,8 +22,8 @@ from spodcore.transforms import Transform
 from spodcore.transforms.text import parse_frame
 
 _LOOKING = "With the right shift, a structure stands still in the preview."
-_DRAWING_1D = "Click along a wave to add points, and drag them. Backspace deletes a selected one."
-_DRAWING_2D = "Click on the structure, move on in time, and click on it again."
+_DRAWING_1D = "Click along a wave, and drag the points. Backspace deletes the selected or last one."
+_DRAWING_2D = "Click on the structure, move on in time, and click on it again. Backspace undoes."
 
 
 class PathsView(View):
@@ -46,6 +46,8 @@ class PathsView(View):
         self._frames: list[Transform] = []
         # Where each frame's path was last found to begin, by its text.
         self._starts: dict[str, Array] = {}
+        # The frame's text before and after each click.
+        self._clicks: list[tuple[str, str]] = []
         self._section = SectionBar(bench, Component("time_bar"))
         self.layout = grid(
             "paths",
@@ -116,12 +118,19 @@ class PathsView(View):
 
     def _edited(self, message: Message) -> None:
         data, frame = self.bench.dataset.data, self._frames[self.scene.preview - 1]
+        before = self.bench.controls.formulas[self.scene.preview - 1]
+        if "undo" in message:
+            if self._clicks and self._clicks[-1][1] == before:
+                self._replace(self._clicks.pop()[0])
+            return
         if data.y is None:
             points = np.array(message["points"], float).reshape(-1, 2)[:, ::-1]
-            self._replace(drawing.path_through(points, self._handles(frame), data))
+            text = drawing.path_through(points, self._handles(frame), data)
         else:
             moment, place = int(message["moment"]), message["place"]
-            self._replace(drawing.path_with(frame, data, self._start_of(frame), moment, place))
+            text = drawing.path_with(frame, data, self._start_of(frame), moment, place)
+        self._replace(text)
+        self._clicks = [] if "deleted" in message else [*self._clicks, (before, text)]
 
     def _replace(self, text: str) -> None:
         formulas, k = list(self.bench.controls.formulas), self.scene.preview - 1

@@ -1,9 +1,10 @@
 // Curves over two axes. Drag to zoom, and double-click to see all.
-import { shortNumber } from "../viewing.js"
+import { clamp, shortNumber } from "../viewing.js"
 import { Frame, WARPS } from "./axes.js"
 
 const BORDER = { left: 44, right: 12, top: 22, bottom: 32 }
 const REACH_PIXELS = 30
+const STRIDES_PER_LINE = 40
 
 /** Round limits, which change seldom while a curve grows. */
 function limitsOf(columns, kind, upward) {
@@ -53,7 +54,9 @@ export class Lines {
   /** The point of the lines that is next to a pixel, if any is near. */
   nearest(point) {
     let best = null
-    for (const line of this.frame ? this.spec.lines : []) {
+    // The keys name their line, since others may lie on top of it.
+    const named = this.spec?.lines.includes(point.line) && [point.line]
+    for (const line of this.frame ? named || this.spec.lines : []) {
       line.x.forEach((x, index) => {
         const distance = Math.hypot(this.frame.x.pixel(x) - point.x, this.frame.y.pixel(line.y[index]) - point.y)
         if (distance <= (best?.distance ?? REACH_PIXELS)) best = { line, index, distance }
@@ -67,6 +70,20 @@ export class Lines {
     if (!line) return ""
     const place = `${this.spec.across} = ${shortNumber(line.x[index], 5)}`
     return [line.label, `${place}: ${shortNumber(line.y[index], line.digits ?? 3)}`, this.spec.hint].filter(Boolean).join("\n")
+  }
+
+  frameAt = () => this.frame
+
+  /** Along the points in view of one line, or up and down to the next line. */
+  walk(point, across, upward, fine) {
+    const inView = (line) => [...line.x].map((x, i) => ({ x: this.frame.x.pixel(x), y: this.frame.y.pixel(line.y[i]), line })).filter(this.frame.holds)
+    const lines = (this.frame ? this.spec.lines : []).map(inView).filter((points) => points.length)
+    if (!lines.length) return null
+    this.walked = ((this.walked ?? -1) + upward + lines.length) % lines.length
+    const points = lines[this.walked]
+    const distances = points.map(({ x }) => Math.abs(x - (point?.x ?? 0)))
+    const stride = fine ? 1 : Math.ceil(points.length / STRIDES_PER_LINE)
+    return points[clamp(distances.indexOf(Math.min(...distances)) + across * stride, 0, points.length - 1)]
   }
 
   zoom(one, other) {

@@ -3,7 +3,7 @@ import { change, nearestSnapshot, viewing } from "../viewing.js"
 
 const HANDLE_PIXELS = 6
 
-/** In 1-D it sends all {points} after each change. In 2-D it sends a {place} with its {moment}. */
+/** In 1-D it sends all {points} after each change. In 2-D it sends a {place} with its {moment}. Backspace may send {undo}. */
 export class PathEditing {
   paths = []
   points = null
@@ -11,19 +11,19 @@ export class PathEditing {
 
   constructor(surface, send) {
     Object.assign(this, { surface, send })
-    surface.canvas.onkeydown = ({ key }) => {
-      if (!["Backspace", "Delete"].includes(key) || !this.points?.[this.selected] || viewing.grid.y) return
+    surface.canvas.addEventListener("keydown", ({ key }) => {
+      if (!["Backspace", "Delete"].includes(key) || !this.points) return
+      if (!this.points[this.selected]) return key === "Backspace" && this.send({ undo: true })
       this.points.splice(this.selected, 1)
       this.selected = -1
-      this.send({ points: this.points })
-    }
+      this.send({ points: this.points, deleted: true })
+    })
   }
 
   /** `points` is null unless a path is being edited. */
   show({ paths = [], points = null }) {
     this.paths = paths
     if (!this.dragging) this.points = points
-    points ? (this.surface.canvas.tabIndex = 0) : this.surface.canvas.removeAttribute("tabindex")
   }
 
   paint(frame) {
@@ -63,6 +63,7 @@ export class PathEditing {
   click(point) {
     if (!this.points || !this.frame.holds(point)) return false
     const place = this.valuesAt(point)
+    this.selected = -1
     if (viewing.grid.y) this.send({ place, moment: viewing.moment })
     else {
       this.points.push(place)

@@ -11,6 +11,8 @@ import { Surface } from "./surface.js"
 const CIRCLE = Array.from({ length: 25 }, (_, i) => (i * Math.PI) / 12)
 const CURSOR = { colour: "#7d8794", width: 1.5 }
 const MOST_DETAIL = 1024
+const STRIDE_PIXELS = 8
+const OUTDATED_ALPHA = 0.25
 
 const indexOn = (axis, value) => (value - axis.first) / axis.step
 const edgesOf = ({ first, step, size }) => [first - step / 2, first + (size - 0.5) * step]
@@ -81,7 +83,7 @@ class Pictures {
     return out
   }
 
-  paintField({ field, kind }, frame, colours) {
+  paintField({ field, kind, outdated }, frame, colours) {
     const { left, top, width, height } = frame
     const { offset, signed } = this.feed.spec.scale
     // A frame holds an arbitrary share of an offset, and is given all of it. Noise holds none.
@@ -99,7 +101,9 @@ class Pictures {
     }
     this.scratch.getContext("2d").putImageData(this.image, 0, 0)
     this.surface.context.imageSmoothingEnabled = false
+    this.surface.context.globalAlpha = outdated ? OUTDATED_ALPHA : 1
     this.surface.context.drawImage(this.scratch, left, top)
+    this.surface.context.globalAlpha = 1
   }
 
   paintOutlines(frame) {
@@ -136,6 +140,19 @@ class Pictures {
   }
 
   cellAt = (point) => this.cells.find(({ frame }) => frame.holds(point))
+
+  frameAt = (point) => this.cellAt(point)?.frame
+
+  /** From the middle of the first picture, and across the gaps between pictures. */
+  walk(point, across, upward, fine) {
+    const first = this.cells[0]?.frame
+    if (!point || !this.cellAt(point)) return first && { x: first.left + first.width / 2, y: first.top + first.height / 2 }
+    for (let step = fine ? 1 : STRIDE_PIXELS; step < this.surface.width; step++) {
+      const next = { x: point.x + across * step, y: point.y - upward * step }
+      if (this.cellAt(next)) return next
+    }
+    return point
+  }
 
   describe(point) {
     const { picture, frame } = this.cellAt(point) ?? {}

@@ -1,11 +1,12 @@
-// A canvas that fills its component, repaints at most once a frame, and reads the pointer.
-import { explain } from "../help.js"
+// A canvas that fills its component, repaints at most once a frame, and reads the pointer and the keys.
+import { ARROWS, KEYS, explain, isPlotKey } from "../help.js"
 import { element } from "../spec.js"
 import { viewing, watch } from "../viewing.js"
 
 const FONT = "Roboto, system-ui, sans-serif"
 // A pointer that moves less than this between press and release has clicked.
 const CLICK_PIXELS = 5
+const DOUBLE_CLICK_MILLISECONDS = 400
 const OF_TIME = ["moment", "scrubbing"]
 
 /** The server says "ink" for the colour of text, which follows the theme. */
@@ -18,12 +19,13 @@ export const inks = () =>
  * `plot` has `paint(surface)`, and any of these, with points in pixels:
  * `describe(point)`, the text to show on hover; `click(point)`; `zoom(corner, corner)`; `reset()`;
  * `grab(point)`, which may take over a drag by giving a function of (point, whether it has ended).
+ * For the keys it has `walk(point, across, upward, fine)`, which gives the next point, and `frameAt(point)`.
  */
 export class Surface {
   constructor(model, plot) {
     this.el = element(`
       <div class="plot">
-        <canvas role="img"></canvas><i hidden></i><span role="tooltip" hidden></span>
+        <canvas role="img" tabindex="0"></canvas><i hidden></i><span role="tooltip" aria-live="polite" hidden></span>
         <button aria-label="About this plot">?</button>
       </div>`)
     ;[this.canvas, this.zoomBox, this.tooltip] = this.el.children
@@ -39,6 +41,7 @@ export class Surface {
     watch(model, (changed) => Object.keys(changed).every((key) => OF_TIME.includes(key)) || this.repaint())
     document.fonts.ready.then(() => this.repaint())
     this.listen()
+    this.listenToKeys()
   }
 
   get visible() {
@@ -62,6 +65,7 @@ export class Surface {
       context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0)
       context.clearRect(0, 0, this.width, this.height)
       this.plot.paint(this)
+      if (this.pointer?.keyed) [["#fff", 5], ["#000", 3]].forEach(([colour, radius]) => this.dot(this.pointer.x, this.pointer.y, radius, { colour }))
       this.showTooltip()
     })
   }
@@ -110,7 +114,7 @@ export class Surface {
 
   showTooltip() {
     const { tooltip, pointer } = this
-    tooltip.textContent = (pointer && this.plot.describe?.(pointer)) || ""
+    tooltip.textContent = (pointer && (pointer.text ?? this.plot.describe?.(pointer))) || ""
     tooltip.hidden = !tooltip.textContent
     if (tooltip.hidden) return
     const x = pointer.x + 14 + tooltip.offsetWidth < this.width ? pointer.x + 14 : pointer.x - 14 - tooltip.offsetWidth
@@ -120,7 +124,7 @@ export class Surface {
   listen() {
     const { canvas, plot, zoomBox } = this
     const pointOf = (event) => ({ x: event.offsetX, y: event.offsetY })
-    let [start, drag] = [null, null]
+    let [start, drag, waiting] = [null, null, []]
     const far = (point) => Math.hypot(point.x - start.x, point.y - start.y) > CLICK_PIXELS
 
     canvas.onpointerdown = (event) => {
@@ -145,6 +149,8 @@ export class Surface {
       const hasArea = Math.min(Math.abs(point.x - start.x), Math.abs(point.y - start.y)) > CLICK_PIXELS
       if (drag) drag(far(point) ? point : null, true)
       else if (hasArea) plot.zoom?.(start, point)
+      // While zoomed, a click may be half of the double-click that shows all.
+      else if (!far(point) && plot.zoomed) waiting = [waiting.at(-1), setTimeout(() => plot.click?.(point), DOUBLE_CLICK_MILLISECONDS)]
       else if (!far(point)) plot.click?.(point)
       canvas.onpointercancel()
     }
@@ -158,8 +164,31 @@ export class Surface {
       this.showTooltip()
     }
     canvas.ondblclick = () => {
+      waiting.forEach((timer) => clearTimeout(timer))
       plot.reset?.()
       this.repaint()
+    }
+  }
+
+  listenToKeys() {
+    const { canvas, plot } = this
+    const point = (pointer) => {
+      this.pointer = pointer
+      this.repaint()
+    }
+    canvas.onfocus = () => canvas.matches(":focus-visible") && point({ x: 30, y: 0, text: KEYS })
+    canvas.onblur = () => point(null)
+    canvas.onkeydown = (event) => {
+      const { key } = event
+      if (!isPlotKey(event)) return
+      event.preventDefault()
+      const at = plot.walk(this.pointer?.text ? null : this.pointer, ...(ARROWS[key] ?? [0, 0]), event.shiftKey)
+      const frame = at && plot.frameAt(at)
+      const halfway = (x, y) => ({ x: (at.x + x) / 2, y: (at.y + y) / 2 })
+      if (key === "-") plot.reset()
+      else if (frame && key === "Enter") plot.click?.(at)
+      else if (frame && !(key in ARROWS)) plot.zoom(halfway(frame.left, frame.top), halfway(frame.left + frame.width, frame.top + frame.height))
+      point(at && { ...at, keyed: true })
     }
   }
 }
