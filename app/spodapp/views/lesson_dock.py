@@ -21,11 +21,13 @@ from spodapp.views.words import words
 
 _EQUATION = re.compile(r'<pre><code class="language-math">(.*?)</code></pre>', re.DOTALL)
 # Panel brings KaTeX without its fonts, so the browser sets the equation from its MathML.
+# Left to itself, Firefox sets subscripts here like the letters before them.
 _AS_MATHML = """
 .katex-html { display: none }
 .katex .katex-mathml { position: static; clip: auto; clip-path: none }
 .katex-display { margin: 0 0 6px; overflow-x: auto }
-math { padding: 3px 0; font-size: 14px; math-style: compact }
+math { padding: 3px 0; font: 14px math; math-style: compact }
+:is(msub, msup, msubsup) > :not(:first-child) { font-size: 75% }
 """
 _PREDICT_FIRST = "Choose your prediction first. What to try then appears here."
 _OTHER_DATA = "This is not the lesson's data, so nothing counts. Set up again brings that back."
@@ -103,7 +105,9 @@ class LessonDock(View):
         elif self.stale("done", done):
             self._body.scroll_to(self._body.objects.index(self._seen))
 
-    def _draw_text(self, lesson: Lesson, step: Step, entry: Entry, held: bool, astray: bool) -> None:
+    def _draw_text(
+        self, lesson: Lesson, step: Step, entry: Entry, held: bool, astray: bool
+    ) -> None:
         done = "done" in entry
         asked = "" if self._course.index else lesson.introduction_html
         asked += f"<h3>{escape(step.title)}</h3>" + _section("Predict", _paragraph(step.predict))
