@@ -14,7 +14,7 @@ from spodcore.plot.panels import checked, side_by_side
 from spodcore.plot.sections import Plane, Section, sampled_snapshots
 from spodcore.plot.terms import DATA, NOISE, RESIDUAL, Terms, minus
 from spodcore.result import Result
-from spodcore.support import Array
+from spodcore.support import Array, one_of
 
 _HEADING_LETTERS = 22
 
@@ -71,15 +71,17 @@ def compared_fields(
     field: str | None = None,
     plane: Plane = None,
     subtract: int | None = None,
+    term: str | None = None,
     look: Look | None = None,
 ) -> hv.Layout:
     """A row of terms for each result of the same data, under its name and on common scales.
 
-    The result at the place `subtract` is taken from each of the others.
+    The result at the place `subtract` is taken from each of the others. With a `term`, such as
+    "Frame 2" or "Residual", only that one stands beside the data.
     """
     data, listed = named[0][1].data, [(name, Terms(own, summed=True)) for name, own in named]
     section = Section.of(data, field, plane)
-    rows = _rows(listed, chosen_snapshots(data, when), section, look or Look(), subtract)
+    rows = _rows(listed, chosen_snapshots(data, when), section, look or Look(), subtract, term)
     columns = max(map(len, rows))
     padded = (panel for row in rows for panel in [*row, *[hv.Empty()] * (columns - len(row))])
     return side_by_side(list(padded), columns)
@@ -91,6 +93,7 @@ def _rows(
     section: Section,
     look: Look,
     subtract: int | None = None,
+    term: str | None = None,
 ) -> list[list[Any]]:
     data = named[0][1].result.data
     shared, blank = look.narrowed(section.scale(data)), section.blank(data)
@@ -127,4 +130,6 @@ def _rows(
             return field_panel(name, values, blank, around_zero(name), neutral)
         return field_panel(terms.title(name), values, blank, of_frame(sampled[place][name]), look)
 
-    return [[panel(place, name) for name in row] for place, row in enumerate(shown)]
+    names = dict.fromkeys(name for row in shown for name in row)
+    kept = names if term is None else (DATA, one_of(term, "The term", names))
+    return [[panel(i, name) for name in row if name in kept] for i, row in enumerate(shown)]

@@ -143,6 +143,9 @@ def test_compare_is_saved_with_its_subtraction_and_its_axis(dashboard, saved):
     same_pictures([panel for panel in panels if "Data" not in panel.title], pictures)
     same_lines(saved("Curves")[0], errors.read(LINES), "y")
     same_lines(saved("Profiles")[0], dashboard.plot("compared profile").read(LINES))
+    dashboard.pick("Terms", "frame 2")
+    expect(pictures.canvas).to_have_attribute("aria-label", "Δ frame 2; frame 2, rank 2")
+    same_pictures([panel for panel in saved("Pictures") if "Data" not in panel.title], pictures)
 
 
 @pytest.mark.slow

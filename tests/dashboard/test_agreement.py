@@ -56,7 +56,7 @@ def test_the_address_holds_the_whole_scene(visit):
     chosen = {"tab": "Compare", "theme": "dark", "view": "co-moving", "plane": "x", "slice": 3}
     chosen |= {"time": 0, "colours": "Blue–yellow", "contrast": 2**0.25, "along": 1, "cut_x": 0.25}
     chosen |= {"cut_y": 1, "subtract": 2, "by": "seconds", "iteration": [4, 0, 2], "keep": [1, 0]}
-    chosen |= {"modes_of": 2, "mode": 3, "preview": 2}
+    chosen |= {"modes_of": 2, "mode": 3, "preview": 2, "term": "Frame 2"}
     assert set(page.scene.param) - set(chosen) == {"name", "field"}
     for name, value in chosen.items():
         setattr(page.scene, name, value)

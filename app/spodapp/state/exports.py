@@ -92,6 +92,12 @@ def save_figure(bench: Workbench, label: str, deliver: Deliver) -> None:
     return _deliver_when_written(bench, task, name.lower(), deliver)
 
 
+def files_in_progress(bench: Workbench) -> list[str]:
+    """What is happening to each file that a worker has yet to write."""
+    tickets = bench.jobs.tickets_of(Export, SaveFigure)
+    return [f"Your file is on its way. {bench.jobs.activity(ticket)}…" for ticket in tickets]
+
+
 def deliver_text(bench: Workbench, text: str, name: str, ending: str, deliver: Deliver) -> None:
     path = _new_path(bench, ending)
     with replacing(path) as draft:

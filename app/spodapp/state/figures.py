@@ -34,6 +34,7 @@ def pictures(bench: Workbench) -> Figure:
     # Columns that have no run yet are left out of the figure.
     filled = [number for number, run in enumerate(bench.compared, 1) if run]
     base = {"subtract": filled.index(scene.subtract)} if scene.subtract in filled else {}
+    base |= {} if scene.term == "all" else {"term": scene.term}
     options = when | base | picture_options(bench, [result for _, result in runs])
     return Figure("compared_fields", _named(runs), options)
 

@@ -23,6 +23,9 @@ class JobPoller:
     def busy(self) -> bool:
         return bool(self._followed)
 
+    def tickets_of(self, *kinds: type[Task]) -> list[Ticket]:
+        return [ticket for ticket in self._followed if isinstance(ticket.job.task, kinds)]
+
     def waiting_visitors(self) -> int:
         """How many visitors of the whole server have work in progress."""
         return len({ticket.visitor for job in self._scheduler.jobs for ticket in job.tickets[:]})

@@ -17,6 +17,9 @@ TABS = ("Decompose", "Compare", "Sweep", "Modes", "Data", "Learn")
 _VIEWS = {"Laboratory": "laboratory", "Co-moving": "co-moving"}
 _COLUMNS = {"nothing": 0} | {f"column {n}": n for n in range(1, MOST_COLUMNS + 1)}
 _FRAMES = {f"Frame {n}": n for n in range(1, MOST_FRAMES + 1)}
+# Their values are the library's names.
+_TERMS = {"all": "all", "sum": "Reconstruction"} | {name.lower(): name for name in _FRAMES}
+_TERMS |= {"noise": "Noise", "residual": "Residual"}
 _ACROSS = {"By iteration": "iteration", "By seconds": "seconds"}
 
 
@@ -37,6 +40,7 @@ class Scene(param.Parameterized):
     cut_x = param.Magnitude(0.5, **named("Cut"))
     cut_y = param.Magnitude(0.5, **named("Cut"))
     subtract: Any = param.Selector(objects=_COLUMNS, **named("Subtract"))
+    term: Any = param.Selector(objects=_TERMS, **named("Terms"))
     by: Any = param.Selector(objects=_ACROSS, **named("Curves"))
     keep = param.List(item_type=int, doc="The modes kept in each frame, if some are cut.")
     modes_of: Any = param.Selector(objects=_FRAMES, **named("Frame"))

@@ -1,17 +1,26 @@
 """The header: the tabs, a word on what the address lacks, and the menus of files."""
 
+from html import escape
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 
 from spodapp.state import address
-from spodapp.state.exports import EXPORTS, Deliver, export, figure_files, save_figure
+from spodapp.state.exports import (
+    EXPORTS,
+    Deliver,
+    export,
+    figure_files,
+    files_in_progress,
+    save_figure,
+)
 from spodapp.state.scene import TABS
 from spodapp.state.workbench import Workbench
 from spodapp.views import style
 from spodapp.views.view import View
 from spodapp.views.widgets import button
+from spodapp.views.words import words
 
 
 class HeaderView(View):
@@ -20,6 +29,7 @@ class HeaderView(View):
         self._tabs = pmui.TabMenu(
             items=list(TABS), active=0, sx=style.TABS, margin=0, align="center"
         )
+        self._writing = words(width=0)
         bench.on_change(self._tabs, ["active"], self._open_tab)
         self._partial = button("Partial link", self.act(self._explain), "plain warning", "link_off")
         self._undo = button("Undo", self.act(bench.trash.undo), "plain warning", "undo")
@@ -32,6 +42,7 @@ class HeaderView(View):
         exports = pmui.MenuButton(label="Export", icon="download", items=items, **menu)
         exports.on_click(self.act(lambda item: export(bench, item["ending"], deliver)))
         self.parts = [self._tabs, pn.HSpacer(), self._undo, self._partial, self._figures, exports]
+        self.parts.append(self._writing)
 
     def draw(self) -> None:
         self._tabs.active = TABS.index(self.scene.tab)
@@ -39,6 +50,8 @@ class HeaderView(View):
         self._partial.visible = bool(address.lacks(self.bench))
         if self.stale("menu", items := [{"label": label} for label in figure_files(self.bench)]):
             self._figures.items, self._figures.visible = items, bool(items)
+        lines = "".join(f"<div>{escape(line)}</div>" for line in files_in_progress(self.bench))
+        self._writing.object = f'<div class="writing" role="status">{lines}</div>'
 
     def _open_tab(self, event: Any) -> None:
         self.scene.tab = TABS[event.new or 0]

@@ -38,6 +38,11 @@ class Picture(NamedTuple):
     kind: str = "data"
     colour: str = INK
     outlined: bool = True
+    outdated: bool = False
+
+    def of_run_before(self) -> "Picture":
+        """Faded, while a new run has nothing to show yet."""
+        return self._replace(title=f"before: {self.title}", outdated=True) if self.field else self
 
 
 class Curve(NamedTuple):

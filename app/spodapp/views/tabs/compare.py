@@ -32,8 +32,9 @@ class CompareView(View):
         self._add = button("Add column", add, icon="add")
         self._link, self._back = checkbox(self.param.linked), WayBack(self)
         self._subtract = select(self.scene.param.subtract, width=110)
+        self._term = select(self.scene.param.term, width=96)
         race = button("Race", self.act(bench.live_runs.race), "filled", "flag")
-        tools = [race, self._add, self._link, pn.HSpacer(), self._back.button, self._subtract]
+        tools = [race, self._add, self._link, pn.HSpacer(), self._back.button]
         self.on_change("linked", lambda on: setattr(bench.controls.columns, "linked", on))
 
         self._error = LiveChart("compared error", self.act(lambda at: go_back(bench, at["x"])))
@@ -42,17 +43,17 @@ class CompareView(View):
         self._heads: list[HeadView] = []
         self._row_of_heads, self._pictures = row(name="heads"), ComparePicturesView(bench)
         plots = self._error, self._ranks, self._objective, self._pictures.profile
-        self._section = SectionBar(bench, Component("time_bar"))
-        columns = grid(
+        self._section = SectionBar(bench, self._term, Component("time_bar"))
+        self._grid = grid(
             "compare",
-            tools=row(*tools, choice(self.scene.param.by)),
+            tools=row(*tools, self._subtract, choice(self.scene.param.by)),
             charts=row(*(plot.pane for plot in plots), name="charts"),
             key=self._key,
             heads=self._row_of_heads,
             pictures=self._pictures.layout,
             time=self._section.layout,
         )
-        self.layout = column(columns, self._history.layout, name="scrolled", scroll="y-auto")
+        self.layout = column(self._grid, self._history.layout, name="scrolled", scroll="y-auto")
 
     def draw(self) -> None:
         columns, shown = self.bench.controls.columns, shown_runs(self.bench)
@@ -61,6 +62,9 @@ class CompareView(View):
         if self.scene.subtract > len(shown):
             self.scene.reset(["subtract"])
         self._subtract.options = dict([*self.scene.param.subtract.names.items()][: len(shown) + 1])
+        self._offer_terms(shown)
+        crowding = len(shown) if self.scene.term == "all" else 0
+        self._grid.styles = self._grid.styles | {"--columns": str(crowding)}
         self._back.show(shown)
         self._draw_curves(shown)
         self._heads += [HeadView(self.bench, n) for n in range(len(self._heads), len(shown))]
@@ -72,6 +76,15 @@ class CompareView(View):
         self._history.draw()
         if self.stale("history", self._history.unfolded) and self._history.unfolded:
             self.layout.scroll_to(1)
+
+    def _offer_terms(self, shown: list[Shown]) -> None:
+        frames = max(len((each.run or self.bench.controls).formulas) for each in shown)
+        terms = self.scene.param.term.get_range()
+        beyond = [f"frame {number}" for number in range(frames + 1, len(terms))]
+        offered = {label: term for label, term in terms.items() if label not in beyond}
+        if self.scene.term not in offered.values():
+            self.scene.reset(["term"])
+        self._term.options = offered
 
     def _draw_curves(self, shown: list[Shown]) -> None:
         versions = [(each[:4], each.run and each.run.revision) for each in shown]

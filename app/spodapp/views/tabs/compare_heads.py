@@ -54,11 +54,7 @@ class HeadView(View):
 
         outdated = run is None or bench.live_runs.is_outdated(own)
         state = state_of(bench, run) if run and not outdated else "Press Race to run it"
-        remarks = run.summary.get("remarks", []) if run else []
-        about, look = escape("\n".join([state, *remarks])), "state" + " doubtful" * bool(remarks)
-        self._state.object = (
-            f'<div class="{look}" role="status" title="{about}">{escape(state)}</div>'
-        )
+        self._state.object = _unfolding(state, run.summary if run and not outdated else {})
         self._figures.object = f'<div class="figures">{cells(self._chosen_figures(run))}</div>'
 
     def _chosen_figures(self, run: Run | None) -> dict[str, str]:
@@ -67,7 +63,7 @@ class HeadView(View):
         # With a noise term the error says little by itself.
         noisy = self._settings.method.has_noise_term
         otherwise = figures["error"] if run and run.finished else "–"
-        names = ["error", *[truer] * noisy, "ranks", "iterations", "seconds"]
+        names = ["error", *[truer] * (noisy or truer in figures), "ranks", "iterations", "seconds"]
         return {name: figures.get(name, otherwise) for name in names}
 
     def _switch(self, chosen: str) -> None:
@@ -75,3 +71,14 @@ class HeadView(View):
             self.bench.controls.switch_column(self._index, chosen)
         elif run := self.bench.runs.find(chosen):
             self.bench.controls.columns.give_to(self._index, run)
+
+
+def _unfolding(state: str, summary: dict[str, Any]) -> str:
+    """The state, which unfolds to the verdict. Runs saved by earlier releases have only remarks."""
+    verdict = summary.get("verdict") or {"summary": "", "remarks": summary.get("remarks", [])}
+    sentences = filter(None, [verdict["summary"], *verdict["remarks"]])
+    line = f'<span role="status">{escape(state)}</span>'
+    if not (items := "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)):
+        return f'<div class="state">{line}</div>'
+    look = "state" + " doubtful" * bool(verdict["remarks"])
+    return f'<details class="{look}"><summary>{line}</summary><ul>{items}</ul></details>'

@@ -2,7 +2,7 @@
 
 from spodapp.state import fields
 from spodapp.state.fields import frame_name
-from spodapp.state.shown import Shown, residual_limit
+from spodapp.state.shown import FAINT, Shown, residual_limit
 from spodapp.state.workbench import Workbench
 from spodapp.views.plots.pictures import Field, Picture, Pictures, Profile, curve
 from spodapp.views.plots.terms import Terms
@@ -24,14 +24,19 @@ class ComparePicturesView(View):
         dataset, minus, terms = self.bench.dataset, self.scene.subtract - 1, self._terms(shown)
         known = [each for each in terms if each]
         frames = max((len(each.result.frames) for each in known), default=1)
-        noisy = any(each.noise for each in known)
-        base = None if minus < 0 else terms[minus]
-        groups = [
-            _differences(each, base, frames, noisy)
-            if each and base and place != minus
-            else _pictures(each, frames, noisy)
-            for place, each in enumerate(terms)
-        ]
+        term = self.scene.term
+        noisy = term == "Noise" or any(each.noise for each in known)
+        names = ["Reconstruction", *(f"Frame {k + 1}" for k in range(frames))]
+        names += ["Noise"] * noisy + ["Residual"]
+        base, groups = None if minus < 0 else terms[minus], []
+        for place, (each, own) in enumerate(zip(terms, shown, strict=True)):
+            pictures = (
+                _differences(each, base, frames, noisy)
+                if each and base and place != minus
+                else _pictures(each, frames, noisy)
+            )
+            chosen = (p for p, name in zip(pictures, names, strict=True) if term in ("all", name))
+            groups.append([p if own.result else p.of_run_before() for p in chosen])
         flat = dataset.data.y is None
         self._pictures.show(
             groups,
@@ -45,11 +50,12 @@ class ComparePicturesView(View):
             curve(Field(fields.of_data(dataset), ["data"]), "data", GREY, width=2.5, alpha=0.45)
         ]
         for each, own in zip(terms, shown, strict=True):
-            curves += [curve(each.sum, own.caption, own.colour, width=0.75)] if each else []
+            look = {"width": 0.75, "alpha": 1 if own.result else FAINT}
+            curves += [curve(each.sum, own.caption, own.colour, False, **look)] if each else []
         self.profile.show(curves, self.bench.scale)
 
     def _terms(self, shown: list[Shown]) -> list[Terms | None]:
-        """Until a column's new run has something to show, its last pictures stay."""
+        """Until a column's new run has something to show, its last pictures stay, faded."""
         last, columns, terms = self._last, self.bench.controls.columns, []
         for column, own in zip(columns, shown, strict=True):
             before = next((each for owner, each in last if owner is column), None)

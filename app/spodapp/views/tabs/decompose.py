@@ -1,5 +1,6 @@
 """The Decompose tab: the current run's curves and pictures, as they form."""
 
+from dataclasses import replace
 from html import escape
 
 from spodapp.components import Component, Message
@@ -57,10 +58,10 @@ class DecomposeView(View):
         self._draw_advice(advice_on(bench))
         self._back.show([shown])
         self._draw_curves(shown)
-        # Until a new run has something to show, the last pictures stay.
+        # Until a new run has something to show, the last pictures stay, faded.
         if run and run.result is None and previous:
             shown = shown._replace(run=previous)
-        self._draw_fields(shown.run, Terms.of(shown))
+        self._draw_fields(shown.run, Terms.of(shown), shown.run is not run)
 
     def _draw_advice(self, advice: Advice) -> None:
         """One line, which unfolds to all sentences."""
@@ -103,7 +104,7 @@ class DecomposeView(View):
         else:
             go_back(self.bench, at["x"])
 
-    def _draw_fields(self, run: Run | None, terms: Terms | None) -> None:
+    def _draw_fields(self, run: Run | None, terms: Terms | None, outdated: bool) -> None:
         bench, dataset, comoving = self.bench, self.bench.dataset, self.scene.comoving
         given, pod = Field(fields.of_data(dataset), ["data"]), self._pod(run, terms)
         pictures = [Picture("Data Q", given)]
@@ -123,6 +124,9 @@ class DecomposeView(View):
             ]
         else:
             pictures += [Picture("", None)] * (len(bench.controls.formulas) + 1)
+        if outdated:
+            pictures[1:] = [each.of_run_before() for each in pictures[1:]]
+            lines[1:] = [each._replace(line=replace(each.line, alpha=FAINT)) for each in lines[1:]]
         residual = residual_limit(bench, [terms.result] if terms else [])
         self._pictures.show([pictures], bench.scale, residual)
         self._profile.show(lines, bench.scale)
