@@ -43,12 +43,15 @@ def test_the_first_lesson_from_its_link_with_reload_and_back(dashboard):
     assert dashboard.plot("error").wait_for("lines[0]?.x.length") > 20
     expect(dashboard.plot("pictures").canvas).to_be_in_viewport(ratio=1)
     assert is_pointed_at(dashboard.box("Rank")) and not is_pointed_at(dashboard.button("ALM"))
+    expect(lesson).not_to_contain_text("Raise Rank")
     dashboard.press("About 5")
+    expect(lesson).to_contain_text("Raise Rank")
     expect(lesson).not_to_contain_text("a narrower pulse")
     dashboard.plot("error").click(22, 0.1)
     done(dashboard, 1)
     expect(lesson).to_contain_text(re.compile("The answer: About 20.*a narrower pulse", re.DOTALL))
     dashboard.press("Next")
+    dashboard.press("1")
     dashboard.press("ALM")
     done(dashboard, 2)
     expect(lesson.locator(".katex")).to_be_visible()
@@ -81,6 +84,7 @@ def test_the_lesson_on_noise_with_a_hint_and_its_record(dashboard, tmp_path):
     dashboard.type("λ noise", "0.05")
     done(dashboard, 2)
     dashboard.press("Next")
+    dashboard.press("E takes the waves as well")
     dashboard.press("Hint")
     dashboard.press("Show me")
     done(dashboard, 3)
@@ -94,6 +98,17 @@ def test_the_lesson_on_noise_with_a_hint_and_its_record(dashboard, tmp_path):
         re.compile(r"<i>Student.*3 of 3.*\(4, 1\)", re.DOTALL)
     )
     assert len(re.findall(rb"/Type /Page\b", paper.pdf())) == 1
+
+    dashboard.press("Start over")
+    expect(dashboard.button("Step 3")).to_be_visible()
+    dashboard.press("Undo the reset")
+    done(dashboard, 3)
+    dashboard.pick("Data", "One travelling pulse")
+    expect(page.get_by_text("This is not the lesson's data")).to_be_visible()
+    dashboard.tab("Learn")
+    expect(page.get_by_text("3 of 3 steps done")).to_be_visible()
+    dashboard.press("Reset all lessons")
+    expect(page.get_by_text("3 of 3 steps done")).to_be_hidden()
 
 
 @pytest.mark.slow
