@@ -15,8 +15,11 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow, pytest.mark.timeout(480)]
 COLOURFUL = """it && new Set(
     [...new Uint32Array(it.getContext("2d").getImageData(0, 0, it.width, it.height).data.buffer)]
     .filter((word) => word >>> 24 === 255)).size > 50"""
-SUBSCRIPT = """[...all.filter((each) => each.localName === "msub")[1]?.children ?? []]
-    .map((each) => each.getBoundingClientRect().toJSON())"""
+SUBSCRIPT = """[...all.find((each) => each.localName === "msub")?.children ?? []]
+    .map((each) => ({
+        size: parseFloat(getComputedStyle(each).fontSize),
+        bottom: each.getBoundingClientRect().bottom
+    }))"""
 
 
 def ended(hands, *words):
@@ -97,7 +100,7 @@ def learn(hands):
     hands.press("Hint")
     hands.press("Show me")
     base, index = hands.wait_for(SUBSCRIPT)
-    assert index["width"] < 0.8 * base["width"] and index["bottom"] > base["bottom"] + 1
+    assert index["size"] < 0.8 * base["size"] and index["bottom"] > base["bottom"] + 1
     hands.browser.goto(hands.read("location.href"))
     hands.finds("Step 2, done")
 

@@ -147,7 +147,7 @@ def test_work_saved_in_format_version_2_still_opens(visit, services):
     pinned, _, _, second = bench.controls.columns
     assert (bench.run_in(pinned).name, second.own.lam, bench.notice) == ("Kept", 2, "")
     assert (kept := bench.run_in(pinned)).result.error == approx(kept.summary["error"])
-    assert page.course.ticks(page.course.lesson) == [False, True, False]
+    assert page.course.progress.ticks(page.course.lesson) == [False, True, False]
     assert (bench.controls.columns.linked, page.visit.interrupted["action"]) == (False, "run")
 
 

@@ -21,13 +21,13 @@ from spodapp.views.words import words
 
 _EQUATION = re.compile(r'<pre><code class="language-math">(.*?)</code></pre>', re.DOTALL)
 # Panel brings KaTeX without its fonts, so the browser sets the equation from its MathML.
-# Left to itself, Firefox sets subscripts here like the letters before them.
+# Linux's other stock fonts can leave subscripts on the line, and Firefox does not shrink them.
 _AS_MATHML = """
 .katex-html { display: none }
 .katex .katex-mathml { position: static; clip: auto; clip-path: none }
 .katex-display { margin: 0 0 6px; overflow-x: auto }
-math { padding: 3px 0; font: 14px math; math-style: compact }
-:is(msub, msup, msubsup) > :not(:first-child) { font-size: 75% }
+math { padding: 3px 0; font: 14px Roboto, monospace; math-style: compact }
+:is(msub, msup, msubsup, munder, munderover) > :not(:first-child) { font-size: 10.5px }
 """
 _PREDICT_FIRST = "Choose your prediction first. What to try then appears here."
 _OTHER_DATA = "This is not the lesson's data, so nothing counts. Set up again brings that back."
