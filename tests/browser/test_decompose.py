@@ -142,7 +142,7 @@ def test_uploaded_fields_are_joined_on_request_and_come_back(dashboard, pulses):
 
 def test_a_doubtful_result_is_called_so(dashboard):
     verdict = dashboard.open("data=sine-noise").finished("(4, 1)").page.locator(".verdict")
-    expect(verdict).to_contain_text("Nothing about this result looks doubtful")
+    expect(verdict).to_contain_text("✓ Good. The frames leave")
     dashboard.type("λ noise", "0.005")
     dashboard.finished("(0, 0)")
     assert float(dashboard.figure("error")) < 1e-3 < float(dashboard.figure("frames alone"))

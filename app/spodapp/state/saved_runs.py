@@ -35,6 +35,7 @@ class SavedRuns:
 
     Attributes:
         unopened: how many of those on disk could not be brought back.
+        announced: the runs and uploads as all pages were last told of them.
         count: the highest number in a name so far.
     """
 
@@ -42,6 +43,7 @@ class SavedRuns:
         self._visitor, self.readers = visitor, WeakSet[Reader]()
         self.runs: list[Run] = []
         self.unopened = 0
+        self.announced: object = None
         for path in visitor.folder.glob("runs/*.json"):
             try:
                 self.runs.append(self._restored(path.stem))

@@ -44,7 +44,6 @@ class Workbench(Setup):
         self.trash = Trash(self)
         self._preset_for: Dataset | None = None
         self._depth = 0
-        self._listed: object = None
         self.visitor.pages[self] = Workbench._needed_on_disk
 
     @property
@@ -336,13 +335,11 @@ class Workbench(Setup):
             self.notify(error)
         self.param.trigger("changed")
         # The visitor's other pages list the same runs and uploads.
-        listed = (
-            [(run, run.name, run.pinned) for run in self.runs.saved.runs],
-            [*self.visitor.uploaded],
-        )
-        if listed != self._listed:
+        saved = self.runs.saved
+        listed = [(run, run.name, run.pinned) for run in saved.runs], [*self.visitor.uploaded]
+        if listed != saved.announced:
+            saved.announced = listed
             for page in cast("list[Workbench]", list(self.visitor.pages)):
-                page._listed = listed
                 if page is not self:
                     page.param.trigger("changed")
 
