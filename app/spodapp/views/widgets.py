@@ -49,7 +49,8 @@ def text_box(parameter: Any, look: str = "wide", **given: Any) -> pn.widgets.Tex
 def in_step(box: pn.widgets.TextInput) -> pn.widgets.TextInput:
     """Enter submits `value_input`, which would else be what was last typed, not what is shown."""
     box.value_input = box.value
-    box.param.watch(lambda event: setattr(box, "value_input", box.value), "value")
+    # After Enter, Panel puts the typed text back, even if `value` has been corrected meanwhile.
+    box.param.watch(lambda *_: setattr(box, "value_input", box.value), ["value", "enter_pressed"])
     return box
 
 
