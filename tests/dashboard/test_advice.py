@@ -85,7 +85,7 @@ def test_a_result_that_the_controls_do_not_give_says_so(visit, change, refitted)
     page.bench.live = False
     assert advice_on(page.bench).tone == "good"
     assert advice_on(page.do(change, page.bench).bench).word == "Outdated."
-    followed(page, "Run")
+    followed(page, "Run these settings")
     assert advice_on(page.bench).tone != "outdated"
 
 

@@ -43,7 +43,7 @@ def advice_on(bench: Workbench) -> Advice:
         why = f"The sidebar's frames and settings are not those of {run.name}."
         is_uploaded = isinstance(run.method, Refit) and not run.earlier and run.automatic is None
         word = "Made elsewhere." if is_uploaded else "Outdated."
-        return Advice("outdated", word, [why, *sentences], ("Run", bench.run))
+        return Advice("outdated", word, [why, *sentences], ("Run these settings", bench.run))
     step = _step_for(verdict, run, bench)
     if run.kind == "pod":
         sentences.insert(0, "This is plain POD, which ignores the frames: the baseline to beat.")
