@@ -133,7 +133,7 @@ def test_uploaded_fields_are_joined_on_request_and_come_back(dashboard, pulses):
     dashboard.open("data=multilinear").finished().upload(pulses)
     dashboard.press("Join them all")
     dashboard.tab("Decompose")
-    dashboard.press("Auto")
+    dashboard.finished("ALM 2").button("Auto").first.click()
     dashboard.finished("Auto", "(1, 1)")
     dashboard.page.reload()
     dashboard.finished("Auto", "(1, 1)").pick("Show", "p")

@@ -93,7 +93,7 @@ def test_the_curves_are_saved_with_the_run_before_and_pods_in_their_place(dashbo
     same_lines(errors, dashboard.plot("error").read(LINES), "y")
     same_lines(ranks, dashboard.plot("ranks").read(LINES), "y")
     dashboard.press("POD")
-    dashboard.plot("ranks").wait_for("plot.spec.title === 'Singular values'")
+    dashboard.finished("POD 3").plot("ranks").wait_for("plot.spec.title === 'Singular values'")
     errors, values = saved("Curves")
     same_lines(values, dashboard.plot("ranks").read(LINES), "y")
 

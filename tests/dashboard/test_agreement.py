@@ -161,7 +161,10 @@ def test_an_animation_is_of_the_field_and_the_view_on_show(visit, tmp_path):
 @pytest.mark.parametrize("action", ["auto", "refit"])
 def test_the_script_of_a_stopped_run_gives_that_run(visit, action, tmp_path):
     page = finished(visit, "data=multilinear&method=bfb&lam=3")
-    before, page.bench.slow = page.run, True
+    before, page.bench.slow, launch = page.run, True, page.bench.launcher.launch
+    if action == "auto":
+        # It ignores slow motion, and would often end before it could be stopped.
+        page.bench.launcher.launch = lambda runs, told, slow, *more: launch(runs, told, True, *more)
     start = partial(page.bench.run_as_linked, {"run": ["auto"]})
     page.do(start if action == "auto" else page.bench.refit)
     page.until(lambda: page.run is not before and page.run.history)
