@@ -139,7 +139,9 @@ class Visitor(RuleBasedStateMachine):
                 assert page.run.result.reconstruct() == pytest.approx(again.reconstruct(), abs=1e-9)
 
 
-@pytest.mark.parametrize("visits", [2, pytest.param(15, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "visits", [2, pytest.param(15, marks=[pytest.mark.slow, pytest.mark.timeout(600)])]
+)
 def test_any_visit(visits, services, tiny_files, tmp_path_factory):
     how = settings(
         max_examples=visits,
