@@ -71,6 +71,8 @@ def take_it_away(hands):
 
     with np.load(wait_until(whole, what="the download")) as arrays:
         assert (96, 60) in [array.shape for array in arrays.values()]
+    # Until the menu has faded out, its backdrop takes any click.
+    hands.wait_for("!it", "NumPy arrays (.npz)")
 
 
 def modes_compare_and_sweep(hands):
