@@ -1,4 +1,4 @@
-"""Every use of Bokeh's private parts. They are why its version is capped."""
+"""Every use of Bokeh's and Panel's private parts. They are why their versions are capped."""
 
 from collections.abc import Awaitable
 from typing import Any
@@ -11,6 +11,11 @@ def send_without_delay(document: Any) -> None:
     """A message is several small writes, and TCP would hold the last back for 40 ms."""
     for connection in _connections(document):
         connection._socket.set_nodelay(True)
+
+
+def hear_without_delay(box: Any) -> None:
+    """Panel would wait 50 ms for further changes, as suits a slider but not a typed value."""
+    box._priority_changes = ["value", "value_input"]
 
 
 def release_as_one_message(document: Any) -> list[Awaitable[None]]:

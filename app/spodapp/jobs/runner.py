@@ -65,7 +65,8 @@ class _Paused:
             reply.share, reply.message, reply.method = update.share, update.message, update.method
             if (step := update.progress) is not None and request.watched:
                 reply.records.append(Record(step.error, step.objective, step.ranks, step.seconds))
-            if time.monotonic() >= end:
+            # A curve's first point does not wait for the end of the turn.
+            if time.monotonic() >= end or (reply.records and request.start):
                 break
         if request.watched and not reply.done and (began := time.monotonic()) > self._next_preview:
             reply.preview = self._task.so_far(self._problem, self._update, final=False)

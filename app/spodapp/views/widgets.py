@@ -13,6 +13,7 @@ from typing import Any
 
 import panel as pn
 
+from spodapp.internals import hear_without_delay
 from spodapp.views.layout import row
 from spodapp.views.words import pointer_to, term_class, words
 
@@ -49,6 +50,7 @@ def text_box(parameter: Any, look: str = "wide", **given: Any) -> pn.widgets.Tex
 def in_step(box: pn.widgets.TextInput) -> pn.widgets.TextInput:
     """Enter submits `value_input`, which would else be what was last typed, not what is shown."""
     box.value_input = box.value
+    hear_without_delay(box)
     # After Enter, Panel puts the typed text back, even if `value` has been corrected meanwhile.
     box.param.watch(lambda *_: setattr(box, "value_input", box.value), ["value", "enter_pressed"])
     return box

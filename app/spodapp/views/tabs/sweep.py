@@ -58,7 +58,7 @@ class SweepView(View):
         self._first, self._second = RangeView(bench, "Vary", 9), RangeView(bench, "and", 6)
         start = button("Start sweep", self.act(self._begin), "filled", "play_arrow")
         self._cancel = button("Cancel", self.act(bench.cancel_sweep))
-        self._tools = row(*self._first.parts, *self._second.parts, start)
+        self._tools = row(*self._first.parts, *self._second.parts, start, sizing_mode=None)
         self._state, self._next_drawing = words(margin=(10, 0, 4, 0)), 0.0
         terms = {"error": "Swept error", "ranks": "Swept ranks", "front": "Swept error"}
         load = self.act(bench.load_point)
