@@ -28,6 +28,7 @@ from .solvers import (
     iterate as iterate,
 )
 from .transforms import (
+    Affine as Affine,
     RadialShift as RadialShift,
     Rotation as Rotation,
     Shift as Shift,

@@ -48,6 +48,8 @@ def between(geometry: Geometry, fields: Sequence[LowRank], times: ArrayLike) -> 
         return make_interp_spline(t, values, min(3, len(t) - 1), axis=-1)(wanted.ravel())
 
     def path(name: str, values: Array) -> Array:
+        if name == "scale":
+            return spline(values).clip(values.min() / 2)
         return spline(_unwrapped(values, t, periods[name]) if name in periods else values)
 
     frames = [transform._with_paths(path) for transform in geometry.transforms]

@@ -1,15 +1,14 @@
-"""Finding the frames. Several ways offer motions, and hidden data chooses among them.
+"""Finding the frames. Several ways offer motions, and held-out snapshots choose among them.
 
 finding, finder, choice      `find_shifts`; the order of the offers; the choice
-motions, splines, placing    what is found, its smooth curves, and where to draw it
-alignment, centred           first guesses: free paths; a rotation, a spreading front
-registration                 their refinement on the solvers' grid
+alignment, moments, centred  first guesses: free paths; a stretch or a turn; a pivot or a front
+joint_fit, splines           the fit of modes and motions together, and its smooth curves
+placing, stillness           where to draw a path; what to say if none is found
 fourier/                     the search for smooth translations of several frames at once
 """
 
 from spodcore.shifts.finding import (
     Found,
-    as_motion,
     find_frames_steps,
     find_shifts,
     find_shifts_steps,
@@ -18,7 +17,6 @@ from spodcore.shifts.placing import starting_places, translates
 
 __all__ = [
     "Found",
-    "as_motion",
     "find_frames_steps",
     "find_shifts",
     "find_shifts_steps",

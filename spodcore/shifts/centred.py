@@ -1,85 +1,46 @@
-"""First guesses of the motions about a centre: a rotation, and a front that spreads."""
-
-from collections.abc import Generator, Sequence
+"""First guesses of the motions about a fixed centre: a rotation, and a front that spreads."""
 
 import numpy as np
 from scipy import fft, ndimage, optimize
 
 from spodcore.data import Snapshots
 from spodcore.data.gaps import bridged
-from spodcore.shifts.alignment import aligned
-from spodcore.shifts.motions import Spreading, Turning
+from spodcore.shifts.moments import rays
 from spodcore.support import Array
+from spodcore.transforms import RadialShift
+from spodcore.transforms.numbers import FRONT_TERMS
 from spodcore.transforms.polar_grid import farthest
-from spodcore.transforms.radial import harmonics
+from spodcore.transforms.radial import ANGLES, harmonics
 
-_PAIRS, _TRIED_CENTRES = 6, 7
-# A rotation is worth a trial if it leaves no more than this share of what a translation does.
-_CLEARLY_BETTER = 0.8
-_HARMONICS = 17
 # A front is where a ray last differs from the far field by this share of the most that it does.
 _EDGE = 0.5
 _ABOVE_NOISE = 4.0
 _NEGLIGIBLE = 1e-5
 
 
-def turning(
-    data: Snapshots, stack: Array, near: Sequence[float] | None = None
-) -> Generator[None, None, Turning | None]:
-    """The rotation that best carries snapshots of `stack`, on the data's grid, into later ones."""
-    lag, count = max(1, len(stack) // 7), len(stack)
-    first = np.unique(np.linspace(0, count - 1 - lag, _PAIRS).astype(int))
-    pairs = np.nan_to_num(stack[np.concatenate([first, first + lag])] - np.nanmedian(stack))
-    spans = np.array([axis.end - axis.start for axis in data.axes])
+def pivot(data: Snapshots, stack: Array) -> Array:
+    """The point about which rings of a few snapshots best match those of later ones."""
+    lag = max(1, len(stack) // 7)
+    first = np.unique(np.linspace(0, len(stack) - 1 - lag, 6).astype(int))
+    pairs = np.nan_to_num(stack[np.concatenate([first, first + lag])])
+    pairs = ndimage.gaussian_filter(pairs, np.array(pairs.shape[-2:]) / 32, axes=(-2, -1))
 
-    def mismatch(centre: Array, fields: Array, angles: int) -> float:
-        rings = _rays(data, fields, centre, angles, angles // 3)
-        rings *= np.sqrt(np.arange(rings.shape[-1]))
-        spectra = fft.rfft(np.nan_to_num(rings), axis=1)
+    def mismatch(centre: Array) -> float:
+        rings = np.nan_to_num(_rays(data, pairs, centre, 48, 16)) * np.sqrt(np.arange(16))
         # Rings that are alike all round match at any angle, and say nothing.
-        spectra[:, 0] = 0.0
+        spectra = fft.rfft(rings - rings.mean(axis=1, keepdims=True), axis=1)
         earlier, later = np.split(spectra, 2)
-        best = fft.irfft(np.sum(later * earlier.conj(), axis=2), 16 * angles).max(axis=1)
-        return float(1 - 16 * angles * best.sum() / (np.sum(np.abs(spectra) ** 2) + 1e-300))
+        best = fft.irfft(np.sum(later * earlier.conj(), axis=2), 512).max(axis=1)
+        return float(-best.sum() / (np.sum(np.abs(spectra) ** 2) + 1e-300))
 
-    if near is None:
-        blurred = ndimage.gaussian_filter(pairs, np.array(pairs.shape[1:]) / 32, axes=(1, 2))
-        lines = [np.linspace(a.start, a.end, _TRIED_CENTRES + 2)[1:-1] for a in data.axes]
-        tried = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
-        near = min(tried, key=lambda centre: mismatch(centre, blurred, 32)).tolist()
-        yield
-    centre = np.array(near)
-    for fields, angles, step in (
-        (ndimage.gaussian_filter(pairs, 1.5, axes=(1, 2)), 48, 0.05),
-        (pairs, 128, 0.005),
-    ):
-        simplex = centre + step * spans * np.array([[0, 0], [1, 0], [0, 1]])
-        options = {
-            "initial_simplex": simplex,
-            "xatol": 0.03 * step * spans.min(),
-            "fatol": 1,
-            "maxfev": 50,
-        }
-        centre = optimize.minimize(
-            mismatch, centre, (fields, angles), "Nelder-Mead", options=options
-        ).x
-        yield
-    inside = all(a.start < at < a.end for a, at in zip(data.axes, centre, strict=True))
-    if not inside or mismatch(centre, pairs, 128) > _CLEARLY_BETTER * _shift_mismatch(pairs):
-        return None
-    rings = _rays(data, stack, centre, 128, 42) * np.sqrt(np.arange(42))
-    angle = 2 * np.pi / 128 * (yield from aligned(rings, (True, False), along=[0]))
-    return Turning(angle, centre=(float(centre[0]), float(centre[1]))) if angle.any() else None
+    lines = [np.linspace(axis.start, axis.end, 9)[1:-1] for axis in data.axes]
+    centre = min(np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2), key=mismatch)
+    simplex = centre + np.eye(3, 2) * [(line[1] - line[0]) / 2 for line in lines]
+    options = {"initial_simplex": simplex, "maxfev": 40, "xatol": 0}
+    return optimize.minimize(mismatch, centre, method="Nelder-Mead", options=options).x
 
 
-def _shift_mismatch(pairs: Array) -> float:
-    """The share of the later snapshots that the best translation of the earlier ones leaves."""
-    earlier, later = np.split(fft.rfft2(pairs), 2)
-    best = fft.irfft2(later * earlier.conj(), pairs.shape[1:]).max(axis=(1, 2))
-    return float(1 - 2 * best.sum() / (np.sum(pairs**2) + 1e-300))
-
-
-def spreading(data: Snapshots) -> Spreading | None:
+def spreading(data: Snapshots) -> RadialShift | None:
     """The outer edge of what differs from the far field, if that grows or shrinks all round."""
     rim = np.concatenate([data.stack[:, [0, -1]], data.stack[:, :, [0, -1]].swapaxes(1, 2)], axis=2)
     active = np.nan_to_num(np.abs(data.stack - np.nan_to_num(np.nanmedian(rim))))
@@ -101,9 +62,9 @@ def spreading(data: Snapshots) -> Spreading | None:
         ..., 0
     ]
     edges *= farthest(data.axes, centre.tolist()) / radii
-    basis, values = harmonics(np.linspace(0, 2 * np.pi, 96, endpoint=False), _HARMONICS), []
+    basis, values = harmonics(np.linspace(0, 2 * np.pi, 96, endpoint=False), FRONT_TERMS), []
     # Faint rays count less, and where none counts the edge is as round as it can be.
-    stiffness = 1e-5 * np.diag((np.arange(1, _HARMONICS + 1) // 2) ** 2 + 1e-3)
+    stiffness = 1e-5 * np.diag((np.arange(1, FRONT_TERMS + 1) // 2) ** 2 + 1e-3)
     weights = np.maximum(peaks[..., 0] - _ABOVE_NOISE * np.median(active[:, [0, -1]]), 1e-300)
     weights /= weights.sum(axis=1, keepdims=True)
     for edge, weight in zip(edges, weights, strict=True):
@@ -113,8 +74,8 @@ def spreading(data: Snapshots) -> Spreading | None:
     # A front goes one way for a while; an edge that comes and goes is something else.
     if np.ptp(radius) < 0.25 * np.abs(np.diff(radius)).sum() + 3 * data.axes[0].step:
         return None
-    middle, angles = (float(centre[0]), float(centre[1])), _angles_needed(data, centre)
-    return Spreading(np.array(values) - values[0], centre=middle, angles=angles)
+    shift = harmonics(ANGLES, FRONT_TERMS).T @ (np.array(values) - values[0]).T
+    return RadialShift(shift, centre, angles=_angles_needed(data, centre))
 
 
 def _angles_needed(data: Snapshots, centre: Array) -> int | None:
@@ -132,11 +93,6 @@ def _angles_needed(data: Snapshots, centre: Array) -> int | None:
 def _rays(
     data: Snapshots, stack: Array, centre: Array, angles: int, radii: int, order: int = 1
 ) -> Array:
-    """The snapshots at (nt, angles, radii) out to the farthest corner, with NaN beyond the data."""
-    theta = np.linspace(0, 2 * np.pi, angles, endpoint=False)[:, None]
-    r = np.arange(radii) * farthest(data.axes, centre.tolist()) / radii
-    offsets = zip(data.axes, centre, (np.cos(theta), np.sin(theta)), strict=True)
-    cells = [(middle + r * way - axis.start) / axis.step for axis, middle, way in offsets]
-    return np.array(
-        [ndimage.map_coordinates(field, cells, order=order, cval=np.nan) for field in stack]
-    )
+    """Out to the farthest corner."""
+    reach = farthest(data.axes, centre.tolist()) * np.arange(radii) / radii
+    return rays(data, stack, centre, angles, reach, order)

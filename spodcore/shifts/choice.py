@@ -1,23 +1,38 @@
-"""Which of the sets of motions that were found is best: the one that foretells hidden data."""
+"""Which of the sets of frames that were found is best: the one that saves the most modes."""
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.shifts.motions import Motion
-from spodcore.transforms import Geometry
-from spodcore.validation import Prediction, Validator
+from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
+from spodcore.validation import Judge, Judgement
 
-# A frame must take this share off the miss, and a moving one this much more.
-_FRAME, _MOVING = 0.015, 0.015
-# A motion must beat its mirror image by this share, unless it gains so much that there is no doubt.
-_BEYOND_MIRROR, _PLAIN = 0.03, 0.6
-# No frame takes white noise off the miss, so the prices are asked of the rest, and of this share.
-_LEAST_OPEN = 0.15
+# A frame must take this share off the error, and as much again for each kind of motion in it.
+_PRICE = 0.015
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
+
+class Motion(NamedTuple):
+    """A frame, and the share by which it lowers the error even if it follows mere noise.
+
+    Held-out snapshots do not undo that, since the search saw them too.
+    """
+
+    frame: Transform
+    chance: float = 0.0
+
+
 Motions = list[Motion]
+STILL = Motion(Shift())
+DEBUG = False
+
+
+def frames_of(motions: Motions) -> list[Transform]:
+    return [motion.frame for motion in motions]
 
 
 class Choice:
@@ -27,61 +42,55 @@ class Choice:
         best: at first frames that stand still: one, or the `count` that every offer must have.
     """
 
-    def __init__(self, data: Snapshots, count: int | None) -> None:
-        self._data, self.validator = data, Validator(data)
-        self._count, self.best = count, [Motion.none(data)] * (count or 1)
+    def __init__(self, data: Snapshots, count: int | None, max_modes: int | None = None) -> None:
+        self._data, self.judge = data, Judge(data, max_modes)
+        self._count, self.best = count, [STILL] * (count or 1)
+        self._noise = _white_noise(self.judge.sample)
 
     def start_from(self, motions: Motions) -> None:
         self._count, self.best = len(motions), motions
 
     def affordable(self, motions: Motions) -> bool:
-        return Geometry.of(self._data, [m.frame for m in motions]).grid.growth <= _MOST_GROWTH
+        return Geometry.of(self._data, frames_of(motions)).grid.growth <= _MOST_GROWTH
 
-    def prediction(self, motions: Motions) -> Generator[None, None, Prediction]:
-        return self.validator.prediction([motion.frame for motion in motions])
+    def judged(self, motions: Motions) -> Generator[None, None, Judgement]:
+        return self.judge.judged(frames_of(motions))
 
-    def score(self, motions: Motions) -> Generator[None, None, float]:
-        return (yield from self.prediction(motions)).score if self.affordable(motions) else math.inf
-
-    def cost(self, motions: Motions, rebate: float = 0.0) -> Generator[None, None, float]:
+    def cost(self, motions: Motions) -> Generator[None, None, float]:
         if not self.affordable(motions):
             return math.inf
-        prediction = yield from self.prediction(motions)
-        price = sum(_FRAME + _MOVING * m.moves for m in motions)
-        price = (price - rebate) * max(1 - prediction.white_share, _LEAST_OPEN)
-        return prediction.score + price + sum(m.optimism for m in motions)
+        judgement = yield from self.judged(motions)
+        names = [set(Numbers.of(frame, self._data).names) for frame in frames_of(motions)]
+        kinds = sum(1 + bool(own) + len(own & {"scale", "angle"}) for own in names)
+        # No frame takes white noise off the error, so the price is asked of the rest.
+        rest = np.clip(1 - self._noise / judgement.errors[1] ** 2, 0.15, 1)
+        return judgement.score + _PRICE * kinds * rest + sum(m.chance for m in motions)
 
-    def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, bool]:
-        """Says whether they are the best now."""
-        if len(motions) != (self._count or len(motions)):
-            return False
-        if (yield from self.cost(motions)) + margin >= (yield from self.cost(self.best)):
-            return False
-        self.best = motions
-        return True
+    def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
+        if len(motions) == (self._count or len(motions)):
+            if DEBUG and self.affordable(motions):
+                DEBUG(self, motions, (yield from self.judged(motions)), (yield from self.cost(motions)))
+            if (yield from self.cost(motions)) + margin < (yield from self.cost(self.best)):
+                self.best = motions
 
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
-        """Without the frames that do not pay, tried from the last to the first."""
-        still = Motion.none(self._data)
+        """Without the frames, or the motions, that do not pay; from the last to the first."""
         for motion in () if self._count else motions[::-1]:
-            fewer = [other for other in motions if other is not motion] or [still]
-            gain = (yield from self.cost(fewer)) - (yield from self.cost(motions))
-            if not gain > 0:
-                motions = fewer
-            elif gain < _PLAIN and (yield from self._is_fluke(motion, motions)):
-                # The frame may pay although its motion does not.
-                motions = fewer + [still] * all(other.moves for other in fewer)
-                if (yield from self.cost(fewer)) <= (yield from self.cost(motions)):
-                    motions = fewer
+            rivals = [fewer := [other for other in motions if other is not motion] or [STILL]]
+            if not any(map(stands_still, frames_of([motion, *fewer]))):
+                rivals.append([*fewer, STILL])
+            for rival in rivals:
+                if DEBUG and self.affordable(rival):
+                    DEBUG(self, rival, (yield from self.judged(rival)), (yield from self.cost(rival)), "prune")
+                if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
+                    motions = rival
         return motions
 
-    def _is_fluke(self, motion: Motion, motions: Motions) -> Generator[None, None, bool]:
-        """Any motion smooths the data a little. A real one does better than its mirror image."""
-        if not motion.moves:
-            return False
-        rivals = [motion.mirror if other is motion else other for other in motions]
-        # The fewer the values, the more the comparison itself is left to chance.
-        doubt = motion.optimism / 2
-        return (yield from self.cost(rivals, _BEYOND_MIRROR)) - doubt < (
-            yield from self.cost(motions)
-        )
+
+def _white_noise(data: Snapshots) -> float:
+    """Its share of the energy, from the median of fourth differences along the longest axis."""
+    stack = data.stack[:]
+    differences = np.diff(stack, 4, axis=1 + int(np.argmax(stack.shape[1:])))
+    squares = differences[~np.isnan(differences)] ** 2
+    energy = np.nanmean(stack**2) if squares.size else 0.0
+    return float(np.median(squares) / (70 * 0.455 * energy)) if energy else 0.0

@@ -1,27 +1,31 @@
-"""Gathers sets of motions from each way of finding them, and offers them to the choice."""
+"""Gathers sets of frames from each way of finding them, and offers them to the choice."""
 
-from collections.abc import Generator
-from dataclasses import replace
+from collections.abc import Generator, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from spodcore.data import Snapshots, wrap_stack
-from spodcore.result import Result
+from spodcore.result import Result, solved
 from spodcore.shifts.alignment import aligned
-from spodcore.shifts.centred import spreading, turning
-from spodcore.shifts.choice import Choice, Motions
+from spodcore.shifts.centred import pivot, spreading
+from spodcore.shifts.choice import STILL, Choice, Motion, Motions, frames_of
 from spodcore.shifts.fourier.fitting import Fitter
 from spodcore.shifts.fourier.periodic_field import prepare
 from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
-from spodcore.shifts.motions import Motion
-from spodcore.shifts.registration import Registered, registered
+from spodcore.shifts.joint_fit import JointFit, fitted_jointly
+from spodcore.shifts.moments import angles_about, from_moments, moments, simplified
+from spodcore.shifts.placing import translates
 from spodcore.shifts.splines import Splines
+from spodcore.shifts.stillness import NO_TRANSPORT, remark_on_stillness
+from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
-from spodcore.validation import Sample, levelled
+from spodcore.transforms import Affine, Geometry, Numbers, Shift, Transform, stands_still
+from spodcore.transforms.polar_grid import farthest
+from spodcore.validation import COUNTS, EXACT, Sample, grown, levelled
 
-Finding = Generator[None, None, Motions]
+Work = Generator[None, None, None]
 
 # The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
 _BUDGET, _USUAL_ENTRIES = 7500, 15_000
@@ -29,73 +33,89 @@ _BUDGET, _USUAL_ENTRIES = 7500, 15_000
 _MARGIN = 0.02
 # A number that is the best of many flatters this much more than one that was only adjusted.
 _SEARCHED = 4.0
-# Motions that differ by less than this many cells, RMS, are the same.
-_SAME = 0.03
 _MOST_ALIGNED = 3
-# A further frame is only aligned if the last took this share off the miss.
+# A further frame, mode or kind of motion is only pursued if it takes this share off the error.
 _PROMISING = 0.05
+_POOR = 0.5
 
 
 class Finder:
-    def __init__(self, data: Snapshots, count: int | None) -> None:
+    def __init__(self, data: Snapshots, count: int | None, max_modes: int | None = None) -> None:
         self._data, self._count, self._splines = data, count, Splines(data.t)
         self._cells = np.array([axis.step for axis in data.axes])
         self._fine = levelled(data)
-        self._coarse = Sample(self._fine, blurred=True, all_times=True).data
-        self._choice = Choice(data, count)
+        self._sample = Sample(self._fine, blurred=True, all_times=True)
+        self._coarse, self._choice = self._sample.data, Choice(data, count, max_modes)
         self._search: Search | None = None
-        self._width = self.hidden_error = 0.0
+        self._width = 0.0
+        self.notes: tuple[str, ...] = ()
 
     @property
-    def so_far(self) -> Motions:
-        return self._choice.best if self._search is None else self._tracked(self._search)
+    def so_far(self) -> list[Transform]:
+        return frames_of(self._tracked(self._search) if self._search else self._choice.best)
 
-    def found(self, centred: bool) -> Finding:
+    def found(self, only_shifts: bool) -> Generator[None, None, list[Transform]]:
         """The best of all, the strongest frame first."""
-        choice, still = self._choice, Motion.none(self._data)
-        if not (tracked := (yield from self._searched([]))):
-            return choice.best
-        tracked = yield from choice.pruned(tracked)
-        yield from choice.offer(tracked)
-        yield from self._offer_registered(tracked)
-        for base in ([], [still]):
-            yield from self._offer_aligned(base)
-        if centred and len(self._data.axes) == 2:
-            yield from self._offer_centred(still)
-        best = yield from choice.pruned(choice.best)
-        prediction = yield from choice.prediction(best)
-        self.hidden_error = prediction.error
-        sizes = [np.linalg.norm(frame.singular_values) for frame in prediction.fit.frames]
-        return [best[k] for k in np.argsort(np.negative(sizes), kind="stable")]
-
-    def refined(self, drawn: Motions) -> Finding:
-        """For each drawn motion a better one, if there is one, and then any others asked for."""
-        if not (tracked := (yield from self._searched(drawn))):
-            return (drawn + self._choice.best)[: self._count or len(drawn)]
-        gaps = np.array([[_spread(d.values - t.values) for t in tracked] for d in drawn])
-        near = np.array([[self._width + 0.35 * _spread(d.values)] for d in drawn]) > gaps
-        pairs = {i: k for i, k in zip(*linear_sum_assignment(gaps), strict=True) if near[i, k]}
-        matched = [tracked[pairs[i]] if i in pairs and d.moves else d for i, d in enumerate(drawn)]
-        # Structures that nobody drew are fitted too, or their misfit would drown the rest.
-        others = [motion for k, motion in enumerate(tracked) if k not in pairs.values()]
         choice = self._choice
-        # What was drawn counts as fitted too, so that it is beaten on the hidden blocks alone.
-        choice.start_from(
-            [replace(d, optimism=m.optimism) for d, m in zip(drawn, matched, strict=True)] + others
-        )
-        yield from choice.offer(matched + others)
-        for rough in (drawn, matched):
-            yield from self._offer_registered(rough + others)
-        return choice.best[: self._count or len(drawn)]
+        if not (tracked := (yield from self._searched([]))):
+            self.notes = (NO_TRANSPORT,)
+            return frames_of(choice.best)
+        yield from choice.offer(tracked := (yield from choice.pruned(tracked)))
+        if (yield from choice.judged(choice.best)).errors[2] > 3 * EXACT:
+            yield from self._offer_fitted(tracked)
+            for base in ([], [STILL]):
+                yield from self._offer_aligned(base)
+        if not only_shifts:
+            yield from self._offer_affine()
+        best = yield from choice.pruned(choice.best)
+        errors = (yield from choice.judged(best)).errors
+        if len(best) == 1 and stands_still(best[0].frame):
+            self.notes = (remark_on_stillness(choice.judge.sample, errors),)
+        elif errors[-1] > _POOR:
+            self.notes = (
+                f"Even the best frames miss {errors[-1]:.0%} of held-out snapshots, so the data is "
+                "noisy, or has paths that were not found. Try drawing one.",
+            )
+        fit = yield from self._first_fit(best, 2 * len(best))
+        sizes = [np.linalg.norm(frame.singular_values) for frame in fit.frames]
+        return [best[k].frame for k in np.argsort(np.negative(sizes), kind="stable")]
 
-    def _searched(self, hints: Motions) -> Finding:
+    def refined(self, frames: Sequence[Transform]) -> Generator[None, None, list[Transform]]:
+        """For each given frame a better one, if there is one, and then any others asked for."""
+        choice, drawn = self._choice, [Motion(frame) for frame in frames]
+        if choice.judge.is_blank:
+            return frames_of((drawn + choice.best)[: self._count or len(drawn)])
+        paths = [self._path(frame) for frame in frames] if all(map(translates, frames)) else []
+        tracked, matched, others = (yield from self._searched(paths)) if paths else [], drawn, []
+        if tracked:
+            gaps = np.array([[_spread(p - self._path(t.frame)) for t in tracked] for p in paths])
+            near = np.array([[self._width + 0.35 * _spread(path)] for path in paths]) > gaps
+            pairs = {i: k for i, k in zip(*linear_sum_assignment(gaps), strict=True) if near[i, k]}
+            matched = [
+                tracked[pairs[i]] if i in pairs and not stands_still(own.frame) else own
+                for i, own in enumerate(drawn)
+            ]
+            # Structures that nobody drew are fitted too, or their misfit would drown the rest.
+            others = [motion for k, motion in enumerate(tracked) if k not in pairs.values()]
+        # What was drawn counts as fitted too, so that it is beaten on held-out snapshots alone.
+        choice.start_from([Motion(f, m.chance) for f, m in zip(frames, matched, strict=True)] + others)
+        yield from choice.offer(matched + others)
+        for rough in (drawn, matched)[: 1 + bool(tracked)]:
+            yield from self._offer_fitted(rough + others)
+        return frames_of(choice.best + [STILL] * (self._count or 0))[: self._count or len(drawn)]
+
+    def _path(self, frame: Transform) -> Array:
+        paths = [getattr(frame, axis.name) + 0 * self._data.t for axis in self._data.axes]
+        return np.transpose(paths) - np.transpose(paths)[0]
+
+    def _searched(self, hints: list[Array]) -> Generator[None, None, Motions]:
         """The smooth paths of the search in Fourier space; none if nothing varies in space."""
         spectrum = Spectrum((yield from prepare(self._data)))
-        if spectrum.is_blank or self._choice.validator.is_blank:
+        if spectrum.is_blank or self._choice.judge.is_blank:
             return []
         budget = _BUDGET * min(1.0, _USUAL_ENTRIES / spectrum.values.size) ** 0.5
         search = self._search = Search(Fitter(spectrum, self._splines), self._count, budget)
-        yield from search.run([self._splines.nearest(hint.values / self._cells) for hint in hints])
+        yield from search.run([self._splines.nearest(hint / self._cells) for hint in hints])
         self._search, self._width = None, 2 * spectrum.width * float(self._cells.max())
         return self._tracked(search)
 
@@ -104,44 +124,53 @@ class Finder:
         count = 2 * len(self._data.t) / np.sum((power / power.sum()) ** 2)
         return [
             Motion(
-                self._splines.basis @ track.spline * self._cells,
+                Shift(*(self._splines.basis @ track.spline * self._cells).T),
                 _SEARCHED * track.freedom * len(self._cells) / count,
             )
             for track in search.model.tracks
         ]
 
-    def _offer_registered(
-        self, motions: Motions, searched: bool = False
-    ) -> Generator[None, None, Registered | None]:
-        """`searched` motions had each of their values picked from anywhere."""
-        if not (any(motion.moves for motion in motions) and self._choice.affordable(motions)):
+    def _first_fit(self, motions: Motions, total: int = 0) -> Generator[None, None, Result]:
+        """With one mode in each frame, nothing can make up for a wrong motion."""
+        geometry = Geometry.of(self._coarse, self._sample.frames(frames_of(motions)))
+        method = QuickRefit(1, tol=_PROMISING / 5, max_iter=20)
+        fit = yield from solved(solver_steps(geometry, method))
+        return (yield from grown(geometry, fit, total)) if total else fit
+
+    def _jointly(self, fit: Result) -> Generator[None, None, JointFit]:
+        return fitted_jointly(fit, self._splines, 8, _PROMISING / 5)
+
+    def _offer_fitted(
+        self, motions: Motions, searched: bool = False, to_beat: float = np.inf
+    ) -> Generator[None, None, JointFit | None]:
+        """The motions as fitted with one mode each, if their error is then under `to_beat`; and
+        again with more modes, while those stand out. `searched` ones were picked from anywhere.
+        """
+        if all(map(stands_still, frames_of(motions))) or not self._choice.affordable(motions):
             return None
-        better = yield from registered(self._coarse, motions, self._splines)
-        free, smooth = (
-            [
-                replace(
-                    m, optimism=_SEARCHED * m.optimism if searched else m.optimism + old.optimism
-                )
-                for m, old in zip(kind, motions, strict=True)
-            ]
-            for kind in (better.free, better.smooth)
-        )
-        if self._apart(free, smooth) < _SAME:
-            free = smooth
-        for rival in (smooth, free):
-            yield from self._choice.offer(rival, _MARGIN)
-        return Registered(free, smooth, better.fit)
+        first = joint = yield from self._jointly((yield from self._first_fit(motions)))
+        if first.fit.error > to_beat:
+            return None
+        stages = [first]
+        for total in (count for count in COUNTS[1:3] if count > len(motions)):
+            if joint.fit.error < EXACT:
+                break
+            fit = yield from grown(joint.fit._geometry, joint.fit, total)
+            if fit.error > (1 - _PROMISING * (total - sum(joint.fit.ranks))) * joint.fit.error:
+                break
+            stages.append(joint := (yield from self._jointly(fit)))
+        for stage in stages:
+            for frames, shares in (stage.smooth, stage.smooth_shares), (stage.free, stage.free_shares):
+                chances = _SEARCHED * shares if searched else shares + [m.chance for m in motions]
+                plain = [simplified(frame, self._data) for frame in frames]
+                yield from self._choice.offer(list(map(Motion, plain, chances)), _MARGIN)
+                if stage.free_shares.sum() < 1.1 * stage.smooth_shares.sum():
+                    break
+        return joint
 
-    def _apart(self, motions: Motions, others: Motions) -> float:
-        pairs = zip(motions, others, strict=True)
-        return max(
-            _spread((one.values - other.values) / one.cell(self._data)) for one, other in pairs
-        )
-
-    def _offer_aligned(self, base: Motions) -> Generator[None, None, None]:
+    def _offer_aligned(self, base: Motions) -> Work:
         """Frames added one by one, each aligned on what the others leave, while they pay."""
-        motions, part = base, self._coarse.stack[:]
-        before = yield from self._choice.score([Motion.none(self._data)])
+        motions, part, before = base, self._coarse.stack[:], 0.0
         if base:
             part = part - np.nan_to_num(part).mean(axis=0)
         while len(motions) < (self._count or _MOST_ALIGNED):
@@ -149,15 +178,15 @@ class Finder:
             for _ in range(len(motions) - 1):
                 if not self._choice.affordable(motions):
                     return
-                rough = yield from registered(self._coarse, motions, self._splines, thorough=False)
+                rough = yield from self._jointly((yield from self._first_fit(motions)))
                 # With the others out of the way, each frame is seen more clearly.
                 for k in range(len(base), len(motions)):
                     motions[k] = yield from self._aligned(_part(rough.fit, k))
-            if not (better := (yield from self._offer_registered(motions, searched=True))):
+            if not (better := (yield from self._offer_fitted(motions, searched=True))):
                 return
-            motions, part = better.free, _part(better.fit)
-            # Not the cost: the optimism is overrated while another wave is still in the residual.
-            score = yield from self._choice.score(motions)
+            motions, part = [Motion(frame) for frame in better.free], _part(better.fit)
+            # Not the cost: chance is overrated while another wave is still in the residual.
+            score = (yield from self._choice.judged(motions)).score
             if score > before - _PROMISING and not self._count:
                 return
             before = score
@@ -165,31 +194,59 @@ class Finder:
     def _aligned(self, stack: Array) -> Generator[None, None, Motion]:
         axes = self._coarse.axes
         cells = yield from aligned(stack, [axis.periodic for axis in axes])
-        return Motion(cells * [axis.step for axis in axes])
+        return Motion(Shift(*(cells * [axis.step for axis in axes]).T))
 
-    def _offer_centred(self, still: Motion) -> Generator[None, None, None]:
-        data = self._coarse
-        moving = _magnitude(data, data.stack - np.nan_to_num(data.stack).mean(axis=0))
-        if turn := (yield from turning(data, moving)):
-            rough = yield from registered(data, [turn, still], self._splines, thorough=False)
-            turn = (
-                yield from turning(data, _magnitude(data, _part(rough.fit, 0)), turn.centre)
-            ) or turn
-            yield from self._offer_registered([turn, still], searched=True)
-        fine = self._fine
-        if front := spreading(wrap_stack(_magnitude(fine, fine.stack[:]), fine.axes, fine.t, "")):
-            yield from self._choice.offer([front, still])
+    def _offer_affine(self) -> Work:
+        """A stretch or a turn: of the whole data, and inside each frame that has been found."""
+        data, shifts = self._coarse, self._choice.best
+        fit = yield from self._first_fit(shifts)
+        if fit.error < EXACT:
+            return
+        to_beat = (1 - _PROMISING) * fit.error
+        if whole := (yield from from_moments(data, data.stack[:])):
+            yield from self._offer_fitted([Motion(whole)])
+        if len(data.axes) == 2:
+            yield from self._offer_centred(to_beat)
+        for k in range(len(shifts)):
+            if self._choice.best is not shifts and len(self._choice.best) != len(shifts):
+                return
+            best, part, starts = self._choice.best, _part(fit, k), []
+            if len(shifts) > 1 and (own := (yield from from_moments(data, part))):
+                starts.append(own)
+            if not stands_still(shifts[k].frame):
+                path, ones = self._path(shifts[k].frame).T, np.ones(len(data.t))
+                centre = np.median(moments(data, part)[0] - path, axis=1)
+                angle = 0 * ones if len(data.axes) == 2 else None
+                starts.append(Affine(*path, scale=ones, angle=angle, centre=centre))
+            for start in starts:
+                motions = [*best[:k], Motion(start, shifts[k].chance), *best[k + 1 :]]
+                yield from self._offer_fitted(motions, to_beat=to_beat)
+
+    def _offer_centred(self, to_beat: float) -> Work:
+        """A rotation or a front, beside a frame that stands still."""
+        data, fine = self._coarse, self._fine
+        part, turn = data.stack - np.nan_to_num(data.stack).mean(axis=0), None
+        for _ in range(2):
+            if turn:
+                part = _part((yield from self._first_fit([Motion(turn), STILL])), 0)
+            centre = pivot(data, part)
+            reach = np.array([farthest(data.axes, centre.tolist())])
+            angle = yield from angles_about(data, part, centre, reach)
+            turn = turn if angle is None else Affine(angle=angle, centre=centre)
+            if not turn:
+                break
+        else:
+            yield from self._offer_fitted([Motion(turn), STILL], True, to_beat)
+        sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
+        if front := spreading(wrap_stack(sizes, fine.axes, fine.t, "")):
+            yield from self._choice.offer([Motion(front), STILL])
 
 
 def _part(fit: Result, frame: int | None = None) -> Array:
     """The residual, time first, with one frame's own field put back."""
-    own = 0.0 if frame is None else fit.frames[frame].laboratory()
-    return np.moveaxis(fit.residual() + own, -1, 0)
-
-
-def _magnitude(data: Snapshots, stack: Array) -> Array:
-    """Several layers as one, which a vector's turning leaves as it is."""
-    return np.linalg.norm(stack, axis=1) if data.layers.shape else stack
+    times = np.arange(len(fit.data.t))
+    others = (own._moved(times) for k, own in enumerate(fit.frames) if k != frame)
+    return fit.data.stack[:] - sum(map(fit._geometry.grid.extract, others))
 
 
 def _spread(path: Array) -> float:

@@ -3,7 +3,8 @@
 import itertools
 import math
 import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,35 +12,27 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError, NoTransportWarning
 from spodcore.result import Steps, Update
 from spodcore.shifts.finder import Finder
-from spodcore.shifts.motions import Motion
+from spodcore.shifts.moments import tidied
 from spodcore.shifts.placing import starting_places, translates
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
-from spodcore.transforms import Frames, Shift, Transform
+from spodcore.transforms import Frames, Shift, Transform, stands_still
+from spodcore.transforms.text import as_paths
 from spodcore.validation import in_memory
 
-NO_TRANSPORT = (
-    "No transport was found, so there is one frame, which stands still. If you see one, give its "
-    "path."
-)
 MOST_SHIFTS = 8
 
 _FEWEST_SNAPSHOTS, _FEWEST_POINTS = 4, 8
-_POOR = 0.5
 # About two thirds of a usual search's steps.
 _USUAL_STEPS = 2500
 
 
 @dataclass(frozen=True)
 class Found:
-    """The motions that were found, and what the user should be told about them."""
+    """The frames that were found, and what the user should be told about them."""
 
-    motions: list[Motion]
+    frames: Sequence[Transform]
     notes: tuple[str, ...] = ()
-
-    @property
-    def frames(self) -> list[Transform]:
-        return [motion.frame for motion in self.motions]
 
     @property
     def shifts(self) -> list[Shift]:
@@ -47,8 +40,8 @@ class Found:
 
     def as_text(self, data: Snapshots, placed: bool = False) -> tuple[str, ...]:
         """The frames' lines. `placed` paths run through their structures; others start at 0."""
-        starts = starting_places(data, self.frames) if placed else np.zeros(len(self.motions))
-        return tuple(m.as_text(data, start) for m, start in zip(self.motions, starts, strict=True))
+        starts = starting_places(data, self.frames) if placed else np.zeros(len(self.frames))
+        return tuple(map(as_paths, self.frames, itertools.repeat(data), starts))
 
 
 def find_shifts(
@@ -57,8 +50,8 @@ def find_shifts(
     """One `Shift` for each transport in the data, the strongest first.
 
     The paths are in the data's units, and 0 at the first time. Of those that a search offers, they
-    foretell hidden data best: see `cross_validate`. Data without transport gives one frame that
-    stands still, and a `NoTransportWarning`. `auto` also looks for rotations and spreading fronts.
+    save the most modes on held-out snapshots: see `cross_validate`. If none does, there is one frame
+    that stands still, and a `NoTransportWarning`. `auto` also finds frames that stretch and turn.
 
     Args:
         data: the snapshots.
@@ -76,8 +69,8 @@ def find_shifts(
         1.5
     """
     found = finish(find_shifts_steps(data, count, start=start))
-    if NO_TRANSPORT in found.notes:
-        warnings.warn(NO_TRANSPORT, NoTransportWarning, stacklevel=2)
+    if start is None and len(found.frames) == 1 and stands_still(found.frames[0]):
+        warnings.warn(found.notes[0], NoTransportWarning, stacklevel=2)
     return found.shifts
 
 
@@ -92,39 +85,44 @@ def find_shifts_steps(
     Returns:
         A generator that yields `Update`s, and ends with the `shifts` and `notes` on them.
     """
-    return find_frames_steps(data, count, start, centred=False)
+    return find_frames_steps(data, count, start, only_shifts=True)
 
 
 def find_frames_steps(
     data: Snapshots,
     count: int | None = None,
     start: Frames | None = None,
-    centred: bool = True,
+    *,
+    only_shifts: bool = False,
+    max_modes: int | None = None,
 ) -> Steps[Found]:
-    """Like `find_shifts_steps`, and with `centred` also a rotation or a spreading front."""
-    given = checked_geometry(data, [Shift()] if start is None else start, BFB()).transforms
-    drawn = [] if start is None else [as_motion(frame, data) for frame in given]
+    """Like `find_shifts_steps`, for frames of any kind, which are judged within `max_modes`."""
+    drawn = [] if start is None else checked_geometry(data, start, BFB()).transforms
+    checked_geometry(data, [Shift()], BFB())
+    if only_shifts and not all(map(translates, drawn)):
+        raise InputError(
+            "Only a Shift that depends on time alone can be refined here. For other frames, use "
+            "refit(result, motions=True)."
+        )
     count = _checked_count(data, count, len(drawn))
     yield Update(0.0, "Preparing the data")
-    finder = Finder(in_memory(data), count)
-    work = finder.refined(drawn) if drawn else finder.found(centred)
+    finder = Finder(in_memory(data), count, max_modes)
+    work = finder.refined(drawn) if drawn else finder.found(only_shifts)
     for done in itertools.count(1):
         try:
             with own_threads():
                 next(work)
         except StopIteration as end:
-            motions = [replace(m, values=m.values - m.values[0]) for m in end.value]
-            break
+            return Found([_in_full(frame, data) for frame in end.value], finder.notes)
         so_far = Found(finder.so_far).shifts
         share = 1 - math.exp(-done / _USUAL_STEPS)
         yield Update(share, f"Looking for paths: {len(so_far)} so far", tuple(so_far))
-    notes = [NO_TRANSPORT] * (len(motions) == 1 and not motions[0].moves)
-    if finder.hidden_error > _POOR:
-        notes.append(
-            f"Even the best frames miss {finder.hidden_error:.0%} of hidden data, so it is noisy, "
-            "or has paths that were not found. Try drawing one."
-        )
-    return Found(motions, tuple(notes))
+
+
+def _in_full(frame: Transform, data: Snapshots) -> Transform:
+    """A frame that stands still has its zeros for each snapshot too."""
+    zeros = np.zeros((len(data.axes), len(data.t)))
+    return Shift(*zeros) if stands_still(frame) else tidied(frame, data)
 
 
 def _checked_count(data: Snapshots, count: int | None, drawn: int) -> int | None:
@@ -139,10 +137,3 @@ def _checked_count(data: Snapshots, count: int | None, drawn: int) -> int | None
     if count is not None and count < drawn:
         raise InputError(f"count is {count}, but {drawn} paths were given.")
     return count
-
-
-def as_motion(frame: Transform, data: Snapshots) -> Motion:
-    if not translates(frame):
-        raise InputError("Only a Shift that depends on time alone can be refined.")
-    paths = [np.broadcast_to(getattr(frame, axis.name), data.t.shape) for axis in data.axes]
-    return Motion(np.column_stack([path - path[0] for path in paths]))

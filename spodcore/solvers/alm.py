@@ -8,6 +8,7 @@ import numpy as np
 
 from spodcore.errors import InputError
 from spodcore.solvers.algorithm import Proximal, Step, has_stalled
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.multiplier import Multiplier
 from spodcore.solvers.split import Split
 from spodcore.support import number, optional
@@ -73,12 +74,13 @@ class ALM(Proximal):
         multiplier = Multiplier(split, mu)
         errors: list[float] = []
         while True:
-            for frame, lam in zip(split.frames, lams, strict=True):
+            for k, (frame, lam) in enumerate(zip(split.frames, lams, strict=True)):
                 if frame.operator.is_shift:
                     frame.replace(frame.svt(frame.unexplained(), lam / mu))
                 else:
                     step = 1 / frame.operator.squared_norm
                     frame.replace(frame.svt(frame.gradient_step(step), step * lam / mu))
+                    alternate(split, k, lam / mu)
             split.soft_step(1.0, self.lam_noise / mu)
             mu = min(_GROWTH * mu, highest_mu)
             multiplier.ascend(next_mu=mu)

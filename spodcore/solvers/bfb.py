@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.forward_backward import ForwardBackward
 from spodcore.solvers.split import Split
 
@@ -28,9 +29,10 @@ class BFB(ForwardBackward):
     name = "bfb"
 
     def _iterate(self, split: Split, alpha: float, lams: tuple[float, ...]) -> None:
-        for frame, lam in zip(split.frames, lams, strict=True):
+        for k, (frame, lam) in enumerate(zip(split.frames, lams, strict=True)):
             step = alpha / frame.operator.squared_norm
             frame.replace(frame.svt(frame.gradient_step(step), step * lam))
+            alternate(split, k, lam)
         split.soft_step(alpha, alpha * self.lam_noise)
 
     def _lipschitz(self, blocks: int) -> int:

@@ -142,7 +142,8 @@ def _check_start(start: Result, geometry: Geometry) -> None:
             f"{len(geometry.transforms)}."
         )
     earlier = start._geometry
-    if (earlier.grid.axes, earlier.shape) != (geometry.grid.axes, geometry.shape):
+    places = ((each.grid.axes, each.grid.zooms, each.shape) for each in (earlier, geometry))
+    if next(places) != next(places):
         raise InputError(
             "The start was computed on another grid, or at other times, than this run."
         )

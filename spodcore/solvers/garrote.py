@@ -16,6 +16,7 @@ import numpy as np
 from spodcore.linalg import LowRank
 from spodcore.result import overlap_energy
 from spodcore.solvers.split import Split
+from spodcore.support import Array
 
 # The first and the last stage, as shares of the data's variation.
 _FIRST, _LAST = 0.1, 1e-3
@@ -24,12 +25,20 @@ _STALLED, _LONGEST_STAGE = 1e-4, 100
 # Frames with more than this many times the data's energy cancel, and get a higher τ up to a limit.
 _CANCELLING, _HIGHEST_SHARE = 1.25, 0.5
 _PADDED = 1.3
+# `lowered` suits steps near 1. After one shorter than this it would let no new mode in.
+_SHORT_STEP = 0.25
 
 
 def lowered(field: LowRank, tau: float) -> LowRank:
     """σ ← σ − τ²/σ, down to 0."""
     kept = field.leading(int(np.sum(field.values > tau)))
     return LowRank(kept.time, kept.values - tau**2 / kept.values, kept.space)
+
+
+def slopes(field: LowRank, tau: float) -> Array:
+    """How fast `penalty` grows with each singular value."""
+    half = field.values / 2
+    return tau * (tau / (half + np.hypot(half, tau) + 1e-300))
 
 
 def penalty(fields: Sequence[LowRank], tau: float) -> float:
@@ -59,7 +68,13 @@ class Garrote:
 
     def shrunk(self, field: LowRank, step: float) -> LowRank:
         """The proximal step of the penalty, for a gradient step of this length."""
+        if step < _SHORT_STEP:
+            values = field.values - step * self.slopes(field)
+            return LowRank(field.time, values, field.space).leading(int(np.sum(values > 0)))
         return lowered(field, math.sqrt(step) * self._tau)
+
+    def slopes(self, field: LowRank) -> Array:
+        return slopes(field, self._tau)
 
     def objective(self) -> float:
         return self._split.misfit / 2 + penalty(self._split.fields, self._tau)

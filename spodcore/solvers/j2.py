@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from spodcore.solvers.algorithm import Algorithm, Step, for_each_frame
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.split import Split
 from spodcore.support import one_or_each, whole_number
 
@@ -54,6 +55,8 @@ class J2(FixedRanks):
                 updates.append(frame.truncated(frame.trial_step(step), rank))
             for frame, update in zip(split.frames, updates, strict=True):
                 frame.replace(update)
+            for k in range(len(ranks)):
+                alternate(split, k, 0.0)
             done = self.tol > 0 and before - split.misfit <= self.tol * split.misfit
             before = split.misfit
             yield Step(split.misfit / 2, "converged" if done else None)

@@ -7,6 +7,7 @@ import numpy as np
 
 from spodcore.linalg import LowRank
 from spodcore.solvers.algorithm import Step, has_stalled
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.j2 import FixedRanks
 from spodcore.solvers.mode_products import mode_products
 from spodcore.solvers.split import Split
@@ -51,6 +52,8 @@ class J3(FixedRanks):
                 time, values, turn = np.linalg.svd(amplitudes, full_matrices=False)
                 space = turn[:rank].astype(basis.dtype) @ basis
                 frame.replace(LowRank(time[:, :rank], values[:rank], space))
+            for k in range(len(ranks)):
+                alternate(split, k, 0.0)
             errors.append(split.error)
             yield Step(split.misfit / 2, "converged" if has_stalled(errors, self.tol) else None)
 

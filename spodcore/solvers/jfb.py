@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.forward_backward import ForwardBackward
 from spodcore.solvers.split import Split
 
@@ -26,6 +27,8 @@ class JFB(ForwardBackward):
         split.soft_step(alpha, alpha * self.lam_noise)
         for frame, update in zip(split.frames, updates, strict=True):
             frame.replace(update)
+        for k, lam in enumerate(lams):
+            alternate(split, k, lam)
 
     def _lipschitz(self, blocks: int) -> int:
         return blocks

@@ -9,6 +9,7 @@ import numpy as np
 
 from spodcore.linalg import LowRank
 from spodcore.solvers.algorithm import Step, has_stalled
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.garrote import Garrote
 from spodcore.solvers.j2 import FixedRanks
 from spodcore.solvers.momentum import Momentum
@@ -62,11 +63,12 @@ class Refit(FixedRanks):
         momentum, garrote = Momentum(split), Garrote(split, ranks, self._settles)
 
         def step_each_frame() -> None:
-            for frame, rank in zip(split.frames, ranks, strict=True):
+            for k, (frame, rank) in enumerate(zip(split.frames, ranks, strict=True)):
                 step = 1 / frame.operator.squared_norm
                 frame.replace(
                     garrote.shrunk(frame.truncated(frame.gradient_step(step), rank), step)
                 )
+                alternate(split, k, garrote.slopes(frame.field))
             _absorbed(split, mask)
 
         errors: list[float] = []

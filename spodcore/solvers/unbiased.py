@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from spodcore.linalg import LowRank
+from spodcore.solvers.alternating import alternate
 from spodcore.solvers.bfb import BFB
-from spodcore.solvers.garrote import lowered, penalty
+from spodcore.solvers.garrote import lowered, penalty, slopes
 from spodcore.solvers.split import Split
 
 
@@ -14,11 +15,12 @@ class Unbiased(BFB):
     """Keeps the modes above one τ = λ, and strong ones at nearly their full size. It has no E."""
 
     def _iterate(self, split: Split, alpha: float, lams: tuple[float, ...]) -> None:
-        for frame in split.frames:
+        for k, frame in enumerate(split.frames):
             step = alpha / frame.operator.squared_norm
             tau = math.sqrt(step) * lams[0]
             kept = frame.svt(frame.gradient_step(step), tau)
             frame.replace(lowered(LowRank(kept.time, kept.values + tau, kept.space), tau))
+            alternate(split, k, slopes(frame.field, lams[0]))
 
     def _penalty(self, split: Split, lams: tuple[float, ...]) -> float:
         return penalty(split.fields, lams[0])

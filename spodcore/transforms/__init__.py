@@ -1,7 +1,10 @@
 """The motions that a frame can follow, and the working grid on which they act."""
 
+from spodcore.transforms.affine import Affine
 from spodcore.transforms.geometry import Frames, Geometry, When
+from spodcore.transforms.numbers import Numbers, stands_still
 from spodcore.transforms.radial import RadialShift
+from spodcore.transforms.regridding import regridded
 from spodcore.transforms.rotation import Rotation
 from spodcore.transforms.shift import Shift
 from spodcore.transforms.transform import Transform
@@ -9,14 +12,18 @@ from spodcore.transforms.warp import Warp
 
 __all__ = [
     "TRANSFORMS",
+    "Affine",
     "Frames",
     "Geometry",
+    "Numbers",
     "RadialShift",
     "Rotation",
     "Shift",
     "Transform",
     "Warp",
     "When",
+    "regridded",
+    "stands_still",
 ]
 
 # The names under which transforms are saved.
@@ -25,4 +32,5 @@ TRANSFORMS: dict[str, type[Transform]] = {
     "radial": RadialShift,
     "rotation": Rotation,
     "warp": Warp,
+    "affine": Affine,
 }

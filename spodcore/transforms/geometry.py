@@ -13,6 +13,7 @@ from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, LazyArray, mapped, time_blocks
 from spodcore.support.lazy import READ_ENTRIES
+from spodcore.transforms.affine import Affine
 from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.polar_grid import PolarGrid
 from spodcore.transforms.radial import RadialShift, suits_polar_grid
@@ -71,7 +72,8 @@ class Geometry:
                 f"{', '.join(map(str, axes))}. They must lie on its grid."
             )
         for number, frame in enumerate(other.transforms, 1):
-            _check_stays_on(self.grid, frame, f"Frame {number}")
+            acting = frame._magnified(self.grid.zooms.get(number - 1), axes)
+            _check_stays_on(self.grid, acting, f"Frame {number}")
         stack, layers = data.stack, self.data.layers
         if (data.layers.names, data.layers.is_complex) != (layers.names, layers.is_complex):
             raise InputError(
@@ -88,7 +90,12 @@ class Geometry:
 
     @cached_property
     def operators(self) -> list[Operator]:
-        return [frame._operator(self.grid, len(self.data.t)) for frame in self.transforms]
+        return [self.operator_of(k, frame) for k, frame in enumerate(self.transforms)]
+
+    def operator_of(self, k: int, motion: Transform) -> Operator:
+        """What carries the field of frame k along a motion."""
+        acting = motion._magnified(self.grid.zooms.get(k), self.grid.data_axes)
+        return acting._operator(self.grid, len(self.data.t))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -148,7 +155,8 @@ class Geometry:
     def take_norms_from(self, other: "Geometry") -> None:
         """Spare the power iteration, where the frames differ little from the other's."""
         for own, known in zip(self.operators, other.operators, strict=True):
-            vars(own)["squared_norm"] = known.squared_norm
+            if not own.is_uneven:
+                vars(own)["squared_norm"] = known.squared_norm
 
     def shifted_modes(self, modes: Sequence[Array], index: int) -> Array:
         """Each frame's rows of modes where that frame is in one snapshot, joined, in float64."""
@@ -207,6 +215,9 @@ def _check_stays_on(grid: WorkingGrid, frame: Transform, title: str) -> None:
             )
     elif isinstance(frame, RadialShift):
         raise InputError(f"{title} shifts radially, but the modes do not lie on a polar grid.")
+    if isinstance(frame, Affine):
+        # Its modes hold their edge values.
+        return
     for axis, (low, high) in frame._travel(grid.data_axes).items():
         least, most = grid.room(axis)
         if low < least or high > most:

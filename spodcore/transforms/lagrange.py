@@ -23,6 +23,11 @@ WRAP, ZERO, CLAMP = 0, 1, 2
 kernel = compiled(fastmath={"contract", "arcp"})
 
 
+def edge_of(periodic: bool) -> int:
+    """Beyond an open end, the edge value is held."""
+    return WRAP if periodic else CLAMP
+
+
 @compiled(inline="always")
 def _fill_weights(weights: Array, s: float, degree: int) -> None:
     """The Lagrange basis on the nodes −2 … 3, at 0 ≤ s < 1."""
@@ -127,7 +132,7 @@ def sample(
     rows: Array,
     columns: Array,
     degree: int,
-    edge: int,
+    edges: tuple[int, int],
     gain: float,
     transpose: bool,
 ) -> None:
@@ -139,8 +144,8 @@ def sample(
     down, across = np.empty(TAPS, np.uint64), np.empty(TAPS, np.uint64)
     down_weights, across_weights = np.empty(TAPS), np.empty(TAPS)
     for p in range(rows.size):
-        _fill_stencil(down, down_weights, rows[p], height, degree, edge)
-        _fill_stencil(across, across_weights, columns[p], width, degree, edge)
+        _fill_stencil(down, down_weights, rows[p], height, degree, edges[0])
+        _fill_stencil(across, across_weights, columns[p], width, degree, edges[1])
         for n in range(count):
             total = 0.0
             for i in range(TAPS):
@@ -157,3 +162,33 @@ def sample(
                     total += down_weights[i] * along
             if not transpose:
                 values[n, p] += gain * total
+
+
+@kernel
+def sample_lines(
+    grids: Array, values: Array, cells: Array, edge: int, degree: int, transpose: bool
+) -> None:
+    """Like `sample` along one axis: values[n, :, p, :] gets grids[n, :, cells[n, p], :]."""
+    count, lines, size, depth = grids.shape
+    source, target, points = grids.reshape(-1), values.reshape(-1), cells.shape[1]
+    indices, weights = np.empty((points, TAPS), np.uint64), np.empty((points, TAPS))
+    at, by, stride = np.empty(TAPS, np.uint64), np.empty(TAPS), np.uint64(depth)
+    for n in range(count):
+        for p in range(points):
+            if not p or cells[n, p] != cells[n, p - 1]:
+                _fill_stencil(at, by, cells[n, p], size, degree, edge)
+            for tap in range(TAPS):
+                indices[p, tap], weights[p, tap] = at[tap] * stride, by[tap]
+        for line in range(n * lines, (n + 1) * lines):
+            for p in range(points):
+                of, to = np.uint64(line * size * depth), np.uint64((line * points + p) * depth)
+                for i in range(stride):
+                    if transpose:
+                        value = target[to + i]
+                        for tap in range(TAPS):
+                            source[of + indices[p, tap] + i] += weights[p, tap] * value
+                    else:
+                        total = 0.0
+                        for tap in range(TAPS):
+                            total += weights[p, tap] * source[of + indices[p, tap] + i]
+                        target[to + i] += total

@@ -20,6 +20,8 @@ class Operator(ABC):
     # Whether TᵀT = I exactly, as for shifts by whole cells.
     is_permutation = False
     is_identity = False
+    # Whether T reads some points far more often than others, so that no one step size suits all.
+    is_uneven = False
     # The axes of the working grid along which anything moves, counted from the last, which is −1.
     moved_axes: frozenset[int]
     # For each snapshot, the matrix by which T also combines the layers, if it does.
@@ -29,6 +31,10 @@ class Operator(ABC):
     def squared_norm(self) -> float:
         """‖T‖₂², or a bound close above it."""
         return 1.0
+
+    def reads(self, times: slice) -> Array:
+        """Where it `is_uneven`: how many points of the data read each point, to be read only."""
+        raise NotImplementedError
 
     def on_slab(self, depth: int, lines: range) -> "Operator":
         """T on some of the lines: the stretches of a row that span the last `depth` axes.

@@ -13,6 +13,7 @@ from spodcore.transforms import lagrange
 from spodcore.transforms.working_grid import Travel, WorkingGrid, with_room
 
 _DEGREE = 5
+_CLAMP, _WRAP = (lagrange.CLAMP,) * 2, (lagrange.WRAP,) * 2
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class PolarGrid(WorkingGrid):
         near, cells = self._polar_points
         planes = _planes(stack, self.data_shape)
         values = np.zeros((len(planes), len(near)), stack.dtype)
-        lagrange.sample(planes, values, *cells, _DEGREE, lagrange.CLAMP, 1.0, False)
+        lagrange.sample(planes, values, *cells, _DEGREE, _CLAMP, 1.0, False)
         rows = np.full((len(stack), self.points), fill, stack.dtype)
         rows.reshape(len(planes), math.prod(self.shape[-2:]))[:, near] = values
         return rows
@@ -85,19 +86,19 @@ class PolarGrid(WorkingGrid):
         near, cells = self._polar_points
         values = np.take(rows.reshape(-1, math.prod(self.shape[-2:])), near, axis=1)
         planes = np.zeros((len(values), *self.data_shape[-2:]), rows.dtype)
-        lagrange.sample(planes, values, *cells, _DEGREE, lagrange.CLAMP, 1.0, True)
+        lagrange.sample(planes, values, *cells, _DEGREE, _CLAMP, 1.0, True)
         return planes.reshape(len(rows), *self.data_shape)
 
     def extract(self, rows: Array) -> Array:
         planes = _planes(rows, self.shape)
         values = np.zeros((len(planes), math.prod(self.data_shape[-2:])), rows.dtype)
-        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, False)
+        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, _WRAP, 1.0, False)
         return values.reshape(len(rows), *self.data_shape)
 
     def extract_adjoint(self, stack: Array) -> Array:
         values = np.array(stack, order="C").reshape(-1, math.prod(self.data_shape[-2:]))
         planes = np.zeros((len(values), *self.shape[-2:]), stack.dtype)
-        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, lagrange.WRAP, 1.0, True)
+        lagrange.sample(planes, values, *self._cartesian_points, _DEGREE, _WRAP, 1.0, True)
         return planes.reshape(len(stack), self.points)
 
 

@@ -89,7 +89,7 @@ class _Warp:
 def _at(tables: Array, points: Array, degree: int) -> Array:
     values, (*rows, columns) = np.zeros((len(tables), points.shape[1])), (p + REACH for p in points)
     row = rows[0] if rows else np.zeros_like(columns)
-    lagrange.sample(tables, values, row, columns, degree, lagrange.CLAMP, 1.0, False)
+    lagrange.sample(tables, values, row, columns, degree, (lagrange.CLAMP,) * 2, 1.0, False)
     return values
 
 

@@ -18,6 +18,8 @@ from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 # Where a shift that is given by a formula in θ is worked out.
 ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
+# The terms of a radial shift, in the order of `harmonics`.
+HARMONIC_KEYS = ("r", *(f"{wave}{n}" for n in range(1, 17) for wave in ("cos", "sin")))
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -39,7 +39,7 @@ class ResamplingOperator(Operator):
         self._grid, self._forth, self._back = grid, forth, back
         self.moved_axes = frozenset(range(-len(grid.axes), 0))
         self.mixing, self._unmixing = mixing, None if mixing is None else mixing.swapaxes(1, 2)
-        self._indices, self._degree, self._edge = np.arange(count), degree, edge
+        self._indices, self._degree, self._edges = np.arange(count), degree, (edge, edge)
 
     @cached_property
     def squared_norm(self) -> float:
@@ -96,7 +96,7 @@ class ResamplingOperator(Operator):
             field, values = (made, given) if transpose else (given, made)
             field = field.reshape(layers, -1, self._grid.shape[-1])
             cells = cells_of(self._grid, origins(index))
-            lagrange.sample(field, values, *cells, self._degree, self._edge, gain, transpose)
+            lagrange.sample(field, values, *cells, self._degree, self._edges, gain, transpose)
 
 
 def grid_points(grid: WorkingGrid) -> dict[str, Array]:

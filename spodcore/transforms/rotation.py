@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import Axis, Snapshots
+from spodcore.data import Axis, Layers, Snapshots
 from spodcore.errors import InputError
 from spodcore.support import Array
 from spodcore.transforms.lagrange import ZERO
@@ -39,15 +39,7 @@ class Rotation(Transform):
         object.__setattr__(self, "centre", as_centre(centre))
 
     def _check(self, data: Snapshots) -> None:
-        check_plane(data, "A rotation")
-        names, scales = data.layers.names, data.layers.scales
-        for x, y, *_ in data.layers.vectors:
-            if scales[x] != scales[y]:
-                raise InputError(
-                    f"A rotation turns {names[x]} into {names[y]}, so they must have one scale. If "
-                    "they are no vector, join them with vectors=[]."
-                )
-        check_shape(self.angle, "The angle", len(data.t))
+        check_turning(self.angle, data)
 
     def _travel(self, axes: tuple[Axis, ...]) -> Travel:
         radius = farthest(axes, self.centre)
@@ -65,16 +57,29 @@ class Rotation(Transform):
             return {"x": cx + cos * x - sin * y, "y": cy + sin * x + cos * y}
 
         forth, back = partial(turned, -1.0), partial(turned, 1.0)
-        return ResamplingOperator(
-            grid, count, forth, back, self.degree, ZERO, self._mixing(grid, count)
-        )
+        mixing = mixing_matrices(angles, grid.layers)
+        return ResamplingOperator(grid, count, forth, back, self.degree, ZERO, mixing)
 
-    def _mixing(self, grid: WorkingGrid, count: int) -> Array | None:
-        if not (pairs := grid.layers.turning_pairs()):
-            return None
-        cos, sin = np.cos(self.angle), np.sin(self.angle)
-        matrices = np.tile(np.eye(grid.layers.shape[0]), (count, 1, 1))
-        for x, y in pairs:
-            matrices[:, x, x] = matrices[:, y, y] = cos
-            matrices[:, x, y], matrices[:, y, x] = -sin, sin
-        return matrices
+
+def check_turning(angle: Array, data: Snapshots) -> None:
+    check_plane(data, "A rotation")
+    names, scales = data.layers.names, data.layers.scales
+    for x, y, *_ in data.layers.vectors:
+        if scales[x] != scales[y]:
+            raise InputError(
+                f"A rotation turns {names[x]} into {names[y]}, so they must have one scale. If "
+                "they are no vector, join them with vectors=[]."
+            )
+    check_shape(angle, "The angle", len(data.t))
+
+
+def mixing_matrices(angles: Array, layers: Layers) -> Array | None:
+    """For each snapshot, the matrix that turns the vectors among the layers, if there are any."""
+    if not (pairs := layers.turning_pairs()):
+        return None
+    cos, sin = np.cos(angles), np.sin(angles)
+    matrices = np.tile(np.eye(layers.shape[0]), (len(angles), 1, 1))
+    for x, y in pairs:
+        matrices[:, x, x] = matrices[:, y, y] = cos
+        matrices[:, x, y], matrices[:, y, x] = -sin, sin
+    return matrices

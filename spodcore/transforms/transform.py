@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats, short_repr
 from spodcore.transforms.lagrange import DEGREES
 from spodcore.transforms.operator import Operator
-from spodcore.transforms.working_grid import CartesianGrid, Travel, WorkingGrid
+from spodcore.transforms.working_grid import CartesianGrid, Travel, WorkingGrid, Zoom
 
 # Beyond this many cells a displacement has no digits left for its place inside a cell.
 _MOST_CELLS = 1e12
@@ -112,6 +112,16 @@ class Transform(ABC):
         """The working grid for all frames, if this one cannot do with a Cartesian grid."""
         return None
 
+    def _zoom(self, axes: tuple[Axis, ...]) -> Zoom | None:
+        """How its field should be kept, if not at its own size."""
+        return None
+
+    def _magnified(self, zoom: Zoom | None, axes: tuple[Axis, ...]) -> "Transform":
+        """What acts on the field, if that is kept so."""
+        if zoom and set(zoom.factors) != {1}:
+            raise InputError("Modes that were found in a frame that stretches need an Affine.")
+        return self
+
     def _bound(self, data: Snapshots) -> tuple[WorkingGrid, Operator]:
         grid = choose_grid(data, [self])
         return grid, self._operator(grid, len(data.t))
@@ -191,8 +201,18 @@ def choose_grid(data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
             return grid
     names = [axis.name for axis in reversed(data.axes)]
     contiguous = max(names, key=lambda name: sum(frame._line_cost(name) for frame in frames))
-    travels = [frame._travel(data.axes) for frame in frames]
-    return CartesianGrid.fitting(data, travels, contiguous)
+    zooms = {k: zoom for k, frame in enumerate(frames) if (zoom := frame._zoom(data.axes))}
+    acting = [frame._magnified(zooms.get(k), data.axes) for k, frame in enumerate(frames)]
+    travels = [frame._travel(data.axes) for frame in acting]
+    grid = CartesianGrid.fitting(data, travels, contiguous)
+    # A frame that stretches filters by FFTs.
+    return replace(grid, axes=tuple(map(_quick, grid.axes)), zooms=zooms) if zooms else grid
+
+
+def _quick(axis: Axis) -> Axis:
+    from scipy.fft import next_fast_len
+
+    return axis if axis.periodic else axis.padded(0, next_fast_len(axis.size, True) - axis.size)
 
 
 def check_shape(values: Array, what: str, count: int, *others: tuple[int, ...]) -> None:

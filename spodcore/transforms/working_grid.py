@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,13 @@ from spodcore.transforms.lagrange import REACH
 
 # The least and the greatest displacement along each named axis, in that axis's units.
 Travel = Mapping[str, tuple[float, float]]
+
+
+class Zoom(NamedTuple):
+    """A frame's field is kept magnified about this centre, by a factor along each axis."""
+
+    centre: tuple[float, ...]
+    factors: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class WorkingGrid(ABC):
     data_axes: tuple[Axis, ...]
     axes: tuple[Axis, ...]
     layers: Layers = field(default=Layers(), kw_only=True)
+    # By the index of each frame that stretches.
+    zooms: Mapping[int, Zoom] = field(default_factory=dict, kw_only=True, repr=False, hash=False)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -137,7 +137,7 @@ def _whole(
     found, begun = Found([]), 0.0
     if frames is None:
         begun = 0.6
-        found = yield from within(find_frames_steps(data, count), 0.0, begun)
+        found = yield from within(find_frames_steps(data, count, max_modes=budget), 0.0, begun)
         frames = found.frames
     listed, shifts = checked_geometry(data, frames, BFB()).transforms, tuple(found.shifts)
     work = _decomposed(data, listed, target, budget, dtype, resources)

@@ -1,19 +1,24 @@
-"""Judging frames and ranks by how well they foretell data that was hidden from the fit."""
+"""Cross-validation: held-out snapshots judge frames, and held-out blocks judge ranks."""
 
 from spodcore.validation.blocks import FOLDS, Fold
-from spodcore.validation.prediction import Prediction, Validator, cross_validate, settled
+from spodcore.validation.growth import grown
+from spodcore.validation.held_out import COUNTS, EXACT, Judge, Judgement
+from spodcore.validation.prediction import Validator, cross_validate
 from spodcore.validation.sampling import Sample, despiked, in_memory, levelled, usual_value
 
 __all__ = [
+    "COUNTS",
+    "EXACT",
     "FOLDS",
     "Fold",
-    "Prediction",
+    "Judge",
+    "Judgement",
     "Sample",
     "Validator",
     "cross_validate",
     "despiked",
+    "grown",
     "in_memory",
     "levelled",
-    "settled",
     "usual_value",
 ]

@@ -24,6 +24,7 @@ class Sample:
 
     Attributes:
         data: the sample, in memory; or the data itself if that is small.
+        times: the indices of its snapshots.
     """
 
     def __init__(
@@ -44,28 +45,28 @@ class Sample:
             _stride(axis, (kept * points / budget) ** (1 / dimensions), _FEWEST_POINTS[dimensions])
             for axis in data.axes
         ]
-        self._times = np.linspace(0, count - 1, count if all_times else kept).round().astype(int)
+        self.times = np.linspace(0, count - 1, count if all_times else kept).round().astype(int)
         self._cuts: tuple[Any, ...] = tuple(slice(None, None, stride) for stride in strides)
         self.data = data
-        if len(self._times) == count and max(strides) == 1:
+        if len(self.times) == count and max(strides) == 1:
             self.data = like(data, data.stack[:]) if data.is_lazy else data
             return
         axes = [
             replace(axis, step=axis.step * stride, size=math.ceil(axis.size / stride))
             for axis, stride in zip(data.axes, strides, strict=True)
         ]
-        snapshots = (data.stack[index] for index in self._times)
+        snapshots = (data.stack[index] for index in self.times)
         if blurred:
             snapshots = (_blurred(snapshot, data.axes, strides) for snapshot in snapshots)
         stack = np.array([snapshot[..., *self._cuts] for snapshot in snapshots])
         if np.nansum(np.abs(stack)):
-            self.data = like(data, stack, axes, data.t[self._times])
+            self.data = like(data, stack, axes, data.t[self.times])
         else:
-            self._times, self._cuts = np.arange(count), (slice(None),) * dimensions
+            self.times, self._cuts = np.arange(count), (slice(None),) * dimensions
 
     def frames(self, frames: Iterable[Transform]) -> list[Transform]:
         """Frames of the whole data, made to match the sample."""
-        return [_sampled_frame(frame, self._cuts, self._times) for frame in frames]
+        return [_sampled_frame(frame, self._cuts, self.times) for frame in frames]
 
 
 def _blurred(snapshot: Array, axes: Sequence[Axis], strides: Sequence[int]) -> Array:

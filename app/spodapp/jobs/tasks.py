@@ -26,7 +26,7 @@ from spodcore.result import (
     pod_spectrum,
     solved,
 )
-from spodcore.shifts import Found, as_motion, find_frames_steps, starting_places
+from spodcore.shifts import Found, find_frames_steps, starting_places
 from spodcore.solvers import Refit, checked_geometry, solver_steps
 from spodcore.support import Array, relayed, timed
 from spodcore.transforms.text import parse_frame
@@ -142,7 +142,7 @@ class FindShifts(Task):
         return FoundFrames(found.as_text(problem.data, placed=True), found.notes, seconds)
 
     def so_far(self, problem: Problem, update: Update, final: bool) -> FoundFrames | None:
-        found = Found([as_motion(shift, problem.data) for shift in update.shifts])
+        found = Found(update.shifts)
         return FoundFrames(found.as_text(problem.data, placed=True)) if update.shifts else None
 
     @property

@@ -1,7 +1,8 @@
 """A result as plain values and named arrays: the content of every saved format.
 
-Version 2 adds volumes, and joined and complex fields. All else is written as version 1, which
-earlier releases open. A later version must still unpack both.
+Version 2 adds volumes, and joined and complex fields. Version 3 adds affine frames. A result is
+written in the lowest version that holds it, which earlier releases open. A later version must
+still unpack them all.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -22,11 +23,11 @@ from spodcore.result.variables import (
 )
 from spodcore.solvers import make_method
 from spodcore.support import Array, LazyArray, Rows, lazily, mapped, optional
-from spodcore.transforms import TRANSFORMS, Geometry, Transform
+from spodcore.transforms import TRANSFORMS, Affine, Geometry, Transform
 from spodcore.transforms.polar_grid import PolarGrid
-from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid
+from spodcore.transforms.working_grid import CartesianGrid, WorkingGrid, Zoom
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Field(NamedTuple):
@@ -61,12 +62,14 @@ def pack(result: Result, *, without: Collection[str] = ()) -> tuple[dict[str, An
             variables[name] = field.dimensions, field.at(slice(None))
     for name, values in vars(result.history).items():
         variables[f"history_{name}"] = ("iteration", "frame")[: values.ndim], values
+    is_affine = any(isinstance(frame.transform, Affine) for frame in result.frames)
     description = {
-        "format_version": version_for(data),
+        "format_version": 3 if is_affine else version_for(data),
         **description_of(data),
         # Stored, so that a release that pads differently still reads the modes right.
         "working_axes": [asdict(axis) for axis in grid.axes],
         "polar_centre": grid.centre if isinstance(grid, PolarGrid) else None,
+        **({"zooms": list(grid.zooms.items())} if grid.zooms else {}),
         "frames": [{"rank": f.rank, **_pack_transform(f.transform)} for f in result.frames],
         "method": result.method.name,
         "settings": asdict(result.method),
@@ -91,7 +94,8 @@ def unpack(
         data = _unpack_data(description, arrays)
     count = len(data.t)
     axes = tuple(Axis(**axis) for axis in description["working_axes"])
-    grid: WorkingGrid = CartesianGrid(data.axes, axes, layers=data.layers)
+    zooms = {k: _unpack_zoom(zoom, len(axes)) for k, zoom in description.get("zooms", ())}
+    grid: WorkingGrid = CartesianGrid(data.axes, axes, layers=data.layers, zooms=zooms)
     if centre := description["polar_centre"]:
         grid = PolarGrid(data.axes, axes, (centre[0], centre[1]), layers=data.layers)
     dimensions = (*data.layers.shape, *(axis.size for axis in grid.natural_axes))
@@ -166,6 +170,13 @@ def _unpack_data(description: Mapping[str, Any], arrays: Mapping[str, Any]) -> S
 
     stack = stored if isinstance(stored, LazyArray) else np.moveaxis(stored, -1, 0)
     return described(description, mapped(scaled, stack), arrays["t"])
+
+
+def _unpack_zoom(zoom: Any, dimensions: int) -> Zoom:
+    centre, factors = np.array(zoom, np.float64).reshape(2, dimensions)
+    if not (np.isfinite([centre, factors]).all() and factors.min() > 0):
+        raise ValueError("a frame's magnification should be finite and above 0")
+    return Zoom(tuple(centre.tolist()), tuple(factors.tolist()))
 
 
 def _pack_transform(transform: Transform) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Frames as lines of text: formulas, and paths through points."""
 
-from spodcore.transforms.text.frames import HARMONIC_KEYS, frames_as_text, parse_frame, split_frame
+from spodcore.transforms.text.frames import frames_as_text, parse_frame, split_frame
 from spodcore.transforms.text.paths import (
     MAX_POINTS,
     format_path,
@@ -8,10 +8,11 @@ from spodcore.transforms.text.paths import (
     points_for,
     positions_along,
 )
+from spodcore.transforms.text.writing import as_paths
 
 __all__ = [
-    "HARMONIC_KEYS",
     "MAX_POINTS",
+    "as_paths",
     "format_path",
     "frames_as_text",
     "parse_frame",

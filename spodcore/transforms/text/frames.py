@@ -5,10 +5,13 @@ x=2t; y=sin(t - x)                   shifts in 2-D, which may depend on x and y
 x=t; z=-2t                           shifts in 3-D
 path(0: 0.1, 0.25: 0.3, 0.5: 0.2)    a spline through points (time: position)
 angle=2*pi*t; centre=0.5, 0.5        a rotation
+x=t; scale=sqrt(1+4t); centre=0.2    an affine frame: with a scale, or with a shift and an angle
+scale=1+t, 1/(1+t)                   the same, with a scale for each axis
 r=front; centre=250, 250             a radial shift, which may depend on theta
 r=t; cos1=0.2t; sin2=path(…)         the same, with terms in cos θ, sin 2θ, …
 """
 
+import itertools
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
@@ -17,7 +20,8 @@ import numpy as np
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.support import Array
-from spodcore.transforms.radial import ANGLES, RadialShift, harmonics
+from spodcore.transforms.affine import Affine
+from spodcore.transforms.radial import ANGLES, HARMONIC_KEYS, RadialShift, harmonics
 from spodcore.transforms.rotation import Rotation
 from spodcore.transforms.shift import Shift
 from spodcore.transforms.text.formulas import evaluate, names_in
@@ -27,13 +31,10 @@ from spodcore.transforms.warp import Warp
 
 Tables = Mapping[str, Array]
 
-# The terms of a radial shift, in the order of `harmonics`.
-HARMONIC_KEYS = ("r", *(f"{wave}{n}" for n in range(1, 17) for wave in ("cos", "sin")))
-_KEYS_BY_KIND = {
-    "angle": ("angle", "centre", "degree"),
-    "r": ("r", "centre", "angles", "degree", *HARMONIC_KEYS[1:]),
-    "x": ("x", "y", "z", "degree"),
-}
+_SHIFT_KEYS = {"x", "y", "z", "degree"}
+_ROTATION_KEYS = {"angle", "centre", "degree"}
+_AFFINE_KEYS = {"scale", *_SHIFT_KEYS, *_ROTATION_KEYS}
+_RADIAL_KEYS = {"centre", "angles", "degree", *HARMONIC_KEYS}
 
 
 def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Transform:
@@ -47,7 +48,7 @@ def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Tra
         tables: named arrays, time last.
 
     Returns:
-        A `Shift`, `Rotation`, `RadialShift` or `Warp`.
+        A `Shift`, `Rotation`, `Affine`, `RadialShift` or `Warp`.
 
     Example:
         >>> spod.parse_frame("2t", spod.Snapshots(np.eye(4))).x
@@ -55,18 +56,22 @@ def parse_frame(text: str, data: Snapshots, tables: Tables | None = None) -> Tra
     """
     tables = tables or {}
     parts = split_frame(text)
-    kind = next((key for key in _KEYS_BY_KIND if key in parts), "x")
-    if stray := [key for key in parts if key not in _KEYS_BY_KIND[kind]]:
+    is_affine = "scale" in parts or "angle" in parts
+    keys = _AFFINE_KEYS if is_affine else _RADIAL_KEYS if "r" in parts else _SHIFT_KEYS
+    if stray := [key for key in parts if key not in keys]:
         raise InputError(
             f"{stray[0]!r} does not belong in the frame {text!r}. A frame is a shift (x=, y=, z=), "
-            "a rotation (angle=, centre=) or a radial shift (r=, centre=, angles=)."
+            "which may also stretch and turn (scale=, angle=, centre=), or a radial shift (r=, "
+            "centre=, angles=)."
         )
     degree = _constant(parts.get("degree", "5"))
     frame: Transform
-    if kind == "angle":
+    if is_affine and set(parts) <= _ROTATION_KEYS:
         angle = _series(parts["angle"], data, tables, {})
         frame = Rotation(angle, _centre(parts, data), degree=degree)
-    elif kind == "r":
+    elif is_affine:
+        frame = _affine(parts, data, tables, degree)
+    elif "r" in parts:
         angles = _constant(parts["angles"]) if "angles" in parts else None
         radius = _radius(parts, data, tables)
         frame = RadialShift(radius, _centre(parts, data), angles=angles, degree=degree)
@@ -84,16 +89,14 @@ def frames_as_text(frames: Iterable[Transform], data: Snapshots) -> tuple[tuple[
             parse_frame(frame.text, data)
             lines.append(frame.text)
             continue
-        parts = []
+        parts, needed = [], {Rotation: "angle", RadialShift: "r"}.get(type(frame))
         for key, value in vars(frame).items():
             if isinstance(value, np.ndarray) and value.ndim:
                 tables[f"{key}_{number}"] = value
                 parts.append(f"{key}={key}_{number}")
-            elif key == "centre":
-                parts.append(f"centre={value[0]!r}, {value[1]!r}")
-            elif (
-                key != "text" and (value or key in ("r", "angle")) and (key, value) != ("degree", 5)
-            ):
+            elif isinstance(value, tuple):
+                parts.append(f"{key}={', '.join(map(repr, value))}")
+            elif key != "text" and (value or key == needed) and (key, value) != ("degree", 5):
                 parts.append(f"{key}={value}")
         lines.append("; ".join(parts) or "0")
     return tuple(lines), tables
@@ -144,6 +147,23 @@ def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree:
     )
 
 
+def _affine(parts: dict[str, str], data: Snapshots, tables: Tables, degree: int) -> Affine:
+    series = {
+        key: _series(parts[key], data, tables, {}) for key in ("x", "y", "z", "angle") if key in parts
+    }
+    # Commas in brackets are a path's or a function's own.
+    text = parts.get("scale", "")
+    depths = itertools.accumulate((letter == "(") - (letter == ")") for letter in text)
+    cuts = [i for i, depth in enumerate(depths) if not depth and text[i] == ","]
+    ends = itertools.pairwise([-1, *cuts, len(text)] * ("scale" in parts))
+    formulas = [text[before + 1 : after].strip() for before, after in ends]
+    if len(formulas) > len(data.axes):
+        raise InputError(f"There are {len(formulas)} scales, but the data is {len(data.axes)}-D.")
+    scales = [_series(formula, data, tables, {}, from_zero=False) for formula in formulas]
+    centre = _centre(parts, data) if "centre" in parts else None
+    return Affine(**series, scale=scales or None, centre=centre, degree=degree)
+
+
 def _radius(parts: dict[str, str], data: Snapshots, tables: Tables) -> Array:
     formula = parts["r"]
     names = set() if parse_path(formula) is not None else names_in(formula) & set(tables)
@@ -158,12 +178,14 @@ def _radius(parts: dict[str, str], data: Snapshots, tables: Tables) -> Array:
     return radius
 
 
-def _series(formula: str, data: Snapshots, tables: Tables, points: Tables) -> Array:
+def _series(
+    formula: str, data: Snapshots, tables: Tables, points: Tables, from_zero: bool = True
+) -> Array:
     """A formula or a path as an array whose last axis is time."""
     count = len(data.t)
     if (path := parse_path(formula)) is not None:
         positions = positions_along(path, data.t)
-        return positions - positions[0]
+        return positions - from_zero * positions[0]
     for name in sorted(names_in(formula) & set(tables)):
         if (length := np.shape(tables[name])[-1]) != count:
             raise InputError(

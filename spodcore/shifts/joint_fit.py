@@ -1,0 +1,140 @@
+"""The fit of modes and motions together, for every kind of frame.
+
+The modes are refitted with the motions held. Then each snapshot takes a Gauss–Newton step in its
+amplitudes and the numbers of its motions, and the two alternate. It treats gaps and open ends
+exactly and lets a path jump, but it only improves motions that are within about a width already.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from spodcore.linalg import LowRank
+from spodcore.result import Result, Solution, solved
+from spodcore.shifts.splines import Splines
+from spodcore.solvers import QuickRefit, solver_steps
+from spodcore.support import Array, glimpse
+from spodcore.transforms import Geometry, Numbers, Transform, regridded
+
+# The linearised motion holds for a step of about this many widths.
+_LONGEST_STEP = 0.7
+# Derivatives are taken over this many cells.
+_NUDGE = 1e-3
+
+
+class JointFit(NamedTuple):
+    """The fit, on motions as free as the data supports; and the same motions as smooth curves.
+
+    Attributes:
+        free_shares, smooth_shares: for each frame, its fitted numbers for each independent value
+            of the residual.
+    """
+
+    fit: Result
+    smooth: list[Transform]
+    free_shares: Array
+    smooth_shares: Array
+
+    @property
+    def free(self) -> list[Transform]:
+        return [frame.transform for frame in self.fit.frames]
+
+
+def fitted_jointly(
+    fit: Result, splines: Splines, rounds: int, tol: float
+) -> Generator[None, None, JointFit]:
+    """At the fit's ranks, until a round takes less than `tol` off the error."""
+    best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
+    for _ in range(rounds):
+        free, smooth, shares = yield from _stepped(fit, splines)
+        start = on_frames(fit, Geometry.of(fit.data, free))
+        start._geometry.take_norms_from(fit._geometry)
+        before, fit = fit.error, (yield from solved(solver_steps(start._geometry, method, start)))
+        if best is None or fit.error < best.fit.error:
+            best = JointFit(fit, smooth, *shares)
+        if fit.error > (1 - tol) * before:
+            break
+    assert best is not None
+    return best
+
+
+def on_frames(fit: Result, geometry: Geometry) -> Result:
+    """The same modes and amplitudes with other motions, and so on another working grid."""
+    fields = (
+        LowRank.of(field.weights, regridded(field.space, k, fit._geometry.grid, geometry.grid))
+        for k, field in enumerate(fit._solution.fields)
+    )
+    return Result(geometry, fit.method, Solution(tuple(fields), None, fit.history, "stopped"))
+
+
+def independent_values(residual: Array) -> float:
+    """About how many a snapshot holds, with time first: fewer if it is smooth, or local."""
+    values = np.nan_to_num(residual - np.nanmean(residual))
+    power = np.mean(np.abs(np.fft.fftn(values, axes=range(1, values.ndim))) ** 2, axis=0)
+    if not (peak := np.abs(values).max()):
+        return float(values[0].size)
+    spread = min(1.0, 3 * np.mean((values / peak) ** 2) ** 2 / np.mean((values / peak) ** 4))
+    return float(max(1.0, spread / np.sum((power / power.sum()) ** 2)))
+
+
+def _stepped(
+    fit: Result, splines: Splines
+) -> Generator[None, None, tuple[list[Transform], list[Transform], Array]]:
+    """The free and the smooth frames after one step, with the amplitudes eliminated."""
+    data, modes = fit.data, sum(fit.ranks)
+    free, smooth = ([frame.transform for frame in fit.frames] for _ in range(2))
+    numbers = {k: Numbers.of(frame, data) for k, frame in enumerate(free) if fit.ranks[k]}
+    products, spreads = yield from _normal_equations(fit, numbers)
+    normal, sizes = products[:, :-1, :-1], np.einsum("tii->ti", products)[:, :-1]
+    damping = 1e-3 * sizes + 1e-9 * sizes.max(axis=0) + 1e-30
+    inverse = np.linalg.inv(normal + damping[:, None] * np.eye(sizes.shape[1]))
+    longest = _LONGEST_STEP * spreads / np.sqrt(sizes[:, modes:] + 1e-300)
+    steps = np.clip((inverse @ products[:, :-1, -1:])[:, modes:, 0], -longest, longest)
+    residual = glimpse(np.moveaxis(fit.residual(), -1, 0))
+    count = len(data.t) * independent_values(residual)
+    variance = max(fit.error**2 / count, 1e-18)
+    precisions = 1 / (np.einsum("tii->ti", inverse)[:, modes:] * variance)
+    shares, first = np.zeros((2, len(free))), 0
+    for k, own in numbers.items():
+        columns, first = slice(first, first + len(own.names)), first + len(own.names)
+        if own.names:
+            curves = splines.through(own.values / own.cells + steps[:, columns], precisions[:, columns])
+            free[k], smooth[k] = (own.frame_with(values * own.cells) for values, _ in curves)
+            shares[:, k] = [freedom / count for _, freedom in curves]
+        yield
+    return free, smooth, shares
+
+
+def _normal_equations(
+    fit: Result, numbers: dict[int, Numbers]
+) -> Generator[None, None, tuple[Array, Array]]:
+    """For each snapshot, the products of the moved modes, the derivatives by each number and R.
+
+    And for each number, the norm of its frame's field less its mean. All is in units of ‖Q‖.
+    """
+    geometry, fields, unit = fit._geometry, fit._solution.fields, fit.data.norm
+    nudged = [
+        (k, geometry.operator_of(k, own.frame_with(own.values + _NUDGE * own.cells * way)))
+        for k, own in numbers.items()
+        for way in np.eye(len(own.names))
+    ]
+    products, spreads = [], []
+    for block in geometry.blocks():
+        residual = geometry.data_rows(block) / unit
+        known, times = ~np.isnan(residual), np.arange(block.start, block.stop)
+        rows, parts = [], [fit.frames[k]._moved(times) / unit for k in range(len(fields))]
+        for operator, field in zip(geometry.operators, fields, strict=True):
+            for mode in field.space:
+                rows.append(np.tile(mode, (len(times), 1)))
+                operator.apply(rows[-1], rows[-1], block)
+        for k, operator in nudged:
+            operator.apply(moved := fields[k].rows(block) / unit, moved, block)
+            rows.append((moved - parts[k]) / _NUDGE)
+        joined = np.stack([*rows, np.nan_to_num(residual - sum(parts))], axis=1) * known[:, None]
+        products.append(joined @ joined.swapaxes(1, 2))
+        means = [np.sum(part * known, axis=1) / known.sum(axis=1).clip(1) for part in parts]
+        norms = [np.linalg.norm((p - m[:, None]) * known, axis=1) for p, m in zip(parts, means)]
+        spreads.append(np.transpose(norms)[:, [k for k, _ in nudged]])
+        yield
+    return np.concatenate(products), np.concatenate(spreads)

@@ -1,0 +1,132 @@
+"""First guesses of a frame that stretches or turns, from where the field's slopes lie."""
+
+from collections.abc import Generator
+
+import numpy as np
+from scipy import ndimage
+
+from spodcore.data import Snapshots
+from spodcore.data.gaps import bridged
+from spodcore.shifts.alignment import aligned
+from spodcore.support import Array
+from spodcore.transforms import Affine, Numbers, Rotation, Shift, Transform
+
+# Slopes count from this many times their median, which noise sets.
+_ABOVE_NOISE = 3.0
+# A spread that changes by less than this share is no stretch.
+_STEADY = 0.05
+# A body shows no turn unless this share of its energy varies around its centre.
+_UNROUND = 0.02
+_ANGLES, _RADII = 128, 42
+# A number that moves things by fewer cells than this, RMS, may go.
+_IDLE = 0.1
+
+
+def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
+    """The mean and the spread of |∇q| along each axis: both (axes, nt)."""
+    space = tuple(range(-len(data.axes), 0))
+    ends = ["wrap" if axis.periodic else "nearest" for axis in data.axes]
+    filled = np.nan_to_num(bridged(stack, len(space)))
+    slopes = ndimage.gaussian_gradient_magnitude(filled, 1.0, mode=ends, axes=space)
+    slopes = np.linalg.norm(slopes, axis=1) if data.layers.shape else slopes
+    floor = np.minimum(
+        _ABOVE_NOISE * np.median(slopes, space, keepdims=True), slopes.max(space, keepdims=True) / 3
+    )
+    weights, means, spreads = (slopes - floor).clip(0) + 1e-300, [], []
+    for position, axis in enumerate(data.axes, -len(space)):
+        line = weights.sum(axis=tuple(set(space) - {position}))
+        line, near = line / line.sum(axis=1, keepdims=True), np.zeros(len(line))
+        if axis.periodic:
+            turns = np.angle(line @ np.exp(2j * np.pi * axis.points / axis.length))
+            near = np.unwrap(turns) * axis.length / (2 * np.pi)
+            near -= axis.length * ((near[0] - axis.start) // axis.length)
+        offsets = axis.points - near[:, None]
+        offsets -= axis.periodic * axis.length * np.rint(offsets / axis.length)
+        mean = np.sum(line * offsets, axis=1)
+        means.append(near + mean)
+        # The filter itself spreads the slopes by a cell.
+        variance = np.sum(line * (offsets - mean[:, None]) ** 2, axis=1) - axis.step**2
+        spreads.append(np.sqrt(variance.clip(0.01 * axis.step**2)))
+    return np.array(means), np.array(spreads)
+
+
+def from_moments(data: Snapshots, stack: Array) -> Generator[None, None, Affine | None]:
+    """The frame that holds the slopes' mean and spread still, and in 2-D their pattern too."""
+    means, spreads = moments(data, stack)
+    size = np.linalg.norm(spreads, axis=0)
+    angle = (yield from angles_about(data, stack, means, 3 * size)) if len(means) == 2 else None
+    shapes = spreads / size
+    is_even = angle is not None or np.max(shapes.std(axis=1) / shapes.mean(axis=1)) < _STEADY
+    scale = size if is_even else spreads
+    stretches = np.max(scale.std(axis=-1) / scale.mean(axis=-1)) > _STEADY
+    if angle is None and not stretches:
+        return None
+    shift = means - means[:, :1]
+    return Affine(*shift, scale=scale if stretches else None, angle=angle, centre=means[:, 0])
+
+
+def angles_about(
+    data: Snapshots, stack: Array, centres: Array, reach: Array
+) -> Generator[None, None, Array | None]:
+    """How far each snapshot has turned about its centre (2, nt), if it has."""
+    rings = rays(data, stack, centres, _ANGLES, reach[:, None] * np.linspace(0, 1, _RADII))
+    rings *= np.sqrt(np.arange(_RADII))
+    filled = np.nan_to_num(rings)
+    if filled.var(axis=1).mean() <= _UNROUND * np.mean(filled**2):
+        return None
+    cells = (yield from aligned(rings, (True, False), along=[0]))[:, 0]
+    return 2 * np.pi / _ANGLES * cells if cells.std() > 1 else None
+
+
+def rays(
+    data: Snapshots, stack: Array, centres: Array, angles: int, radii: Array, order: int = 1
+) -> Array:
+    """The snapshots at (nt, angles, radii), NaN beyond the data; several layers as their norm.
+
+    The centres (2, …) and the radii may each differ by snapshot.
+    """
+    theta = np.linspace(0, 2 * np.pi, angles, endpoint=False)[:, None]
+    places, made = np.broadcast_to(np.transpose(centres), (len(stack), 2)), []
+    fields = np.linalg.norm(stack, axis=1) if stack.ndim > 3 else stack
+    # A body that flies may cross a periodic boundary.
+    ends = "grid-wrap" if data.periodic and np.ndim(centres) > 1 else "constant"
+    reaches = np.broadcast_to(radii, (len(stack), radii.shape[-1]))
+    for field, centre, r in zip(fields, places, reaches, strict=True):
+        offsets = zip(data.axes, centre, (np.cos(theta), np.sin(theta)), strict=True)
+        cells = [(middle + r * way - axis.start) / axis.step for axis, middle, way in offsets]
+        made.append(ndimage.map_coordinates(field, cells, None, order, ends, np.nan))
+    return np.array(made)
+
+
+def tidied(frame: Transform, data: Snapshots) -> Transform:
+    """The same motion, from 0 at the first time, and with a greatest scale of 1."""
+    numbers = Numbers.of(frame, data)
+    is_scale, values = np.array(numbers.names) == "scale", numbers.values
+    if isinstance(frame, Affine):
+        centre = frame._maps(data.axes, len(data.t)).centre + values[0, : len(data.axes)]
+        numbers = Numbers.of(Affine(**frame._paths, centre=centre, degree=frame.degree), data)
+    greatest = np.where(is_scale, values.max(axis=0), 1.0)
+    return numbers.frame_with(np.where(is_scale, values / greatest, values - values[0]))
+
+
+def simplified(frame: Transform, data: Snapshots) -> Transform:
+    """About its fixed point if it has one, and without the numbers that hardly change."""
+    if not isinstance(frame, Affine):
+        return frame
+    maps, every = frame._maps(data.axes, len(data.t)), slice(None)
+    numbers, dimensions = Numbers.of(frame, data), len(data.axes)
+    places, units = maps.centre[:, None] + maps.shift, np.eye(dimensions)[:, None]
+    # How the places change with the point of the frame that is followed: (axes, nt, axes).
+    ways = np.array(maps.into_laboratory(list(units), every))
+    changes = [own - own.mean(axis=1, keepdims=True) for own in (ways, places)]
+    point = np.linalg.lstsq(changes[0].reshape(-1, dimensions), -changes[1].ravel())[0]
+    drift = np.max((fixed := places + ways @ point).std(axis=1) / numbers.cells[:dimensions])
+    busy = numbers.values.std(axis=0) > _IDLE * numbers.cells
+    kept = {name for name, moves in zip(numbers.names, busy, strict=True) if moves}
+    paths = {name: frame._paths[name] for name in kept & {"scale", "angle"}}
+    if not paths:
+        return Shift(*maps.shift)
+    if drift > _IDLE:
+        return Affine(*maps.shift, **paths, centre=maps.centre)
+    kind = Affine if "scale" in paths else Rotation
+    return kind(**paths, centre=fixed.mean(axis=1))

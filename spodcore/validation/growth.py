@@ -1,0 +1,51 @@
+"""Fits with a given number of modes in all, each in the frame where it gains the most."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from spodcore.result import Result, solved
+from spodcore.solvers import QuickRefit, solver_steps
+from spodcore.support import Array
+from spodcore.transforms import Geometry
+
+# Between two additions the fit only has to show what is left; at the end it should settle.
+_BRIEFLY, _AT_LENGTH, _STALLED = 4, 20, 0.03
+
+
+def grown(geometry: Geometry, fit: Result | None, total: int) -> Generator[None, None, Result]:
+    """Go on from a fit with fewer modes, or from none. The data must be small."""
+    frames = len(geometry.transforms)
+    ranks = np.array(fit.ranks if fit else [0] * frames)
+    while True:
+        # Frames share what is left, so each addition may only be small beside what is there.
+        more = total - ranks.sum()
+        if frames > 1 and (more := min(more, max(1, ranks.sum() // 2))):
+            gains = _gains(geometry, fit, more)
+            owners = np.argsort(-gains, axis=None, kind="stable")[:more] // more
+            ranks = ranks + np.bincount(owners, minlength=frames)
+        else:
+            ranks = ranks + more
+        is_last = ranks.sum() >= total
+        iterations = _AT_LENGTH if is_last else _BRIEFLY
+        method = QuickRefit(ranks.tolist(), tol=_STALLED, max_iter=iterations)
+        fit = yield from solved(solver_steps(geometry, method, fit))
+        if is_last:
+            return fit
+
+
+def _gains(geometry: Geometry, fit: Result | None, count: int) -> Array:
+    """(frames, count): the leading singular values of the residual, as each frame sees it."""
+    times = np.arange(geometry.shape[0])
+    residual = np.nan_to_num(geometry.data_rows(times) - (fit._reconstructed(times) if fit else 0))
+    gains = np.zeros((len(geometry.operators), count))
+    for own, operator in zip(gains, geometry.operators, strict=True):
+        seen = np.empty_like(residual)
+        operator.adjoint(residual, seen, slice(0, len(times)))
+        if operator.is_uneven:
+            reads = operator.reads(slice(0, len(times)))
+            seen /= np.sqrt(reads + 0.01 * reads.mean())
+        gram = seen @ seen.T if len(seen) < seen.shape[1] else seen.T @ seen
+        squares = np.linalg.eigvalsh(gram)[::-1][:count]
+        own[: len(squares)] = squares
+    return gains

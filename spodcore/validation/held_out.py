@@ -1,0 +1,135 @@
+"""Frames, judged by the error of a few modes on snapshots that their fit has not seen.
+
+What users want of frames is fewer modes for the same error, so POD gets as many modes as they do.
+"""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spodcore.data import Snapshots, like
+from spodcore.result import CrossValidation
+from spodcore.result.projection import projected
+from spodcore.support import Array
+from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
+from spodcore.validation.growth import grown
+from spodcore.validation.sampling import Sample, levelled
+
+# The numbers of modes in all. The first only breaks ties between frames that are exact with more.
+COUNTS, _WEIGHTS = (1, 3, 6, 12), np.array([0.1, 0.3, 0.3, 0.3])
+# An error below this counts as none.
+EXACT = 1e-3
+# One in so many snapshots is held out; in further turns, until there have been this many.
+_EVERY, _ENOUGH = 4, 12
+# A number of a motion is free if its neighbours in time miss it by this many cells, RMS.
+_FREE_CELLS = 0.05
+
+
+class Judgement(NamedTuple):
+    """Errors on the held-out snapshots, at each of `COUNTS`.
+
+    Attributes:
+        pod_errors: with one more mode for each number of the motions that is free.
+    """
+
+    errors: Array
+    pod_errors: Array
+
+    @property
+    def score(self) -> float:
+        """The logarithm of the ratio to POD's error. Below 0 the frames save modes."""
+        own, plain = (np.hypot(errors, EXACT) for errors in self)
+        return float(_WEIGHTS @ np.log(own / plain))
+
+    @property
+    def summary(self) -> CrossValidation:
+        return CrossValidation(*(float(np.prod(own[1:]) ** (1 / len(own[1:]))) for own in self))
+
+
+class Judge:
+    """Tries any frames on the same held-out snapshots of one data set."""
+
+    def __init__(self, data: Snapshots, max_modes: int | None = None) -> None:
+        self._data, self._sample = data, Sample(levelled(data), blurred=True)
+        self.sample, count = self._sample.data, len(self._sample.data.t)
+        self._counts = np.minimum(COUNTS, max(max_modes or COUNTS[-1], COUNTS[1]))
+        # The first and the last snapshot stay, or a motion would have to be extrapolated.
+        turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
+        turns = [held for held in turns if self._part(held).norm and self._part(held, True).norm]
+        self._turns = turns[: math.ceil(_ENOUGH * _EVERY / count)]
+        self._known: dict[tuple[Transform | None, ...], Judgement] = {}
+        self._pod: dict[int, Array] = {}
+
+    @property
+    def is_blank(self) -> bool:
+        return not self._turns
+
+    def judged(self, frames: Sequence[Transform]) -> Generator[None, None, Judgement]:
+        """The better of two: with the held-out motions interpolated, or as given and paid for."""
+        key = tuple(None if stands_still(frame) else frame for frame in frames)
+        if key == (None,):
+            return Judgement(errors := (yield from self._pod_errors(0)), errors)
+        if key not in self._known:
+            errors, free = yield from self._errors(frames, self._counts)
+            self._known[key] = min(
+                Judgement(errors[0], (yield from self._pod_errors(0))),
+                Judgement(errors[-1], (yield from self._pod_errors(free))),
+                key=lambda judgement: judgement.score,
+            )
+        return self._known[key]
+
+    def _pod_errors(self, more: int) -> Generator[None, None, Array]:
+        if more not in self._pod:
+            self._pod[more] = (yield from self._errors([Shift()], self._counts + more))[0][0]
+        return self._pod[more]
+
+    def _errors(
+        self, frames: Sequence[Transform], counts: Array
+    ) -> Generator[None, None, tuple[Array, int]]:
+        """A row for interpolated motions and one for the given; and how many numbers are free."""
+        sampled = self._sample.frames(frames)
+        grid = Geometry.of(self.sample, sampled).grid
+        squares, size, free = np.zeros((2, len(counts))), 0.0, 0
+
+        def at(times: Array, moved: Sequence[Transform], others: bool = False) -> Geometry:
+            chosen = np.delete(np.arange(len(self.sample.t)), times) if others else times
+            own = (frame._with_paths(lambda _, path: path[..., chosen]) for frame in moved)
+            return Geometry(self._part(times, others), tuple(own), grid)
+
+        for held in self._turns:
+            guessed, misses = self._interpolated(frames, self._sample.times[held])
+            free = max(free, int(np.sum(misses > _FREE_CELLS)))
+            tests = [at(held, self._sample.frames(guessed))] * bool(np.any(misses > EXACT))
+            training, fit = at(held, sampled, others=True), None
+            tests.append(at(held, sampled))
+            for i, count in enumerate(np.minimum(counts, min(training.shape))):
+                if fit is None or (sum(fit.method.ranks) < count and fit.error > EXACT / 2):
+                    fit = yield from grown(training, fit, count)
+                    fits = (projected(t, fit._solution.fields, "float64", None) for t in tests)
+                    latest = [2 * each.history.objective[-1] for each in fits]
+                squares[:, i] += latest
+            size += float(np.nansum(tests[0].data_rows(slice(None)) ** 2))
+        return np.sqrt(np.minimum.accumulate(squares, axis=1) / size), free
+
+    def _interpolated(
+        self, frames: Sequence[Transform], held: Array
+    ) -> tuple[list[Transform], Array]:
+        """With splines in place of the held-out numbers, and how many cells each is then off."""
+        from scipy.interpolate import make_interp_spline
+
+        t, guessed, misses = self._data.t, [], [np.zeros(0)]
+        others = np.delete(np.arange(len(t)), held)
+        for numbers in (Numbers.of(frame, self._data) for frame in frames):
+            values = numbers.values.copy()
+            if numbers.names:
+                spline = make_interp_spline(t[others], values[others], min(3, len(others) - 1))
+                values[held] = spline(t[held])
+            guessed.append(numbers.frame_with(values))
+            misses.append(np.linalg.norm(values - numbers.values, axis=0) / numbers.cells)
+        return guessed, np.concatenate(misses) / math.sqrt(len(held))
+
+    def _part(self, times: Array, others: bool = False) -> Snapshots:
+        chosen = np.delete(np.arange(len(self.sample.t)), times) if others else times
+        return like(self.sample, self.sample.stack[chosen], t=self.sample.t[chosen])
