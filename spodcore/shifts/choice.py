@@ -8,10 +8,12 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
-from spodcore.validation import Judge, Judgement
+from spodcore.validation import EXACT, Judge, Judgement, white_noise
 
 # A frame must take this share off the error, and as much again for each kind of motion in it.
 _PRICE = 0.015
+# However noisy the data seems, this share of the error counts as open to improvement.
+_LEAST_OPEN = 0.15
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
@@ -45,7 +47,8 @@ class Choice:
     def __init__(self, data: Snapshots, count: int | None, max_modes: int | None = None) -> None:
         self._data, self.judge = data, Judge(data, max_modes)
         self._count, self.best = count, [STILL] * (count or 1)
-        self._noise = _white_noise(self.judge.sample)
+        stack = self.judge.sample.stack[:]
+        self._noise = white_noise(stack) / (np.nanmean(stack**2) or 1.0)
 
     def start_from(self, motions: Motions) -> None:
         self._count, self.best = len(motions), motions
@@ -63,8 +66,14 @@ class Choice:
         names = [set(Numbers.of(frame, self._data).names) for frame in frames_of(motions)]
         kinds = sum(1 + bool(own) + len(own & {"scale", "angle"}) for own in names)
         # No frame takes white noise off the error, so the price is asked of the rest.
-        rest = np.clip(1 - self._noise / judgement.errors[1] ** 2, 0.15, 1)
-        return judgement.score + _PRICE * kinds * rest + sum(m.chance for m in motions)
+        left = judgement.error_at(3) ** 2 + 1e-30
+        price = _PRICE * kinds * np.clip(1 - self._noise / left, _LEAST_OPEN, 1)
+        return judgement.score + price + sum(m.chance for m in motions) * left / (left + EXACT**2)
+
+    def is_settled(self, modes: int, slack: float = EXACT) -> Generator[None, None, bool]:
+        """Whether so many modes of the best leave little but white noise."""
+        error = (yield from self.judged(self.best)).error_at(modes)
+        return error**2 < (1 + _LEAST_OPEN) * self._noise + slack**2
 
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
         if len(motions) == (self._count or len(motions)):
@@ -85,12 +94,3 @@ class Choice:
                 if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
                     motions = rival
         return motions
-
-
-def _white_noise(data: Snapshots) -> float:
-    """Its share of the energy, from the median of fourth differences along the longest axis."""
-    stack = data.stack[:]
-    differences = np.diff(stack, 4, axis=1 + int(np.argmax(stack.shape[1:])))
-    squares = differences[~np.isnan(differences)] ** 2
-    energy = np.nanmean(stack**2) if squares.size else 0.0
-    return float(np.median(squares) / (70 * 0.455 * energy)) if energy else 0.0

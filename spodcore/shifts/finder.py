@@ -11,19 +11,20 @@ from spodcore.shifts.alignment import aligned
 from spodcore.shifts.centred import pivot, spreading
 from spodcore.shifts.choice import STILL, Choice, Motion, Motions, frames_of
 from spodcore.shifts.fourier.fitting import Fitter
+from spodcore.shifts.fourier.lines import straight_paths
 from spodcore.shifts.fourier.periodic_field import prepare
 from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
 from spodcore.shifts.joint_fit import JointFit, fitted_jointly
 from spodcore.shifts.moments import angles_about, from_moments, moments, simplified
 from spodcore.shifts.placing import translates
-from spodcore.shifts.splines import Splines
+from spodcore.shifts.splines import Lines, Splines
 from spodcore.shifts.stillness import NO_TRANSPORT, remark_on_stillness
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Affine, Geometry, Numbers, Shift, Transform, stands_still
 from spodcore.transforms.polar_grid import farthest
-from spodcore.validation import COUNTS, EXACT, Sample, grown, levelled
+from spodcore.validation import EXACT, Sample, grown, levelled
 
 Work = Generator[None, None, None]
 
@@ -57,16 +58,16 @@ class Finder:
     def found(self, only_shifts: bool) -> Generator[None, None, list[Transform]]:
         """The best of all, the strongest frame first."""
         choice = self._choice
-        if not (tracked := (yield from self._searched([]))):
+        self._spectrum = Spectrum((yield from prepare(self._data)))
+        if self._spectrum.is_blank or choice.judge.is_blank:
             self.notes = (NO_TRANSPORT,)
             return frames_of(choice.best)
-        yield from choice.offer(tracked := (yield from choice.pruned(tracked)))
-        if (yield from choice.judged(choice.best)).errors[2] > 3 * EXACT:
-            yield from self._offer_fitted(tracked)
-            for base in ([], [STILL]):
-                yield from self._offer_aligned(base)
         if not only_shifts:
-            yield from self._offer_affine()
+            yield from self._offer_from_moments()
+        if not (yield from choice.is_settled(1, 3 * EXACT)) or self._count:
+            yield from self._offer_shifts()
+            if not only_shifts:
+                yield from self._offer_inside()
         best = yield from choice.pruned(choice.best)
         errors = (yield from choice.judged(best)).errors
         if len(best) == 1 and stands_still(best[0].frame):
@@ -86,8 +87,10 @@ class Finder:
         if choice.judge.is_blank:
             return frames_of((drawn + choice.best)[: self._count or len(drawn)])
         paths = [self._path(frame) for frame in frames] if all(map(translates, frames)) else []
-        tracked, matched, others = (yield from self._searched(paths)) if paths else [], drawn, []
-        if tracked:
+        tracked, matched, others = list[Motion](), drawn, list[Motion]()
+        self._spectrum = Spectrum((yield from prepare(self._data)))
+        if paths and not self._spectrum.is_blank:
+            tracked = yield from self._searched(paths)
             gaps = np.array([[_spread(p - self._path(t.frame)) for t in tracked] for p in paths])
             near = np.array([[self._width + 0.35 * _spread(path)] for path in paths]) > gaps
             pairs = {i: k for i, k in zip(*linear_sum_assignment(gaps), strict=True) if near[i, k]}
@@ -108,12 +111,37 @@ class Finder:
         paths = [getattr(frame, axis.name) + 0 * self._data.t for axis in self._data.axes]
         return np.transpose(paths) - np.transpose(paths)[0]
 
-    def _searched(self, hints: list[Array]) -> Generator[None, None, Motions]:
-        """The smooth paths of the search in Fourier space; none if nothing varies in space."""
-        spectrum = Spectrum((yield from prepare(self._data)))
-        if spectrum.is_blank or self._choice.judge.is_blank:
-            return []
-        budget = _BUDGET * min(1.0, _USUAL_ENTRIES / spectrum.values.size) ** 0.5
+    def _offer_shifts(self) -> Work:
+        choice, effort = self._choice, 1.0
+        if (yield from choice.is_settled(3)):
+            # Only shifts that are plain to see could do better.
+            effort = 0.1
+        tracked = yield from choice.pruned((yield from self._searched([], effort)))
+        yield from choice.offer(tracked)
+        if len(self._cells) == 1 and not (yield from choice.is_settled(2, EXACT / 10)):
+            yield from self._offer_lines()
+        if not (yield from choice.is_settled(6)):
+            yield from self._offer_fitted(tracked)
+        for base in ([], [STILL]):
+            if not (yield from choice.is_settled(6)):
+                yield from self._offer_aligned(base)
+
+    def _offer_lines(self) -> Work:
+        choice, paths = self._choice, (yield from straight_paths(self._spectrum, self._data.t))
+        lines = [Motion(Shift(self._cells * path[:, 0])) for path in paths]
+        # Rough lines need only gain a part of what the best does.
+        if paths and (yield from choice.cost(lines)) < (yield from choice.cost(choice.best)) / 2:
+            fit = yield from self._first_fit((yield from choice.pruned(lines)))
+            joint = yield from fitted_jointly(fit, Lines(self._data.t), 20, _PROMISING / 5)
+            lines = list(map(Motion, joint.free, _SEARCHED * joint.free_shares))
+            yield from choice.offer(lines)
+            if not (yield from choice.is_settled(6)):
+                yield from self._offer_fitted(lines)
+
+    def _searched(self, hints: list[Array], effort: float = 1.0) -> Generator[None, None, Motions]:
+        """The smooth paths of the search in Fourier space."""
+        spectrum = self._spectrum
+        budget = effort * _BUDGET * min(1.0, _USUAL_ENTRIES / spectrum.values.size) ** 0.5
         search = self._search = Search(Fitter(spectrum, self._splines), self._count, budget)
         yield from search.run([self._splines.nearest(hint / self._cells) for hint in hints])
         self._search, self._width = None, 2 * spectrum.width * float(self._cells.max())
@@ -148,12 +176,13 @@ class Finder:
         """
         if all(map(stands_still, frames_of(motions))) or not self._choice.affordable(motions):
             return None
-        first = joint = yield from self._jointly((yield from self._first_fit(motions)))
-        if first.fit.error > to_beat:
+        if (fit := (yield from self._first_fit(motions))).error > 2 * to_beat:
             return None
-        stages = [first]
-        for total in (count for count in COUNTS[1:3] if count > len(motions)):
-            if joint.fit.error < EXACT:
+        if (joint := (yield from self._jointly(fit))).fit.error > to_beat:
+            return None
+        stages = [joint]
+        for total in (count for count in (3, 6) if count > len(motions)):
+            if joint.fit.error < EXACT / 10:
                 break
             fit = yield from grown(joint.fit._geometry, joint.fit, total)
             if fit.error > (1 - _PROMISING * (total - sum(joint.fit.ranks))) * joint.fit.error:
@@ -196,19 +225,20 @@ class Finder:
         cells = yield from aligned(stack, [axis.periodic for axis in axes])
         return Motion(Shift(*(cells * [axis.step for axis in axes]).T))
 
-    def _offer_affine(self) -> Work:
-        """A stretch or a turn: of the whole data, and inside each frame that has been found."""
+    def _offer_from_moments(self) -> Work:
+        if whole := (yield from from_moments(self._coarse, self._coarse.stack[:])):
+            to_beat = (1 - _PROMISING) * (yield from self._first_fit([STILL])).error
+            yield from self._offer_fitted([Motion(whole)], to_beat=to_beat)
+
+    def _offer_inside(self) -> Work:
+        """A stretch or a turn inside each frame that has been found."""
         data, shifts = self._coarse, self._choice.best
         fit = yield from self._first_fit(shifts)
-        if fit.error < EXACT:
-            return
         to_beat = (1 - _PROMISING) * fit.error
-        if whole := (yield from from_moments(data, data.stack[:])):
-            yield from self._offer_fitted([Motion(whole)])
         if len(data.axes) == 2:
-            yield from self._offer_centred(to_beat)
-        for k in range(len(shifts)):
-            if self._choice.best is not shifts and len(self._choice.best) != len(shifts):
+            yield from self._offer_centred()
+        for k in (k for k, motion in enumerate(shifts) if isinstance(motion.frame, Shift)):
+            if len(self._choice.best) != len(shifts) or fit.error < EXACT:
                 return
             best, part, starts = self._choice.best, _part(fit, k), []
             if len(shifts) > 1 and (own := (yield from from_moments(data, part))):
@@ -222,7 +252,7 @@ class Finder:
                 motions = [*best[:k], Motion(start, shifts[k].chance), *best[k + 1 :]]
                 yield from self._offer_fitted(motions, to_beat=to_beat)
 
-    def _offer_centred(self, to_beat: float) -> Work:
+    def _offer_centred(self) -> Work:
         """A rotation or a front, beside a frame that stands still."""
         data, fine = self._coarse, self._fine
         part, turn = data.stack - np.nan_to_num(data.stack).mean(axis=0), None
@@ -236,6 +266,7 @@ class Finder:
             if not turn:
                 break
         else:
+            to_beat = (yield from self._first_fit([STILL], 2)).error
             yield from self._offer_fitted([Motion(turn), STILL], True, to_beat)
         sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
         if front := spreading(wrap_stack(sizes, fine.axes, fine.t, "")):

@@ -12,7 +12,7 @@ import numpy as np
 
 from spodcore.linalg import LowRank
 from spodcore.result import Result, Solution, solved
-from spodcore.shifts.splines import Splines
+from spodcore.shifts.splines import Lines, Splines
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array, glimpse
 from spodcore.transforms import Geometry, Numbers, Transform, regridded
@@ -42,7 +42,7 @@ class JointFit(NamedTuple):
 
 
 def fitted_jointly(
-    fit: Result, splines: Splines, rounds: int, tol: float
+    fit: Result, splines: Splines | Lines, rounds: int, tol: float
 ) -> Generator[None, None, JointFit]:
     """At the fit's ranks, until a round takes less than `tol` off the error."""
     best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
@@ -79,7 +79,7 @@ def independent_values(residual: Array) -> float:
 
 
 def _stepped(
-    fit: Result, splines: Splines
+    fit: Result, splines: Splines | Lines
 ) -> Generator[None, None, tuple[list[Transform], list[Transform], Array]]:
     """The free and the smooth frames after one step, with the amplitudes eliminated."""
     data, modes = fit.data, sum(fit.ranks)

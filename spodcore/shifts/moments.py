@@ -10,9 +10,10 @@ from spodcore.data.gaps import bridged
 from spodcore.shifts.alignment import aligned
 from spodcore.support import Array
 from spodcore.transforms import Affine, Numbers, Rotation, Shift, Transform
+from spodcore.validation import white_noise
 
-# Slopes count from this many times their median, which noise sets.
-_ABOVE_NOISE = 3.0
+# Slopes under this share of a snapshot's steepest do not count, or a faint tail would decide.
+_FAINT = 0.02
 # A spread that changes by less than this share is no stretch.
 _STEADY = 0.05
 # A body shows no turn unless this share of its energy varies around its centre.
@@ -29,9 +30,9 @@ def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
     filled = np.nan_to_num(bridged(stack, len(space)))
     slopes = ndimage.gaussian_gradient_magnitude(filled, 1.0, mode=ends, axes=space)
     slopes = np.linalg.norm(slopes, axis=1) if data.layers.shape else slopes
-    floor = np.minimum(
-        _ABOVE_NOISE * np.median(slopes, space, keepdims=True), slopes.max(space, keepdims=True) / 3
-    )
+    # White noise seldom makes slopes above its own deviation, once it is filtered.
+    steepest = slopes.max(axis=space, keepdims=True)
+    floor = np.clip(1.2 * white_noise(stack) ** 0.5, _FAINT * steepest, steepest / 2)
     weights, means, spreads = (slopes - floor).clip(0) + 1e-300, [], []
     for position, axis in enumerate(data.axes, -len(space)):
         line = weights.sum(axis=tuple(set(space) - {position}))
@@ -56,13 +57,32 @@ def from_moments(data: Snapshots, stack: Array) -> Generator[None, None, Affine 
     size = np.linalg.norm(spreads, axis=0)
     angle = (yield from angles_about(data, stack, means, 3 * size)) if len(means) == 2 else None
     shapes = spreads / size
-    is_even = angle is not None or np.max(shapes.std(axis=1) / shapes.mean(axis=1)) < _STEADY
+    is_even = angle is not None or _is_steady(shapes)
     scale = size if is_even else spreads
-    stretches = np.max(scale.std(axis=-1) / scale.mean(axis=-1)) > _STEADY
+    stretches = not _is_steady(scale)
     if angle is None and not stretches:
         return None
+    for i, axis in enumerate(data.axes):
+        if axis.periodic and stretches:
+            # The frame has its seam opposite its centre, and that should lie where nothing is.
+            own = spreads[i] if scale is spreads else size
+            means[i] += own / own.max() * _off_middle(data, stack[own.argmax()], i, means[i, own.argmax()])
     shift = means - means[:, :1]
     return Affine(*shift, scale=scale if stretches else None, angle=angle, centre=means[:, 0])
+
+
+def _is_steady(sizes: Array) -> bool:
+    """Whatever happens in a few snapshots, such as a reflection at a wall."""
+    low, high = np.quantile(sizes, [0.2, 0.8], axis=-1)
+    return bool(np.all(high < (1 + _STEADY) * low))
+
+
+def _off_middle(data: Snapshots, snapshot: Array, i: int, mean: float) -> float:
+    """From `mean` to the point opposite the calmest stretch of a periodic axis."""
+    axis, lines = data.axes[i], np.moveaxis(snapshot, i - len(data.axes), -1)
+    slopes = np.nansum(np.abs(np.roll(lines, 1, -1) - lines).reshape(-1, axis.size), axis=0)
+    calmest = axis.points[ndimage.gaussian_filter1d(slopes, axis.size / 16, mode="wrap").argmin()]
+    return float((calmest - mean) % axis.length - axis.length / 2)
 
 
 def angles_about(
@@ -126,7 +146,7 @@ def simplified(frame: Transform, data: Snapshots) -> Transform:
     paths = {name: frame._paths[name] for name in kept & {"scale", "angle"}}
     if not paths:
         return Shift(*maps.shift)
-    if drift > _IDLE:
+    if drift > _IDLE or ("scale" in paths and any(axis.periodic for axis in data.axes)):
         return Affine(*maps.shift, **paths, centre=maps.centre)
     kind = Affine if "scale" in paths else Rotation
     return kind(**paths, centre=fixed.mean(axis=1))

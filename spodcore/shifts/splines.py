@@ -26,6 +26,18 @@ class Prior(NamedTuple):
     freedom: float
 
 
+class Lines:
+    """Straight paths."""
+
+    def __init__(self, t: Array) -> None:
+        self._share = (t - t[0]) / np.ptp(t)
+
+    def through(self, values: Array, precisions: Array) -> list[tuple[Array, float]]:
+        pairs = zip(values.T, np.sqrt(precisions.T / precisions.max()) + 1e-9, strict=True)
+        lines = [np.polyval(np.polyfit(self._share, own, 1, w=w), self._share) for own, w in pairs]
+        return [(np.transpose(lines), float(len(lines)))] * 2
+
+
 class Splines:
     """Paths Δ = basis · c.
 

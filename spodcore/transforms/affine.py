@@ -113,6 +113,9 @@ class Affine(Displacement):
         maps = maps._replace(scale=maps.scale.clip(_MOST_GROWTH ** (-1 / len(axes))))
         corners = np.transpose([*itertools.product(*((axis.start, axis.end) for axis in axes))])
         offsets = corners[:, None] - (maps.centre[:, None] + maps.shift)[..., None]
+        for own, axis, corner in zip(offsets, axes, corners, strict=True):
+            if axis.periodic:
+                own[:] = np.where(corner == axis.start, -0.5, 0.5) * axis.length
         reached = maps.into_frame(list(offsets), slice(None))
         return {
             axis.name: (float(axis.end - middle - own.max()), float(axis.start - middle - own.min()))

@@ -97,7 +97,7 @@ class AffineOperator(Operator):
     ) -> None:
         cells, responses = self._remembered(self._block, times)
         fields = self._filtered(self._whole(source), responses)
-        seen = self._resampled(fields, cells, self._grid.data_shape)
+        seen = self._resampled(fields, cells, self._grid.natural_axes, self._grid.data_shape)
         _put(self._grid.extract(target), self._mixed(seen, times), target, gain, keep)
 
     def adjoint(
@@ -108,7 +108,7 @@ class AffineOperator(Operator):
 
     def _adjoint(self, seen: Array, target: Array, times: Times, gain: float, keep: bool) -> None:
         (cells, responses), whole = self._remembered(self._block, times), self._whole(target)
-        fields = self._resampled(seen, cells, whole.shape[1:], transpose=True)
+        fields = self._resampled(seen, cells, self._grid.natural_axes, whole.shape[1:], True)
         _put(whole, self._filtered(fields, responses), target, gain, keep)
 
     def inverse(self, source: Array, target: Array, times: Times) -> None:
@@ -123,7 +123,7 @@ class AffineOperator(Operator):
             cells.append(own if axis.periodic else own.clip(0, axis.size - 1))
             known &= self._as_field(np.abs(own - cells[i]) <= lagrange.REACH, i, whole.shape)
         seen = self._mixed(self._grid.extract(source), times, back=True)
-        whole[...] = self._resampled(seen, cells, whole.shape[1:]) * known
+        whole[...] = self._resampled(seen, cells, self._grid.data_axes, whole.shape[1:]) * known
 
     def _whole(self, rows: Array) -> Array:
         return np.moveaxis(self._grid.unflatten(rows), -1, 0)
@@ -159,11 +159,16 @@ class AffineOperator(Operator):
         return cells
 
     def _resampled(
-        self, given: Array, cells: list[Array], shape: tuple[int, ...], transpose: bool = False
+        self,
+        given: Array,
+        cells: list[Array],
+        axes: Sequence[Axis],
+        shape: tuple[int, ...],
+        transpose: bool = False,
     ) -> Array:
-        """The fields at the cells, or with `transpose` the values spread from them."""
+        """The fields on `axes` at the cells, or with `transpose` the values spread from them."""
         count, first = len(given), given.ndim - len(cells)
-        edges = [lagrange.edge_of(axis.periodic) for axis in self._grid.data_axes]
+        edges = [lagrange.edge_of(axis.periodic) for axis in axes]
         given, how = np.ascontiguousarray(given), (self._degree, transpose)
         if self._turns:
             made = np.zeros((count, *shape), given.dtype)

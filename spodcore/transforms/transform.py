@@ -204,7 +204,11 @@ def choose_grid(data: Snapshots, frames: Sequence[Transform]) -> WorkingGrid:
     zooms = {k: zoom for k, frame in enumerate(frames) if (zoom := frame._zoom(data.axes))}
     acting = [frame._magnified(zooms.get(k), data.axes) for k, frame in enumerate(frames)]
     travels = [frame._travel(data.axes) for frame in acting]
-    grid = CartesianGrid.fitting(data, travels, contiguous)
+    # A stretch needs room even on a periodic axis, which no other kind of motion could cross then.
+    opened = bool(zooms) and all(
+        k in zooms or not np.any([*travel.values()]) for k, travel in enumerate(travels)
+    )
+    grid = CartesianGrid.fitting(data, travels, contiguous, opened)
     # A frame that stretches filters by FFTs.
     return replace(grid, axes=tuple(map(_quick, grid.axes)), zooms=zooms) if zooms else grid
 

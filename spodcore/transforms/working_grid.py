@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -114,10 +114,14 @@ class CartesianGrid(WorkingGrid):
 
     @classmethod
     def fitting(
-        cls, data: Snapshots, travels: Sequence[Travel], contiguous: str
+        cls, data: Snapshots, travels: Sequence[Travel], contiguous: str, opened: bool = False
     ) -> "CartesianGrid":
-        """Room for all the travels, with the axis named `contiguous` last in memory."""
-        axes = (axis if axis.periodic else with_room(axis, travels) for axis in data.axes)
+        """Room for all the travels, with the axis named `contiguous` last in memory.
+
+        If it is `opened`, even periodic axes have ends.
+        """
+        own = (replace(axis, periodic=axis.periodic and not opened) for axis in data.axes)
+        axes = (axis if axis.periodic else with_room(axis, travels) for axis in own)
         in_memory = sorted(axes, key=lambda axis: axis.name == contiguous)
         return cls(data.axes, tuple(in_memory), layers=data.layers)
 

@@ -4,7 +4,7 @@ from spodcore.validation.blocks import FOLDS, Fold
 from spodcore.validation.growth import grown
 from spodcore.validation.held_out import COUNTS, EXACT, Judge, Judgement
 from spodcore.validation.prediction import Validator, cross_validate
-from spodcore.validation.sampling import Sample, despiked, in_memory, levelled, usual_value
+from spodcore.validation.sampling import Sample, despiked, in_memory, levelled, usual_value, white_noise
 
 __all__ = [
     "COUNTS",
@@ -21,4 +21,5 @@ __all__ = [
     "in_memory",
     "levelled",
     "usual_value",
+    "white_noise",
 ]

@@ -10,7 +10,7 @@ from spodcore.support import Array
 from spodcore.transforms import Geometry
 
 # Between two additions the fit only has to show what is left; at the end it should settle.
-_BRIEFLY, _AT_LENGTH, _STALLED = 4, 20, 0.03
+_BRIEFLY, _AT_LENGTH, _STALLED = 4, 30, 0.03
 
 
 def grown(geometry: Geometry, fit: Result | None, total: int) -> Generator[None, None, Result]:

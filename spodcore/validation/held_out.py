@@ -17,10 +17,10 @@ from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_stil
 from spodcore.validation.growth import grown
 from spodcore.validation.sampling import Sample, levelled
 
-# The numbers of modes in all. The first only breaks ties between frames that are exact with more.
-COUNTS, _WEIGHTS = (1, 3, 6, 12), np.array([0.1, 0.3, 0.3, 0.3])
-# An error below this counts as none.
-EXACT = 1e-3
+# The numbers of modes in all. Two only break ties between frames that are exact with three.
+COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0, 0.1, 0.3, 0.3, 0.3])
+# An error well below this counts as none.
+EXACT = 3e-3
 # One in so many snapshots is held out; in further turns, until there have been this many.
 _EVERY, _ENOUGH = 4, 12
 # A number of a motion is free if its neighbours in time miss it by this many cells, RMS.
@@ -43,9 +43,12 @@ class Judgement(NamedTuple):
         own, plain = (np.hypot(errors, EXACT) for errors in self)
         return float(_WEIGHTS @ np.log(own / plain))
 
+    def error_at(self, modes: int) -> float:
+        return float(self.errors[COUNTS.index(modes)])
+
     @property
     def summary(self) -> CrossValidation:
-        return CrossValidation(*(float(np.prod(own[1:]) ** (1 / len(own[1:]))) for own in self))
+        return CrossValidation(*(float(np.cbrt(np.prod(own[2:]))) for own in self))
 
 
 class Judge:
@@ -54,7 +57,7 @@ class Judge:
     def __init__(self, data: Snapshots, max_modes: int | None = None) -> None:
         self._data, self._sample = data, Sample(levelled(data), blurred=True)
         self.sample, count = self._sample.data, len(self._sample.data.t)
-        self._counts = np.minimum(COUNTS, max(max_modes or COUNTS[-1], COUNTS[1]))
+        self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.
         turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
         turns = [held for held in turns if self._part(held).norm and self._part(held, True).norm]
@@ -101,11 +104,11 @@ class Judge:
         for held in self._turns:
             guessed, misses = self._interpolated(frames, self._sample.times[held])
             free = max(free, int(np.sum(misses > _FREE_CELLS)))
-            tests = [at(held, self._sample.frames(guessed))] * bool(np.any(misses > EXACT))
+            tests = [at(held, self._sample.frames(guessed))] * bool(np.any(misses > _FREE_CELLS / 10))
             training, fit = at(held, sampled, others=True), None
             tests.append(at(held, sampled))
             for i, count in enumerate(np.minimum(counts, min(training.shape))):
-                if fit is None or (sum(fit.method.ranks) < count and fit.error > EXACT / 2):
+                if fit is None or (sum(fit.method.ranks) < count and fit.error > EXACT / 10):
                     fit = yield from grown(training, fit, count)
                     fits = (projected(t, fit._solution.fields, "float64", None) for t in tests)
                     latest = [2 * each.history.objective[-1] for each in fits]

@@ -17,6 +17,8 @@ _ENTRIES = {1: 120_000, 2: 300_000, 3: 500_000}
 _FEWEST_SNAPSHOTS = {1: 128, 2: 48, 3: 32}
 _FROM_DISK = 1 << 23
 _FEWEST_POINTS = {1: 32, 2: 32, 3: 16}
+# A background has this share of the values, this much closer together than those at the median.
+_BACKGROUND_SHARE, _CLOSER = 0.15, 0.1
 
 
 class Sample:
@@ -104,12 +106,29 @@ def despiked(stack: Array) -> Array:
 
 
 def usual_value(data: Snapshots) -> Array:
-    """The median of each layer, shaped like `data.mean`."""
+    """The background of each layer, or else its median; shaped like `data.mean`."""
     stack = glimpse(data.stack)
     layers = np.moveaxis(stack, 1, 0) if data.layers.shape else stack[None]
     samples = (layer.flat[:: 1 + layer.size // _ENTRIES[2] | 1] for layer in layers)
-    medians = [np.nanmedian(sample) if np.isfinite(sample).any() else 0.0 for sample in samples]
-    return np.array(medians, np.float64).reshape(data.mean.shape)
+    levels = [_background(np.sort(sample[~np.isnan(sample)])) for sample in samples]
+    return np.array(levels, np.float64).reshape(data.mean.shape)
+
+
+def _background(rising: Array) -> float:
+    """Under a pulse that is broader than half the domain, the median is no background."""
+    if not (count := len(rising)):
+        return 0.0
+    span = int(_BACKGROUND_SHARE * count)
+    widths = rising[span:] - rising[: count - span]
+    median, usual = float(np.median(rising)), widths[(count - span) // 2]
+    return float(rising[widths.argmin() + span // 2]) if widths.min() < _CLOSER * usual else median
+
+
+def white_noise(stack: Array) -> float:
+    """Its variance, from the median of fourth differences along the longest axis."""
+    differences = np.diff(stack, 4, axis=1 + int(np.argmax(stack.shape[1:])))
+    squares = differences[~np.isnan(differences)] ** 2
+    return float(np.median(squares) / (70 * 0.455)) if squares.size else 0.0
 
 
 def levelled(data: Snapshots) -> Snapshots:
