@@ -6,7 +6,7 @@ from spodcore.result.detached import DetachedResult
 from spodcore.result.frame import Frame
 from spodcore.result.history import STOP_REASONS, History, Record
 from spodcore.result.measures import overlap_energy
-from spodcore.result.method import Method
+from spodcore.result.method import Method, standard_noise_ratio
 from spodcore.result.parts import Parts
 from spodcore.result.pod_baseline import pod_error, pod_spectrum
 from spodcore.result.progress import Progress, Steps, Update, solved, within
@@ -40,6 +40,7 @@ __all__ = [
     "pod_error",
     "pod_spectrum",
     "solved",
+    "standard_noise_ratio",
     "truncation_steps",
     "within",
 ]

@@ -9,7 +9,7 @@ from spodcore.result import measures
 from spodcore.result.caveats import blank_remark, boundary_remark, padding_remark
 from spodcore.result.history import LARGEST_GAP
 from spodcore.result.leftover import Leftover
-from spodcore.result.method import Method
+from spodcore.result.method import Method, standard_noise_ratio
 from spodcore.result.pod_baseline import pod_error, pod_misfits, pod_spectrum
 from spodcore.result.solution import Solution
 from spodcore.result.verdict import Doubt, NextStep
@@ -76,7 +76,7 @@ class Doubts:
     def _has_cheap_noise(self) -> bool:
         """Well below λ/√max(M, N) the noise term takes signal, the more the longer a run goes."""
         lam, weight = (getattr(self._method, name, 0.0) for name in ("lam", "lam_noise"))
-        return bool(0 < weight < 0.7 * np.max(lam) / math.sqrt(max(self._geometry.shape)))
+        return bool(0 < weight < 0.7 * np.max(lam) * standard_noise_ratio(self._geometry.shape))
 
     def _all(self) -> Iterator[Doubt]:
         geometry = self._geometry

@@ -1,5 +1,6 @@
 """The settings that every algorithm has, which a result keeps."""
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,6 +9,11 @@ import numpy as np
 
 from spodcore.support import number, one_of, optional, whole_number
 from spodcore.transforms import Frames
+
+
+def standard_noise_ratio(shape: tuple[int, int]) -> float:
+    """λ_{K+1} / λ = 1/√max(M, N), the usual weight of the sparse term in robust PCA."""
+    return 1 / math.sqrt(max(shape))
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 
 from spodcore.data import Snapshots
-from spodcore.result import Result, solved
+from spodcore.result import Result, solved, standard_noise_ratio
 from spodcore.solvers import BFB, QuickRefit, solver_steps
 from spodcore.solvers.split import Split
 from spodcore.support import own_threads
@@ -46,7 +46,7 @@ def noise_ratio(shape: tuple[int, int], outliers: float) -> float:
     if not outliers:
         return 0.0
     norm = math.sqrt(max(outliers, 0.005)) * sum(map(math.sqrt, shape))
-    return max(1 / math.sqrt(max(shape)), 0.55 / norm)
+    return max(standard_noise_ratio(shape), 0.55 / norm)
 
 
 class Trials:

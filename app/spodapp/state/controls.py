@@ -9,7 +9,7 @@ from spodapp.state.algorithms import ALGORITHMS, checked, default_method, for_fr
 from spodapp.state.columns import LINKED_ALGORITHMS, LINKED_SETTINGS, Column, Columns
 from spodapp.state.run import Run
 from spodcore import InputError, Problem, Snapshots
-from spodcore.result import Method
+from spodcore.result import Method, standard_noise_ratio
 from spodcore.solvers import changed_settings, make_method
 from spodcore.support import one_of
 from spodcore.transforms.text import parse_frame
@@ -110,7 +110,8 @@ class Controls:
     def switch_noise_on(self, data: Snapshots) -> None:
         """ALM at the paper's weight, in place of a refit's noise term, which has none."""
         self.choose("alm")
-        self.tune(lam=1.0, lam_noise=float(f"{max(len(data.t), data.snapshot_size) ** -0.5:.3g}"))
+        ratio = standard_noise_ratio((len(data.t), data.snapshot_size))
+        self.tune(lam=1.0, lam_noise=float(f"{ratio:.3g}"))
 
     def tune_column(self, column: Column, /, **settings: Any) -> None:
         if column.shares:
