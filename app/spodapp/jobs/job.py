@@ -92,3 +92,9 @@ class Ticket:
     @property
     def error(self) -> SpodError | None:
         return None if self.stopped else self.job.error
+
+    def outcome(self) -> Any:
+        """The answer once it is done. If the job failed, its error is raised."""
+        if self.error:
+            raise self.error
+        return self.answer

@@ -84,7 +84,7 @@ def _take(step: NextStep, run: Run, bench: Workbench) -> None:
             bench.controls.set_formulas(kept, removed=settings["frame"])
             bench.run()
         case "find shifts":
-            bench.find_shifts(then=lambda found: bench.suggest(), purpose="find")
+            bench.find_shifts(then=lambda found: bench.suggest())
         case "auto":
             bench.auto(keeps_frames=True)
 

@@ -66,7 +66,7 @@ class Controls:
 
     def gives(self, run: Run) -> bool:
         """Whether the run, or the one that it refits, has these frames and settings."""
-        first, own = run.earlier[0] if run.earlier else run.method, self.methods.get(self.algorithm)
+        first, own = run.first_stage, self.methods.get(self.algorithm)
         if run.formulas != self.formulas and self.algorithm != "pod":
             return False
         if first is None or (run.automatic is not None and not run.earlier):
@@ -90,10 +90,8 @@ class Controls:
                 if name not in typed.suggested and method != earlier.presets.get(name):
                     self.adopt(method)
         for column, old in zip(self.columns, typed.columns, strict=True):
-            column.shares, column.own = (
-                old.shares,
-                old.own and for_frames(old.own, len(self.formulas)),
-            )
+            column.shares = old.shares
+            column.own = old.own and for_frames(old.own, len(self.formulas))
 
     def choose(self, algorithm: str) -> None:
         self.algorithm = one_of(algorithm, "The algorithm", ALGORITHMS)
@@ -103,6 +101,15 @@ class Controls:
         self.suggested.discard(method.name)
         if method.name in LINKED_ALGORITHMS:
             self._leader = method.name
+
+    def take_suggestion(self, run: Run) -> None:
+        """The settings that were suggested for a run. Only Auto's replace those that are here."""
+        method = run.first_stage
+        is_new = run.kind in ALGORITHMS and run.kind not in self.methods
+        by_auto = run.automatic is not None and run.earlier
+        if (is_new or by_auto) and run.formulas == self.formulas and isinstance(method, Method):
+            self.methods[method.name] = method
+            self.suggested.add(method.name)
 
     def tune(self, algorithm: str | None = None, /, **settings: Any) -> None:
         self.adopt(tuned(self.method(algorithm), settings))

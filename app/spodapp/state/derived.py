@@ -70,11 +70,6 @@ class Derived:
         asked, ticket = self._latest.get(kind, (None, None))
         if ticket is None or asked != (dataset.recipe, question):
             self._jobs.cancel(ticket)
-            ticket = self._jobs.submit(task, dataset, _raise_failure, memory=memory)
+            ticket = self._jobs.submit(task, dataset, Ticket.outcome, memory=memory)
             self._latest[kind] = (dataset.recipe, question), ticket
         return ticket.answer if ticket.done else None
-
-
-def _raise_failure(ticket: Ticket) -> None:
-    if ticket.done and ticket.error:
-        raise ticket.error

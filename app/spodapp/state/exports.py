@@ -52,17 +52,13 @@ def export(bench: Workbench, ending: str, deliver: Deliver) -> None:
         ]
         return deliver_text(bench, as_csv(rows), "runs", ending, deliver)
     run, result, iteration = _on_show(bench)
-    name, view = (
-        run.name + f" at iteration {iteration}" * bool(iteration),
-        term_options(bench, result),
-    )
+    name = run.name + f" at iteration {iteration}" * bool(iteration)
+    view = term_options(bench, result)
     if ending == ".py":
         view |= {} if result.data.y is None else {"when": bench.scene.time}
         source = replace(run.dataset.source, frames=run.formulas)
-        script = script_for(
-            source, run.recipe_until(iteration) if iteration else run.recipe, name, view
-        )
-        return deliver_text(bench, script, name, ending, deliver)
+        stages = run.recipe_until(iteration) if iteration else run.recipe
+        return deliver_text(bench, script_for(source, stages, name, view), name, ending, deliver)
     bench.visitor.require_room(2 * run.dataset.data.stack.nbytes + run.size, "The export")
     title, path = f"{name}: {run.dataset.title}", _new_path(bench, ending)
     task = Export(DetachedResult.of(result), path, title, run.earlier, view)
@@ -118,13 +114,11 @@ def _on_show(bench: Workbench) -> tuple[Run, Result, int]:
 def _deliver_when_written(
     bench: Workbench, task: Export | SaveFigure, name: str, deliver: Deliver
 ) -> None:
-    def listen(ticket: Ticket) -> None:
-        if ticket.done and ticket.error:
-            raise ticket.error
-        if ticket.done:
-            deliver(task.path, _file_name(name, task.path.suffix))
+    def on_end(ticket: Ticket) -> None:
+        ticket.outcome()
+        deliver(task.path, _file_name(name, task.path.suffix))
 
-    bench.jobs.submit(task, bench.dataset, listen)
+    bench.jobs.submit(task, bench.dataset, on_end)
 
 
 def _new_path(bench: Workbench, ending: str) -> Path:

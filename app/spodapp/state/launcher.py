@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 
 from spodapp.config import Config
-from spodapp.jobs.job import Ticket
+from spodapp.jobs.job import Job, Ticket
 from spodapp.jobs.tasks import Measure, Solve, SolveAutomatically
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
@@ -17,8 +17,6 @@ from spodcore.transforms.text import parse_frame
 
 # About thirty iterations a second: slow enough to watch.
 SLOW_PACE = 0.03
-
-OnChange = Callable[[Run], None]
 
 
 def warning_on(run: Run) -> str:
@@ -41,14 +39,17 @@ def checked_memory(
 
 
 class Launcher:
-    def __init__(self, runs: RunList, jobs: JobPoller, config: Config) -> None:
-        self._runs, self._jobs, self._config = runs, jobs, config
+    """`on_news` hears of each change to a run in progress."""
+
+    def __init__(
+        self, runs: RunList, jobs: JobPoller, config: Config, on_news: Callable[[Run], None]
+    ) -> None:
+        self._runs, self._jobs, self._config, self._on_news = runs, jobs, config, on_news
 
     def launch(
         self,
         runs: list[Run],
-        on_change: OnChange,
-        slow: bool,
+        slow: bool = False,
         start: Result | None = None,
         sparing: Collection[Run | None] = (),
         anew: bool = False,
@@ -68,12 +69,12 @@ class Launcher:
             if run.automatic is not None:
                 task = SolveAutomatically(run.formulas, run.kind, seconds=run.automatic)
             pace = SLOW_PACE if slow else 0.0
-            self._submit(run, task, on_change, memory=run.memory, pace=pace, anew=anew)
+            self._submit(run, task, memory=run.memory, pace=pace, anew=anew)
 
     def adopt(self, run: Run, result: Result) -> None:
         """Take in a result that was computed elsewhere."""
         self._runs.require_room(1)
-        self._submit(run, Measure(DetachedResult.of(result)), lambda run: None)
+        self._submit(run, Measure(DetachedResult.of(result)))
         self._runs.current = run
 
     def stop(self) -> None:
@@ -90,17 +91,21 @@ class Launcher:
             if not (run.kept or run.finished or run in sparing):
                 self.delete(run)
 
-    def _submit(self, run: Run, task: Solve | Measure, on_change: OnChange, **how: float) -> None:
-        def listen(ticket: Ticket) -> None:
-            run.follow(ticket)
+    def _submit(self, run: Run, task: Solve | Measure, **how: float) -> None:
+        def on_progress(job: Job) -> None:
+            run.follow(job)
+            self._on_news(run)
+
+        def on_end(ticket: Ticket) -> None:
+            run.end(ticket)
             if run.finished:
                 self._runs.finish(run)
-            elif ticket.done and not run.failure:
+            elif not run.failure:
                 # Stopped before its first iteration, so there is nothing to keep.
                 self._runs.remove(run)
-            on_change(run)
+            self._on_news(run)
             if run.failure:
                 raise SpodError(f"{run.name} failed. {run.failure}")
 
         self._runs.add(run)
-        run.ticket = self._jobs.submit(task, run.dataset, listen, **how)
+        run.ticket = self._jobs.submit(task, run.dataset, on_end, on_progress, **how)

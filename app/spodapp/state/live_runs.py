@@ -55,7 +55,7 @@ class LiveRuns:
 
     def resume(self, run: Run) -> None:
         """Start this one as the sidebar's run, whatever the controls say."""
-        self._bench.launcher.launch([run], self._heard, slow=False)
+        self._bench.launcher.launch([run])
         self._show([(None, run)])
 
     def race(self) -> None:
@@ -134,12 +134,11 @@ class LiveRuns:
             wanted.passing = passing
             # A run that was stopped stays so while other places change.
             known = bench.runs.equal_to(shown if shown and shown.key == wanted.key else wanted)
-            plan.append(
-                (place, new.setdefault(wanted.key, wanted) if again or not known else known)
-            )
+            run = new.setdefault(wanted.key, wanted) if again or not known else known
+            plan.append((place, run))
         spared = [run for _, run in plan] + self._others(places, passing)
         spared = [run for run in spared if run.key not in new]
-        bench.launcher.launch([*new.values()], self._heard, slow or bench.slow, None, spared, anew)
+        bench.launcher.launch([*new.values()], slow or bench.slow, None, spared, anew)
         for run in new.values():
             bench.notice = warning_on(run) or bench.notice
             # Going on with the data in use answers any question about files that were refused.
@@ -170,14 +169,6 @@ class LiveRuns:
         for run in bench.runs:
             if run.passing and run not in shown:
                 bench.launcher.delete(run)
-
-    def _heard(self, run: Run) -> None:
-        """Settings that were suggested go into the controls."""
-        controls = self._bench.controls
-        fits = run.formulas == controls.formulas and run.dataset is self._bench.dataset
-        if fits and run.method and run.kind not in controls.methods:
-            controls.methods[run.kind] = run.method
-            controls.suggested.add(run.kind)
 
 
 def _can_be_shown(run: Run) -> bool:

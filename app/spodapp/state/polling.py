@@ -1,15 +1,21 @@
 """The jobs that one page is waiting for."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from spodapp.jobs.job import Ticket
+from spodapp.jobs.job import Job, Ticket
 from spodapp.jobs.protocol import Task
 from spodapp.jobs.scheduler import Scheduler
 from spodapp.store.dataset import Dataset
 from spodcore import SpodError
 
-Listener = Callable[[Ticket], None]
+
+@dataclass
+class _Listeners:
+    on_end: Callable[[Ticket], object]
+    on_progress: Callable[[Job], object] | None
+    seen: object = None
 
 
 class JobPoller:
@@ -17,7 +23,7 @@ class JobPoller:
 
     def __init__(self, scheduler: Scheduler, visitor: str) -> None:
         self._scheduler, self._visitor = scheduler, visitor
-        self._followed: dict[Ticket, tuple[Listener, object]] = {}
+        self._followed: dict[Ticket, _Listeners] = {}
 
     @property
     def busy(self) -> bool:
@@ -30,10 +36,16 @@ class JobPoller:
         """How many visitors of the whole server have work in progress."""
         return len({ticket.visitor for job in self._scheduler.jobs for ticket in job.tickets[:]})
 
-    def submit(self, task: Task, dataset: Dataset | None, listener: Listener, **how: Any) -> Ticket:
-        """`listener` hears of each change, the last time with `ticket.done`."""
+    def submit(
+        self,
+        task: Task,
+        dataset: Dataset | None,
+        on_end: Callable[[Ticket], object],
+        on_progress: Callable[[Job], object] | None = None,
+        **how: Any,
+    ) -> Ticket:
         ticket = self._scheduler.submit(self._visitor, task, dataset, **how)
-        self._followed[ticket] = listener, None
+        self._followed[ticket] = _Listeners(on_end, on_progress)
         return ticket
 
     def stop(self, ticket: Ticket | None) -> None:
@@ -41,7 +53,7 @@ class JobPoller:
             self._scheduler.stop(ticket)
 
     def cancel(self, ticket: Ticket | None) -> None:
-        """Its listener hears no more."""
+        """Its listeners hear no more."""
         if ticket is not None and ticket in self._followed:
             del self._followed[ticket]
             self._scheduler.release(ticket)
@@ -59,26 +71,20 @@ class JobPoller:
     def poll(self, on_error: Callable[[SpodError], None]) -> bool:
         """Tell the listeners what has changed. Says whether anything had."""
         changed = False
-        for ticket, (listener, seen) in list(self._followed.items()):
+        for ticket, listeners in list(self._followed.items()):
+            # The job may end meanwhile, so this is read only once.
             done = ticket.done
             waiting = ticket.job.home is None and not done
             now = done, ticket.job.revision, waiting and self._scheduler.place_in_queue(ticket)
-            if now == seen or ticket not in self._followed:
+            if now == listeners.seen or ticket not in self._followed:
                 continue
-            self._followed[ticket] = listener, now
-            changed = True
-            # The job may end meanwhile; the listener must see one state, and the end only once.
-            view = ticket if done else _Unfinished(ticket.job, ticket.visitor)
-            if done:
-                del self._followed[ticket]
+            listeners.seen, changed = now, True
             try:
-                listener(view)
+                if done:
+                    del self._followed[ticket]
+                    listeners.on_end(ticket)
+                elif listeners.on_progress:
+                    listeners.on_progress(ticket.job)
             except SpodError as error:
                 on_error(error)
         return changed
-
-
-class _Unfinished(Ticket):
-    @property
-    def done(self) -> bool:
-        return False

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from spodapp.jobs.job import Ticket
+from spodapp.jobs.job import Job, Ticket
 from spodapp.jobs.tasks import RunAnswer
 from spodapp.store.dataset import Dataset
 from spodcore.export import Stages, Stop
@@ -68,6 +68,11 @@ class Run:
         return self.dataset.recipe, frames, self.kind, self.method, self.earlier
 
     @property
+    def first_stage(self) -> Method | Stop | None:
+        """Its method, or for a refit that of the run which it began with."""
+        return self.earlier[0] if self.earlier else self.method
+
+    @property
     def moving_frames(self) -> int:
         return sum(formula.strip() != "0" for formula in self.formulas)
 
@@ -104,11 +109,18 @@ class Run:
         """The bytes that its result holds."""
         return 0 if self.result is None else self.result.nbytes
 
-    def follow(self, ticket: Ticket) -> None:
-        """Take over what the job has so far, or has ended with."""
-        job = ticket.job
+    def follow(self, job: Job) -> None:
+        """Take over what the job has so far."""
+        self._take(job, job.preview)
+
+    def end(self, ticket: Ticket) -> None:
+        self._take(ticket.job, ticket.answer)
+        if ticket.answer is not None and self.result is not None:
+            self.history = self.result.history
+        self.ticket, self.failure = None, str(ticket.error or "")
+
+    def _take(self, job: Job, answer: RunAnswer | None) -> None:
         self.method = self.method or job.method
-        answer: RunAnswer | None = ticket.answer if ticket.done else job.preview
         if records := job.records[:]:
             self.history = History.of(records)
         if answer is not None and answer.result is not None:
@@ -116,8 +128,4 @@ class Run:
                 self._answer_name, self.result = answer.name, answer.result.on(self.dataset.data)
             self.method, self.summary = self.result.method, answer.summary
             self.earlier = (answer.suggested,) if answer.suggested else self.earlier
-            if ticket.done:
-                self.history = self.result.history
-        if ticket.done:
-            self.ticket, self.failure = None, str(ticket.error or "")
         self.revision += 1

@@ -36,7 +36,7 @@ class Setup(param.Parameterized):
         self.source = DataSource(self.visitor, self.jobs, self.note_upload)
         self.controls, self.scene = Controls(), Scene()
         self.runs = RunList(self.visitor, self.config, self.on_disk, lambda: self.compared)
-        self.launcher = Launcher(self.runs, self.jobs, self.config)
+        self.launcher = Launcher(self.runs, self.jobs, self.config, self._heard_of)
         self.derived = Derived(self.jobs)
         self.search: Ticket | None = None
         self.has_refused_frame = False
@@ -84,3 +84,7 @@ class Setup(param.Parameterized):
 
     def on_disk(self, work: Callable[[], object]) -> None:
         self._writes.append(self.visitor.later(work))
+
+    def _heard_of(self, run: Run) -> None:
+        if run.dataset is self.dataset:
+            self.controls.take_suggestion(run)

@@ -45,9 +45,7 @@ class DataSource:
             on_open(dataset)
             return
 
-        def listen(ticket: Ticket) -> None:
-            if not ticket.done:
-                return
+        def on_end(ticket: Ticket) -> None:
             self.pending = self.ticket = None
             if ticket.error:
                 self.refused = None if recipe.case else (recipe, ticket.error)
@@ -62,7 +60,7 @@ class DataSource:
             uploads = tuple(self._visitor.uploads(recipe).items())
             task = Prepare(recipe, folder, uploads, self._visitor.room())
         self.cancel()
-        self.pending, self.ticket = recipe, self._jobs.submit(task, None, listen)
+        self.pending, self.ticket = recipe, self._jobs.submit(task, None, on_end)
 
     def use(self, dataset: Dataset) -> None:
         self.cancel()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,10 @@ class Point:
     summary: dict[str, Any] = field(default_factory=dict)
     failure: str = ""
     ticket: Ticket | None = None
+
+    def end(self, ticket: Ticket) -> None:
+        self.ticket, self.failure = None, str(ticket.error or "")
+        self.summary = ticket.answer.summary if ticket.answer else {}
 
 
 class Range(param.Parameterized):
@@ -65,14 +68,12 @@ class Sweep:
         if (count := math.prod(map(len, ranges.values()))) > MOST_POINTS:
             raise InputError(f"A sweep may have {MOST_POINTS} points, but this one has {count}.")
         self._jobs, self.dataset, self.formulas = jobs, dataset, formulas
-        self.algorithm, self.ranges = method.name, ranges
+        self.algorithm = method.name
         self.points = [Point(*point) for point in method_grid(method, ranges)]
-        self.revision = 0
         memory = checked_memory(dataset, formulas, self.points[-1].method, memory_limit)
         for point in self.points:
             task = Solve(formulas, point.method, summary_only=True)
-            listener = partial(self._hear, point)
-            point.ticket = jobs.submit(task, dataset, listener, memory=memory, background=True)
+            point.ticket = jobs.submit(task, dataset, point.end, memory=memory, background=True)
 
     @property
     def active(self) -> bool:
@@ -94,10 +95,3 @@ class Sweep:
         for point in self.points:
             self._jobs.cancel(point.ticket)
             point.ticket = None
-        self.revision += 1
-
-    def _hear(self, point: Point, ticket: Ticket) -> None:
-        if ticket.done:
-            point.ticket, point.failure = None, str(ticket.error or "")
-            point.summary = ticket.answer.summary if ticket.answer else {}
-            self.revision += 1

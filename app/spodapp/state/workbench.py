@@ -213,8 +213,7 @@ class Workbench(Setup):
             self.take_presets(run.dataset)
         self._cancel_search()
         self.controls.set_formulas(run.formulas)
-        method = run.earlier[0] if run.earlier else run.method
-        if isinstance(method, Method) and method.name in ALGORITHMS:
+        if isinstance(method := run.first_stage, Method) and method.name in ALGORITHMS:
             self.controls.adopt(method)
             self.controls.choose(method.name)
         self.runs.current = run
@@ -245,7 +244,7 @@ class Workbench(Setup):
         assert run.result is not None
         formulas = ("0",) if run.kind == "pod" else run.formulas
         refitted = Run(run.dataset, formulas, "refit", refit_method(run.result), earlier=run.recipe)
-        self.launcher.launch([refitted], lambda run: None, self.slow, run.result, self.compared)
+        self.launcher.launch([refitted], self.slow, run.result, self.compared)
         self.runs.current = refitted
 
     def find_shifts(
@@ -254,13 +253,9 @@ class Workbench(Setup):
         then: Callable[[FoundFrames], None] | None = None,
         purpose: str = "",
     ) -> None:
-        def listen(ticket: Ticket) -> None:
-            if not ticket.done:
-                return
+        def on_end(ticket: Ticket) -> None:
             self.search = None
-            if ticket.error:
-                raise ticket.error
-            found: FoundFrames | None = ticket.answer
+            found: FoundFrames | None = ticket.outcome()
             if found is not None:
                 self.notify(" ".join(found.notes))
                 self.controls.set_formulas(found.formulas)
@@ -271,7 +266,7 @@ class Workbench(Setup):
         self.launcher.cancel_unkept()
         task = FindShifts(self.controls.formulas if refine else ())
         self.search_purpose = purpose or ("refine" if refine else "find")
-        self.search = self.jobs.submit(task, self.dataset, listen)
+        self.search = self.jobs.submit(task, self.dataset, on_end)
 
     def auto(self, keeps_frames: bool = False) -> None:
         if keeps_frames:
@@ -280,15 +275,9 @@ class Workbench(Setup):
             self.find_shifts(then=self._solve_automatically, purpose="auto")
 
     def _solve_automatically(self, found: FoundFrames) -> None:
-        def on_change(run: Run) -> None:
-            suggested = run.earlier[0] if run.earlier else None
-            if isinstance(suggested, Method) and run.formulas == self.controls.formulas:
-                self.controls.methods["bfb"] = suggested
-                self.controls.suggested.add("bfb")
-
         self.controls.choose("bfb")
         run = Run(self.dataset, found.formulas, "refit", None, automatic=found.seconds)
-        self.launcher.launch([run], on_change, slow=False)
+        self.launcher.launch([run])
         self.runs.current = run
 
     def start_sweep(self, ranges: Mapping[str, Sequence[float]]) -> None:
