@@ -7,9 +7,9 @@ from typing import Any
 
 from spodapp.jobs.blocking import in_turns
 from spodapp.jobs.protocol import Task
+from spodapp.store.dataset import frames_of
 from spodcore import Problem, plot
 from spodcore.result import DetachedResult, Steps
-from spodcore.transforms.text import parse_frame
 
 _PAGE_INCHES, _PANEL_INCHES = 7.0, 1.45
 
@@ -32,7 +32,7 @@ class Figure:
         elif self.function in ("compared_fields", "profiles"):
             given = [[(name, result.on(data)) for name, result in self.subject]]
         elif self.function == "paths":
-            given = [data, [parse_frame(text, data, problem.tables) for text in self.subject]]
+            given = [data, frames_of(problem, self.subject)]
         return getattr(plot, self.function)(*given, **self.options)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from spodapp.jobs.blocking import in_turns
 from spodapp.jobs.protocol import Task
-from spodapp.store.dataset import prepare
+from spodapp.store.dataset import frames_of, prepare
 from spodapp.store.recipe import Recipe
 from spodcore import InputError, Problem
 from spodcore.export import Stages, Stop, summary_of, with_stops, write_gif, write_report
@@ -56,8 +56,7 @@ class Solve(Task):
     summary_only: bool = False
 
     def steps(self, problem: Problem) -> Steps[RunAnswer]:
-        data, method = problem.data, self.method
-        frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
+        data, frames, method = problem.data, frames_of(problem, self.formulas), self.method
         if isinstance(method, str):
             method = yield from suggest_steps(data, frames, method=method)
         start = None if self.start is None else self.start.on(data)
@@ -84,8 +83,7 @@ class SolveAutomatically(Solve):
     seconds: float = 0.0
 
     def steps(self, problem: Problem) -> Steps[RunAnswer]:
-        frames = [parse_frame(text, problem.data, problem.tables) for text in self.formulas]
-        run = yield from auto_steps(problem.data, frames)
+        run = yield from auto_steps(problem.data, frames_of(problem, self.formulas))
         answer = self._answer(concluding(run.result, self.seconds), problem, final=True)
         return replace(answer, suggested=run.suggested)
 
@@ -100,8 +98,7 @@ class Recall(Task):
     def steps(self, problem: Problem) -> Steps[DetachedResult]:
         if isinstance(self.stages[0], Refit):
             raise InputError("This run began elsewhere, so its earlier iterations cannot be shown.")
-        data, result = problem.data, None
-        frames = [parse_frame(text, data, problem.tables) for text in self.formulas]
+        data, frames, result = problem.data, frames_of(problem, self.formulas), None
         for method, stop in with_stops(self.stages):
             run: Any = auto_steps(data, frames)
             if method is not None:

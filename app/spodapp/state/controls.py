@@ -8,11 +8,11 @@ from typing import Any
 from spodapp.state.algorithms import ALGORITHMS, checked, default_method, for_frames, tuned
 from spodapp.state.columns import LINKED_ALGORITHMS, LINKED_SETTINGS, Column, Columns
 from spodapp.state.run import Run
+from spodapp.store.dataset import frames_of
 from spodcore import InputError, Problem, Snapshots
 from spodcore.result import Method, standard_noise_ratio
 from spodcore.solvers import changed_settings, make_method
 from spodcore.support import one_of
-from spodcore.transforms.text import parse_frame
 
 MOST_FRAMES = 8
 
@@ -82,8 +82,7 @@ class Controls:
         """Keep what the user changed on another reading of the same data, as far as it fits."""
         with suppress(InputError):
             if typed.formulas != earlier.formulas:
-                for text in typed.formulas:
-                    parse_frame(text, problem.data, problem.tables)
+                frames_of(problem, typed.formulas)
                 self.set_formulas(typed.formulas)
         for name, method in typed.methods.items():
             with suppress(InputError):

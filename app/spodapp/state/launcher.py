@@ -8,12 +8,11 @@ from spodapp.jobs.tasks import Measure, Solve, SolveAutomatically
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
-from spodapp.store.dataset import Dataset
+from spodapp.store.dataset import Dataset, frames_of
 from spodcore import SpodError
 from spodcore.result import DetachedResult, Method, Result, padding_remark
 from spodcore.solvers import ALM, checked_geometry, needed_bytes, require_room
 from spodcore.transforms import Geometry
-from spodcore.transforms.text import parse_frame
 
 # About thirty iterations a second: slow enough to watch.
 SLOW_PACE = 0.03
@@ -21,19 +20,17 @@ SLOW_PACE = 0.03
 
 def warning_on(run: Run) -> str:
     """What the visitor should know before waiting for this run."""
-    data, tables = run.dataset.data, run.dataset.problem.tables
-    frames = [parse_frame(text, data, tables) for text in run.formulas]
-    return "" if run.kind == "pod" else padding_remark(Geometry.of(data, frames))
+    frames = frames_of(run.dataset.problem, run.formulas)
+    return "" if run.kind == "pod" else padding_remark(Geometry.of(run.dataset.data, frames))
 
 
 def checked_memory(
     dataset: Dataset, formulas: tuple[str, ...], method: Method | None, limit: int
 ) -> int:
     """The bytes that a run needs. Whatever is wrong with it is raised here, before it is queued."""
-    frames = [parse_frame(text, dataset.data, dataset.problem.tables) for text in formulas]
     # Until a method has been suggested, a hungry one stands in.
     method = method or ALM(lam_noise=1.0)
-    geometry = checked_geometry(dataset.data, frames, method)
+    geometry = checked_geometry(dataset.data, frames_of(dataset.problem, formulas), method)
     require_room(geometry, method, limit)
     return needed_bytes(geometry, method)
 

@@ -4,7 +4,8 @@ A link names only data that every visitor has, and holds nothing that leads to a
 """
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,12 @@ from spodapp.state.algorithms import ALGORITHMS, default_method
 from spodapp.state.columns import Columns
 from spodapp.state.controls import Controls
 from spodapp.store.case_options import check_options, opening_options
-from spodapp.store.dataset import Dataset
+from spodapp.store.dataset import Dataset, frames_of
 from spodapp.store.recipe import Recipe
 from spodcore import InputError, SpodError, datasets
 from spodcore.io import list_problems
 from spodcore.result import Method
 from spodcore.solvers import changed_settings
-from spodcore.transforms.text import parse_frame
 
 # Servers and proxies refuse much longer addresses.
 _LONGEST = 8000
@@ -67,36 +67,34 @@ def apply(query: Query, controls: Controls, dataset: Dataset) -> list[str]:
     """Lay a link's frames and settings over the presets. Gives what was wrong with the rest."""
     problems = []
 
-    def attempt(what: str, change: Callable[..., object], *values: Any, **named: Any) -> None:
+    @contextmanager
+    def attempting(key: str) -> Iterator[None]:
         try:
-            change(*values, **named)
+            yield
         except SpodError as error:
-            problems.append(f"{what[:40]}: {error}")
-
-    def set_frames(formulas: Sequence[str]) -> None:
-        for formula in formulas[:20]:
-            parse_frame(formula, dataset.data, dataset.problem.tables)
-        controls.set_formulas(formulas)
-
-    def set_columns(algorithms: Sequence[str]) -> None:
-        controls.columns = Columns.of([name.lower() for name in algorithms])
+            problems.append(f"{key[:40]}: {error}")
 
     if "frame" in query:
-        attempt("frame", set_frames, query["frame"])
+        with attempting("frame"):
+            frames_of(dataset.problem, query["frame"][:20])
+            controls.set_formulas(query["frame"])
     if "method" in query:
-        attempt("method", controls.choose, query["method"][-1].lower())
+        with attempting("method"):
+            controls.choose(query["method"][-1].lower())
     if "column" in query:
-        attempt("column", set_columns, query["column"])
+        with attempting("column"):
+            controls.columns = Columns.of([name.lower() for name in query["column"]])
     if "linked" in query:
         controls.columns.linked = query["linked"][-1] != "false"
     columns = {f"column{n}": column for n, column in enumerate(controls.columns, 1)}
     for key, values in query.items():
         algorithm, _, setting = key.rpartition(".")
-        if column := columns.get(algorithm):
-            column.shares, column.own = False, column.own or default_method(column.algorithm)
-            attempt(key, controls.tune_column, column, **{setting: as_value(values[-1])})
-        if algorithm in ALGORITHMS or key in SHORT_KEYS:
-            attempt(key, controls.tune, algorithm or None, **{setting: as_value(values[-1])})
+        with attempting(key):
+            if column := columns.get(algorithm):
+                column.shares, column.own = False, column.own or default_method(column.algorithm)
+                controls.tune_column(column, **{setting: as_value(values[-1])})
+            elif algorithm in ALGORITHMS or key in SHORT_KEYS:
+                controls.tune(algorithm or None, **{setting: as_value(values[-1])})
     return problems
 
 

@@ -1,18 +1,20 @@
 """What one page has: its data, controls, runs and scene. The `Workbench` adds the actions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from functools import partial
 
 import param
 
-from spodapp.glossary import in_page_words, named
+from spodapp.glossary import named
 from spodapp.jobs.job import Ticket
 from spodapp.services import Services
 from spodapp.state.columns import Column
 from spodapp.state.controls import Controls
 from spodapp.state.derived import Derived
 from spodapp.state.launcher import Launcher
+from spodapp.state.notices import Notices
 from spodapp.state.polling import JobPoller
 from spodapp.state.run import Run
 from spodapp.state.run_list import RunList
@@ -24,8 +26,7 @@ from spodcore import InputError
 from spodcore.plot import Scale
 
 
-class Setup(param.Parameterized):
-    notice = param.String(doc="The latest message for the user.")
+class Setup(Notices):
     live = param.Boolean(True, **named("Run on change"))
     slow = param.Boolean(False, **named("Slow motion"))
 
@@ -46,6 +47,11 @@ class Setup(param.Parameterized):
     def dataset(self) -> Dataset:
         assert self.source.dataset is not None
         return self.source.dataset
+
+    @property
+    def busy(self) -> bool:
+        """Whether `poll` has anything to wait for."""
+        return self.jobs.busy or bool(self._writes)
 
     @property
     def scale(self) -> Scale:
@@ -72,8 +78,31 @@ class Setup(param.Parameterized):
             raise InputError(f"There is no finished run to {purpose}. Let one end, or stop it.")
         return run
 
-    def notify(self, message: object) -> None:
-        self.notice = in_page_words(message)
+    @contextmanager
+    def acting(self) -> Iterator[None]:
+        """What the scene said of the runs that an action replaces goes."""
+        with super().acting():
+            before = self.on_show, self.runs.current, self.search
+            yield
+            if (self.on_show, self.runs.current, self.search) != before:
+                self.scene.reset(["iteration", "keep"])
+
+    def poll(self) -> None:
+        notice = self.notice
+        for write in [write for write in self._writes if write.done()]:
+            self._writes.remove(write)
+            if error := write.exception():
+                self.notify(f"Your work stays on this page, but a reload would lose some. {error}")
+        with self.quietly():
+            news = self.jobs.poll(self.notify)
+        if news or notice != self.notice:
+            self._after_change()
+
+    def close(self) -> None:
+        self.jobs.cancel_all()
+        self.source.abandon_upload()
+        self.runs.close()
+        self.visitor.pages.discard(self)
 
     def note_upload(self, recipe: Recipe, deleted: bool = False) -> None:
         uploaded, visitor = self.visitor.uploaded, self.visitor
@@ -84,6 +113,16 @@ class Setup(param.Parameterized):
 
     def on_disk(self, work: Callable[[], object]) -> None:
         self._writes.append(self.visitor.later(work))
+
+    def _after_change(self) -> None:
+        """The visitor's other pages list the same runs and uploads."""
+        super()._after_change()
+        saved = self.runs.saved
+        listed = [(run, run.name, run.pinned) for run in saved.runs], [*self.visitor.uploaded]
+        if listed != saved.announced:
+            saved.announced = listed
+            for page in set(self.visitor.pages) - {self}:
+                page.param.trigger("changed")
 
     def _heard_of(self, run: Run) -> None:
         if run.dataset is self.dataset:

@@ -9,7 +9,7 @@ from spodapp.state.polling import JobPoller
 from spodapp.store.dataset import Dataset, is_ready, open_dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.upload import Upload
-from spodapp.store.visitors import Visitor, names_on_disk
+from spodapp.store.visitors import Visitor
 from spodcore import InputError, SpodError
 
 OnOpen = Callable[[Dataset], None]
@@ -98,11 +98,10 @@ class DataSource:
             self._upload.abandon()
         self._upload = None
 
-    def needed_on_disk(self) -> Iterator[str]:
-        for recipe in (self.recipe, self.dataset and self.dataset.recipe):
-            yield from names_on_disk(recipe) if recipe else ()
+    def recipes_in_use(self) -> Iterator[Recipe]:
+        yield from filter(None, (self.recipe, self.dataset and self.dataset.recipe))
         if (upload := self._upload) is not None:
-            yield from (stored for _, stored in upload.files)
+            yield Recipe(uploads=upload.files)
 
     def _current_upload(self) -> Upload:
         if self._upload is None:

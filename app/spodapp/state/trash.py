@@ -6,7 +6,6 @@ from typing import NamedTuple
 from spodapp.state.run import Run
 from spodapp.state.setup import Setup
 from spodapp.store.recipe import Recipe
-from spodapp.store.visitors import names_on_disk
 
 _MOST_UNDONE = 5
 
@@ -55,10 +54,9 @@ class Trash:
             self._deleted.clear()
             visitor.later(visitor.discard_unused).result()
 
-    def needed_on_disk(self) -> Iterator[str]:
+    def recipes_in_use(self) -> Iterator[Recipe]:
         for _, runs, upload in list(self._deleted):
-            for recipe in (*(run.dataset.recipe for run in runs), upload):
-                yield from names_on_disk(recipe) if recipe else ()
+            yield from filter(None, (upload, *(run.dataset.recipe for run in runs)))
 
     def _take(self, deleted: _Deleted) -> None:
         bench = self._bench

@@ -1,10 +1,7 @@
 """The actions that change one page's state."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any, cast
-
-import param
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
@@ -17,22 +14,17 @@ from spodapp.state.run import Run
 from spodapp.state.setup import Setup
 from spodapp.state.sweep import Sweep
 from spodapp.state.trash import Trash
-from spodapp.store.dataset import SAVED_RESULT, Dataset
+from spodapp.store.dataset import SAVED_RESULT, Dataset, frames_of
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
-from spodapp.store.visitors import names_on_disk
-from spodcore import SpodError
 from spodcore.result import Method
-from spodcore.transforms.text import parse_frame
 from spodcore.tuning import refit_method
 
 FIRST_CASE = Recipe(case="multilinear")
 
 
 class Workbench(Setup):
-    """Views call actions inside `acting`, and redraw when `changed` fires."""
-
-    changed = param.Event()
+    """Views call actions inside `acting`."""
 
     def __init__(self, services: Services, token: str) -> None:
         super().__init__(services, token)
@@ -43,80 +35,12 @@ class Workbench(Setup):
         self.refit_next: Run | None = None
         self.trash = Trash(self)
         self._preset_for: Dataset | None = None
-        self._depth = 0
-        self.visitor.pages[self] = Workbench._needed_on_disk
+        self.visitor.pages.add(self)
 
-    @property
-    def busy(self) -> bool:
-        """Whether `poll` has anything to wait for."""
-        return self.jobs.busy or bool(self._writes)
-
-    @property
-    def is_quiet(self) -> bool:
-        """Whether the program is at work, as against waiting for the visitor."""
-        return self._depth > 0
-
-    @contextmanager
-    def quietly(self) -> Iterator[None]:
-        """Parameters that are set inside are set by the program, and so start no action."""
-        self._depth += 1
-        try:
-            yield
-        finally:
-            self._depth -= 1
-
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """An error inside becomes the notice, and either way the views hear of the change."""
-        try:
-            with self.quietly():
-                yield
-        except SpodError as error:
-            self.notify(error)
-        if not self.is_quiet:
-            self._after_change()
-
-    @contextmanager
-    def acting(self) -> Iterator[None]:
-        """Something that the visitor does. What was said of the runs that it replaces goes."""
-        with self.reporting():
-            self.notice, before = "", (self.on_show, self.runs.current, self.search)
-            yield
-            if (self.on_show, self.runs.current, self.search) != before:
-                self.scene.reset(["iteration", "keep"])
-
-    def on_change(
-        self,
-        owner: param.Parameterized,
-        names: Sequence[str],
-        action: Callable[..., object] | None = None,
-    ) -> None:
-        """Act whenever the visitor sets one of these parameters. `action` gets param's events."""
-
-        def heard(*events: Any) -> None:
-            if not self.is_quiet:
-                with self.acting():
-                    if action is not None:
-                        action(*events)
-
-        owner.param.watch(heard, list(names))
-
-    def poll(self) -> None:
-        notice = self.notice
-        for write in [write for write in self._writes if write.done()]:
-            self._writes.remove(write)
-            if error := write.exception():
-                self.notify(f"Your work stays on this page, but a reload would lose some. {error}")
-        with self.quietly():
-            news = self.jobs.poll(self.notify)
-        if news or notice != self.notice:
-            self._after_change()
-
-    def close(self) -> None:
-        self.jobs.cancel_all()
-        self.source.abandon_upload()
-        self.runs.close()
-        self.visitor.pages.pop(self, None)
+    def recipes_in_use(self) -> list[Recipe]:
+        """The data whose files must stay on disk for this page."""
+        runs = (run.dataset.recipe for run in self.runs)
+        return [*self.source.recipes_in_use(), *runs, *self.trash.recipes_in_use()]
 
     # Data
 
@@ -173,8 +97,7 @@ class Workbench(Setup):
     # Controls
 
     def set_formulas(self, formulas: Sequence[str], removed: int | None = None) -> None:
-        for text in formulas:
-            parse_frame(text, self.dataset.data, self.dataset.problem.tables)
+        frames_of(self.dataset.problem, formulas)
         self.controls.set_formulas(formulas, removed)
         self._cancel_search()
         self.rerun()
@@ -313,31 +236,14 @@ class Workbench(Setup):
         self.scene.subtract = next((n for n, own in enumerate(columns, 1) if own is base), 0)
 
     def _after_change(self) -> None:
-        try:
-            with self.quietly():
-                self.live_runs.keep_up()
-                if (run := self.refit_next) and not (run.active and run is self.runs.current):
-                    self.refit_next = None
-                    if run is self.runs.current and not run.cut_short:
-                        self.refit()
-        except SpodError as error:
-            self.notify(error)
-        self.param.trigger("changed")
-        # The visitor's other pages list the same runs and uploads.
-        saved = self.runs.saved
-        listed = [(run, run.name, run.pinned) for run in saved.runs], [*self.visitor.uploaded]
-        if listed != saved.announced:
-            saved.announced = listed
-            for page in cast("list[Workbench]", list(self.visitor.pages)):
-                if page is not self:
-                    page.param.trigger("changed")
+        with self.quietly():
+            self.live_runs.keep_up()
+            if (run := self.refit_next) and not (run.active and run is self.runs.current):
+                self.refit_next = None
+                if run is self.runs.current and not run.cut_short:
+                    self.refit()
+        super()._after_change()
 
     def _cancel_search(self) -> None:
         self.jobs.cancel(self.search)
         self.search = None
-
-    def _needed_on_disk(self) -> Iterator[str]:
-        yield from self.source.needed_on_disk()
-        for run in self.runs:
-            yield from names_on_disk(run.dataset.recipe)
-        yield from self.trash.needed_on_disk()

@@ -3,7 +3,7 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -28,6 +28,7 @@ from spodcore.io import (
 from spodcore.io.saved import saved_result, version_for
 from spodcore.plot import Scale, Section
 from spodcore.support import describe_bytes
+from spodcore.transforms import Transform
 
 # An uploaded result leaves its decomposition under this name, beside its data.
 SAVED_RESULT = "result.npz"
@@ -72,6 +73,11 @@ class Dataset:
         """Names the options too, so that different data never look alike."""
         options = ", ".join(f"{name} {value}" for name, value in self.recipe.options.items())
         return self.problem.title + (f" ({options.replace('_', ' ')})" if options else "")
+
+
+def frames_of(problem: Problem, formulas: Iterable[str]) -> list[Transform]:
+    """Other frames than its own. A formula that does not fit the data is refused."""
+    return replace(problem, formulas=tuple(formulas)).frames
 
 
 _open: WeakValueDictionary[str, Dataset] = WeakValueDictionary()

@@ -11,12 +11,12 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakSet, WeakValueDictionary
 
 from spodapp.config import Config
 from spodapp.store.recipe import Recipe
@@ -41,7 +41,7 @@ class Visitor:
     """One browser's files, shared by all its open pages.
 
     Attributes:
-        pages: for each open page, a function that gives the names on disk that it still needs.
+        pages: the open ones, each of which tells its `recipes_in_use`.
         fields: what those pages show, by the name under which the browser fetches it.
         uploaded: the files that the visitor has uploaded, and not deleted.
     """
@@ -49,7 +49,7 @@ class Visitor:
     def __init__(self, store: "Store", name: str) -> None:
         self._store, self.name = store, name
         self.folder = store.root / "visitors" / name
-        self.pages: WeakKeyDictionary[object, Callable[[Any], Iterable[str]]] = WeakKeyDictionary()
+        self.pages: WeakSet[Any] = WeakSet()
         self.fields: WeakValueDictionary[str, Any] = WeakValueDictionary()
         # Before format version 3, uploads were known only by the runs and settings that used them.
         listed = self.read("uploads.json")
@@ -122,9 +122,10 @@ class Visitor:
 
     def discard_unused(self) -> None:
         """Delete the files and data that no listed upload, page, saved run or setting needs."""
-        needed = {name for page, names in list(self.pages.items()) for name in names(page)}
-        for recipe in (*self.uploaded, *self._recipes_in_use()):
-            needed.update(names_on_disk(recipe))
+        recipes = [recipe for page in list(self.pages) for recipe in page.recipes_in_use()]
+        recipes += [*self.uploaded, *self._recipes_in_use()]
+        needed = {recipe.key for recipe in recipes}
+        needed |= {stored for recipe in recipes for _, stored in recipe.uploads}
         # Exports and drafts are deleted as soon as they are done with, unless a crash came between.
         for path in [*self.folder.glob("exports/*"), *self.folder.glob("data/.draft-*")]:
             with suppress(OSError):
@@ -197,10 +198,6 @@ class Store:
         self.expire()
         while not self._closed.wait(_EXPIRY_CHECK_SECONDS):
             self.expire()
-
-
-def names_on_disk(recipe: Recipe) -> list[str]:
-    return [recipe.key, *(stored for _, stored in recipe.uploads)]
 
 
 def _remove(path: Path) -> None:

@@ -35,7 +35,6 @@ from spodapp.views.tabs.modes import ModesView
 from spodapp.views.tabs.sweep import SweepView
 from spodapp.views.view import View
 from spodapp.views.widgets import fill, mark
-from spodcore import SpodError
 
 _POLL_SECONDS, _SLOW_POLL_SECONDS, _POLL_SECONDS_PER_VISITOR = 0.07, 1.0, 0.1
 _DRAWINGS_PER_BEAT = 3
@@ -163,8 +162,6 @@ class Page:
                 self._sidebar.draw()
                 self._draw_lesson()
                 self._draw_tab()
-        except SpodError as error:
-            bench.notify(error)
         except Exception:
             log.exception("Drawing a page failed")
             bench.notify("This view could not be drawn; the server's log has the cause.")
