@@ -8,6 +8,7 @@ from typing import Any
 from spodapp.jobs.job import Job, Ticket
 from spodapp.jobs.tasks import RunAnswer
 from spodapp.store.dataset import Dataset
+from spodapp.store.visitors import is_kept
 from spodcore.export import Stages, Stop
 from spodcore.result import History, Method, Result
 
@@ -54,8 +55,7 @@ class Run:
 
     @property
     def kept(self) -> bool:
-        """Whether it stays until the visitor deletes it."""
-        return self.pinned or self.named
+        return is_kept(vars(self))
 
     @property
     def finished(self) -> bool:

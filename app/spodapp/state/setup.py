@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from dataclasses import asdict
 from functools import partial
 
 import param
@@ -109,7 +110,8 @@ class Setup(Notices):
         before = list(uploaded)
         uploaded.remove(recipe) if deleted else uploaded.note(recipe)
         if list(uploaded) != before:
-            self.on_disk(partial(visitor.write, uploaded.to_dict(), "uploads.json"))
+            listed = {"uploads": [asdict(each) for each in uploaded]}
+            self.on_disk(partial(visitor.write, listed, "uploads.json"))
 
     def on_disk(self, work: Callable[[], object]) -> None:
         self._writes.append(self.visitor.later(work))

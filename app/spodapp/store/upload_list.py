@@ -1,8 +1,6 @@
 """A visitor's uploads. They stay until the visitor deletes them, or all of the work expires."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from spodapp.store.recipe import Recipe
 
@@ -10,17 +8,10 @@ from spodapp.store.recipe import Recipe
 class UploadList:
     """Each set of files once, with the options that it was last read with. All pages share it."""
 
-    def __init__(self, recipes: Iterable[Recipe] = ()) -> None:
+    def __init__(self, recipes: Iterable[Recipe]) -> None:
         self._recipes: list[Recipe] = []
         for recipe in recipes:
             self.note(recipe)
-
-    @classmethod
-    def from_dict(cls, saved: Mapping[str, Any]) -> "UploadList":
-        return cls(map(Recipe.from_dict, saved["uploads"]))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"uploads": [asdict(recipe) for recipe in self]}
 
     def __iter__(self) -> Iterator[Recipe]:
         return iter(list(self._recipes))

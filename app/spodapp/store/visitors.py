@@ -11,7 +11,7 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -37,6 +37,11 @@ def valid_token(cookie: str | None) -> str:
     return cookie if cookie and re.fullmatch(r"[0-9a-f]{48}", cookie) else secrets.token_hex(24)
 
 
+def is_kept(run: Mapping[str, Any]) -> bool:
+    """Whether a run stays until it is deleted. A card from before format version 3 always does."""
+    return bool(run.get("pinned") or run.get("named", True))
+
+
 class Visitor:
     """One browser's files, shared by all its open pages.
 
@@ -53,9 +58,8 @@ class Visitor:
         self.fields: WeakValueDictionary[str, Any] = WeakValueDictionary()
         # Before format version 3, uploads were known only by the runs and settings that used them.
         listed = self.read("uploads.json")
-        self.uploaded = (
-            UploadList.from_dict(listed) if listed else UploadList(self._recipes_in_use())
-        )
+        recipes = map(Recipe.from_dict, listed["uploads"]) if listed else self._recipes_in_use()
+        self.uploaded = UploadList(recipes)
 
     def place(self, *parts: str) -> Path:
         """A path in the visitor's folder, ready to be written."""
@@ -69,9 +73,8 @@ class Visitor:
     def data_folder(self, recipe: Recipe) -> Path | None:
         if recipe.case:
             return None
-        return (
-            self.folder / "data" if recipe.uploads else self._store.root / "shared"
-        ) / recipe.key
+        parent = self.folder / "data" if recipe.uploads else self._store.root / "shared"
+        return parent / recipe.key
 
     def uploads(self, recipe: Recipe) -> dict[str, Path]:
         return {name: self.folder / "uploads" / stored for name, stored in recipe.uploads}
@@ -154,7 +157,7 @@ class Visitor:
         """With the bytes that each takes."""
         sizes = {}
         for run_id, card in self._cards().items():
-            if not (card.get("pinned") or card.get("named", True)):
+            if not is_kept(card):
                 with suppress(OSError):
                     sizes[run_id] = (self.folder / "runs" / f"{run_id}.npz").stat().st_size
         return sizes
