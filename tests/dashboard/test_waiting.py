@@ -15,7 +15,7 @@ from tests.dashboard.test_agreement import QUICK, finished
 @pytest.mark.parametrize(("action", "what"), [(export, ".npz"), (save_figure, "Curves (.svg)")])
 def test_a_file_is_announced_until_it_is_delivered(visit, action, what):
     page, files = finished(visit), []
-    header = HeaderView(page.bench, print)
+    header = HeaderView(page.visit, print)
 
     def announced():
         page.do(header.draw)

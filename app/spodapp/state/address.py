@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Collection, Sequence
-from urllib.parse import urlencode
 
 from spodapp.state import link
 from spodapp.state.algorithms import ALGORITHMS
@@ -28,10 +27,6 @@ def settings_of(bench: Workbench) -> str:
     settings, run = link.encode(bench.dataset, bench.controls), bench.runs.current
     how = "refit" if bench.refit_next else run and _way_to(run, bench)
     return f"{settings}&run={how}" if settings and how in ("refit", "auto") else settings
-
-
-def view_of(bench: Workbench) -> str:
-    return urlencode([*bench.scene.pairs(), *(("without", k) for k in lacks(bench))], safe=",")
 
 
 def lacks(bench: Workbench) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Prepare
 from spodapp.state.polling import JobPoller
+from spodapp.state.scene import Scene
 from spodapp.store.dataset import Dataset, is_ready, open_dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.upload import Upload
@@ -20,12 +21,14 @@ class DataSource:
 
     Attributes:
         pending: the data being simulated or read, with its `ticket`.
-        refused: files that could not be read, and why. Other options may yet open them.
+        refused: files that could not be read, and why. The Data tab opens, to try other options.
     """
 
-    def __init__(self, visitor: Visitor, jobs: JobPoller, note: Callable[[Recipe], None]) -> None:
+    def __init__(
+        self, visitor: Visitor, jobs: JobPoller, scene: Scene, note: Callable[[Recipe], None]
+    ) -> None:
         """`note` hears of all data that is opened, and of uploads before they are read."""
-        self._visitor, self._jobs, self._note = visitor, jobs, note
+        self._visitor, self._jobs, self._scene, self._note = visitor, jobs, scene, note
         self.dataset: Dataset | None = None
         self.pending: Recipe | None = None
         self.ticket: Ticket | None = None
@@ -40,19 +43,21 @@ class DataSource:
 
     def open(self, recipe: Recipe, on_open: OnOpen) -> None:
         folder = self._visitor.data_folder(recipe)
-        if is_ready(recipe, folder):
+
+        def on_ready() -> None:
             self.use(dataset := open_dataset(recipe, folder))
             on_open(dataset)
-            return
 
         def on_end(ticket: Ticket) -> None:
             self.pending = self.ticket = None
-            if ticket.error:
-                self.refused = None if recipe.case else (recipe, ticket.error)
-                raise ticket.error
-            self.use(dataset := open_dataset(recipe, folder))
-            on_open(dataset)
+            if ticket.error and not recipe.case:
+                self.refused, self._scene.tab = (recipe, ticket.error), "Data"
+            ticket.outcome()
+            on_ready()
 
+        if is_ready(recipe, folder):
+            on_ready()
+            return
         # Every variable of a case comes from one simulation, which visitors can share.
         size = recipe.options.get("size", "classroom")
         task = Prepare(recipe if folder else recipe.with_options({"size": size}), folder)

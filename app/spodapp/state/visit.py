@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode
 
 from spodapp.state import address, link, unfinished
 from spodapp.state.controls import Controls
@@ -23,7 +23,11 @@ _DAMAGE = (SpodError, OSError, LookupError, TypeError, ValueError)
 
 
 class Visit:
-    """It starts with a link's settings, the visitor's saved ones, or the first case."""
+    """It starts with a link's settings, the visitor's saved ones, or the first case.
+
+    Attributes:
+        lacks: what is on show since the last change, and would not be at its `address`.
+    """
 
     def __init__(self, bench: Workbench, query: link.Query) -> None:
         self.bench, self.course, self._query = bench, Course(bench), query
@@ -33,9 +37,11 @@ class Visit:
         self._awaited: Recipe | None = None
         self._saved: dict[str, Any] = {}
         self._id = secrets.token_hex(4)
+        self.lacks: list[str] = []
+        self._link = ""
+        bench.param.watch(self._keep_track, "changed")
         with bench.reporting():
             self._start(query)
-            bench.param.watch(self._keep_track, "changed")
 
     @property
     def provisional(self) -> bool:
@@ -44,8 +50,8 @@ class Visit:
 
     @property
     def address(self) -> str:
-        parts = self.course.place, address.settings_of(self.bench), address.view_of(self.bench)
-        return "&".join(filter(None, parts))
+        view = [*self.bench.scene.pairs(), *(("without", each) for each in self.lacks)]
+        return "&".join(filter(None, (self.course.place, self._link, urlencode(view, safe=","))))
 
     def greet(self) -> None:
         """Begin the first run, once the browser shows the page. A newcomer's is slowed to watch."""
@@ -147,19 +153,22 @@ class Visit:
     def _keep_track(self, event: object) -> None:
         """Save all that a later page needs, besides the runs, to look like this one."""
         bench, current = self.bench, self.bench.runs.current
+        if bench.source.dataset is None:
+            return
         self.course.tick()
-        if bench.source.dataset is None or self.provisional:
+        self._link, self.lacks = address.settings_of(bench), address.lacks(bench)
+        if self.provisional:
             return
         asked = bench.source.recipe if bench.source.recipe != bench.dataset.recipe else None
         settings = {
             "recipe": asdict(bench.dataset.recipe),
             "controls": bench.controls.to_dict(),
-            "link": address.settings_of(bench),
+            "link": self._link,
             "place": self.course.place,
             "current": current.id if current and current.finished else None,
             "live": bench.live,
             "page": self._id,
-            "without": address.lacks(bench),
+            "without": self.lacks,
             "asked": asdict(asked) if asked and asked.uploads else None,
             "running": [run.name for run in bench.runs if run.kept and run.active],
             "unfinished": self.interrupted or unfinished.described(bench),

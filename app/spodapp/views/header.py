@@ -16,7 +16,7 @@ from spodapp.state.exports import (
     save_figure,
 )
 from spodapp.state.scene import TABS
-from spodapp.state.workbench import Workbench
+from spodapp.state.visit import Visit
 from spodapp.views import style
 from spodapp.views.view import View
 from spodapp.views.widgets import button
@@ -24,8 +24,9 @@ from spodapp.views.words import words
 
 
 class HeaderView(View):
-    def __init__(self, bench: Workbench, deliver: Deliver) -> None:
-        super().__init__(bench)
+    def __init__(self, visit: Visit, deliver: Deliver) -> None:
+        super().__init__(bench := visit.bench)
+        self._visit = visit
         self._tabs = pmui.TabMenu(
             items=list(TABS), active=0, sx=style.TABS, margin=0, align="center"
         )
@@ -47,7 +48,7 @@ class HeaderView(View):
     def draw(self) -> None:
         self._tabs.active = TABS.index(self.scene.tab)
         self._undo.visible = bool(self.bench.trash)
-        self._partial.visible = bool(address.lacks(self.bench))
+        self._partial.visible = bool(self._visit.lacks)
         if self.stale("menu", items := [{"label": label} for label in figure_files(self.bench)]):
             self._figures.items, self._figures.visible = items, bool(items)
         lines = "".join(f"<div>{escape(line)}</div>" for line in files_in_progress(self.bench))
@@ -57,5 +58,5 @@ class HeaderView(View):
         self.scene.tab = TABS[event.new or 0]
 
     def _explain(self) -> None:
-        lacking = address.in_words(address.lacks(self.bench))
+        lacking = address.in_words(self._visit.lacks)
         self.bench.notify(f"A link to this page leaves out {lacking}. Export gives files to send.")

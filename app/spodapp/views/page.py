@@ -68,7 +68,6 @@ class Page:
     def __init__(self, document: Document, visit: Visit, token: str) -> None:
         self._visit, self._bench = visit, (bench := visit.bench)
         self._loop = DrawLoop(document, self._pause, bench.poll, self._draw)
-        self._refused = bench.source.refused
         self._drawings = self._painted = self._edition = 0
         self._narrow = self._greeted = False
         # What the browser has of the data, and of how it is looked at.
@@ -81,7 +80,7 @@ class Page:
         self._bridge = Bridge(
             self._hear, token=token, keep_seconds=keep, glossary=as_json(GLOSSARY)
         )
-        self._sidebar, self._header = SidebarView(bench), HeaderView(bench, self._bridge.download)
+        self._sidebar, self._header = SidebarView(bench), HeaderView(visit, self._bridge.download)
         # A slot for each part, since adding a child makes the browser render its siblings anew.
         self._slots = {name: column(name="slot", visible=False) for name in TABS}
         self._dock = column(name="dock", visible=False)
@@ -154,9 +153,6 @@ class Page:
         bench, course = self._bench, self._visit.course
         try:
             with bench.quietly():
-                if bench.source.refused and bench.source.refused is not self._refused:
-                    bench.scene.tab = "Data"
-                self._refused = bench.source.refused
                 self._share_with_plots()
                 self._header.draw()
                 self._sidebar.draw()
