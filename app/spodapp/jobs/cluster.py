@@ -3,13 +3,13 @@
 import logging
 import secrets
 import threading
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from spodapp.jobs.protocol import JobState, Request, Start, Worker, WorkerLostError
+from spodapp.jobs.protocol import JobState, Request, Worker, WorkerLostError
 from spodapp.jobs.runner import Runner
 from spodcore import Problem, SpodError
 from spodcore.support import unless
@@ -68,10 +68,9 @@ class Cluster:
             if address not in present or not worker.is_alive():
                 self._workers.pop(address).lost.set()
         for address in set(present) - set(self._workers):
-            self._workers[address] = DaskWorker(
-                client, address, self._runner, present[address].room
-            )
-            self._on_worker(self._workers[address])
+            worker = DaskWorker(client, address, self._runner, present[address].room)
+            self._workers[address] = worker
+            self._on_worker(worker)
 
 
 class DaskWorker:
@@ -144,28 +143,17 @@ class _Parcel:
         self.content = content
 
 
-class _RemoteRunner(Runner):
-    def __init__(self) -> None:
-        super().__init__(self._received)
-        self.problems: dict[str, Problem] = {}
-
-    def _received(self, start: Start) -> Problem:
-        assert start.recipe is not None
-        return self.problems[start.recipe.key]
-
-
 # In a Dask worker's process: one runner for each dashboard that uses it.
-_runners: dict[str, _RemoteRunner] = {}
+_runners = defaultdict[str, Runner](Runner)
 
 
 def _receive(runner: str, key: str, problem: _Parcel, kept: _Parcel) -> None:
-    own = _runners.setdefault(runner, _RemoteRunner())
-    own.problems[key] = problem.content
-    own.problems = {name: own.problems[name] for name in kept.content}
+    received = _runners[runner].received | {key: problem.content}
+    _runners[runner].received = {name: received[name] for name in kept.content}
 
 
 def _serve(runner: str, request: _Parcel) -> JobState:
-    return _runners.setdefault(runner, _RemoteRunner()).serve(request.content)
+    return _runners[runner].serve(request.content)
 
 
 def _clear(runner: str) -> None:

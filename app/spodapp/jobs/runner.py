@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
@@ -19,13 +18,11 @@ _PREVIEW_SHARE = 0.12
 log = logging.getLogger(__name__)
 
 
-def problem_on_disk(start: Start) -> Any:
-    return None if start.recipe is None else open_dataset(start.recipe, start.folder).problem
-
-
 class Runner:
-    def __init__(self, find_problem: Callable[[Start], Problem] = problem_on_disk) -> None:
-        self._find_problem = find_problem
+    """`received` are data sets that came over the network, by their keys. Others are on disk."""
+
+    def __init__(self) -> None:
+        self.received: dict[str, Problem] = {}
         self._jobs: dict[int, _Paused] = {}
 
     def serve(self, request: Request) -> JobState:
@@ -35,9 +32,8 @@ class Runner:
             return JobState()
         try:
             with limited_threads(request.threads) if request.threads else nullcontext():
-                if request.start is not None:
-                    problem = self._find_problem(request.start)
-                    self._jobs[request.job] = _Paused(request.start.task, problem)
+                if start := request.start:
+                    self._jobs[request.job] = _Paused(start.task, self._problem_for(start))
                 job = self._jobs[request.job]
                 reply = job.standing() if request.stop else job.advance(request)
         except Exception as error:
@@ -45,6 +41,11 @@ class Runner:
         if reply.done:
             self._jobs.pop(request.job, None)
         return reply
+
+    def _problem_for(self, start: Start) -> Any:
+        if (recipe := start.recipe) is None:
+            return None
+        return self.received.get(recipe.key) or open_dataset(recipe, start.folder).problem
 
 
 class _Paused:

@@ -48,45 +48,34 @@ class HostHint(RequestHandler):
         self.finish(_NOTICE.generate(host=self.request.host_name))
 
 
-class ClassPassword(AuthProvider):
+def class_password(password: str, secret: str) -> AuthProvider:
     """One password for everyone. Changing it signs everyone out; their work stays."""
 
-    def __init__(self, password: str, secret: str) -> None:
-        def proof_of(attempt: str) -> str:
-            return hmac.new(secret.encode(), attempt.encode(), hashlib.sha256).hexdigest()
+    def proof_of(attempt: str) -> bytes:
+        return hmac.new(secret.encode(), attempt.encode(), hashlib.sha256).hexdigest().encode()
 
-        self._proof = proof = proof_of(password)
+    proof = proof_of(password)
 
-        class Login(RequestHandler):
-            def get(self) -> None:
-                self.finish(_NOTICE.generate(host=None, wrong=False))
+    class Login(RequestHandler):
+        def get(self) -> None:
+            self.finish(_NOTICE.generate(host=None, wrong=False))
 
-            async def post(self) -> None:
-                if hmac.compare_digest(proof_of(self.get_argument("password", "", False)), proof):
-                    self.set_signed_cookie(_COOKIE, proof, httponly=True, samesite="Lax")
-                    # Only ever on to the dashboard itself, with the link that was followed.
-                    # The address is relative, since a proxy may have put a path before it.
-                    wanted = self.get_argument("next", "/")
-                    self.redirect(f".{wanted}" if re.fullmatch(r"/\?[!-~]*", wanted) else "./")
-                else:
-                    await asyncio.sleep(_WRONG_PASSWORD_SECONDS)
-                    await self.finish(_NOTICE.generate(host=None, wrong=True))
+        async def post(self) -> None:
+            if hmac.compare_digest(proof_of(self.get_argument("password", "", False)), proof):
+                self.set_signed_cookie(_COOKIE, proof, httponly=True, samesite="Lax")
+                # Only ever on to the dashboard itself, with the link that was followed.
+                # The address is relative, since a proxy may have put a path before it.
+                wanted = self.get_argument("next", "/")
+                self.redirect(f".{wanted}" if re.fullmatch(r"/\?[!-~]*", wanted) else "./")
+            else:
+                await asyncio.sleep(_WRONG_PASSWORD_SECONDS)
+                await self.finish(_NOTICE.generate(host=None, wrong=True))
 
-        self._login = Login
-        super().__init__()
+    class Gate(AuthProvider):
+        login_url, login_handler = "/login", Login
 
-    @property
-    def get_user(self) -> Any:
-        def student(handler: RequestHandler) -> str | None:
+        def get_user(self, handler: RequestHandler) -> str | None:
             shown = handler.get_signed_cookie(_COOKIE) or b""
-            return "student" if hmac.compare_digest(shown, self._proof.encode()) else None
+            return "student" if hmac.compare_digest(shown, proof) else None
 
-        return student
-
-    @property
-    def login_url(self) -> str:
-        return "/login"
-
-    @property
-    def login_handler(self) -> type[RequestHandler]:
-        return self._login
+    return Gate()

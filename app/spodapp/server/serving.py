@@ -14,7 +14,7 @@ from tornado.routing import Rule
 from spodapp import config
 from spodapp.internals import route_first
 from spodapp.routes import add_routes
-from spodapp.server.gates import ClassPassword, HostHint, UnknownHost, allowed_hosts
+from spodapp.server.gates import HostHint, UnknownHost, allowed_hosts, class_password
 from spodapp.services import shared_services
 from spodapp.views.page import open_page
 from spodcore import InputError
@@ -32,7 +32,7 @@ async def serve() -> None:
     services = shared_services()
     secret = config.text("SPOD_COOKIE_SECRET") or _kept_secret(services.config.work_dir / "secret")
     password = config.text("SPOD_PASSWORD")
-    gate = {"auth_provider": ClassPassword(password, secret)} if password else {}
+    gate = {"auth_provider": class_password(password, secret)} if password else {}
     add_routes()
     try:
         server = get_server(
