@@ -71,9 +71,9 @@ def _meets(value: Any, wanted: Any) -> bool:
         return False
     if isinstance(wanted, dict):
         return wanted.get("above", -math.inf) < value < wanted.get("below", math.inf)
-    return (
-        math.isclose(value, wanted, rel_tol=1e-3) if isinstance(wanted, float) else value == wanted
-    )
+    if isinstance(wanted, float):
+        return math.isclose(value, wanted, rel_tol=1e-3)
+    return value == wanted
 
 
 def _in_words(name: str, wanted: Any) -> str:

@@ -44,7 +44,6 @@ class Step:
 class Lesson:
     """`name` is what addresses call it."""
 
-    path: Path
     name: str
     title: str
     summary: str

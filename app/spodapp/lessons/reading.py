@@ -43,9 +43,8 @@ def read_lesson(path: Path) -> Lesson:
         raise fault_at(path, _line(tokens[0]) if tokens else 1, "A lesson begins with # Its title.")
     head, *sections = _split(tokens, "h2")
     if not sections:
-        raise fault_at(
-            path, _line(tokens[0]), "The lesson has no step. Each begins with ## Its title."
-        )
+        cause = "The lesson has no step. Each begins with ## Its title."
+        raise fault_at(path, _line(tokens[0]), cause)
     settings, text = _settings(path, head[3:], ("start", "summary"))
     steps = [_step(path, section) for section in sections]
     steps[0] = replace(steps[0], start=steps[0].start or settings.get("start"))
@@ -57,7 +56,7 @@ def read_lesson(path: Path) -> Lesson:
         if steps[index].title in (step.title for step in steps[:index]):
             raise fault_at(path, _line(section[0]), "An earlier step has the same title.")
     title, summary = head[1].content, settings.get("summary", "")
-    return Lesson(path, name_of(path), title, summary, _html(text), tuple(steps))
+    return Lesson(name_of(path), title, summary, _html(text), tuple(steps))
 
 
 def _step(path: Path, section: list[Token]) -> Step:
@@ -88,9 +87,8 @@ def _settings(
     (block,), settings = blocks, {}
     for key, value in _table(path, block).items():
         lines = block.content.split("\n")
-        named = (
-            i for i, text in enumerate(lines) if re.match(rf"[\s\[\"']*{re.escape(key)}\b", text)
-        )
+        begins = re.compile(rf"[\s\[\"']*{re.escape(key)}\b").match
+        named = (i for i, text in enumerate(lines) if begins(text))
         line = _line(block) + 1 + next(named, 0)
         try:
             read = _READERS[one_of(key, "A setting here", known)](value, key)

@@ -30,9 +30,8 @@ def advice_on(bench: Workbench) -> Advice:
     if bench.search or bench.source.pending or (run and run.active) or bench.live_runs.dragging:
         return Advice("", "Working.", ["You can go on changing things meanwhile."])
     if run is None or not run.finished:
-        return Advice(
-            "", "No result yet.", ["Run decomposes the data with the sidebar's settings."]
-        )
+        hint = "Run decomposes the data with the sidebar's settings."
+        return Advice("", "No result yet.", [hint])
     if (verdict := bench.derived.verdict(run)) is None:
         return Advice("", "Working.", ["The result is being judged."])
     sentences = [*verdict.remarks, verdict.summary]

@@ -53,9 +53,8 @@ class Columns:
     def from_dict(cls, saved: Mapping[str, Any]) -> "Columns":
         listed = [Column(**entry) for entry in saved["listed"]]
         for column, entry in zip(listed, saved["listed"], strict=True):
-            column.own = (
-                None if entry["own"] is None else make_method(column.algorithm, entry["own"])
-            )
+            if entry["own"] is not None:
+                column.own = make_method(column.algorithm, entry["own"])
         return cls(listed, saved["linked"])
 
     def to_dict(self) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
-from spodapp.lessons import Condition, Lesson, Step
+from spodapp.lessons.conditions import Condition
+from spodapp.lessons.lesson import Lesson, Step
 from spodapp.state import link
 from spodapp.state.controls import Controls
 from spodapp.state.lesson_list import BUTTONS, lesson_called, start_of

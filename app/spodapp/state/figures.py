@@ -114,13 +114,11 @@ def offered(bench: Workbench) -> dict[str, Callable[[Workbench], Figure]]:
 
 
 def _named(runs: list[tuple[Shown, Result]]) -> list[tuple[str, DetachedResult]]:
-    return [
-        (
-            each.caption + f"; iteration {each.iteration}" * bool(each.iteration),
-            DetachedResult.of(r),
-        )
-        for each, r in runs
-    ]
+    return [(_caption(each), DetachedResult.of(result)) for each, result in runs]
+
+
+def _caption(shown: Shown) -> str:
+    return shown.caption + f"; iteration {shown.iteration}" * bool(shown.iteration)
 
 
 def _analysed(bench: Workbench) -> tuple[DetachedResult, Analysis]:

@@ -3,7 +3,9 @@
 from functools import lru_cache
 from pathlib import Path
 
-from spodapp.lessons import Lesson, Link, fault_at, lesson_files, name_of, read_lesson
+from spodapp.lessons.folders import lesson_files
+from spodapp.lessons.lesson import Lesson, Link, fault_at
+from spodapp.lessons.reading import name_of, read_lesson
 from spodapp.state import address, link
 from spodapp.state.controls import Controls
 from spodapp.store.dataset import is_ready, open_dataset

@@ -4,7 +4,7 @@ from copy import deepcopy
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from spodapp.lessons import Lesson, Step
+from spodapp.lessons.lesson import Lesson, Step
 from spodapp.state.setup import Setup
 from spodapp.store.visitors import Visitor
 

@@ -86,8 +86,6 @@ def in_words(method: Method | None) -> str:
     words = [f"{label_of(name).lower()} {plain(own[name])}" for name in MAIN if own.get(name)]
     for name, value in changed_settings(method).items():
         if name not in (*MAIN, "max_iter"):
-            label = label_of(name).lower()
-            words.append(
-                label if value is True else value if name == "dtype" else f"{label} {plain(value)}"
-            )
+            label = label_of(name).lower() + f" {plain(value)}" * (value is not True)
+            words.append(value if name == "dtype" else label)
     return ", ".join(words)

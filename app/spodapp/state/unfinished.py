@@ -36,9 +36,6 @@ def start_again(bench: Workbench, work: dict[str, Any]) -> None:
             bench.refit()
         case "run":
             # The controls may have been changed since, without running.
-            method = (
-                None if work["settings"] is None else make_method(work["kind"], work["settings"])
-            )
-            bench.live_runs.resume(
-                Run(bench.dataset, tuple(work["formulas"]), work["kind"], method)
-            )
+            kind, settings = work["kind"], work["settings"]
+            method = None if settings is None else make_method(kind, settings)
+            bench.live_runs.resume(Run(bench.dataset, tuple(work["formulas"]), kind, method))

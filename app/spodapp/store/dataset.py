@@ -171,9 +171,7 @@ def _read(
         write_result(saved, draft / SAVED_RESULT)
     if source.case or saved:
         return open_source(files, progress=progress), source, nothing_guessed
-    source = replace(
-        source, options=ReadOptions.from_dict(source.options.to_dict() | recipe.options)
-    )
-    found = survey(data_files, source.options)
+    options = ReadOptions.from_dict(source.options.to_dict() | recipe.options)
+    source, found = replace(source, options=options), survey(data_files, options)
     arrays = {array.name: array.shape for array in found.arrays}
     return as_problem(found, source), source, {"arrays": arrays, "guesses": found.options.to_dict()}

@@ -8,7 +8,7 @@ import panel as pn
 import param
 
 from spodapp.glossary import named
-from spodapp.lessons import Lesson, Step
+from spodapp.lessons.lesson import Lesson, Step
 from spodapp.state.course import Course
 from spodapp.state.exports import Deliver, deliver_text
 from spodapp.state.progress import Entry

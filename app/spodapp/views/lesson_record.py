@@ -3,7 +3,7 @@
 import time
 from html import escape
 
-from spodapp.lessons import Lesson, Step
+from spodapp.lessons.lesson import Lesson, Step
 from spodapp.state.progress import Entry, Progress
 from spodapp.state.settings import in_words
 from spodapp.views.status import number

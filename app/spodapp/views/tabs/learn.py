@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from spodapp.lessons import Lesson
+from spodapp.lessons.lesson import Lesson
 from spodapp.state.course import Course
 from spodapp.state.lesson_list import all_lessons
 from spodapp.state.workbench import Workbench
