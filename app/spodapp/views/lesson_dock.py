@@ -47,13 +47,10 @@ class LessonDock(View):
         self._steps = Buttons(row(name="row tight"), self.act(course.go_to), "quiet step")
         self._choices = Buttons(column(name="choices"), self.act(course.predict), "quiet wordy")
         self._asked, self._tried, self._seen = column(), column(), column()
-        self._hint, self._solve = (
-            own("Hint", course.ask_for_hint, "plain"),
-            own("Show me", course.solve, "plain"),
-        )
-        self._aids = row(
-            self._hint, self._solve, own("Set up again", course.set_up, "plain"), name="row tight"
-        )
+        self._hint = own("Hint", course.ask_for_hint, "plain")
+        self._solve = own("Show me", course.solve, "plain")
+        again = own("Set up again", course.set_up, "plain")
+        self._aids = row(self._hint, self._solve, again, name="row tight")
         name = text_box(self.param.student, max_length=80)
         self._hand_in = column(self._record, name, own("Download my record", self._download), gap=6)
         self._back = own("Back", lambda: course.go_to(course.index - 1))

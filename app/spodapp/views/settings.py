@@ -1,6 +1,7 @@
 """An algorithm's settings: a slider and a box for each main one, and the rest under "More"."""
 
 import math
+from functools import cache
 from typing import Any
 
 import panel as pn
@@ -37,8 +38,8 @@ class SettingsView(View):
         super().__init__(bench)
         self.column: Column | None = None
         self._settings, self._prefix = Settings(), prefix
-        self._dials: dict[str, Dial] = {}
-        self._others: dict[str, Any] = {}
+        self._dial = cache(lambda name: Dial(bench, self._settings.param[name], prefix))
+        self._other = cache(self._widget_for)
         self._main, self._folded = column(), column(name="pairs folded")
         self.more_button = toggle(self.param.more)
         self._beside = row(name="line apart")
@@ -59,28 +60,21 @@ class SettingsView(View):
         if not self.stale("all", method, self.bench.dataset, self.more):
             return
         names = list(values_of(method))
-        for name in (name for name in names if name in MAIN):
-            if name not in self._dials:
-                self._dials[name] = Dial(self.bench, settings.param[name], self._prefix)
-            self._dials[name].show(method)
-        fill(self._main, [self._dials[name].layout for name in names if name in MAIN])
+        dials = [self._dial(name) for name in names if name in MAIN]
+        for dial in dials:
+            dial.show(method)
+        fill(self._main, [dial.layout for dial in dials])
         beside = ["accelerate"] * ("accelerate" in names and not self._prefix)
         fill(self._beside, [*map(self._other, beside), *[self.more_button] * (not self._prefix)])
         mark(self._folded, "shut", not self.more)
         if self.more:
-            fill(
-                self._folded, [self._other(name) for name in names if name not in (*MAIN, *beside)]
-            )
+            folded = (name for name in names if name not in (*MAIN, *beside))
+            fill(self._folded, list(map(self._other, folded)))
 
-    def _other(self, name: str) -> Any:
-        if name not in self._others:
-            parameter = self._settings.param[name]
-            self._others[name] = (
-                checkbox(parameter, styles={"grid-column": "1 / -1"})
-                if isinstance(parameter, param.Boolean)
-                else number_box(self.bench, parameter, look="wide small")
-            )
-        return self._others[name]
+    def _widget_for(self, name: str) -> Any:
+        if isinstance(parameter := self._settings.param[name], param.Boolean):
+            return checkbox(parameter, styles={"grid-column": "1 / -1"})
+        return number_box(self.bench, parameter, look="wide small")
 
     def _tune(self, *events: object) -> None:
         self.bench.adjust(self.column, self._settings.changes(self.method), self._settings.held)
@@ -107,9 +101,8 @@ class Dial:
         name, given = self._name, getattr(method, self._name)
         value = given[0] if isinstance(given, tuple) else given
         caption = _CAPTIONS.get(f"{method.name} {name}", _CAPTIONS[name]) * self._captioned
-        self._words.object = (
-            f'<div class="dial"><b>{self._symbol}</b><small>{caption}</small></div>'
-        )
+        markup = f"<b>{self._symbol}</b><small>{caption}</small>"
+        self._words.object = f'<div class="dial">{markup}</div>'
         low, high = useful_range(name, method.name, self._bench.dataset)
         # One step below its range, the noise term is off.
         start = _position(min(low, value or low)) - (name == "lam_noise")

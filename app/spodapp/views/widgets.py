@@ -39,8 +39,8 @@ def button(
     return pn.widgets.Button(label=label, on_click=lambda event: on_click(), **given)
 
 
-def toggle(parameter: Any, **given: Any) -> pn.widgets.Toggle:
-    return _made(pn.widgets.Toggle, parameter, "plain fold", **given)
+def toggle(parameter: Any) -> pn.widgets.Toggle:
+    return _made(pn.widgets.Toggle, parameter, "plain fold")
 
 
 def text_box(parameter: Any, look: str = "wide", **given: Any) -> pn.widgets.TextInput:
@@ -99,9 +99,8 @@ def distinct(labelled: Iterable[tuple[str, Any]]) -> dict[str, Any]:
 def mark(widget: Any, look: str, on: object) -> None:
     """Give a widget or a layout one more CSS class, or take it away."""
     if (look in widget.css_classes) != bool(on):
-        widget.css_classes = [name for name in widget.css_classes if name != look] + [look] * bool(
-            on
-        )
+        others = [name for name in widget.css_classes if name != look]
+        widget.css_classes = [*others, look] if on else others
 
 
 def fill(layout: pn.layout.ListLike, parts: Sequence[Any]) -> None:

@@ -76,7 +76,6 @@ function noticeBox(onDismiss) {
 function receiveDownloads(model) {
   let file = new Blob()
   model.on("msg:custom", ({ name, chunk, last }) => {
-    if (chunk === undefined) return
     file = new Blob([file, bytesOf(chunk)])
     if (!last) return model.send_msg({ received: file.size })
     const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file) })

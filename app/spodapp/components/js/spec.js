@@ -22,10 +22,3 @@ export function element(markup) {
   holder.innerHTML = markup.trim()
   return holder.content.firstChild
 }
-
-export function showOptions(select, labels, index) {
-  if (labels.join("\n") !== [...select.options].map((option) => option.textContent).join("\n")) {
-    select.replaceChildren(...labels.map((label) => new Option(label)))
-  }
-  select.selectedIndex = index
-}

@@ -1,7 +1,7 @@
 // The time slider with its player, and the choice of contrast and colours.
 import { explain } from "./help.js"
 import { Feed } from "./plots/feed.js"
-import { element, showOptions } from "./spec.js"
+import { element } from "./spec.js"
 import { change, timeOf, viewing, watch } from "./viewing.js"
 
 const PLAY = '<svg viewBox="0 0 24 24"><path d="M8 5v14l11-7z"/></svg>'
@@ -43,8 +43,8 @@ export function render({ model, el }) {
     slider.value = viewing.moment
     slider.ariaValueText = caption.textContent = timeOf(viewing.moment)
     contrast.value = Math.log2(viewing.contrast)
-    const names = ["Automatic", ...Object.keys(viewing.maps)]
-    showOptions(map, names, names.indexOf(viewing.map))
+    if (!map.length) map.append(...["Automatic", ...Object.keys(viewing.maps)].map((name) => new Option(name)))
+    map.value = viewing.map
   }
 
   button.onclick = () => play(timer === null)

@@ -58,17 +58,20 @@ def curve(field: Field, label: str, colour: str, levelled: bool = False, **look:
 
 
 class _FieldPlot:
+    """`term` is its entry in the glossary. `listener` hears of edits: see path_editing.js."""
+
+    _kind: str
+
     def __init__(
         self,
-        kind: str,
         name: str,
         term: str,
         bench: Workbench,
-        listener: Callable[[Message], None] | None,
+        listener: Callable[[Message], None] | None = None,
     ) -> None:
         self._name, self._term, self._bench = name, term, bench
         self._served: deque[list[FieldSource]] = deque([[]], _DRAWINGS_SERVED)
-        self.pane = Component(kind, listener, sizing_mode="stretch_both")
+        self.pane = Component(self._kind, listener, sizing_mode="stretch_both")
 
     def _describe(self, parts: Sequence[Picture | Curve]) -> list[dict[str, Any]]:
         """The parts for the browser, whose fields it may fetch for as long as they are served."""
@@ -92,16 +95,7 @@ class _FieldPlot:
 
 
 class Pictures(_FieldPlot):
-    """`on_edit` hears of the drawing of a path: see path_editing.js."""
-
-    def __init__(
-        self,
-        name: str,
-        term: str,
-        bench: Workbench,
-        on_edit: Callable[[Message], None] | None = None,
-    ) -> None:
-        super().__init__("pictures", name, term, bench, on_edit)
+    _kind = "pictures"
 
     def show(
         self,
@@ -127,14 +121,11 @@ class Pictures(_FieldPlot):
 class Profile(_FieldPlot):
     """In 1-D the fields at the time on show, and in 2-D a cut through them."""
 
-    def __init__(self, name: str, bench: Workbench) -> None:
-        super().__init__("profile", name, "Profiles", bench, None)
+    _kind = "profile"
 
     def show(self, curves: Sequence[Curve], scale: Scale) -> None:
         # The colours of the vorticity leave out its peaks.
-        margin = (
-            _VORTICITY_MARGIN if self._bench.scene.section.field == "vorticity" else _PROFILE_MARGIN
-        )
+        margin = _VORTICITY_MARGIN if self._bench.scene.field == "vorticity" else _PROFILE_MARGIN
         room = margin * (scale.high - scale.low)
         limits = scale.low - room, scale.high + room
         described = [

@@ -22,9 +22,8 @@ class SectionBar(View):
 
     @cached_property
     def _plane(self) -> tuple[Any, Slider]:
-        return select(self.scene.param.plane, width=80), Slider(
-            self.scene.param.slice, max_width=300
-        )
+        scene = self.scene.param
+        return select(scene.plane, width=80), Slider(scene.slice, max_width=300)
 
     def draw(self) -> None:
         data, section = self.bench.dataset.data, self.scene.section

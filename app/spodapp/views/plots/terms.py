@@ -27,9 +27,8 @@ class Terms:
             return None
         name = run.result_name + f"-at-{shown.iteration}" * bool(shown.recalled)
         lasting = run.finished and not run.passing
-        return cls(
-            result, *(of(name, result, lasting) for of in (fields.of_result, fields.of_comoving))
-        )
+        source = fields.of_result(name, result, lasting)
+        return cls(result, source, fields.of_comoving(name, result, lasting))
 
     @property
     def sum(self) -> Field:

@@ -19,9 +19,8 @@ class FrameView(View):
         super().__init__(bench)
         self._index, self.param.formula.label = index, f"Frame {index + 1} moves by"
         self._box, self.is_refused = text_box(self.param.formula), False
-        self._remove = button(
-            f"Remove frame {index + 1}", self.act(self._take_out), "icon", "close", width=24
-        )
+        take_out = self.act(self._take_out)
+        self._remove = button(f"Remove frame {index + 1}", take_out, "icon", "close", width=24)
         self.layout = row(self._box, self._remove, name="line")
         self.on_change("formula", self._edit)
 

@@ -33,11 +33,9 @@ class SidebarView(View):
         self._files = {str(entry.path): entry for entry in list_problems()}
         self._uploads: dict[str, Recipe] = {}
         self._titled: dict[str, str] = {}
-        self._frames, self._settings, self._about = (
-            FrameListView(bench),
-            SettingsView(bench),
-            words(),
-        )
+        self._frames, self._settings = FrameListView(bench), SettingsView(bench)
+        self._about = words()
+        run = button("Run", self.act(bench.run), "wide filled", "play_arrow")
         self._stop = button("Stop", self.act(bench.stop), "wide", "stop")
         self._refit = button("Refit", self.act(bench.refit), "wide")
         auto = button("Auto", self.act(bench.auto), "wide", "auto_awesome")
@@ -51,11 +49,7 @@ class SidebarView(View):
             choice(self.param.algorithm, look="wide"),
             self._about,
             self._settings.layout,
-            row(
-                button("Run", self.act(bench.run), "wide filled", "play_arrow"),
-                self._stop,
-                name="line",
-            ),
+            row(run, self._stop, name="line"),
             row(auto, button("Suggest", self.act(bench.suggest), "wide"), self._refit, name="line"),
             row(checkbox(bench.param.live), checkbox(bench.param.slow), name="line halves"),
             button("Reset to preset", self.act(bench.reset), "wide plain", "restart_alt"),

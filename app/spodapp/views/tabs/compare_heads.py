@@ -43,11 +43,8 @@ class HeadView(View):
         pinned = [each for each in bench.runs.on(bench.dataset) if each.pinned or each in holders]
         options = {name.upper(): name for name in ALGORITHMS}
         options |= distinct((f"Pinned: {each.name}", each.id) for each in pinned)
-        offer(
-            self.param.method,
-            options,
-            run.id if run and own.pinned and run in pinned else own.algorithm,
-        )
+        chosen = run.id if run and own.pinned and run in pinned else own.algorithm
+        offer(self.param.method, options, chosen)
         self._remove.visible = len(columns.listed) > FEWEST_COLUMNS
         settings.layout.visible = settings.more_button.visible = not run or run.kind in ALGORITHMS
         settings.draw()

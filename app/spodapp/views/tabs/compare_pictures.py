@@ -15,7 +15,7 @@ class ComparePicturesView(View):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.profile = Profile("compared profile", bench)
+        self.profile = Profile("compared profile", "Profiles", bench)
         self._pictures = Pictures("compared pictures", "Pictures", bench)
         self._last: list[tuple[object, Terms | None]] = []
         self.layout = self._pictures.pane
@@ -46,9 +46,8 @@ class ComparePicturesView(View):
             cursor=flat,
         )
         self.profile.pane.visible = flat
-        curves = [
-            curve(Field(fields.of_data(dataset), ["data"]), "data", GREY, width=2.5, alpha=0.45)
-        ]
+        given = Field(fields.of_data(dataset), ["data"])
+        curves = [curve(given, "data", GREY, width=2.5, alpha=0.45)]
         for each, own in zip(terms, shown, strict=True):
             look = {"width": 0.75, "alpha": 1 if own.result else FAINT}
             curves += [curve(each.sum, own.caption, own.colour, False, **look)] if each else []
@@ -69,9 +68,8 @@ def _pictures(terms: Terms | None, frames: int, noisy: bool) -> list[Picture]:
     pictures = [Picture("sum", terms.sum if terms else None)]
     for k in range(frames):
         if terms and k < len(ranks := terms.result.ranks):
-            pictures.append(
-                Picture(f"frame {k + 1}, rank {ranks[k]}", terms.frame(k), "frame", frame_colour(k))
-            )
+            title = f"frame {k + 1}, rank {ranks[k]}"
+            pictures.append(Picture(title, terms.frame(k), "frame", frame_colour(k)))
         else:
             pictures.append(Picture("", None))
     noise = terms.noise if terms else None

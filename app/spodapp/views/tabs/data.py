@@ -33,20 +33,16 @@ class DataView(View):
         stay = button("Stay with the data in use", self.act(bench.source.cancel), "plain")
         self._asking = column(self._question, self._answers.layout, stay, gap=10)
         most = describe_bytes(limits.UPLOAD.value)
-        files = drop_zone(
-            self, f"Drop snapshots, a problem file or a saved result here (up to {most})", tall=True
-        )
-        self._more_files = drop_zone(
-            self, "Add a grid, times or shifts to these files", adding=True
-        )
-        self._delete = button(
-            "Delete these files", self.act(bench.delete_upload), "plain", "delete"
-        )
-        self._options_heading = heading("Options")
+        invitation = f"Drop snapshots, a problem file or a saved result here (up to {most})"
+        files = drop_zone(self, invitation, tall=True)
+        more = drop_zone(self, "Add a grid, times or shifts to these files", adding=True)
+        delete = button("Delete these files", self.act(bench.delete_upload), "plain", "delete")
+        self._for_uploads = more, delete
         self._in_use = column(self._paths.layout, self._tools.layout)
         main = column(self._title, self._asking, self._in_use)
-        uploads = files, self._more_files, self._delete
-        side = column(*uploads, self._options_heading, self._form.layout, self._notes, gap=6)
+        side = column(
+            files, more, delete, heading("Options"), self._form.layout, self._notes, gap=6
+        )
         self.layout = grid("data", main=main, side=side)
 
     def draw(self) -> None:
@@ -60,8 +56,8 @@ class DataView(View):
             f'<div class="line"><h2 style="margin: 0">{escape(title[:50])}</h2>'
             f"<span>{background_work(bench)}</span></div>{quiet(about[:110])}"
         )
-        self._more_files.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
-        self._delete.visible = self._more_files.visible
+        for part in self._for_uploads:
+            part.visible = bool(bench.source.recipe and bench.source.recipe.uploads)
         # What belongs to the data in use would be taken for the new files'.
         self._in_use.visible = self._notes.visible = not refused
         if self.stale("notes", dataset):

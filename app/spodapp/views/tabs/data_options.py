@@ -1,5 +1,6 @@
 """The options of the data: a built-in case's own, or those on how files are read."""
 
+from functools import cache, partial
 from typing import Any
 
 import param
@@ -20,16 +21,7 @@ _GROUPS = {
     "Field": ("variable", "time_axis", "periodic", "complex_part", "missing_values"),
     "Grid": ("x", "y", "z", "t"),
     "Reshape": ("shape", "order", "parts", "part", "part_axis", "sample", "sample_axis"),
-    "Crop": (
-        "crop_x",
-        "stride_x",
-        "crop_y",
-        "stride_y",
-        "crop_z",
-        "stride_z",
-        "crop_t",
-        "stride_t",
-    ),
+    "Crop": tuple(f"{option}_{axis}" for axis in "xyzt" for option in ("crop", "stride")),
     "Alter": ("subtract_mean", "noise_share", "noise_level", "seed"),
     "Text": ("delimiter", "decimal", "encoding", "skip_rows", "header_row", "label_column"),
 }
@@ -97,12 +89,9 @@ class OptionFormView(View):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._options: dict[str, OptionView] = {}
-        self._groups, self._boxes, self._hint = (
-            choice(self.param.group, look="wide"),
-            column(name="pairs"),
-            words(),
-        )
+        self._option = cache(partial(OptionView, bench))
+        self._groups = choice(self.param.group, look="wide")
+        self._boxes, self._hint = column(name="pairs"), words()
         self.layout = column(self._groups, self._boxes, self._hint, gap=10)
         bench.on_change(self, ["group"])
 
@@ -113,10 +102,8 @@ class OptionFormView(View):
         readable = not recipe.case and (recipe != dataset.recipe or bool(dataset.arrays))
         names = _GROUPS[self.group] if readable else CASE_OPTIONS.get(recipe.case, ())
         for name in names:
-            if name not in self._options:
-                self._options[name] = OptionView(self.bench, name)
-            self._options[name].show(*(self._reading if readable else _of_case)(name, recipe))
-        fill(self._boxes, [self._options[name].layout for name in names])
+            self._option(name).show(*(self._reading if readable else _of_case)(name, recipe))
+        fill(self._boxes, [self._option(name).layout for name in names])
         otherwise = "" if names else "This data has no options."
         self._hint.object = quiet(_HINTS[self.group] if readable else otherwise)
         self._groups.visible = readable

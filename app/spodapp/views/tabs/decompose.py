@@ -18,8 +18,8 @@ from spodapp.views.plots.way_back import HINT, WayBack
 from spodapp.views.status import status
 from spodapp.views.style import INK
 from spodapp.views.view import View
-from spodapp.views.widgets import button, choice, mark
-from spodapp.views.words import key, pointer_to, term_class, words
+from spodapp.views.widgets import button, choice, mark, placed
+from spodapp.views.words import key, words
 from spodcore.plot import GREY, ON_DATA_GRID, Line, frame_colour, method_colour
 from spodcore.support import raised
 
@@ -31,10 +31,8 @@ class DecomposeView(View):
         self._step = button("Auto", self.act(self._take_step), "low")
         self._back, self._dots = WayBack(self), list[Line]()
         self._left, self._right = LiveChart("error", self.act(self._clicked)), LiveChart("ranks")
-        self._pictures, self._profile = (
-            Pictures("pictures", "Pictures", bench),
-            Profile("profile", bench),
-        )
+        self._pictures = Pictures("pictures", "Pictures", bench)
+        self._profile = Profile("profile", "Profiles", bench)
         self._section = SectionBar(bench, Component("time_bar"))
         self.layout = grid(
             "decompose",
@@ -72,11 +70,7 @@ class DecomposeView(View):
         )
         self._step.visible = advice.step is not None
         if advice.step and (label := advice.step[0]) != self._step.label:
-            looks = {
-                "css_classes": [term_class(label), "low"],
-                "styles": {"box-shadow": pointer_to(label)},
-            }
-            self._step.param.update(label=label, **looks)
+            self._step.param.update(label=label, **placed(label, "low"))
 
     def _take_step(self) -> None:
         if (step := advice_on(self.bench).step) and step[0] == self._step.label:
@@ -154,9 +148,8 @@ def _equation(terms: Terms, comoving: bool) -> list[Picture]:
     for k, rank in enumerate(terms.result.ranks):
         n, sign = raised(k + 1), "+ " if k else equals
         title = (f"Q{n} co-moving" if comoving else f"{sign}T{n}Q{n}") + f", rank {rank}"
-        pictures.append(
-            Picture(title, terms.frame(k, comoving), "frame", frame_colour(k), not comoving)
-        )
+        field = terms.frame(k, comoving)
+        pictures.append(Picture(title, field, "frame", frame_colour(k), not comoving))
     if terms.noise:
         pictures.append(Picture("+ noise E", terms.noise, "noise"))
     return [*pictures, Picture("+ residual", terms.residual, "residual")]

@@ -16,6 +16,8 @@ from spodcore.plot import Analysis
 from spodcore.result import MOST_MODES
 from spodcore.support import plain
 
+_NOT_YET = "The modes appear when a run has ended."
+
 
 class Cut(param.Parameterized):
     kept = param.Integer(0, bounds=(0, MOST_MODES), **named("Modes kept in frame 1"))
@@ -32,10 +34,8 @@ class ModesView(View):
         self._status, self._note, self._verdict = words(), words(), words(align="center")
         self._spectra = FigurePane("spectra", "Singular values")
         self._errors = FigurePane("best errors", "Error against number of modes")
-        self._shape, self._amplitude = (
-            FigurePane("mode", "Mode"),
-            FigurePane("amplitude", "Amplitude"),
-        )
+        self._shape = FigurePane("mode", "Mode")
+        self._amplitude = FigurePane("amplitude", "Amplitude")
         self._cuts: list[Cut] = []
         self._keeping = row(name="row cuts")
         self._frames = choice(self.scene.param.modes_of)
@@ -55,11 +55,7 @@ class ModesView(View):
         bench, run = self.bench, self.bench.runs.current
         self._status.object = status(bench, run)
         ranks = run.summary.get("ranks", []) if run else []
-        note = (
-            "This run kept no modes. Lower λ."
-            if ranks
-            else "The modes appear when a run has ended."
-        )
+        note = "This run kept no modes. Lower λ." if ranks else _NOT_YET
         self._note.object = "" if any(ranks) else boxed(note)
         for part in self._body.values():
             part.visible = any(ranks)
@@ -100,9 +96,8 @@ class ModesView(View):
         for k, (cut, own, rank) in enumerate(zip(self._cuts, kept, most, strict=False), 1):
             cut.kept = own
             cut.slider.show(f"keep {own} of frame {k}", end=max(rank, 1), disabled=not rank)
-        fill(
-            self._keeping, [*(cut.slider.layout for cut in self._cuts[: len(most)]), self._verdict]
-        )
+        sliders = [cut.slider.layout for cut in self._cuts[: len(most)]]
+        fill(self._keeping, [*sliders, self._verdict])
         verdict = f"Error <b>{number(analysis.truncations.error(kept))}</b> at {plain(kept)}. "
         verdict += "No split is better." if best == tuple(kept) else f"Best split: {plain(best)}."
         if most != tuple(ranks):

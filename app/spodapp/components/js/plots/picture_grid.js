@@ -27,8 +27,6 @@ export function arrange(counts, surface, aspect) {
       width,
       height,
       first: group === 0 && i % columns === 0,
-      lowest: i + columns >= count,
-      // Under a short last row there is room for ticks, but the axis needs its name only once.
       last: Math.floor(i / columns) === Math.ceil(count / columns) - 1,
     })),
   )

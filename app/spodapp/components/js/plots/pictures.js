@@ -38,10 +38,6 @@ class Pictures {
     this.feed.want(spec)
   }
 
-  resized() {
-    this.feed.update()
-  }
-
   paint(surface) {
     this.cells = []
     if (!this.feed.ready) return

@@ -13,10 +13,6 @@ class Profile extends Lines {
     this.feed = new Feed(model, this.surface)
   }
 
-  resized() {
-    this.feed.update()
-  }
-
   paint(surface) {
     if (!this.feed.ready) return
     const { spec, blocks } = this.feed

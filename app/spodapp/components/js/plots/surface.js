@@ -16,7 +16,7 @@ export const inks = () =>
     : { ink: "#1f2933", muted: "#52606d", faint: "#e4e7eb" }
 
 /**
- * `plot` has `paint(surface)`, and any of these, with points in pixels:
+ * `plot` has `paint(surface)`, a `feed` if it shows fields, and any of these, with points in pixels:
  * `describe(point)`, the text to show on hover; `click(point)`; `zoom(corner, corner)`; `reset()`;
  * `grab(point)`, which may take over a drag by giving a function of (point, whether it has ended).
  * For the keys it has `walk(point, across, upward, fine)`, which gives the next point, and `frameAt(point)`.
@@ -34,7 +34,7 @@ export class Surface {
     this.width = this.height = 0
     new ResizeObserver(([{ contentRect }]) => {
       ;[this.width, this.height] = [Math.floor(contentRect.width), Math.floor(contentRect.height)]
-      plot.resized?.()
+      plot.feed?.update()
       this.repaint()
     }).observe(this.el)
     // Plots of fields follow the time slider through their feed. Charts need not.
