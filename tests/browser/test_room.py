@@ -54,6 +54,18 @@ def test_four_columns_in_a_small_window(dashboard, pulses):
     expect(dashboard.button("Toggle theme")).to_be_in_viewport(ratio=1)
 
 
+def test_in_a_narrow_window_the_state_of_a_column_keeps_to_one_line(dashboard):
+    dashboard.page.set_viewport_size({"width": 820, "height": 768})
+    dashboard.open(f"data=sine-noise&{SHORT}").tab("Compare")
+    ended(dashboard, 1, 2, 3)
+    for state in dashboard.page.locator(".state summary").all():
+        assert state.bounding_box()["height"] < 15
+        assert state.evaluate(IS_CUT)
+        expect(state).to_have_css("text-overflow", "ellipsis")
+    dashboard.column(3).locator("summary").click()
+    assert dashboard.column(3).locator("ul").evaluate(COVERS)
+
+
 def test_one_term_fills_every_column(dashboard):
     page = dashboard.open(f"data=wildland-fire&data.size=preview&{SHORT}").finished().page
     dashboard.tab("Compare")
