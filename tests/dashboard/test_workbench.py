@@ -245,6 +245,14 @@ def test_typed_frames_end_a_search(visit):
     assert (page.bench.controls.formulas, page.run.kind) == (("t",), "alm")
 
 
+def test_auto_says_so_while_new_data_is_being_read(visit, tiny_files):
+    page = visit().upload(tiny_files[0])
+    page.do(page.bench.set_data_options, {"stride_x": 2}).do(page.bench.auto)
+    assert page.bench.notice.startswith("a.npz is not ready yet")
+    assert page.bench.search is None
+    assert page.settle().bench.dataset.data.shape == (12, 10)
+
+
 def test_a_problem_file_can_name_a_saved_result(visit, tmp_path):
     page, files = visit("data=crossing-waves&max_iter=4"), {}
     page.do(page.bench.run).settle().run.result.save(tmp_path / "saved.nc")

@@ -17,6 +17,7 @@ from spodapp.state.trash import Trash
 from spodapp.store.dataset import SAVED_RESULT, Dataset, frames_of
 from spodapp.store.recipe import Recipe
 from spodapp.store.result_files import read_result
+from spodcore import InputError
 from spodcore.result import Method
 from spodcore.tuning import refit_method
 
@@ -176,6 +177,9 @@ class Workbench(Setup):
         then: Callable[[FoundFrames], None] | None = None,
         purpose: str = "",
     ) -> None:
+        if pending := self.source.pending:
+            raise InputError(f"{pending.title} is not ready yet. Press again once it is on show.")
+
         def on_end(ticket: Ticket) -> None:
             self.search = None
             found: FoundFrames | None = ticket.outcome()
