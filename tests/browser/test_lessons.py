@@ -156,10 +156,7 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
         dashboard.tab(tab)
         expect(dashboard.button(last)).to_be_visible()
         expect(page.locator("canvas[role]:visible:not([data-name])")).to_have_count(0)
-        assert (
-            controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport", "imageSave figure"])
-            == []
-        )
+        assert controls.evaluate_all(UNEXPLAINED, [*GLOSSARY]) == []
     dashboard.upload(pulses)
     dashboard.tab("Data")
     for group, box in {
@@ -171,10 +168,7 @@ def test_everything_is_explained_on_hover_and_on_focus(dashboard, pulses):
     }.items():
         dashboard.press(group)
         expect(page.get_by_role("textbox", name=re.compile(f"^{box}"))).to_be_visible()
-        assert (
-            controls.evaluate_all(UNEXPLAINED, [*GLOSSARY, "downloadExport", "imageSave figure"])
-            == []
-        )
+        assert controls.evaluate_all(UNEXPLAINED, [*GLOSSARY]) == []
 
 
 @pytest.mark.slow

@@ -76,6 +76,10 @@ function nameWidgets() {
     const plot = model.type === "Figure" ? view.canvas_view?.events_el : null
     set(plot, "ariaLabel", model.title?.text)
     if (plot && !plot.onkeydown) offerKeys(view)
+    // Material's menu buttons would be known by the names of their icons too.
+    for (const button of root?.querySelectorAll(".MuiButton-root") ?? []) {
+      set(button, "ariaLabel", [...button.childNodes].find((node) => node instanceof Text)?.data)
+    }
     if (!String(model.css_classes).includes("term:")) continue
     const handle = root.querySelector("[role=slider]")
     set(handle, "ariaLabel", model.title)
