@@ -8,11 +8,11 @@ from typing import Any
 from spodapp.state.algorithms import ALGORITHMS, checked, default_method, for_frames, tuned
 from spodapp.state.columns import LINKED_ALGORITHMS, LINKED_SETTINGS, Column, Columns
 from spodapp.state.run import Run
+from spodapp.store.dataset import frames_of
 from spodcore import InputError, Problem, Snapshots
-from spodcore.result import Method
+from spodcore.result import Method, standard_noise_ratio
 from spodcore.solvers import changed_settings, make_method
 from spodcore.support import one_of
-from spodcore.transforms.text import parse_frame
 
 MOST_FRAMES = 8
 
@@ -66,7 +66,7 @@ class Controls:
 
     def gives(self, run: Run) -> bool:
         """Whether the run, or the one that it refits, has these frames and settings."""
-        first, own = run.earlier[0] if run.earlier else run.method, self.methods.get(self.algorithm)
+        first, own = run.first_stage, self.methods.get(self.algorithm)
         if run.formulas != self.formulas and self.algorithm != "pod":
             return False
         if first is None or (run.automatic is not None and not run.earlier):
@@ -82,18 +82,15 @@ class Controls:
         """Keep what the user changed on another reading of the same data, as far as it fits."""
         with suppress(InputError):
             if typed.formulas != earlier.formulas:
-                for text in typed.formulas:
-                    parse_frame(text, problem.data, problem.tables)
+                frames_of(problem, typed.formulas)
                 self.set_formulas(typed.formulas)
         for name, method in typed.methods.items():
             with suppress(InputError):
                 if name not in typed.suggested and method != earlier.presets.get(name):
                     self.adopt(method)
         for column, old in zip(self.columns, typed.columns, strict=True):
-            column.shares, column.own = (
-                old.shares,
-                old.own and for_frames(old.own, len(self.formulas)),
-            )
+            column.shares = old.shares
+            column.own = old.own and for_frames(old.own, len(self.formulas))
 
     def choose(self, algorithm: str) -> None:
         self.algorithm = one_of(algorithm, "The algorithm", ALGORITHMS)
@@ -104,13 +101,23 @@ class Controls:
         if method.name in LINKED_ALGORITHMS:
             self._leader = method.name
 
+    def take_suggestion(self, run: Run) -> None:
+        """The settings that were suggested for a run. Only Auto's replace those that are here."""
+        method = run.first_stage
+        is_new = run.kind in ALGORITHMS and run.kind not in self.methods
+        by_auto = run.automatic is not None and run.earlier
+        if (is_new or by_auto) and run.formulas == self.formulas and isinstance(method, Method):
+            self.methods[method.name] = method
+            self.suggested.add(method.name)
+
     def tune(self, algorithm: str | None = None, /, **settings: Any) -> None:
         self.adopt(tuned(self.method(algorithm), settings))
 
     def switch_noise_on(self, data: Snapshots) -> None:
         """ALM at the paper's weight, in place of a refit's noise term, which has none."""
         self.choose("alm")
-        self.tune(lam=1.0, lam_noise=float(f"{max(len(data.t), data.snapshot_size) ** -0.5:.3g}"))
+        ratio = standard_noise_ratio((len(data.t), data.snapshot_size))
+        self.tune(lam=1.0, lam_noise=float(f"{ratio:.3g}"))
 
     def tune_column(self, column: Column, /, **settings: Any) -> None:
         if column.shares:

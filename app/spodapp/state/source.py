@@ -6,10 +6,11 @@ from dataclasses import replace
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import Prepare
 from spodapp.state.polling import JobPoller
+from spodapp.state.scene import Scene
 from spodapp.store.dataset import Dataset, is_ready, open_dataset
 from spodapp.store.recipe import Recipe
 from spodapp.store.upload import Upload
-from spodapp.store.visitors import Visitor, names_on_disk
+from spodapp.store.visitors import Visitor
 from spodcore import InputError, SpodError
 
 OnOpen = Callable[[Dataset], None]
@@ -20,12 +21,14 @@ class DataSource:
 
     Attributes:
         pending: the data being simulated or read, with its `ticket`.
-        refused: files that could not be read, and why. Other options may yet open them.
+        refused: files that could not be read, and why. The Data tab opens, to try other options.
     """
 
-    def __init__(self, visitor: Visitor, jobs: JobPoller, note: Callable[[Recipe], None]) -> None:
+    def __init__(
+        self, visitor: Visitor, jobs: JobPoller, scene: Scene, note: Callable[[Recipe], None]
+    ) -> None:
         """`note` hears of all data that is opened, and of uploads before they are read."""
-        self._visitor, self._jobs, self._note = visitor, jobs, note
+        self._visitor, self._jobs, self._scene, self._note = visitor, jobs, scene, note
         self.dataset: Dataset | None = None
         self.pending: Recipe | None = None
         self.ticket: Ticket | None = None
@@ -40,21 +43,21 @@ class DataSource:
 
     def open(self, recipe: Recipe, on_open: OnOpen) -> None:
         folder = self._visitor.data_folder(recipe)
-        if is_ready(recipe, folder):
+
+        def on_ready() -> None:
             self.use(dataset := open_dataset(recipe, folder))
             on_open(dataset)
-            return
 
-        def listen(ticket: Ticket) -> None:
-            if not ticket.done:
-                return
+        def on_end(ticket: Ticket) -> None:
             self.pending = self.ticket = None
-            if ticket.error:
-                self.refused = None if recipe.case else (recipe, ticket.error)
-                raise ticket.error
-            self.use(dataset := open_dataset(recipe, folder))
-            on_open(dataset)
+            if ticket.error and not recipe.case:
+                self.refused, self._scene.tab = (recipe, ticket.error), "Data"
+            ticket.outcome()
+            on_ready()
 
+        if is_ready(recipe, folder):
+            on_ready()
+            return
         # Every variable of a case comes from one simulation, which visitors can share.
         size = recipe.options.get("size", "classroom")
         task = Prepare(recipe if folder else recipe.with_options({"size": size}), folder)
@@ -62,7 +65,7 @@ class DataSource:
             uploads = tuple(self._visitor.uploads(recipe).items())
             task = Prepare(recipe, folder, uploads, self._visitor.room())
         self.cancel()
-        self.pending, self.ticket = recipe, self._jobs.submit(task, None, listen)
+        self.pending, self.ticket = recipe, self._jobs.submit(task, None, on_end)
 
     def use(self, dataset: Dataset) -> None:
         self.cancel()
@@ -100,11 +103,10 @@ class DataSource:
             self._upload.abandon()
         self._upload = None
 
-    def needed_on_disk(self) -> Iterator[str]:
-        for recipe in (self.recipe, self.dataset and self.dataset.recipe):
-            yield from names_on_disk(recipe) if recipe else ()
+    def recipes_in_use(self) -> Iterator[Recipe]:
+        yield from filter(None, (self.recipe, self.dataset and self.dataset.recipe))
         if (upload := self._upload) is not None:
-            yield from (stored for _, stored in upload.files)
+            yield Recipe(uploads=upload.files)
 
     def _current_upload(self) -> Upload:
         if self._upload is None:

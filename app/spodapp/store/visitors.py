@@ -11,12 +11,12 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakSet, WeakValueDictionary
 
 from spodapp.config import Config
 from spodapp.store.recipe import Recipe
@@ -37,11 +37,16 @@ def valid_token(cookie: str | None) -> str:
     return cookie if cookie and re.fullmatch(r"[0-9a-f]{48}", cookie) else secrets.token_hex(24)
 
 
+def is_kept(run: Mapping[str, Any]) -> bool:
+    """Whether a run stays until it is deleted. A card from before format version 3 always does."""
+    return bool(run.get("pinned") or run.get("named", True))
+
+
 class Visitor:
     """One browser's files, shared by all its open pages.
 
     Attributes:
-        pages: for each open page, a function that gives the names on disk that it still needs.
+        pages: the open ones, each of which tells its `recipes_in_use`.
         fields: what those pages show, by the name under which the browser fetches it.
         uploaded: the files that the visitor has uploaded, and not deleted.
     """
@@ -49,13 +54,12 @@ class Visitor:
     def __init__(self, store: "Store", name: str) -> None:
         self._store, self.name = store, name
         self.folder = store.root / "visitors" / name
-        self.pages: WeakKeyDictionary[object, Callable[[Any], Iterable[str]]] = WeakKeyDictionary()
+        self.pages: WeakSet[Any] = WeakSet()
         self.fields: WeakValueDictionary[str, Any] = WeakValueDictionary()
         # Before format version 3, uploads were known only by the runs and settings that used them.
         listed = self.read("uploads.json")
-        self.uploaded = (
-            UploadList.from_dict(listed) if listed else UploadList(self._recipes_in_use())
-        )
+        recipes = map(Recipe.from_dict, listed["uploads"]) if listed else self._recipes_in_use()
+        self.uploaded = UploadList(recipes)
 
     def place(self, *parts: str) -> Path:
         """A path in the visitor's folder, ready to be written."""
@@ -69,9 +73,8 @@ class Visitor:
     def data_folder(self, recipe: Recipe) -> Path | None:
         if recipe.case:
             return None
-        return (
-            self.folder / "data" if recipe.uploads else self._store.root / "shared"
-        ) / recipe.key
+        parent = self.folder / "data" if recipe.uploads else self._store.root / "shared"
+        return parent / recipe.key
 
     def uploads(self, recipe: Recipe) -> dict[str, Path]:
         return {name: self.folder / "uploads" / stored for name, stored in recipe.uploads}
@@ -122,9 +125,10 @@ class Visitor:
 
     def discard_unused(self) -> None:
         """Delete the files and data that no listed upload, page, saved run or setting needs."""
-        needed = {name for page, names in list(self.pages.items()) for name in names(page)}
-        for recipe in (*self.uploaded, *self._recipes_in_use()):
-            needed.update(names_on_disk(recipe))
+        recipes = [recipe for page in list(self.pages) for recipe in page.recipes_in_use()]
+        recipes += [*self.uploaded, *self._recipes_in_use()]
+        needed = {recipe.key for recipe in recipes}
+        needed |= {stored for recipe in recipes for _, stored in recipe.uploads}
         # Exports and drafts are deleted as soon as they are done with, unless a crash came between.
         for path in [*self.folder.glob("exports/*"), *self.folder.glob("data/.draft-*")]:
             with suppress(OSError):
@@ -153,7 +157,7 @@ class Visitor:
         """With the bytes that each takes."""
         sizes = {}
         for run_id, card in self._cards().items():
-            if not (card.get("pinned") or card.get("named", True)):
+            if not is_kept(card):
                 with suppress(OSError):
                     sizes[run_id] = (self.folder / "runs" / f"{run_id}.npz").stat().st_size
         return sizes
@@ -197,10 +201,6 @@ class Store:
         self.expire()
         while not self._closed.wait(_EXPIRY_CHECK_SECONDS):
             self.expire()
-
-
-def names_on_disk(recipe: Recipe) -> list[str]:
-    return [recipe.key, *(stored for _, stored in recipe.uploads)]
 
 
 def _remove(path: Path) -> None:
