@@ -39,6 +39,7 @@ CASES = {
     "two-cylinders": Case("Two cylinders", "simulated:two_cylinders", ("u1", "u2", "velocity")),
     "one-pulse": Case("One travelling pulse", "synthetic:one_pulse"),
     "two-blobs": Case("Two blobs in a volume", "synthetic:two_blobs"),
+    "shock-tube": Case("Shock tube", "shock_tube:shock_tube"),
 }
 
 

@@ -8,7 +8,7 @@ from spodcore.data import Axis, Snapshots
 from spodcore.plot.sections import Section
 from spodcore.shifts import translates
 from spodcore.support import Array
-from spodcore.transforms import RadialShift, Rotation, Shift, Transform, Warp, When
+from spodcore.transforms import Affine, RadialShift, Rotation, Shift, Transform, Warp, When
 from spodcore.transforms.text import parse_path, positions_along, split_frame
 from spodcore.validation import usual_value
 
@@ -60,6 +60,9 @@ def tracks_of(
         angle = np.broadcast_to(frame.angle, data.t.shape)
         turned = (_peak(data, index) - complex(*frame.centre)) * np.exp(1j * (angle - angle[index]))
         paths = [_as_path(turned + complex(*frame.centre))]
+    elif isinstance(frame, Affine):
+        kept = [data.axes.index(axis) for axis in section.axes_in(data)]
+        paths = [[path[i] for i in kept] for path in _affine_paths(frame, data, index)]
     elif translates(frame):
         positions = positions_of(frame, data, start)
         paths = [[positions[data.axes.index(axis)] for axis in section.axes_in(data)]]
@@ -82,6 +85,23 @@ def _peak(data: Snapshots, index: int) -> complex:
     field = np.abs(np.nan_to_num(data.stack[index] - usual_value(data)))
     *_, i, j = np.unravel_index(field.argmax(), field.shape)
     return complex(data.x[i], data.axes[1].points[j])
+
+
+def _affine_paths(frame: Affine, data: Snapshots, index: int) -> list[Array]:
+    """Each (axes, nt): of the centre, and of points across a line or of the peak on a plane."""
+    maps, points = frame._maps(data.axes, len(data.t)), np.empty((len(data.axes), 0))
+    if data.y is None:
+        index = int(maps.scale[0].argmax())
+        points = np.linspace(data.x[0], data.x[-1], 2 * _LINES + 1)[None, 1::2]
+    elif data.z is None:
+        points = np.array(_as_path(np.array([_peak(data, index)])))
+    centres = maps.centre[:, None] + maps.shift
+    offsets = maps.into_frame(list(points - centres[:, [index]]), np.array([index]))
+    places = np.array(maps.into_laboratory(offsets, slice(None))) + centres[..., None]
+    if data.y is None:
+        # What has left the picture must not come back on its other side.
+        places[(places < data.x[0]) | (places > data.x[-1])] = np.nan
+    return [centres, *np.moveaxis(places, -1, 0)]
 
 
 def _fronts(frame: RadialShift, data: Snapshots, index: int) -> list[list[Array]]:

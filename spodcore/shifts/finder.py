@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from spodcore.data import Snapshots, wrap_stack
-from spodcore.result import Result, solved
+from spodcore.result import Result, pod_error, solved
 from spodcore.shifts.alignment import aligned
 from spodcore.shifts.centred import pivot, spreading
 from spodcore.shifts.choice import STILL, Choice, Motion, Motions, frames_of
@@ -19,7 +19,7 @@ from spodcore.shifts.joint_fit import JointFit, fitted_jointly
 from spodcore.shifts.moments import angles_about, from_moments, moments, simplified
 from spodcore.shifts.placing import translates
 from spodcore.shifts.splines import Lines, Splines
-from spodcore.shifts.stillness import NO_TRANSPORT, remark_on_stillness
+from spodcore.shifts.stillness import NO_TRANSPORT, NOT_FOUND, remark_on_stillness
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Affine, Geometry, Numbers, Shift, Transform, stands_still
@@ -33,7 +33,7 @@ _BUDGET, _USUAL_ENTRIES = 7500, 15_000
 # The search's paths are the most exact where they apply, so a rival must be this much better.
 _MARGIN = 0.02
 # A number that is the best of many flatters this much more than one that was only adjusted.
-_SEARCHED = 4.0
+_SEARCHED = 2.0
 _MOST_ALIGNED = 3
 # A further frame, mode or kind of motion is only pursued if it takes this share off the error.
 _PROMISING = 0.05
@@ -45,8 +45,8 @@ class Finder:
         self._data, self._count, self._splines = data, count, Splines(data.t)
         self._cells = np.array([axis.step for axis in data.axes])
         self._fine = levelled(data)
-        self._sample = Sample(self._fine, blurred=True, all_times=True)
-        self._coarse, self._choice = self._sample.data, Choice(data, count, max_modes)
+        self._coarse = Sample(self._fine, blurred=True, all_times=True).data
+        self._choice = Choice(data, count, max_modes)
         self._search: Search | None = None
         self._width = 0.0
         self.notes: tuple[str, ...] = ()
@@ -68,16 +68,16 @@ class Finder:
             yield from self._offer_shifts()
             if not only_shifts:
                 yield from self._offer_inside()
-        best = yield from choice.pruned(choice.best)
-        errors = (yield from choice.judged(best)).errors
+        best = yield from choice.pruned(choice.best, strictly=True)
+        judgement = yield from choice.judged(best)
         if len(best) == 1 and stands_still(best[0].frame):
-            self.notes = (remark_on_stillness(choice.judge.sample, errors),)
-        elif errors[-1] > _POOR:
-            self.notes = (
-                f"Even the best frames miss {errors[-1]:.0%} of held-out snapshots, so the data is "
+            self.notes = (remark_on_stillness(self._coarse, judgement),)
+        if (error := judgement.errors[-1]) > _POOR and NOT_FOUND not in self.notes:
+            self.notes += (
+                f"Even the best frames miss {error:.0%} of held-out snapshots, so the data is "
                 "noisy, or has paths that were not found. Try drawing one.",
             )
-        fit = yield from self._first_fit(best, 2 * len(best))
+        fit = yield from grown(self._geometry(best), None, 3 * len(best))
         sizes = [np.linalg.norm(frame.singular_values) for frame in fit.frames]
         return [best[k].frame for k in np.argsort(np.negative(sizes), kind="stable")]
 
@@ -131,9 +131,10 @@ class Finder:
         lines = [Motion(Shift(self._cells * path[:, 0])) for path in paths]
         # Rough lines need only gain a part of what the best does.
         if paths and (yield from choice.cost(lines)) < (yield from choice.cost(choice.best)) / 2:
-            fit = yield from self._first_fit((yield from choice.pruned(lines)))
+            lines = yield from choice.pruned(lines)
+            fit = yield from grown(self._geometry(lines), None, len(lines))
             joint = yield from fitted_jointly(fit, Lines(self._data.t), 20, _PROMISING / 5)
-            lines = list(map(Motion, joint.free, _SEARCHED * joint.free_shares))
+            lines = list(map(Motion, joint.free, _SEARCHED * joint.shares))
             yield from choice.offer(lines)
             if not (yield from choice.is_settled(6)):
                 yield from self._offer_fitted(lines)
@@ -158,12 +159,16 @@ class Finder:
             for track in search.model.tracks
         ]
 
-    def _first_fit(self, motions: Motions, total: int = 0) -> Generator[None, None, Result]:
+    def _geometry(self, motions: Motions) -> Geometry:
+        return Geometry.of(self._coarse, frames_of(motions))
+
+    def _first_fit(self, motions: Motions) -> Generator[None, None, Result]:
         """With one mode in each frame, nothing can make up for a wrong motion."""
-        geometry = Geometry.of(self._coarse, self._sample.frames(frames_of(motions)))
         method = QuickRefit(1, tol=_PROMISING / 5, max_iter=20)
-        fit = yield from solved(solver_steps(geometry, method))
-        return (yield from grown(geometry, fit, total)) if total else fit
+        return solved(solver_steps(self._geometry(motions), method))
+
+    def _pod_error(self, modes: int) -> float:
+        return pod_error(self._coarse, modes)
 
     def _jointly(self, fit: Result) -> Generator[None, None, JointFit]:
         return fitted_jointly(fit, self._splines, 8, _PROMISING / 5)
@@ -188,32 +193,35 @@ class Finder:
             if fit.error > (1 - _PROMISING * (total - sum(joint.fit.ranks))) * joint.fit.error:
                 break
             stages.append(joint := (yield from self._jointly(fit)))
-        for stage in stages:
-            for frames, shares in (stage.smooth, stage.smooth_shares), (stage.free, stage.free_shares):
-                chances = _SEARCHED * shares if searched else shares + [m.chance for m in motions]
+        for stage in stages[:: max(1, len(stages) - 1)]:
+            before = [motion.chance for motion in motions]
+            chances = _SEARCHED * stage.shares if searched else stage.shares + before
+            for frames in (stage.smooth, stage.free)[: 1 + stage.jitters]:
                 plain = [simplified(frame, self._data) for frame in frames]
                 yield from self._choice.offer(list(map(Motion, plain, chances)), _MARGIN)
-                if stage.free_shares.sum() < 1.1 * stage.smooth_shares.sum():
-                    break
-        return joint
+        return stages[0]
 
     def _offer_aligned(self, base: Motions) -> Work:
         """Frames added one by one, each aligned on what the others leave, while they pay."""
-        motions, part, before = base, self._coarse.stack[:], 0.0
-        if base:
-            part = part - np.nan_to_num(part).mean(axis=0)
+        motions, before = base, 0.0
+        fit = (yield from self._first_fit(base)) if base else None
         while len(motions) < (self._count or _MOST_ALIGNED):
+            part = _part(fit) if fit else self._coarse.stack[:]
             motions = [*motions, (yield from self._aligned(part))]
-            for _ in range(len(motions) - 1):
-                if not self._choice.affordable(motions):
-                    return
-                rough = yield from self._jointly((yield from self._first_fit(motions)))
-                # With the others out of the way, each frame is seen more clearly.
-                for k in range(len(base), len(motions)):
-                    motions[k] = yield from self._aligned(_part(rough.fit, k))
-            if not (better := (yield from self._offer_fitted(motions, searched=True))):
+            if not self._choice.affordable(motions):
                 return
-            motions, part = [Motion(frame) for frame in better.free], _part(better.fit)
+            fit = yield from self._first_fit(motions)
+            if fit.error > (to_beat := self._pod_error(len(motions))) and not self._count:
+                return
+            if len(motions) > 1:
+                # With the others out of the way, each frame is seen more clearly.
+                fit = (yield from self._jointly(fit)).fit
+                for k in range(len(base), len(motions)):
+                    motions[k] = yield from self._aligned(_part(fit, k))
+            to_beat = np.inf if self._count else to_beat
+            if not (better := (yield from self._offer_fitted(motions, True, to_beat))):
+                return
+            motions, fit = list(map(Motion, better.free)), better.fit
             # Not the cost: chance is overrated while another wave is still in the residual.
             score = (yield from self._choice.judged(motions)).score
             if score > before - _PROMISING and not self._count:
@@ -227,7 +235,7 @@ class Finder:
 
     def _offer_from_moments(self) -> Work:
         if whole := (yield from from_moments(self._coarse, self._coarse.stack[:])):
-            to_beat = (1 - _PROMISING) * (yield from self._first_fit([STILL])).error
+            to_beat = (1 - _PROMISING) * self._pod_error(1)
             yield from self._offer_fitted([Motion(whole)], to_beat=to_beat)
 
     def _offer_inside(self) -> Work:
@@ -266,11 +274,10 @@ class Finder:
             if not turn:
                 break
         else:
-            to_beat = (yield from self._first_fit([STILL], 2)).error
-            yield from self._offer_fitted([Motion(turn), STILL], True, to_beat)
+            yield from self._offer_fitted([Motion(turn), STILL], True, self._pod_error(2))
         sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
         if front := spreading(wrap_stack(sizes, fine.axes, fine.t, "")):
-            yield from self._choice.offer([Motion(front), STILL])
+            yield from self._offer_fitted([Motion(front), STILL], True, self._pod_error(2))
 
 
 def _part(fit: Result, frame: int | None = None) -> Array:

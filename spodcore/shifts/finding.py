@@ -17,7 +17,7 @@ from spodcore.shifts.placing import starting_places, translates
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
 from spodcore.transforms import Frames, Shift, Transform, stands_still
-from spodcore.transforms.text import as_paths
+from spodcore.transforms.text import as_paths, has_paths
 from spodcore.validation import in_memory
 
 MOST_SHIFTS = 8
@@ -41,7 +41,8 @@ class Found:
     def as_text(self, data: Snapshots, placed: bool = False) -> tuple[str, ...]:
         """The frames' lines. `placed` paths run through their structures; others start at 0."""
         starts = starting_places(data, self.frames) if placed else np.zeros(len(self.frames))
-        return tuple(map(as_paths, self.frames, itertools.repeat(data), starts))
+        pairs = zip(self.frames, starts, strict=True)
+        return tuple(frame.text or as_paths(frame, data, start) for frame, start in pairs)
 
 
 def find_shifts(
@@ -99,14 +100,15 @@ def find_frames_steps(
     """Like `find_shifts_steps`, for frames of any kind, which are judged within `max_modes`."""
     drawn = [] if start is None else checked_geometry(data, start, BFB()).transforms
     checked_geometry(data, [Shift()], BFB())
-    if only_shifts and not all(map(translates, drawn)):
+    if not all(map(translates if only_shifts else has_paths, drawn)):
+        kind = "Shift" if only_shifts else "frame"
         raise InputError(
-            "Only a Shift that depends on time alone can be refined here. For other frames, use "
+            f"Only a {kind} that depends on time alone can be refined here. For any other, use "
             "refit(result, motions=True)."
         )
     count = _checked_count(data, count, len(drawn))
     yield Update(0.0, "Preparing the data")
-    finder = Finder(in_memory(data), count, max_modes)
+    finder = Finder(in_memory(data).data, count, max_modes)
     work = finder.refined(drawn) if drawn else finder.found(only_shifts)
     for done in itertools.count(1):
         try:
@@ -120,7 +122,9 @@ def find_frames_steps(
 
 
 def _in_full(frame: Transform, data: Snapshots) -> Transform:
-    """A frame that stands still has its zeros for each snapshot too."""
+    """A frame that stands still has its zeros too. A given formula that was not beaten stays."""
+    if frame.text and not translates(frame):
+        return frame
     zeros = np.zeros((len(data.axes), len(data.t)))
     return Shift(*zeros) if stands_still(frame) else tidied(frame, data)
 

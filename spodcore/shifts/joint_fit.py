@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spodcore.data import Snapshots
 from spodcore.linalg import LowRank
 from spodcore.result import Result, Solution, solved
 from spodcore.shifts.splines import Lines, Splines
 from spodcore.solvers import QuickRefit, solver_steps
-from spodcore.support import Array, glimpse
+from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Transform, regridded
 
 # The linearised motion holds for a step of about this many widths.
@@ -27,14 +28,15 @@ class JointFit(NamedTuple):
     """The fit, on motions as free as the data supports; and the same motions as smooth curves.
 
     Attributes:
-        free_shares, smooth_shares: for each frame, its fitted numbers for each independent value
-            of the residual.
+        shares: for each frame, the parameters of its curves for each independent value of the
+            residual. By about so much they lower the error even if they follow noise.
+        jitters: whether the free motions have many more.
     """
 
     fit: Result
     smooth: list[Transform]
-    free_shares: Array
-    smooth_shares: Array
+    shares: Array
+    jitters: bool
 
     @property
     def free(self) -> list[Transform]:
@@ -46,17 +48,29 @@ def fitted_jointly(
 ) -> Generator[None, None, JointFit]:
     """At the fit's ranks, until a round takes less than `tol` off the error."""
     best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
+    earlier, run = list[Transform](), 0
     for _ in range(rounds):
-        free, smooth, shares = yield from _stepped(fit, splines)
-        start = on_frames(fit, Geometry.of(fit.data, free))
+        free, smooth, *about = yield from _stepped(fit, splines)
+        # The modes take up part of each step, so the alternation crawls without momentum.
+        beta = run / (run + 3)
+        pairs = zip(free, earlier or free, strict=True)
+        ahead, earlier = [_beyond(now, then, beta, fit.data) for now, then in pairs], free
+        start = on_frames(fit, Geometry.of(fit.data, ahead))
         start._geometry.take_norms_from(fit._geometry)
-        before, fit = fit.error, (yield from solved(solver_steps(start._geometry, method, start)))
-        if best is None or fit.error < best.fit.error:
-            best = JointFit(fit, smooth, *shares)
-        if fit.error > (1 - tol) * before:
+        latest = yield from solved(solver_steps(start._geometry, method, start))
+        gain = 1 - latest.error / (fit.error or 1.0)
+        if best is None or gain > 0:
+            best, fit = JointFit(latest, smooth, *about), latest
+        if gain < tol and (gain >= 0 or not run):
             break
+        run = (run + 1) * (gain > 0)
     assert best is not None
     return best
+
+
+def _beyond(now: Transform, then: Transform, beta: float, data: Snapshots) -> Transform:
+    own = Numbers.of(now, data)
+    return own.frame_with(own.values + beta * (own.values - Numbers.of(then, data).values))
 
 
 def on_frames(fit: Result, geometry: Geometry) -> Result:
@@ -68,7 +82,7 @@ def on_frames(fit: Result, geometry: Geometry) -> Result:
     return Result(geometry, fit.method, Solution(tuple(fields), None, fit.history, "stopped"))
 
 
-def independent_values(residual: Array) -> float:
+def _independent_values(residual: Array) -> float:
     """About how many a snapshot holds, with time first: fewer if it is smooth, or local."""
     values = np.nan_to_num(residual - np.nanmean(residual))
     power = np.mean(np.abs(np.fft.fftn(values, axes=range(1, values.ndim))) ** 2, axis=0)
@@ -78,9 +92,15 @@ def independent_values(residual: Array) -> float:
     return float(max(1.0, spread / np.sum((power / power.sum()) ** 2)))
 
 
+def _memory(residual: Array) -> float:
+    """For how many snapshots it stays alike, if that fades as a Gaussian does."""
+    alike = np.vdot(residual[1:], residual[:-1]) / (np.vdot(residual, residual) or 1.0)
+    return max(1.0, float(np.sqrt(-np.pi / 2 / np.log(np.clip(alike, 1e-9, 0.999)))))
+
+
 def _stepped(
     fit: Result, splines: Splines | Lines
-) -> Generator[None, None, tuple[list[Transform], list[Transform], Array]]:
+) -> Generator[None, None, tuple[list[Transform], list[Transform], Array, bool]]:
     """The free and the smooth frames after one step, with the amplitudes eliminated."""
     data, modes = fit.data, sum(fit.ranks)
     free, smooth = ([frame.transform for frame in fit.frames] for _ in range(2))
@@ -91,19 +111,22 @@ def _stepped(
     inverse = np.linalg.inv(normal + damping[:, None] * np.eye(sizes.shape[1]))
     longest = _LONGEST_STEP * spreads / np.sqrt(sizes[:, modes:] + 1e-300)
     steps = np.clip((inverse @ products[:, :-1, -1:])[:, modes:, 0], -longest, longest)
-    residual = glimpse(np.moveaxis(fit.residual(), -1, 0))
-    count = len(data.t) * independent_values(residual)
+    residual = np.moveaxis(fit.residual(), -1, 0)
+    count = len(data.t) * _independent_values(residual)
     variance = max(fit.error**2 / count, 1e-18)
     precisions = 1 / (np.einsum("tii->ti", inverse)[:, modes:] * variance)
-    shares, first = np.zeros((2, len(free))), 0
+    shares, first, jitters = np.zeros(len(free)), 0, False
     for k, own in numbers.items():
         columns, first = slice(first, first + len(own.names)), first + len(own.names)
         if own.names:
             curves = splines.through(own.values / own.cells + steps[:, columns], precisions[:, columns])
             free[k], smooth[k] = (own.frame_with(values * own.cells) for values, _ in curves)
-            shares[:, k] = [freedom / count for _, freedom in curves]
+            (_, most), (_, least) = curves
+            # What a smooth curve can follow by chance is the residual's slow part alone.
+            shares[k] = min(least * _memory(np.nan_to_num(residual)), own.values.size) / count
+            jitters |= most > 1.1 * least
         yield
-    return free, smooth, shares
+    return free, smooth, shares, jitters
 
 
 def _normal_equations(

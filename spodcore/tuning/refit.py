@@ -11,6 +11,8 @@ from spodcore.errors import InputError
 from spodcore.result import Progress, Result
 from spodcore.solvers import Refit, decompose, iterate
 from spodcore.solvers.uniform import gathered_ranks
+from spodcore.support import switch
+from spodcore.tuning.motion_fit import with_better_motions
 
 _WORK, _MOST_ITERATIONS = 8e7, 2000
 
@@ -18,6 +20,7 @@ _WORK, _MOST_ITERATIONS = 8e7, 2000
 def refit(
     result: Result,
     *,
+    motions: bool = False,
     client: Any = None,
     memory: int | str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -31,6 +34,8 @@ def refit(
 
     Args:
         result: an earlier decomposition.
+        motions: also fit the motions, from about a width off: the shifts of each frame that moves,
+            and any series of angles, scales or radii. They stay as smooth as the data allows.
         client, memory, checkpoint: as for `decompose`.
 
     Returns:
@@ -42,10 +47,12 @@ def refit(
         >>> shrunk.error > 1e-2, spod.refit(shrunk).error < 1e-9
         (True, True)
     """
-    method, frames = refit_method(result), result.frames
+    method = refit_method(result)
+    if switch(motions, "motions") and any(result.ranks):
+        result = with_better_motions(result)
     return decompose(
         result.data,
-        frames,
+        result.frames,
         method,
         start=result,
         client=client,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spodcore.data import Snapshots, like
-from spodcore.result import CrossValidation
+from spodcore.result import CrossValidation, Result
 from spodcore.result.projection import projected
 from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
@@ -23,6 +23,8 @@ COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0, 0.1, 0.3, 0.3, 0.3])
 EXACT = 3e-3
 # One in so many snapshots is held out; in further turns, until there have been this many.
 _EVERY, _ENOUGH = 4, 12
+# A strict judge cuts the snapshots into about so many runs.
+_RUNS = 24
 # A number of a motion is free if its neighbours in time miss it by this many cells, RMS.
 _FREE_CELLS = 0.05
 
@@ -52,16 +54,22 @@ class Judgement(NamedTuple):
 
 
 class Judge:
-    """Tries any frames on the same held-out snapshots of one data set."""
+    """Tries any frames on the same held-out snapshots of one data set.
 
-    def __init__(self, data: Snapshots, max_modes: int | None = None) -> None:
+    Noise that is smooth in time is given away by a snapshot's neighbours, and any motion fits it a
+    little better. So a `strict` judge holds out whole runs of snapshots, and each in its turn.
+    """
+
+    def __init__(self, data: Snapshots, max_modes: int | None = None, strict: bool = False) -> None:
         self._data, self._sample = data, Sample(levelled(data), blurred=True)
         self.sample, count = self._sample.data, len(self._sample.data.t)
         self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.
-        turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
-        turns = [held for held in turns if self._part(held).norm and self._part(held, True).norm]
-        self._turns = turns[: math.ceil(_ENOUGH * _EVERY / count)]
+        inner = np.arange(1, count - 1)
+        places = inner // max(1, strict * count // _RUNS) % _EVERY
+        turns = [inner[places == place] for place in (2, 0, 1, 3)]
+        turns = [held for held in turns if len(held) and self._part(held).norm and self._part(held, True).norm]
+        self._turns = turns if strict else turns[: math.ceil(_ENOUGH * _EVERY / count)]
         self._known: dict[tuple[Transform | None, ...], Judgement] = {}
         self._pod: dict[int, Array] = {}
 
@@ -110,10 +118,9 @@ class Judge:
             for i, count in enumerate(np.minimum(counts, min(training.shape))):
                 if fit is None or (sum(fit.method.ranks) < count and fit.error > EXACT / 10):
                     fit = yield from grown(training, fit, count)
-                    fits = (projected(t, fit._solution.fields, "float64", None) for t in tests)
-                    latest = [2 * each.history.objective[-1] for each in fits]
+                    latest = [_misfit(fit, test) ** 2 for test in tests]
                 squares[:, i] += latest
-            size += float(np.nansum(tests[0].data_rows(slice(None)) ** 2))
+            size += tests[0].data.norm ** 2
         return np.sqrt(np.minimum.accumulate(squares, axis=1) / size), free
 
     def _interpolated(
@@ -136,3 +143,8 @@ class Judge:
     def _part(self, times: Array, others: bool = False) -> Snapshots:
         chosen = np.delete(np.arange(len(self.sample.t)), times) if others else times
         return like(self.sample, self.sample.stack[chosen], t=self.sample.t[chosen])
+
+
+def _misfit(fit: Result, test: Geometry) -> float:
+    solution = projected(test, fit._solution.fields, "float64", None)
+    return Result(test, fit.method, solution).error * test.data.norm

@@ -1,7 +1,7 @@
 """A small sample of a large problem, on which trial runs are cheap."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,6 +65,10 @@ class Sample:
             self.data = like(data, stack, axes, data.t[self.times])
         else:
             self.times, self._cuts = np.arange(count), (slice(None),) * dimensions
+
+    def picked(self, snapshot: Callable[[int], Array]) -> Array:
+        """Another field on the whole data's grid, given by index, at the sample's points."""
+        return np.array([snapshot(index)[..., *self._cuts] for index in self.times])
 
     def frames(self, frames: Iterable[Transform]) -> list[Transform]:
         """Frames of the whole data, made to match the sample."""
@@ -141,6 +145,6 @@ def levelled(data: Snapshots) -> Snapshots:
     return like(data, lazily(lambda rows: without_spikes(rows - level), data.stack))
 
 
-def in_memory(data: Snapshots) -> Snapshots:
+def in_memory(data: Snapshots) -> Sample:
     """The data itself; or, if its values stay on disk, all its times on a coarser grid."""
-    return Sample(data, blurred=True, entries=_FROM_DISK).data if data.is_lazy else data
+    return Sample(data, blurred=True, entries=_FROM_DISK if data.is_lazy else data.stack.size)

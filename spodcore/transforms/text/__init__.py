@@ -8,13 +8,14 @@ from spodcore.transforms.text.paths import (
     points_for,
     positions_along,
 )
-from spodcore.transforms.text.writing import as_paths
+from spodcore.transforms.text.writing import as_paths, has_paths
 
 __all__ = [
     "MAX_POINTS",
     "as_paths",
     "format_path",
     "frames_as_text",
+    "has_paths",
     "parse_frame",
     "parse_path",
     "points_for",

@@ -9,9 +9,15 @@ from spodcore.transforms.numbers import Numbers
 from spodcore.transforms.radial import RadialShift
 from spodcore.transforms.text.paths import format_path, points_for
 from spodcore.transforms.transform import Transform
+from spodcore.transforms.warp import Warp
 
 # The text stays within so many cells of the frame. A front's edge is known less well.
 _CELLS, _FRONT_CELLS = 2e-3, 0.02
+
+
+def has_paths(frame: Transform) -> bool:
+    """Whether paths can describe the frame, as they cannot a displacement that varies in space."""
+    return all(np.ndim(getattr(frame, name, 0)) < 2 for name in "xyz") and not isinstance(frame, Warp)
 
 
 def as_paths(frame: Transform, data: Snapshots, start: Array | float = 0.0) -> str:

@@ -13,11 +13,17 @@ from spodapp.views.view import View
 from spodapp.views.widgets import button, checkbox, offer, select
 from spodapp.views.words import words
 
-_LINE_EXAMPLES = {"0.5*t": "steady", "0.25*cos(7*pi*t)": "any formula in t", "0": "still"}
+_LINE_EXAMPLES = {
+    "0.5*t": "steady",
+    "0.25*cos(7*pi*t)": "any formula in t",
+    "x=t; scale=1+t; centre=0.5": "stretching",
+    "0": "still",
+}
 _PLANE_EXAMPLES = {
     "x=2t; y=-t": "translation",
     "y=sin(t - x)": "varying across",
     "angle=2*pi*t; centre=0, 0": "rotation",
+    "x=t; angle=t; scale=1+t": "all at once",
     "r=0.4*t; centre=0, 0": "radial",
 }
 _EXAMPLES = _LINE_EXAMPLES, _PLANE_EXAMPLES, {"x=2t; y=-t; z=sin(t)": "translation", "0": "still"}

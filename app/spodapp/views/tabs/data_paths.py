@@ -19,7 +19,7 @@ from spodcore.plot import frame_colour, tracks_of
 from spodcore.shifts import translates
 from spodcore.support import Array
 from spodcore.transforms import Transform
-from spodcore.transforms.text import parse_frame
+from spodcore.transforms.text import has_paths, parse_frame
 
 _LOOKING = "With the right shift, a structure stands still in the preview."
 _DRAWING_1D = "Click along a wave, and drag the points. Backspace deletes the selected or last one."
@@ -84,7 +84,7 @@ class PathsView(View):
             self._draw_pictures(k, editing)
         self._frame.options = {f"Frame {number}": number for number in range(1, len(formulas) + 1)}
         self._edit.visible = self._draw.visible = drawable
-        self._refine.disabled = not all(map(translates, self._frames)) or (
+        self._refine.disabled = not all(map(has_paths, self._frames)) or (
             editing and "0" in formulas
         )
 
