@@ -14,8 +14,8 @@ from spodcore.validation import EXACT, Judge, Judgement, white_noise
 _PRICE = 0.015
 # However noisy the data seems, this share of the error counts as open to improvement.
 _LEAST_OPEN = 0.15
-# A frame that gains less than this is put before the strict judge at the end.
-_PLAIN = 0.3
+# A jitter is credited with this share of what it gains with one mode in each frame.
+_JITTER_CREDIT = 0.3
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
@@ -48,7 +48,6 @@ class Choice:
 
     def __init__(self, data: Snapshots, count: int | None, max_modes: int | None = None) -> None:
         self._data, self.judge = data, Judge(data, max_modes)
-        self._strict = Judge(data, max_modes, strict=True)
         self._count, self.best = count, [STILL] * (count or 1)
         stack = self.judge.sample.stack[:]
         self._noise = white_noise(stack) / (np.nanmean(stack**2) or 1.0)
@@ -62,10 +61,10 @@ class Choice:
     def judged(self, motions: Motions) -> Generator[None, None, Judgement]:
         return self.judge.judged(frames_of(motions))
 
-    def cost(self, motions: Motions, strictly: bool = False) -> Generator[None, None, float]:
+    def cost(self, motions: Motions) -> Generator[None, None, float]:
         if not self.affordable(motions):
             return math.inf
-        judgement = yield from (self._strict if strictly else self.judge).judged(frames_of(motions))
+        judgement = yield from self.judged(motions)
         names = [set(Numbers.of(frame, self._data).names) for frame in frames_of(motions)]
         kinds = sum(1 + bool(own) + len(own & {"scale", "angle"}) for own in names)
         # No frame takes white noise off the error, so the price is asked of the rest.
@@ -85,7 +84,18 @@ class Choice:
             if (yield from self.cost(motions)) + margin < (yield from self.cost(self.best)):
                 self.best = motions
 
-    def pruned(self, motions: Motions, strictly: bool = False) -> Generator[None, None, Motions]:
+    def offer_jittery(
+        self, motions: Motions, smooth: Motions, margin: float
+    ) -> Generator[None, None, None]:
+        """A jitter, and a mode that is the slope of another, fit alike. The jitter is simpler."""
+        if self.affordable(motions) and self.affordable(smooth):
+            own, other = (yield from self.judged(motions)), (yield from self.judged(smooth))
+            count = len(motions)
+            gain = math.log(math.hypot(other.error_at(count), EXACT) / math.hypot(own.error_at(count), EXACT))
+            credit = _JITTER_CREDIT * gain / count
+            yield from self.offer([Motion(frame, chance - credit) for frame, chance in motions], margin)
+
+    def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
         """Without the frames, or the motions, that do not pay; from the last to the first."""
         for motion in () if self._count else motions[::-1]:
             rivals = [fewer := [other for other in motions if other is not motion] or [STILL]]
@@ -94,10 +104,6 @@ class Choice:
             for rival in rivals:
                 if DEBUG and self.affordable(rival):
                     DEBUG(self, rival, (yield from self.judged(rival)), (yield from self.cost(rival)), "prune")
-                loss = (yield from self.cost(rival)) - (yield from self.cost(motions))
-                if strictly and 0 < loss < _PLAIN:
-                    loss = (yield from self.cost(rival, True)) - (yield from self.cost(motions, True))
-                    if DEBUG: print("      strict loss", loss)
-                if not loss > 0:
+                if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
                     motions = rival
         return motions

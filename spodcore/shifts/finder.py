@@ -19,7 +19,7 @@ from spodcore.shifts.joint_fit import JointFit, fitted_jointly
 from spodcore.shifts.moments import angles_about, from_moments, moments, simplified
 from spodcore.shifts.placing import translates
 from spodcore.shifts.splines import Lines, Splines
-from spodcore.shifts.stillness import NO_TRANSPORT, NOT_FOUND, remark_on_stillness
+from spodcore.shifts.stillness import NO_TRANSPORT, NOT_FOUND, is_apparent, remark_on_stillness
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Affine, Geometry, Numbers, Shift, Transform, stands_still
@@ -68,7 +68,9 @@ class Finder:
             yield from self._offer_shifts()
             if not only_shifts:
                 yield from self._offer_inside()
-        best = yield from choice.pruned(choice.best, strictly=True)
+        best = yield from choice.pruned(choice.best)
+        if not self._count and is_apparent(self._coarse, (yield from choice.judged(best)), len(best)):
+            best = [STILL]
         judgement = yield from choice.judged(best)
         if len(best) == 1 and stands_still(best[0].frame):
             self.notes = (remark_on_stillness(self._coarse, judgement),)
@@ -120,10 +122,10 @@ class Finder:
         yield from choice.offer(tracked)
         if len(self._cells) == 1 and not (yield from choice.is_settled(2, EXACT / 10)):
             yield from self._offer_lines()
-        if not (yield from choice.is_settled(6)):
+        if (yield from choice.judged(choice.best)).error_at(len(choice.best)) > EXACT:
             yield from self._offer_fitted(tracked)
         for base in ([], [STILL]):
-            if not (yield from choice.is_settled(6)):
+            if not (yield from choice.is_settled(3 * len(choice.best))):
                 yield from self._offer_aligned(base)
 
     def _offer_lines(self) -> Work:
@@ -196,9 +198,13 @@ class Finder:
         for stage in stages[:: max(1, len(stages) - 1)]:
             before = [motion.chance for motion in motions]
             chances = _SEARCHED * stage.shares if searched else stage.shares + before
-            for frames in (stage.smooth, stage.free)[: 1 + stage.jitters]:
-                plain = [simplified(frame, self._data) for frame in frames]
-                yield from self._choice.offer(list(map(Motion, plain, chances)), _MARGIN)
+            smooth, free = (
+                [Motion(simplified(f, self._data), c) for f, c in zip(frames, chances, strict=True)]
+                for frames in (stage.smooth, stage.free)
+            )
+            yield from self._choice.offer(smooth, _MARGIN)
+            if stage.jitters:
+                yield from self._choice.offer_jittery(free, smooth, _MARGIN)
         return stages[0]
 
     def _offer_aligned(self, base: Motions) -> Work:
@@ -241,14 +247,13 @@ class Finder:
     def _offer_inside(self) -> Work:
         """A stretch or a turn inside each frame that has been found."""
         data, shifts = self._coarse, self._choice.best
-        fit = yield from self._first_fit(shifts)
-        to_beat = (1 - _PROMISING) * fit.error
         if len(data.axes) == 2:
             yield from self._offer_centred()
         for k in (k for k, motion in enumerate(shifts) if isinstance(motion.frame, Shift)):
-            if len(self._choice.best) != len(shifts) or fit.error < EXACT:
+            fit = yield from self._first_fit(best := self._choice.best)
+            if len(best) != len(shifts) or fit.error < EXACT:
                 return
-            best, part, starts = self._choice.best, _part(fit, k), []
+            part, starts = _part(fit, k), []
             if len(shifts) > 1 and (own := (yield from from_moments(data, part))):
                 starts.append(own)
             if not stands_still(shifts[k].frame):
@@ -258,7 +263,7 @@ class Finder:
                 starts.append(Affine(*path, scale=ones, angle=angle, centre=centre))
             for start in starts:
                 motions = [*best[:k], Motion(start, shifts[k].chance), *best[k + 1 :]]
-                yield from self._offer_fitted(motions, to_beat=to_beat)
+                yield from self._offer_fitted(motions, to_beat=(1 - 3 * _PROMISING) * fit.error)
 
     def _offer_centred(self) -> Work:
         """A rotation or a front, beside a frame that stands still."""

@@ -17,11 +17,13 @@ NOT_FOUND = (
 )
 # POD is compact if so many modes leave less than this.
 _MODES, _COMPACT = 6, 0.02
+# A gain over POD below this share may be that of noise.
+_SLIGHT = 0.3
 # A patch is so many blocks long and wide. In noise, `_drift` seldom reaches this many deviations.
 _BLOCKS, _SIGNIFICANT = 4, 4.5
 
 
-def drifts(data: Snapshots) -> bool:
+def _drifts(data: Snapshots) -> bool:
     """Whether what POD leaves moves in one direction for a while, anywhere, as noise does not."""
     rows = np.nan_to_num(data.stack[:]).reshape(len(data.t), -1)
     leading = np.linalg.svd(rows, full_matrices=False)[2][:_MODES]
@@ -30,8 +32,16 @@ def drifts(data: Snapshots) -> bool:
     return any(_drift(left, axis, lengths) > _SIGNIFICANT for axis in axes for lengths in (2, 4))
 
 
-def remark_on_stillness(data: Snapshots, pod: Judgement) -> str:
-    return NOT_FOUND if pod.error_at(_MODES) > _COMPACT and drifts(data) else NO_TRANSPORT
+def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
+    """Any smooth motion fits smooth noise a little better, given modes enough. It must show too."""
+    own, plain = (np.interp(frames, judgement.counts, e) for e in judgement[1:3])
+    is_slight = own > (1 - _SLIGHT / 3) * plain and judgement.score > -_SLIGHT
+    return bool(is_slight and not judgement.free and not _drifts(data))
+
+
+def remark_on_stillness(data: Snapshots, judgement: Judgement) -> str:
+    is_compact = np.interp(_MODES, judgement.counts, judgement.pod_errors) < _COMPACT
+    return NO_TRANSPORT if is_compact or not _drifts(data) else NOT_FOUND
 
 
 def _drift(stack: Array, axis: int, lengths: int) -> float:

@@ -23,55 +23,46 @@ COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0, 0.1, 0.3, 0.3, 0.3])
 EXACT = 3e-3
 # One in so many snapshots is held out; in further turns, until there have been this many.
 _EVERY, _ENOUGH = 4, 12
-# A strict judge cuts the snapshots into about so many runs.
-_RUNS = 24
 # A number of a motion is free if its neighbours in time miss it by this many cells, RMS.
 _FREE_CELLS = 0.05
 
 
 class Judgement(NamedTuple):
-    """Errors on the held-out snapshots, at each of `COUNTS`.
+    """Errors on the held-out snapshots, with `counts` modes: `COUNTS`, within any budget.
 
     Attributes:
-        pod_errors: with one more mode for each number of the motions that is free.
+        free: how many numbers of the motions are free in each snapshot. Each counts as a mode.
     """
 
+    counts: Array
     errors: Array
     pod_errors: Array
+    free: int = 0
 
     @property
     def score(self) -> float:
         """The logarithm of the ratio to POD's error. Below 0 the frames save modes."""
-        own, plain = (np.hypot(errors, EXACT) for errors in self)
-        return float(_WEIGHTS @ np.log(own / plain))
+        own, plain = (np.log(np.hypot(errors, EXACT)) for errors in (self.errors, self.pod_errors))
+        modes = np.maximum(self.counts - self.free, 1)
+        ratios = np.interp(modes, self.counts, own) - np.interp(modes + self.free, self.counts, plain)
+        return float(_WEIGHTS @ ratios)
 
     def error_at(self, modes: int) -> float:
-        return float(self.errors[COUNTS.index(modes)])
-
-    @property
-    def summary(self) -> CrossValidation:
-        return CrossValidation(*(float(np.cbrt(np.prod(own[2:]))) for own in self))
+        return float(np.interp(modes, self.counts, self.errors))
 
 
 class Judge:
-    """Tries any frames on the same held-out snapshots of one data set.
+    """Tries any frames on the same held-out snapshots of one data set."""
 
-    Noise that is smooth in time is given away by a snapshot's neighbours, and any motion fits it a
-    little better. So a `strict` judge holds out whole runs of snapshots, and each in its turn.
-    """
-
-    def __init__(self, data: Snapshots, max_modes: int | None = None, strict: bool = False) -> None:
+    def __init__(self, data: Snapshots, max_modes: int | None = None) -> None:
         self._data, self._sample = data, Sample(levelled(data), blurred=True)
         self.sample, count = self._sample.data, len(self._sample.data.t)
         self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.
-        inner = np.arange(1, count - 1)
-        places = inner // max(1, strict * count // _RUNS) % _EVERY
-        turns = [inner[places == place] for place in (2, 0, 1, 3)]
+        turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
         turns = [held for held in turns if len(held) and self._part(held).norm and self._part(held, True).norm]
-        self._turns = turns if strict else turns[: math.ceil(_ENOUGH * _EVERY / count)]
+        self._turns = turns[: math.ceil(_ENOUGH * _EVERY / count)]
         self._known: dict[tuple[Transform | None, ...], Judgement] = {}
-        self._pod: dict[int, Array] = {}
 
     @property
     def is_blank(self) -> bool:
@@ -80,21 +71,19 @@ class Judge:
     def judged(self, frames: Sequence[Transform]) -> Generator[None, None, Judgement]:
         """The better of two: with the held-out motions interpolated, or as given and paid for."""
         key = tuple(None if stands_still(frame) else frame for frame in frames)
-        if key == (None,):
-            return Judgement(errors := (yield from self._pod_errors(0)), errors)
         if key not in self._known:
-            errors, free = yield from self._errors(frames, self._counts)
-            self._known[key] = min(
-                Judgement(errors[0], (yield from self._pod_errors(0))),
-                Judgement(errors[-1], (yield from self._pod_errors(free))),
-                key=lambda judgement: judgement.score,
-            )
+            (interpolated, given), free = yield from self._errors(frames, self._counts)
+            pod = given if key == (None,) else (yield from self.judged([Shift()])).errors
+            both = (Judgement(self._counts, e, pod, n) for e, n in [(interpolated, 0), (given, free)])
+            self._known[key] = min(both, key=lambda judgement: judgement.score)
         return self._known[key]
 
-    def _pod_errors(self, more: int) -> Generator[None, None, Array]:
-        if more not in self._pod:
-            self._pod[more] = (yield from self._errors([Shift()], self._counts + more))[0][0]
-        return self._pod[more]
+    def compared(self, frames: Sequence[Transform]) -> Generator[None, None, CrossValidation]:
+        """Geometric means over the last three counts, with POD given the free numbers as modes."""
+        _, errors, pod, free = yield from self.judged(frames)
+        if free:
+            pod = (yield from self._errors([Shift()], self._counts + free))[0][0]
+        return CrossValidation(*(float(np.cbrt(np.prod(own[-3:]))) for own in (errors, pod)))
 
     def _errors(
         self, frames: Sequence[Transform], counts: Array

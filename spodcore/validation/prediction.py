@@ -61,14 +61,13 @@ def cross_validate(data: Snapshots, frames: Frames, hold_out: str = "blocks") ->
         True
     """
     listed = checked_geometry(data, frames, BFB()).transforms
-    if one_of(hold_out, "hold_out", ("blocks", "snapshots")) == "snapshots":
-        if len(data.t) < 3:
-            raise InputError(f"To hold out snapshots there must be 3 or more, not {len(data.t)}.")
-        if not (judge := Judge(data)).is_blank:
-            return finish(judge.judged(listed)).summary
-    elif not (validator := Validator(data)).is_blank:
-        return finish(validator.compared(listed))
-    raise InputError("The data is the same everywhere, so there is nothing to predict.")
+    of_snapshots = one_of(hold_out, "hold_out", ("blocks", "snapshots")) == "snapshots"
+    if of_snapshots and len(data.t) < 3:
+        raise InputError(f"To hold out snapshots there must be 3 or more, not {len(data.t)}.")
+    judge = Judge(data) if of_snapshots else Validator(data)
+    if judge.is_blank:
+        raise InputError("The data is the same everywhere, so there is nothing to predict.")
+    return finish(judge.compared(listed))
 
 
 class Validator:
