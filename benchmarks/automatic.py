@@ -4,8 +4,9 @@
     python -m benchmarks.automatic cost             the whole run, in textbook ALM iterations
     python -m benchmarks.automatic growth           the whole run on ten times the data
     python -m benchmarks.automatic random [--first 1000] [--seeds 12] [--style plane]
+    python -m benchmarks.automatic affine           the same, with frames that stretch or tumble
     python -m benchmarks.automatic large            2-D fields of 250² × 100 and 128² × 500
-    python -m benchmarks.automatic files FILE ... [--reference FRAME]   the whole run on data files
+    python -m benchmarks.automatic files FILE ... [--reference FRAME] [--max-modes N]
 
 All times are CPU times on one thread, without compiling.
 """
@@ -19,6 +20,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import spodcore as spod
+from benchmarks.affine_problems import AFFINE_STYLES
 from benchmarks.automatic_problems import (
     STYLES,
     Case,
@@ -28,7 +30,7 @@ from benchmarks.automatic_problems import (
     wrapped,
 )
 from benchmarks.measured_problems import MEASURED_STYLES, still
-from spodcore.shifts import find_shifts_steps
+from spodcore.shifts import find_frames_steps, find_shifts_steps
 from spodcore.support import finish
 from spodcore.tuning import auto_steps
 from tests import textbook
@@ -121,6 +123,23 @@ def random(options: argparse.Namespace) -> None:
     print(f"all: {sum(passes)} of {len(passes)}")
 
 
+def affine(options: argparse.Namespace) -> None:
+    for style in options.style or AFFINE_STYLES:
+        passes, times = 0, []
+        for seed in range(options.first, options.first + options.seeds):
+            case = AFFINE_STYLES[style](np.random.default_rng([seed, *style.encode()]))
+            found, seconds = timed(finish, find_frames_steps(case.data))
+            passes, times = passes + (passed := case.is_solved_by(found.frames)), [*times, seconds]
+            if not passed:
+                kinds = [type(frame).__name__ for frame in found.frames]
+                print(f"  {seed}: {case.label}: {kinds}, error {case.error_of(found.frames):.3f}")
+        print(
+            f"{style}: {passes} of {options.seeds}; "
+            f"median {np.median(times):.1f} s, longest {max(times):.1f} s",
+            flush=True,
+        )
+
+
 def large(_: argparse.Namespace) -> None:
     for size, count in ((250, 100), (128, 500)):
         case = plane_case(np.random.default_rng(size), size, count)
@@ -136,28 +155,28 @@ def large(_: argparse.Namespace) -> None:
 def files(options: argparse.Namespace) -> None:
     for path in options.files:
         data = spod.read(path)
-        result, seconds = timed(spod.auto, data)
+        result, seconds = timed(spod.auto, data, None, None, options.max_modes)
         kinds = [type(frame.transform).__name__ for frame in result.frames]
         print(
             f"{path}: {kinds}, ranks {result.ranks}, error {result.error:.2e}, POD "
-            f"{spod.pod_error(data, sum(result.ranks)):.2e}, {result.cross_validation}, "
+            f"{spod.pod_error(data, sum(result.ranks)):.2e}, "
             f"{seconds:.0f} s {' '.join(result.remarks)}"
         )
         if frames := [spod.parse_frame(text, data) for text in options.reference]:
-            print(f"  reference: {spod.cross_validate(data, frames)}")
+            print(f"  reference: {spod.auto(data, frames, max_modes=options.max_modes)}")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (known, cost, growth, random, large, files)}
+    parts = {part.__name__: part for part in (known, cost, growth, random, affine, large, files)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("files", nargs="*")
     parser.add_argument("--reference", action="append", default=[], help="A frame, as text.")
     parser.add_argument("--first", type=int, default=1000, help="The first seed.")
     parser.add_argument("--seeds", type=int, default=12, help="How many, for each style.")
-    parser.add_argument(
-        "--style", action="append", choices=(*STYLES, *MEASURED_STYLES, "still", "plane")
-    )
+    parser.add_argument("--max-modes", type=int, help="A budget for `files`.")
+    styles = (*STYLES, *MEASURED_STYLES, *AFFINE_STYLES, "still", "plane")
+    parser.add_argument("--style", action="append", choices=styles)
     options = parser.parse_args()
     with threadpool_limits(1):
         finish(auto_steps(spod.datasets.load("sine-noise").data))

@@ -30,9 +30,9 @@ def shock_tube() -> Problem:
         states.append(_primitive(conserved))
     fields = zip(("rho", "u", "p"), np.stack(states, axis=-1), strict=True)
     methods = (
-        ALM(mu_factor=0.02, max_iter=40, target_error=2e-3),
-        BFB(accelerate=True, tol=1e-4, max_iter=40),
-        JFB(accelerate=True, tol=1e-4, max_iter=40),
+        ALM(mu_factor=0.3, max_iter=40),
+        BFB(10, accelerate=True, tol=1e-4, max_iter=40),
+        JFB(10, accelerate=True, tol=1e-4, max_iter=40),
         J2(3, tol=1e-3, max_iter=60),
         J3(3, max_iter=20),
         POD(3),

@@ -32,7 +32,6 @@ class Motion(NamedTuple):
 
 Motions = list[Motion]
 STILL = Motion(Shift())
-DEBUG = False
 
 
 def frames_of(motions: Motions) -> list[Transform]:
@@ -79,9 +78,8 @@ class Choice:
 
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
         if len(motions) == (self._count or len(motions)):
-            if DEBUG and self.affordable(motions):
-                DEBUG(self, motions, (yield from self.judged(motions)), (yield from self.cost(motions)))
-            if (yield from self.cost(motions)) + margin < (yield from self.cost(self.best)):
+            cost = yield from self.cost(motions)
+            if cost + margin < (yield from self.cost(self.best)):
                 self.best = motions
 
     def offer_jittery(
@@ -90,10 +88,9 @@ class Choice:
         """A jitter, and a mode that is the slope of another, fit alike. The jitter is simpler."""
         if self.affordable(motions) and self.affordable(smooth):
             own, other = (yield from self.judged(motions)), (yield from self.judged(smooth))
-            count = len(motions)
-            gain = math.log(math.hypot(other.error_at(count), EXACT) / math.hypot(own.error_at(count), EXACT))
-            credit = _JITTER_CREDIT * gain / count
-            yield from self.offer([Motion(frame, chance - credit) for frame, chance in motions], margin)
+            after, before = (math.hypot(j.error_at(len(motions)), EXACT) for j in (own, other))
+            credit = _JITTER_CREDIT * math.log(before / after) / len(motions)
+            yield from self.offer([Motion(m.frame, m.chance - credit) for m in motions], margin)
 
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
         """Without the frames, or the motions, that do not pay; from the last to the first."""
@@ -102,8 +99,6 @@ class Choice:
             if not any(map(stands_still, frames_of([motion, *fewer]))):
                 rivals.append([*fewer, STILL])
             for rival in rivals:
-                if DEBUG and self.affordable(rival):
-                    DEBUG(self, rival, (yield from self.judged(rival)), (yield from self.cost(rival)), "prune")
                 if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
                     motions = rival
         return motions

@@ -12,11 +12,10 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError, NoTransportWarning
 from spodcore.result import Steps, Update
 from spodcore.shifts.finder import Finder
-from spodcore.shifts.moments import tidied
 from spodcore.shifts.placing import starting_places, translates
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
-from spodcore.transforms import Frames, Shift, Transform, stands_still
+from spodcore.transforms import Frames, Shift, Transform, stands_still, tidied
 from spodcore.transforms.text import as_paths, has_paths
 from spodcore.validation import in_memory
 
@@ -51,8 +50,8 @@ def find_shifts(
     """One `Shift` for each transport in the data, the strongest first.
 
     The paths are in the data's units, and 0 at the first time. Of those that a search offers, they
-    save the most modes on held-out snapshots: see `cross_validate`. If none does, there is one frame
-    that stands still, and a `NoTransportWarning`. `auto` also finds frames that stretch and turn.
+    save the most modes on held-out snapshots: see `cross_validate`. If none does, one frame
+    stands still, with a `NoTransportWarning`. `auto` also finds frames that stretch and turn.
 
     Args:
         data: the snapshots.
@@ -115,10 +114,12 @@ def find_frames_steps(
             with own_threads():
                 next(work)
         except StopIteration as end:
-            return Found([_in_full(frame, data) for frame in end.value], finder.notes)
+            frames = [_in_full(frame, data) for frame in end.value]
+            break
         so_far = Found(finder.so_far).shifts
         share = 1 - math.exp(-done / _USUAL_STEPS)
         yield Update(share, f"Looking for paths: {len(so_far)} so far", tuple(so_far))
+    return Found(frames, finder.notes)
 
 
 def _in_full(frame: Transform, data: Snapshots) -> Transform:

@@ -9,7 +9,7 @@ from spodcore.data import Snapshots
 from spodcore.data.gaps import bridged
 from spodcore.shifts.alignment import aligned
 from spodcore.support import Array
-from spodcore.transforms import Affine, Numbers, Rotation, Shift, Transform
+from spodcore.transforms import Affine
 from spodcore.validation import white_noise
 
 # Slopes under this share of a snapshot's steepest do not count, or a faint tail would decide.
@@ -19,8 +19,6 @@ _STEADY = 0.05
 # A body shows no turn unless this share of its energy varies around its centre.
 _UNROUND = 0.02
 _ANGLES, _RADII = 128, 42
-# A number that moves things by fewer cells than this, RMS, may go.
-_IDLE = 0.1
 
 
 def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
@@ -66,7 +64,9 @@ def from_moments(data: Snapshots, stack: Array) -> Generator[None, None, Affine 
         if axis.periodic and stretches:
             # The frame has its seam opposite its centre, and that should lie where nothing is.
             own = spreads[i] if scale is spreads else size
-            means[i] += own / own.max() * _off_middle(data, stack[own.argmax()], i, means[i, own.argmax()])
+            means[i] += (
+                own / own.max() * _off_middle(data, stack[own.argmax()], i, means[i, own.argmax()])
+            )
     shift = means - means[:, :1]
     return Affine(*shift, scale=scale if stretches else None, angle=angle, centre=means[:, 0])
 
@@ -116,37 +116,3 @@ def rays(
         cells = [(middle + r * way - axis.start) / axis.step for axis, middle, way in offsets]
         made.append(ndimage.map_coordinates(field, cells, None, order, ends, np.nan))
     return np.array(made)
-
-
-def tidied(frame: Transform, data: Snapshots) -> Transform:
-    """The same motion, from 0 at the first time, and with a greatest scale of 1."""
-    numbers = Numbers.of(frame, data)
-    is_scale, values = np.array(numbers.names) == "scale", numbers.values
-    if isinstance(frame, Affine):
-        centre = frame._maps(data.axes, len(data.t)).centre + values[0, : len(data.axes)]
-        numbers = Numbers.of(Affine(**frame._paths, centre=centre, degree=frame.degree), data)
-    greatest = np.where(is_scale, values.max(axis=0), 1.0)
-    return numbers.frame_with(np.where(is_scale, values / greatest, values - values[0]))
-
-
-def simplified(frame: Transform, data: Snapshots) -> Transform:
-    """About its fixed point if it has one, and without the numbers that hardly change."""
-    if not isinstance(frame, Affine):
-        return frame
-    maps, every = frame._maps(data.axes, len(data.t)), slice(None)
-    numbers, dimensions = Numbers.of(frame, data), len(data.axes)
-    places, units = maps.centre[:, None] + maps.shift, np.eye(dimensions)[:, None]
-    # How the places change with the point of the frame that is followed: (axes, nt, axes).
-    ways = np.array(maps.into_laboratory(list(units), every))
-    changes = [own - own.mean(axis=1, keepdims=True) for own in (ways, places)]
-    point = np.linalg.lstsq(changes[0].reshape(-1, dimensions), -changes[1].ravel())[0]
-    drift = np.max((fixed := places + ways @ point).std(axis=1) / numbers.cells[:dimensions])
-    busy = numbers.values.std(axis=0) > _IDLE * numbers.cells
-    kept = {name for name, moves in zip(numbers.names, busy, strict=True) if moves}
-    paths = {name: frame._paths[name] for name in kept & {"scale", "angle"}}
-    if not paths:
-        return Shift(*maps.shift)
-    if drift > _IDLE or ("scale" in paths and any(axis.periodic for axis in data.axes)):
-        return Affine(*maps.shift, **paths, centre=maps.centre)
-    kind = Affine if "scale" in paths else Rotation
-    return kind(**paths, centre=fixed.mean(axis=1))

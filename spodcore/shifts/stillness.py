@@ -5,13 +5,14 @@ from scipy import ndimage
 
 from spodcore.data import Snapshots
 from spodcore.support import Array
+from spodcore.transforms import Transform, stands_still
 from spodcore.validation import Judgement
 
 NO_TRANSPORT = (
     "No transport was found, so there is one frame, which stands still. If you see one, give its "
     "path."
 )
-NOT_FOUND = (
+_NOT_FOUND = (
     "Things move in this data, but their motion was not found, so the result is ordinary POD. Draw "
     "or type a rough path and have it refined, or crop the data to one wave or to a shorter time."
 )
@@ -34,14 +35,21 @@ def _drifts(data: Snapshots) -> bool:
 
 def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
     """Any smooth motion fits smooth noise a little better, given modes enough. It must show too."""
-    own, plain = (np.interp(frames, judgement.counts, e) for e in judgement[1:3])
-    is_slight = own > (1 - _SLIGHT / 3) * plain and judgement.score > -_SLIGHT
+    plain = np.interp(frames, judgement.counts, judgement.pod_errors)
+    gain = 1 - judgement.error_at(frames) / (plain or 1.0)
+    is_slight = gain < _SLIGHT / 3 and -judgement.score < _SLIGHT
     return bool(is_slight and not judgement.free and not _drifts(data))
 
 
-def remark_on_stillness(data: Snapshots, judgement: Judgement) -> str:
-    is_compact = np.interp(_MODES, judgement.counts, judgement.pod_errors) < _COMPACT
-    return NO_TRANSPORT if is_compact or not _drifts(data) else NOT_FOUND
+def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -> tuple[str, ...]:
+    is_still, error = len(frames) == 1 and stands_still(frames[0]), judgement.errors[-1]
+    if is_still and judgement.error_at(_MODES) > _COMPACT and _drifts(data):
+        return (_NOT_FOUND,)
+    poor = (
+        f"Even the best frames miss {error:.0%} of held-out snapshots, so the data is noisy, or "
+        "has paths that were not found. Try drawing one."
+    )
+    return (NO_TRANSPORT,) * is_still + (poor,) * bool(error > 0.5)
 
 
 def _drift(stack: Array, axis: int, lengths: int) -> float:

@@ -54,8 +54,9 @@ def alternate(split: Split, k: int, lam: float | Array) -> None:
 def _step(split: Split, k: int, part: LowRank, ridge: Array, unit: float, in_time: bool) -> Array:
     """The change of one factor, with a row for each snapshot or point. The other is of size 1."""
     sums = split.store.total(partial(_normal_equations, split.point, k, part, unit, in_time))
-    joined = sums.by_row if in_time else np.transpose(sums.by_column)
+    joined = sums.by_row if in_time else sums.by_column
     assert joined is not None
+    joined = joined if in_time else joined.T
     rank, factor = part.rank, part.time if in_time else part.space.T
     pull, normal = joined[:, :rank] - ridge * factor, joined[:, rank:].reshape(-1, rank, rank)
     damping = _DAMPING * np.einsum("nii->i", normal) / len(normal) + 1e-300
@@ -73,7 +74,10 @@ def _step(split: Split, k: int, part: LowRank, ridge: Array, unit: float, in_tim
 def _normal_equations(
     point: Point, k: int, part: LowRank, unit: float, in_time: bool, tile: Tile
 ) -> Sums:
-    reads, pull = tile.operators[k].reads(tile.rows), tile.back_projection(point, k) / np.float64(unit)
+    reads, pull = (
+        tile.operators[k].reads(tile.rows),
+        tile.back_projection(point, k) / np.float64(unit),
+    )
     other = part.space[:, tile.columns].T if in_time else part.time[tile.rows]
     pairs = (other[:, :, None] * other[:, None]).reshape(len(other), -1)
     if in_time:

@@ -38,9 +38,16 @@ class J3(FixedRanks):
 
     def _steps(self, split: Split) -> Iterator[Step]:
         ranks = self._ranks(len(split.frames))
-        errors = []
+        errors: list[float] = []
+        is_uneven = any(frame.operator.is_uneven for frame in split.frames)
+        for k, (frame, rank) in enumerate(zip(split.frames, ranks, strict=True)):
+            # Its first new modes would lie where it reads most, and most snapshots hardly see that.
+            if frame.operator.is_uneven and not frame.field.rank:
+                step = 1 / frame.operator.squared_norm
+                frame.replace(frame.truncated(frame.gradient_step(step), rank))
+                alternate(split, k, 0.0)
         while True:
-            bases = []
+            bases, earlier = [], split.fields
             for frame, rank in zip(split.frames, ranks, strict=True):
                 fresh = frame.truncated(frame.back_projection(), rank)
                 joined = np.vstack([frame.field.space, fresh.space])
@@ -52,6 +59,10 @@ class J3(FixedRanks):
                 time, values, turn = np.linalg.svd(amplitudes, full_matrices=False)
                 space = turn[:rank].astype(basis.dtype) @ basis
                 frame.replace(LowRank(time[:, :rank], values[:rank], space))
+            if is_uneven and errors and split.error > errors[-1]:
+                # The cut goes by sizes on the grid, which say little where it is read unevenly.
+                for frame, field in zip(split.frames, earlier, strict=True):
+                    frame.replace(field)
             for k in range(len(ranks)):
                 alternate(split, k, 0.0)
             errors.append(split.error)

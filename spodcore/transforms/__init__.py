@@ -2,6 +2,7 @@
 
 from spodcore.transforms.affine import Affine
 from spodcore.transforms.geometry import Frames, Geometry, When
+from spodcore.transforms.normal_form import simplified, tidied
 from spodcore.transforms.numbers import Numbers, stands_still
 from spodcore.transforms.radial import RadialShift
 from spodcore.transforms.regridding import regridded
@@ -23,7 +24,9 @@ __all__ = [
     "Warp",
     "When",
     "regridded",
+    "simplified",
     "stands_still",
+    "tidied",
 ]
 
 # The names under which transforms are saved.

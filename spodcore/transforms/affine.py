@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -118,7 +119,10 @@ class Affine(Displacement):
                 own[:] = np.where(corner == axis.start, -0.5, 0.5) * axis.length
         reached = maps.into_frame(list(offsets), slice(None))
         return {
-            axis.name: (float(axis.end - middle - own.max()), float(axis.start - middle - own.min()))
+            axis.name: (
+                float(axis.end - middle - own.max()),
+                float(axis.start - middle - own.min()),
+            )
             for axis, middle, own in zip(axes, maps.centre, reached, strict=True)
         }
 
@@ -134,10 +138,10 @@ class Affine(Displacement):
         return grid, self._operator(grid, len(data.t))
 
 
-def _as_scale(given: ArrayLike | Sequence[ArrayLike]) -> Array | tuple[float, ...]:
+def _as_scale(given: Any) -> Array | tuple[float, ...]:
     """A list of up to three has one entry for each axis. If none is a series, it stays a tuple."""
     by_axis = isinstance(given, list | tuple) and 0 < len(given) <= 3
-    parts = [finite_floats(part, "The scale") for part in (given if by_axis else [given])]  # type: ignore[union-attr]
+    parts = [finite_floats(part, "The scale") for part in (given if by_axis else [given])]
     if len({part.shape for part in parts if part.ndim}) > 1:
         raise InputError("The scales of the axes must have the same number of values.")
     scale = finite_floats(np.broadcast_arrays(*parts), "The scale")

@@ -172,9 +172,10 @@ class AffineOperator(Operator):
         given, how = np.ascontiguousarray(given), (self._degree, transpose)
         if self._turns:
             made = np.zeros((count, *shape), given.dtype)
-            for row, pair in enumerate(zip(*((made, given) if transpose else (given, made)))):
-                field = pair[0].reshape(-1, *pair[0].shape[-2:])
-                values, at = pair[1].reshape(len(field), -1), (cells[0][row], cells[1][row])
+            grids, points = (made, given) if transpose else (given, made)
+            for row in range(count):
+                field = grids[row].reshape(-1, *grids.shape[-2:])
+                values, at = points[row].reshape(len(field), -1), (cells[0][row], cells[1][row])
                 lagrange.sample(field, values, *at, self._degree, tuple(edges), 1.0, transpose)
             return made
         for axis, (own, edge) in enumerate(zip(cells, edges, strict=True), first):

@@ -26,7 +26,7 @@ _RETRIES = 4
 _EXACT = 1e-3
 # Only a mode with less than this share of the data's norm may be idle.
 _WEAK = 0.1
-_MOST_PRUNED = 6
+_MOST_PRUNED = 8
 _HARMLESS = 1.015
 # A loss of this share of the residual is as harmless.
 _SLIGHT = 0.15
@@ -211,21 +211,25 @@ def _refitted(
 def _pruned(result: Result, target: float, resources: Resources) -> Steps[Result]:
     """Without the weakest modes, as long as the error meets the target or hardly rises."""
     allowed = max(target, _HARMLESS * result.error)
+    least, has_failed = 1, False
     for tried in range(_MOST_PRUNED):
         values = np.concatenate([frame.singular_values for frame in result.frames])
         if len(values) < 2 or values.min() > _WEAK * result.data.norm:
             break
-        # All go that could go even if no other mode made up for them, and at least one.
+        # All go that could even if no other mode made up for them; and ever more, until that fails.
         room = (allowed**2 - result.error**2) * result.data.norm**2
-        dropped = np.clip(np.sum(np.cumsum(np.sort(values) ** 2) < room), 1, len(values) - 1)
+        dropped = np.clip(np.sum(np.cumsum(np.sort(values) ** 2) < room), least, len(values) - 1)
         ranks, earlier = _strongest(result, len(values) - int(dropped)), result.method
         method = QuickRefit(ranks, earlier.has_noise_term, 0.01, 60, dtype=earlier.dtype)
         update = Update(tried / _MOST_PRUNED, "Dropping idle modes")
         run = solved(solver_steps(result._geometry, method, result, resources))
         smaller = yield from relayed(run, lambda _: update)  # noqa: B023
-        if smaller.error > allowed:
+        if smaller.error <= allowed:
+            result, least = smaller, 1 if has_failed else 2 * least
+        elif least == 1:
             break
-        result = smaller
+        else:
+            least, has_failed = 1, True
     return result
 
 

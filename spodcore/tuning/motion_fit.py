@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from spodcore.data import like
+from spodcore.fitting import Splines, fitted_jointly, on_frames
 from spodcore.result import Result
-from spodcore.shifts.joint_fit import fitted_jointly, on_frames
-from spodcore.shifts.splines import Splines
 from spodcore.support import finish, mapped, own_threads
 from spodcore.transforms import Geometry, Numbers
 from spodcore.validation import in_memory
@@ -21,7 +20,8 @@ def with_better_motions(result: Result) -> Result:
     sample, old, noise = in_memory(data), result._geometry.grid, result._solution.noise
     seen = sample.data
     if noise is not None:
-        outliers = sample.picked(lambda index: old.extract(noise[index : index + 1])[0] != 0)
+        stack = mapped(old.extract, noise)
+        outliers = sample.picked(lambda index: stack[index] != 0)
         seen = like(seen, np.where(outliers, np.nan, seen.stack))
     start = on_frames(result, Geometry.of(seen, sample.frames(frames)))
     with own_threads():

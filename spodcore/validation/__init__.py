@@ -1,10 +1,16 @@
 """Cross-validation: held-out snapshots judge frames, and held-out blocks judge ranks."""
 
 from spodcore.validation.blocks import FOLDS, Fold
-from spodcore.validation.growth import grown
 from spodcore.validation.held_out import COUNTS, EXACT, Judge, Judgement
 from spodcore.validation.prediction import Validator, cross_validate
-from spodcore.validation.sampling import Sample, despiked, in_memory, levelled, usual_value, white_noise
+from spodcore.validation.sampling import (
+    Sample,
+    despiked,
+    in_memory,
+    levelled,
+    usual_value,
+    white_noise,
+)
 
 __all__ = [
     "COUNTS",
@@ -17,7 +23,6 @@ __all__ = [
     "Validator",
     "cross_validate",
     "despiked",
-    "grown",
     "in_memory",
     "levelled",
     "usual_value",

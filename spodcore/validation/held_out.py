@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spodcore.data import Snapshots, like
+from spodcore.fitting import grown
 from spodcore.result import CrossValidation, Result
 from spodcore.result.projection import projected
 from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
-from spodcore.validation.growth import grown
 from spodcore.validation.sampling import Sample, levelled
 
 # The numbers of modes in all. Two only break ties between frames that are exact with three.
@@ -44,7 +44,9 @@ class Judgement(NamedTuple):
         """The logarithm of the ratio to POD's error. Below 0 the frames save modes."""
         own, plain = (np.log(np.hypot(errors, EXACT)) for errors in (self.errors, self.pod_errors))
         modes = np.maximum(self.counts - self.free, 1)
-        ratios = np.interp(modes, self.counts, own) - np.interp(modes + self.free, self.counts, plain)
+        ratios = np.interp(modes, self.counts, own) - np.interp(
+            modes + self.free, self.counts, plain
+        )
         return float(_WEIGHTS @ ratios)
 
     def error_at(self, modes: int) -> float:
@@ -60,7 +62,11 @@ class Judge:
         self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.
         turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
-        turns = [held for held in turns if len(held) and self._part(held).norm and self._part(held, True).norm]
+        turns = [
+            held
+            for held in turns
+            if len(held) and self._part(held).norm and self._part(held, True).norm
+        ]
         self._turns = turns[: math.ceil(_ENOUGH * _EVERY / count)]
         self._known: dict[tuple[Transform | None, ...], Judgement] = {}
 
@@ -74,7 +80,9 @@ class Judge:
         if key not in self._known:
             (interpolated, given), free = yield from self._errors(frames, self._counts)
             pod = given if key == (None,) else (yield from self.judged([Shift()])).errors
-            both = (Judgement(self._counts, e, pod, n) for e, n in [(interpolated, 0), (given, free)])
+            both = (
+                Judgement(self._counts, e, pod, n) for e, n in [(interpolated, 0), (given, free)]
+            )
             self._known[key] = min(both, key=lambda judgement: judgement.score)
         return self._known[key]
 
@@ -101,12 +109,14 @@ class Judge:
         for held in self._turns:
             guessed, misses = self._interpolated(frames, self._sample.times[held])
             free = max(free, int(np.sum(misses > _FREE_CELLS)))
-            tests = [at(held, self._sample.frames(guessed))] * bool(np.any(misses > _FREE_CELLS / 10))
-            training, fit = at(held, sampled, others=True), None
+            tests = [at(held, self._sample.frames(guessed))] * bool(
+                np.any(misses > _FREE_CELLS / 10)
+            )
+            training, fit, tried = at(held, sampled, others=True), None, 0
             tests.append(at(held, sampled))
             for i, count in enumerate(np.minimum(counts, min(training.shape))):
-                if fit is None or (sum(fit.method.ranks) < count and fit.error > EXACT / 10):
-                    fit = yield from grown(training, fit, count)
+                if fit is None or (tried < count and fit.error > EXACT / 10):
+                    fit, tried = (yield from grown(training, fit, count)), count
                     latest = [_misfit(fit, test) ** 2 for test in tests]
                 squares[:, i] += latest
             size += tests[0].data.norm ** 2

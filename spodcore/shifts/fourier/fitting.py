@@ -14,11 +14,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
+from spodcore.fitting import Splines
 from spodcore.shifts.fourier.model import Model, Track
 from spodcore.shifts.fourier.newton import NewtonSystem
 from spodcore.shifts.fourier.normal_equations import NormalEquations, ridged
 from spodcore.shifts.fourier.spectrum import Spectrum, energy
-from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 
 Fit = Generator[None, None, Model]

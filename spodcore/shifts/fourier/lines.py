@@ -24,7 +24,9 @@ def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[A
     share = ((t - t[0]) / np.ptp(t))[:, None]
     # Beyond half a length between two snapshots, a slower line fits as well.
     reach = min(_FARTHEST, len(t) / 2) * spectrum.lengths[0]
-    tried, step = np.linspace(-reach, reach, 2 * math.ceil(reach / spectrum.width) + 1, retstep=True)
+    tried, step = np.linspace(
+        -reach, reach, 2 * math.ceil(reach / spectrum.width) + 1, retstep=True
+    )
 
     def wave(part: Array, travel: float) -> Array:
         phases = spectrum.phases(travel * share)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spodcore.shifts.splines import Prior
+from spodcore.fitting import Prior
 from spodcore.support import Array
 
 

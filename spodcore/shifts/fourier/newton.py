@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
+from spodcore.fitting import Splines
 from spodcore.shifts.fourier.model import Track
 from spodcore.shifts.fourier.normal_equations import NormalEquations, summed_over_time
-from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 
 _FUNCTIONS = 24

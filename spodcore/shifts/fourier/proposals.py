@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft, ndimage
 
+from spodcore.fitting import Splines
 from spodcore.shifts.fourier.peaks import find_peaks, follow
 from spodcore.shifts.fourier.spectrum import Spectrum
-from spodcore.shifts.splines import Splines
 from spodcore.support import Array
 
 _PEAKS = 14

@@ -149,7 +149,9 @@ def _translation(parts: dict[str, str], data: Snapshots, tables: Tables, degree:
 
 def _affine(parts: dict[str, str], data: Snapshots, tables: Tables, degree: int) -> Affine:
     series = {
-        key: _series(parts[key], data, tables, {}) for key in ("x", "y", "z", "angle") if key in parts
+        key: _series(parts[key], data, tables, {})
+        for key in ("x", "y", "z", "angle")
+        if key in parts
     }
     # Commas in brackets are a path's or a function's own.
     text = parts.get("scale", "")

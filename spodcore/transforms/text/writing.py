@@ -17,7 +17,9 @@ _CELLS, _FRONT_CELLS = 2e-3, 0.02
 
 def has_paths(frame: Transform) -> bool:
     """Whether paths can describe the frame, as they cannot a displacement that varies in space."""
-    return all(np.ndim(getattr(frame, name, 0)) < 2 for name in "xyz") and not isinstance(frame, Warp)
+    return all(np.ndim(getattr(frame, name, 0)) < 2 for name in "xyz") and not isinstance(
+        frame, Warp
+    )
 
 
 def as_paths(frame: Transform, data: Snapshots, start: Array | float = 0.0) -> str:

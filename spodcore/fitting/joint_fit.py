@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spodcore.data import Snapshots
+from spodcore.fitting.splines import Lines, Splines
 from spodcore.linalg import LowRank
 from spodcore.result import Result, Solution, solved
-from spodcore.shifts.splines import Lines, Splines
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Transform, regridded
@@ -50,7 +50,7 @@ def fitted_jointly(
     best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
     earlier, run = list[Transform](), 0
     for _ in range(rounds):
-        free, smooth, *about = yield from _stepped(fit, splines)
+        free, smooth, shares, jitters = yield from _stepped(fit, splines)
         # The modes take up part of each step, so the alternation crawls without momentum.
         beta = run / (run + 3)
         pairs = zip(free, earlier or free, strict=True)
@@ -60,7 +60,7 @@ def fitted_jointly(
         latest = yield from solved(solver_steps(start._geometry, method, start))
         gain = 1 - latest.error / (fit.error or 1.0)
         if best is None or gain > 0:
-            best, fit = JointFit(latest, smooth, *about), latest
+            best, fit = JointFit(latest, smooth, shares, jitters), latest
         if gain < tol and (gain >= 0 or not run):
             break
         run = (run + 1) * (gain > 0)
@@ -119,7 +119,9 @@ def _stepped(
     for k, own in numbers.items():
         columns, first = slice(first, first + len(own.names)), first + len(own.names)
         if own.names:
-            curves = splines.through(own.values / own.cells + steps[:, columns], precisions[:, columns])
+            curves = splines.through(
+                own.values / own.cells + steps[:, columns], precisions[:, columns]
+            )
             free[k], smooth[k] = (own.frame_with(values * own.cells) for values, _ in curves)
             (_, most), (_, least) = curves
             # What a smooth curve can follow by chance is the residual's slow part alone.
@@ -157,7 +159,7 @@ def _normal_equations(
         joined = np.stack([*rows, np.nan_to_num(residual - sum(parts))], axis=1) * known[:, None]
         products.append(joined @ joined.swapaxes(1, 2))
         means = [np.sum(part * known, axis=1) / known.sum(axis=1).clip(1) for part in parts]
-        norms = [np.linalg.norm((p - m[:, None]) * known, axis=1) for p, m in zip(parts, means)]
-        spreads.append(np.transpose(norms)[:, [k for k, _ in nudged]])
+        norms = np.linalg.norm((np.array(parts) - np.array(means)[..., None]) * known, axis=2)
+        spreads.append(norms[[k for k, _ in nudged]].T)
         yield
     return np.concatenate(products), np.concatenate(spreads)

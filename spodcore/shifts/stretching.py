@@ -1,0 +1,56 @@
+"""The offers of frames that do more than shift."""
+
+import numpy as np
+
+from spodcore.data import wrap_stack
+from spodcore.result import pod_error
+from spodcore.shifts.centred import pivot, spreading
+from spodcore.shifts.choice import STILL, Motion
+from spodcore.shifts.moments import angles_about, from_moments, moments
+from spodcore.shifts.trials import PROMISING, Trials, Work, left_of
+from spodcore.transforms import Affine, Numbers, Shift
+from spodcore.transforms.polar_grid import farthest
+from spodcore.validation import EXACT
+
+
+def offer_from_moments(trials: Trials) -> Work:
+    """One frame that stretches or turns all of the data."""
+    if whole := (yield from from_moments(trials.data, trials.data.stack[:])):
+        yield from trials.offer([Motion(whole)], (1 - PROMISING) * pod_error(trials.data, 1))
+
+
+def offer_inside(trials: Trials) -> Work:
+    """A stretch or a turn inside each shift that has been found."""
+    data, shifts = trials.data, trials.choice.best
+    for k, (frame, chance) in enumerate(shifts):
+        fit = yield from trials.first_fit(best := trials.choice.best)
+        if not isinstance(frame, Shift) or fit.error < EXACT:
+            continue
+        part = left_of(fit, k)
+        starts = [(yield from from_moments(data, part))] if len(shifts) > 1 else []
+        if not frame.stands_still:
+            path, ones = Numbers.of(frame, data).values.T, np.ones(len(data.t))
+            centre = np.median(moments(data, part)[0] - path, axis=1)
+            angle = 0 * ones if len(data.axes) == 2 else None
+            starts.append(Affine(*path, scale=ones, angle=angle, centre=centre))
+        for start in filter(None, starts):
+            motions = [*best[:k], Motion(start, chance), *best[k + 1 :]]
+            # It could also hop between a frame's pulses, and gain a little by that.
+            yield from trials.offer(motions, (1 - 3 * PROMISING) * fit.error)
+
+
+def offer_centred(trials: Trials) -> Work:
+    """On a plane: a rotation or a front, beside a frame that stands still."""
+    data, fine, to_beat = trials.data, trials.fine, pod_error(trials.data, 2)
+    part, turning = data.stack - np.nan_to_num(data.stack).mean(axis=0), list[Motion]()
+    for _ in range(2):
+        # With the still frame out of the way, the turning one is seen more clearly.
+        part = left_of((yield from trials.first_fit(turning)), 0) if turning else part
+        reach = np.array([farthest(data.axes, (centre := pivot(data, part)).tolist())])
+        if (angle := (yield from angles_about(data, part, centre, reach))) is None:
+            break
+        turning = [Motion(Affine(angle=angle, centre=centre)), STILL]
+    yield from trials.offer(turning, to_beat, searched=True)
+    sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
+    if front := spreading(wrap_stack(sizes, fine.axes, fine.t, "")):
+        yield from trials.offer([Motion(front), STILL], to_beat, searched=True)
