@@ -76,6 +76,10 @@ class Choice:
         error = (yield from self.judged(self.best)).error_at(modes)
         return error**2 < (1 + _LEAST_OPEN) * self._noise + slack**2
 
+    def saves_much(self) -> Generator[None, None, bool]:
+        """Whether the best leaves less than a tenth of POD's error."""
+        return (yield from self.judged(self.best)).score < math.log(0.1)
+
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
         if len(motions) == (self._count or len(motions)):
             cost = yield from self.cost(motions)

@@ -1,6 +1,7 @@
 """The order in which frames are looked for, and the offers of translations."""
 
 from collections.abc import Generator, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -17,10 +18,10 @@ from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
 from spodcore.shifts.placing import translates
 from spodcore.shifts.stillness import NO_TRANSPORT, is_apparent, remarks_on
-from spodcore.shifts.stretching import offer_centred, offer_from_moments, offer_inside
+from spodcore.shifts.stretching import offer_from_moments, offer_front, offer_inside, offer_rotation
 from spodcore.shifts.trials import PROMISING, SEARCHED, Trials, Work, left_of
 from spodcore.support import Array
-from spodcore.transforms import Shift, Transform
+from spodcore.transforms import RadialShift, Shift, Transform
 from spodcore.validation import EXACT
 
 Finding = Generator[None, None, list[Transform]]
@@ -28,6 +29,8 @@ Finding = Generator[None, None, list[Transform]]
 # The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
 _BUDGET, _USUAL_ENTRIES = 7500, 15_000
 _MOST_ALIGNED = 3
+# From so many values on, a decomposition in a frame that stretches takes many minutes.
+_LARGE = 2_000_000
 
 
 class Finder:
@@ -49,14 +52,11 @@ class Finder:
         if spectrum.is_blank or choice.judge.is_blank:
             self.notes = (NO_TRANSPORT,)
             return frames_of(choice.best)
-        if not only_shifts:
-            yield from offer_from_moments(trials)
-        if self._count or not (yield from choice.is_settled(1, 3 * EXACT)):
-            yield from self._offer_shifts(spectrum)
-            if not only_shifts and len(self._cells) == 2:
-                yield from offer_centred(trials)
-            if not only_shifts:
-                yield from offer_inside(trials)
+        shifts = partial(self._offer_shifts, spectrum)
+        steps = [offer_front, offer_from_moments, shifts, offer_rotation, offer_inside]
+        for step in [shifts] if only_shifts else steps:
+            if (step is shifts and self._count) or not (yield from self._is_done()):
+                yield from step(trials)
         best = yield from choice.pruned(choice.best)
         judgement = yield from choice.judged(best)
         if not self._count and is_apparent(trials.data, judgement, len(best)):
@@ -91,23 +91,32 @@ class Finder:
             yield from self._trials.offer(rough + others)
         return frames_of(choice.best + [STILL] * count)[:count]
 
+    def _is_done(self) -> Generator[None, None, bool]:
+        """One mode does; or a front serves large data well, where a stretch would be slow."""
+        choice = self._choice
+        is_front = isinstance(choice.best[0].frame, RadialShift)
+        if is_front and self._data.stack.size > _LARGE and (yield from choice.saves_much()):
+            return True
+        return (yield from choice.is_settled(1, 3 * EXACT))
+
     def _path(self, frame: Transform) -> Array:
         """In cells, from 0."""
         paths = np.transpose([getattr(frame, a.name) + 0 * self._data.t for a in self._data.axes])
         return (paths - paths[0]) / self._cells
 
-    def _offer_shifts(self, spectrum: Spectrum) -> Work:
+    def _offer_shifts(self, spectrum: Spectrum, trials: Trials) -> Work:
         choice = self._choice
-        # If three modes do already, only shifts that are plain to see could do better.
-        effort = 0.1 if (yield from choice.is_settled(3)) else 1.0
+        # If a stretch does well already, only shifts that are plain to see could do better.
+        is_served = (yield from choice.is_settled(3)) or (yield from choice.saves_much())
+        effort = 0.1 if is_served else 1.0
         tracked = yield from choice.pruned((yield from self._searched(spectrum, [], effort)))
         yield from choice.offer(tracked)
         if len(self._cells) == 1 and not (yield from choice.is_settled(2, EXACT / 10)):
             yield from self._offer_lines(spectrum)
         if (yield from choice.judged(choice.best)).error_at(len(choice.best)) > EXACT:
-            yield from self._trials.offer(tracked)
+            yield from trials.offer(tracked)
         for base in ([], [STILL]):
-            if not (yield from choice.is_settled(3 * len(choice.best))):
+            if effort == 1 and not (yield from choice.is_settled(3 * len(choice.best))):
                 yield from self._offer_aligned(base)
 
     def _searched(

@@ -13,6 +13,7 @@ from spodcore.errors import InputError, NoTransportWarning
 from spodcore.result import Steps, Update
 from spodcore.shifts.finder import Finder
 from spodcore.shifts.placing import starting_places, translates
+from spodcore.shifts.stillness import NO_TRANSPORT, NOT_FOUND
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
 from spodcore.transforms import Frames, Shift, Transform, stands_still, tidied
@@ -69,8 +70,8 @@ def find_shifts(
         1.5
     """
     found = finish(find_shifts_steps(data, count, start=start))
-    if start is None and len(found.frames) == 1 and stands_still(found.frames[0]):
-        warnings.warn(found.notes[0], NoTransportWarning, stacklevel=2)
+    for note in {NO_TRANSPORT, NOT_FOUND}.intersection(found.notes):
+        warnings.warn(note, NoTransportWarning, stacklevel=2)
     return found.shifts
 
 

@@ -26,11 +26,13 @@ def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
     space = tuple(range(-len(data.axes), 0))
     ends = ["wrap" if axis.periodic else "nearest" for axis in data.axes]
     filled = np.nan_to_num(bridged(stack, len(space)))
-    slopes = ndimage.gaussian_gradient_magnitude(filled, 1.0, mode=ends, axes=space)
+    noise = white_noise(stack) ** 0.5
+    width = float(np.clip(noise / (_FAINT * filled.std() or 1.0), 1, 3))
+    slopes = ndimage.gaussian_gradient_magnitude(filled, width, mode=ends, axes=space)
     slopes = np.linalg.norm(slopes, axis=1) if data.layers.shape else slopes
-    # White noise seldom makes slopes above its own deviation, once it is filtered.
+    # Four deviations of the slopes that filtered noise makes.
     steepest = slopes.max(axis=space, keepdims=True)
-    floor = np.clip(1.2 * white_noise(stack) ** 0.5, _FAINT * steepest, steepest / 2)
+    floor = np.clip(1.5 * noise / width**1.5, _FAINT * steepest, steepest / 2)
     weights, means, spreads = (slopes - floor).clip(0) + 1e-300, [], []
     for position, axis in enumerate(data.axes, -len(space)):
         line = weights.sum(axis=tuple(set(space) - {position}))
@@ -43,8 +45,8 @@ def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
         offsets -= axis.periodic * axis.length * np.rint(offsets / axis.length)
         mean = np.sum(line * offsets, axis=1)
         means.append(near + mean)
-        # The filter itself spreads the slopes by a cell.
-        variance = np.sum(line * (offsets - mean[:, None]) ** 2, axis=1) - axis.step**2
+        # The filter itself spreads the slopes by its width.
+        variance = np.sum(line * (offsets - mean[:, None]) ** 2, axis=1) - (width * axis.step) ** 2
         spreads.append(np.sqrt(variance.clip(0.01 * axis.step**2)))
     return np.array(means), np.array(spreads)
 

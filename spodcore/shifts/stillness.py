@@ -12,7 +12,7 @@ NO_TRANSPORT = (
     "No transport was found, so there is one frame, which stands still. If you see one, give its "
     "path."
 )
-_NOT_FOUND = (
+NOT_FOUND = (
     "Things move in this data, but their motion was not found, so the result is ordinary POD. Draw "
     "or type a rough path and have it refined, or crop the data to one wave or to a shorter time."
 )
@@ -44,7 +44,7 @@ def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
 def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -> tuple[str, ...]:
     is_still, error = len(frames) == 1 and stands_still(frames[0]), judgement.errors[-1]
     if is_still and judgement.error_at(_MODES) > _COMPACT and _drifts(data):
-        return (_NOT_FOUND,)
+        return (NOT_FOUND,)
     poor = (
         f"Even the best frames miss {error:.0%} of held-out snapshots, so the data is noisy, or "
         "has paths that were not found. Try drawing one."

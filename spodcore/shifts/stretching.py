@@ -39,9 +39,11 @@ def offer_inside(trials: Trials) -> Work:
             yield from trials.offer(motions, (1 - 3 * PROMISING) * fit.error)
 
 
-def offer_centred(trials: Trials) -> Work:
-    """On a plane: a rotation or a front, beside a frame that stands still."""
-    data, fine, to_beat = trials.data, trials.fine, pod_error(trials.data, 2)
+def offer_rotation(trials: Trials) -> Work:
+    """On a plane: a rotation beside a frame that stands still."""
+    data, is_shifted = trials.data, all(isinstance(m.frame, Shift) for m in trials.choice.best)
+    if len(data.axes) != 2 or not is_shifted:
+        return
     part, turning = data.stack - np.nan_to_num(data.stack).mean(axis=0), list[Motion]()
     for _ in range(2):
         # With the still frame out of the way, the turning one is seen more clearly.
@@ -50,7 +52,13 @@ def offer_centred(trials: Trials) -> Work:
         if (angle := (yield from angles_about(data, part, centre, reach))) is None:
             break
         turning = [Motion(Affine(angle=angle, centre=centre)), STILL]
-    yield from trials.offer(turning, to_beat, searched=True)
+    yield from trials.offer(turning, pod_error(data, 2), searched=True)
+
+
+def offer_front(trials: Trials) -> Work:
+    """As it is seen on the full grid, which is sharper than a fit on the sample would make it."""
+    fine = trials.fine
     sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
-    if front := spreading(wrap_stack(sizes, fine.axes, fine.t, "")):
-        yield from trials.offer([Motion(front), STILL], to_beat, searched=True)
+    if len(fine.axes) == 2 and (front := spreading(wrap_stack(sizes, fine.axes, fine.t, ""))):
+        for motions in [Motion(front)], [Motion(front), STILL]:
+            yield from trials.choice.offer(motions)

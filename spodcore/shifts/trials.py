@@ -49,7 +49,7 @@ class Trials:
         """
         if all(map(stands_still, frames_of(motions))) or not self.choice.affordable(motions):
             return None
-        if (fit := (yield from self.first_fit(motions))).error > 2 * to_beat:
+        if (fit := (yield from self.first_fit(motions))).error > (1 if searched else 2) * to_beat:
             return None
         first = last = yield from self.jointly(fit)
         if first.fit.error > to_beat:
@@ -68,7 +68,7 @@ class Trials:
                 for frames in (joint.smooth, joint.free)
             )
             yield from self.choice.offer(smooth, _MARGIN)
-            if joint.jitters:
+            if joint.jitters and joint.fit.error > EXACT / 10:
                 yield from self.choice.offer_jittery(free, smooth, _MARGIN)
         return first
 

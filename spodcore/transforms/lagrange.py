@@ -182,13 +182,20 @@ def sample_lines(
         for line in range(n * lines, (n + 1) * lines):
             for p in range(points):
                 of, to = np.uint64(line * size * depth), np.uint64((line * points + p) * depth)
-                for i in range(stride):
-                    if transpose:
-                        value = target[to + i]
-                        for tap in range(TAPS):
-                            source[of + indices[p, tap] + i] += weights[p, tap] * value
+                # The innermost loop runs over what lies together in memory.
+                if depth == 1 and not transpose:
+                    total = 0.0
+                    for tap in range(TAPS):
+                        total += weights[p, tap] * source[of + indices[p, tap]]
+                    target[to] += total
+                    continue
+                for tap in range(TAPS):
+                    read, weight = of + indices[p, tap], weights[p, tap]
+                    if depth == 1:
+                        source[read] += weight * target[to]
+                    elif transpose:
+                        for i in range(stride):
+                            source[read + i] += weight * target[to + i]
                     else:
-                        total = 0.0
-                        for tap in range(TAPS):
-                            total += weights[p, tap] * source[of + indices[p, tap] + i]
-                        target[to + i] += total
+                        for i in range(stride):
+                            target[to + i] += weight * source[read + i]

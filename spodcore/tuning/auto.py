@@ -220,7 +220,8 @@ def _pruned(result: Result, target: float, resources: Resources) -> Steps[Result
         room = (allowed**2 - result.error**2) * result.data.norm**2
         dropped = np.clip(np.sum(np.cumsum(np.sort(values) ** 2) < room), least, len(values) - 1)
         ranks, earlier = _strongest(result, len(values) - int(dropped)), result.method
-        method = QuickRefit(ranks, earlier.has_noise_term, 0.01, 60, dtype=earlier.dtype)
+        most = min(60, earlier.max_iter)
+        method = QuickRefit(ranks, earlier.has_noise_term, 0.01, most, dtype=earlier.dtype)
         update = Update(tried / _MOST_PRUNED, "Dropping idle modes")
         run = solved(solver_steps(result._geometry, method, result, resources))
         smaller = yield from relayed(run, lambda _: update)  # noqa: B023

@@ -15,8 +15,8 @@ from spodcore.support import switch
 from spodcore.tuning.motion_fit import with_better_motions
 
 _WORK, _MOST_ITERATIONS = 8e7, 2000
-# An iteration with a frame that stretches takes about this many times as long.
-_UNEVEN_COST = 10
+# An iteration with a frame that stretches does about as much as this many others.
+_UNEVEN_COST = 8
 
 
 def refit(
@@ -85,9 +85,11 @@ def refit_method(result: Result, **settings: Any) -> Refit:
     fields, misfit = result._solution.fields, result.error * result.data.norm
     ranks = settings.get("ranks") or gathered_ranks(result._geometry, fields, misfit)
     # Overlapping frames part slowly, and on small data there is time for that.
-    is_uneven = any(operator.is_uneven for operator in result._geometry.operators)
-    work = math.prod(result._geometry.shape) * (_UNEVEN_COST if is_uneven else 1)
-    most = int(np.clip(_WORK / work, Refit.max_iter, _MOST_ITERATIONS))
+    cost = _UNEVEN_COST if any(op.is_uneven for op in result._geometry.operators) else 1
+    affordable = np.clip(
+        _WORK / math.prod(result._geometry.shape), Refit.max_iter, _MOST_ITERATIONS
+    )
+    most = int(affordable / cost)
     own: dict[str, Any] = {
         "max_iter": most,
         "ranks": ranks,

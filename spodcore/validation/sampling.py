@@ -42,7 +42,8 @@ class Sample:
         budget //= 4 if blurred and dimensions > 2 else 1
         # Frames are told apart by fine detail, and ranks by many snapshots.
         kept = min(count, max(_FEWEST_SNAPSHOTS[dimensions] // (1 + blurred), budget // points))
-        kept, budget = (count, entries) if entries else (kept, budget)
+        kept = count if entries or (all_times and dimensions > 1) else kept
+        budget = entries or budget
         strides = [
             _stride(axis, (kept * points / budget) ** (1 / dimensions), _FEWEST_POINTS[dimensions])
             for axis in data.axes

@@ -109,8 +109,8 @@ def test_xarray_opens_it(result, saved):
 
 def test_a_newer_format_is_named(saved):
     with h5py.File(saved, "r+") as file:
-        file.attrs["format_version"] = 3
-    with pytest.raises(spod.InputError, match="format version 3, from a newer"):
+        file.attrs["format_version"] = 4
+    with pytest.raises(spod.InputError, match="format version 4, from a newer"):
         spod.load_result(saved)
 
 

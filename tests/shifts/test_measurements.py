@@ -10,8 +10,7 @@ from scipy import ndimage
 
 import spodcore as spod
 from spodcore.shifts import starting_places
-from spodcore.shifts.choice import Choice
-from spodcore.shifts.motions import Motion
+from spodcore.shifts.choice import Choice, Motion
 from spodcore.support import finish
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
@@ -117,6 +116,6 @@ def test_refined_chromatograms_are_no_worse_than_by_cross_correlation():
 def test_a_frame_whose_wobble_is_a_fluke_stays_and_stands_still():
     t, random = np.linspace(0, 1, 40), np.random.default_rng(0)
     field = lines(90 * t, 20) + np.cos(5 * t) * lines(0, 70) + random.normal(0, 0.05, (160, 40))
-    found = [Motion(90 * t[:, None]), Motion(0.1 * np.sin(9 * t)[:, None])]
+    found = [Motion(spod.Shift(90 * t)), Motion(spod.Shift(0.1 * np.sin(9 * t)))]
     moving, standing = finish(Choice(spod.Snapshots(field), None).pruned(found))
-    assert moving is found[0] and not standing.moves
+    assert moving is found[0] and standing.frame.stands_still

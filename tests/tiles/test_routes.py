@@ -123,6 +123,19 @@ def test_one_answer(name, case):
             assert_alike(found, expected, lag=0.02 if "large" in route else 3e-3)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", ["alm", "bfb", "j2", "j3"])
+def test_one_answer_with_a_frame_that_stretches(name, tmp_path):
+    case = Case(kind="joined")
+    path, options, (first, second) = case.written(tmp_path)
+    source = path, options, [spod.Affine(first.x, scale=1 + first.x / 200, centre=40), second]
+    expected = case.outcome(name, source)
+    assert_alike(replace(case, dtype="float32").outcome(name, source), expected, lag=0.02)
+    for limits, lazy, memory in ROUTES.values():
+        with patched(limits):
+            assert_alike(case.outcome(name, source, lazy, memory=memory), expected, lag=0.02)
+
+
 @pytest.mark.parametrize("scale", [1e19, 1e-23])
 def test_streamed_alm_in_float32_is_as_exact_in_any_unit(scale):
     data, frames = plane()

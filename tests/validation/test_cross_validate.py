@@ -70,3 +70,34 @@ def test_an_automatic_run_carries_its_check_through_a_file(tmp_path):
 def test_bad_input(values, frames, cause):
     with pytest.raises(spod.InputError, match=cause):
         spod.cross_validate(spod.Snapshots(values), frames)
+
+
+def test_held_out_snapshots_credit_pulses_that_a_block_would_hide_whole():
+    t = np.arange(60.0)
+    paths = 2 * t, -1.5 * t
+    field = sum(
+        np.cos(beat * t) * np.exp(-0.5 * ((X - at - path) / 3) ** 2)
+        for beat, at, path in zip((0.3, 0.11), (30, 160), paths, strict=True)
+    )
+    data = spod.Snapshots(field)
+    true, wrong = (
+        spod.cross_validate(data, [spod.Shift(size * path) for path in paths], "snapshots")
+        for size in (1, 0.3)
+    )
+    assert true.error < 1e-3 < 0.3 < wrong.error
+    assert true.pod_error == wrong.pod_error > 0.3
+
+
+def test_a_number_that_is_free_in_each_snapshot_gives_pod_a_mode():
+    jitter = np.random.default_rng(0).normal(0, 3, 60)
+    data = spod.Snapshots(np.exp(-0.5 * ((X - 100 - jitter) / 4) ** 2))
+    free, smooth = (
+        spod.cross_validate(data, [spod.Shift(path)], hold_out="snapshots")
+        for path in (jitter, np.linspace(0, 1, 60))
+    )
+    assert free.error < free.pod_error < 0.5 * smooth.pod_error
+
+
+def test_what_is_held_out_must_be_known():
+    with pytest.raises(spod.InputError, match=r"hold_out.*snapshots"):
+        spod.cross_validate(spod.Snapshots(WAVE), [spod.Shift()], hold_out="rows")
