@@ -5,12 +5,14 @@ from collections.abc import Generator
 import numpy as np
 
 from spodcore.result import Result, solved
-from spodcore.solvers import QuickRefit, solver_steps
+from spodcore.solvers import BFB, QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Geometry
 
 # Between two additions the fit only has to show what is left; at the end it should settle.
 _BRIEFLY, _AT_LENGTH, _STALLED = 4, 30, 0.03
+# The convex problem's λ, as a share of the strongest mode.
+_CONVEX = 0.08
 
 
 def grown(geometry: Geometry, fit: Result | None, total: int) -> Generator[None, None, Result]:
@@ -32,6 +34,21 @@ def grown(geometry: Geometry, fit: Result | None, total: int) -> Generator[None,
         fit = yield from solved(solver_steps(geometry, method, fit))
         if is_last:
             return fit
+
+
+def shared_anew(fit: Result, total: int) -> Generator[None, None, Result]:
+    """Another fit, from the convex problem's. Growth can leave one frame's wave to the others."""
+    lam = _CONVEX * max(frame.singular_values.max(initial=0) for frame in fit.frames)
+    method = BFB(lam, tol=1e-3, max_iter=_AT_LENGTH, accelerate=True)
+    convex = yield from solved(solver_steps(fit._geometry, method))
+    return (yield from grown(fit._geometry, convex.truncate(strongest(convex, total)), total))
+
+
+def strongest(result: Result, budget: int | None) -> tuple[int, ...]:
+    """The ranks that keep the largest singular values of all frames, `budget` at most."""
+    modes = [(value, k) for k, frame in enumerate(result.frames) for value in frame.singular_values]
+    owners = [k for _, k in sorted(modes, reverse=True)[:budget]]
+    return tuple(owners.count(k) for k in range(len(result.frames)))
 
 
 def _gains(geometry: Geometry, fit: Result | None, count: int) -> Array:

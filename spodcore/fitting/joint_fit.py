@@ -22,6 +22,8 @@ from spodcore.transforms import Geometry, Numbers, Transform, regridded
 _LONGEST_STEP = 0.7
 # Derivatives are taken over this many cells.
 _NUDGE = 1e-3
+# Motions that differ by fewer cells than this, RMS, are the same.
+_SAME = 0.01
 
 
 class JointFit(NamedTuple):
@@ -30,7 +32,7 @@ class JointFit(NamedTuple):
     Attributes:
         shares: for each frame, the parameters of its curves for each independent value of the
             residual. By about so much they lower the error even if they follow noise.
-        jitters: whether the free motions have many more.
+        jitters: whether the free motions differ from the smooth ones.
     """
 
     fit: Result
@@ -123,10 +125,10 @@ def _stepped(
                 own.values / own.cells + steps[:, columns], precisions[:, columns]
             )
             free[k], smooth[k] = (own.frame_with(values * own.cells) for values, _ in curves)
-            (_, most), (_, least) = curves
+            (rough, _), (even, least) = curves
             # What a smooth curve can follow by chance is the residual's slow part alone.
             shares[k] = min(least * _memory(np.nan_to_num(residual)), own.values.size) / count
-            jitters |= most > 1.1 * least
+            jitters |= bool(np.std(rough - even, axis=0).max() > _SAME)
         yield
     return free, smooth, shares, jitters
 

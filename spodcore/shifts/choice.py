@@ -65,35 +65,49 @@ class Choice:
             return math.inf
         judgement = yield from self.judged(motions)
         names = [set(Numbers.of(frame, self._data).names) for frame in frames_of(motions)]
-        kinds = sum(1 + bool(own) + len(own & {"scale", "angle"}) for own in names)
+        # The nearer to exact, the more a score owes to how far each fit happened to converge.
+        frame = 1 + 5 * EXACT / math.hypot(judgement.error_at(6), EXACT)
+        kinds = sum(frame + bool(own) + len(own & {"scale", "angle"}) for own in names)
         # No frame takes white noise off the error, so the price is asked of the rest.
         left = judgement.error_at(3) ** 2 + 1e-30
         price = _PRICE * kinds * np.clip(1 - self._noise / left, _LEAST_OPEN, 1)
         return judgement.score + price + sum(m.chance for m in motions) * left / (left + EXACT**2)
 
-    def is_settled(self, modes: int, slack: float = EXACT) -> Generator[None, None, bool]:
-        """Whether so many modes of the best leave little but white noise."""
-        error = (yield from self.judged(self.best)).error_at(modes)
+    def is_settled(
+        self, modes: int, slack: float = EXACT, motions: Motions | None = None
+    ) -> Generator[None, None, bool]:
+        """Whether so many modes, by default of the best, leave little but white noise."""
+        error = (yield from self.judged(motions or self.best)).error_at(modes)
         return error**2 < (1 + _LEAST_OPEN) * self._noise + slack**2
 
     def saves_much(self) -> Generator[None, None, bool]:
         """Whether the best leaves less than a tenth of POD's error."""
         return (yield from self.judged(self.best)).score < math.log(0.1)
 
+    def loss(self, motions: Motions, others: Motions, modes: int) -> Generator[None, None, float]:
+        """The logarithm of how much more error the first leave than the others."""
+        own, other = (yield from self.judged(motions)), (yield from self.judged(others))
+        return math.log(np.divide(*(math.hypot(j.error_at(modes), EXACT) for j in (own, other))))
+
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
-        if len(motions) == (self._count or len(motions)):
-            cost = yield from self.cost(motions)
-            if cost + margin < (yield from self.cost(self.best)):
-                self.best = motions
+        """With a `margin`, shifts must also do as well given modes enough: bent ones cannot."""
+        if len(motions) != (self._count or len(motions)):
+            return
+        if (yield from self.cost(motions)) + margin >= (yield from self.cost(self.best)):
+            return
+        if margin and all(isinstance(motion.frame, Shift) for motion in motions + self.best):
+            for modes in (6, 12) if self.affordable(self.best) else ():
+                if (yield from self.loss(motions, self.best, modes)) > 2 * margin:
+                    return
+        self.best = motions
 
     def offer_jittery(
-        self, motions: Motions, smooth: Motions, margin: float
+        self, motions: Motions, smooth: Motions, luck: float, margin: float
     ) -> Generator[None, None, None]:
         """A jitter, and a mode that is the slope of another, fit alike. The jitter is simpler."""
         if self.affordable(motions) and self.affordable(smooth):
-            own, other = (yield from self.judged(motions)), (yield from self.judged(smooth))
-            after, before = (math.hypot(j.error_at(len(motions)), EXACT) for j in (own, other))
-            credit = _JITTER_CREDIT * math.log(before / after) / len(motions)
+            gain = yield from self.loss(smooth, motions, len(motions))
+            credit = (_JITTER_CREDIT * gain - luck) / len(motions)
             yield from self.offer([Motion(m.frame, m.chance - credit) for m in motions], margin)
 
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
@@ -102,6 +116,11 @@ class Choice:
             rivals = [fewer := [other for other in motions if other is not motion] or [STILL]]
             if not any(map(stands_still, frames_of([motion, *fewer]))):
                 rivals.append([*fewer, STILL])
+            is_crowded = len(motions) > 2 and self.affordable(motions)
+            if is_crowded and (yield from self.is_settled(12, 5 * EXACT, motions)):
+                # Among several frames, a weak one only gets its modes once there are many.
+                loss = yield from self.loss(fewer, motions, 12)
+                rivals = [] if loss > 2 * (_PRICE + motion.chance) else rivals
             for rival in rivals:
                 if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
                     motions = rival

@@ -68,8 +68,10 @@ class Trials:
                 for frames in (joint.smooth, joint.free)
             )
             yield from self.choice.offer(smooth, _MARGIN)
-            if joint.jitters and joint.fit.error > EXACT / 10:
-                yield from self.choice.offer_jittery(free, smooth, _MARGIN)
+            if joint.jitters:
+                # Among few snapshots, a search finds some likeness even in noise.
+                luck = searched * SEARCHED * len(motions) / len(self.data.t)
+                yield from self.choice.offer_jittery(free, smooth, luck, _MARGIN)
         return first
 
 

@@ -121,7 +121,10 @@ class AffineOperator(Operator):
         for i, axis in enumerate(self._grid.data_axes):
             own = (places[i] + maps.centre[i] + maps.shift[i, times, None] - axis.start) / axis.step
             cells.append(own if axis.periodic else own.clip(0, axis.size - 1))
-            known &= self._as_field(np.abs(own - cells[i]) <= lagrange.REACH, i, whole.shape)
+            beyond = np.abs(own - cells[i])
+            if axis.periodic and (maps.scale != 1).any():
+                beyond = np.abs(places[i]) / axis.step - axis.size / 2
+            known &= self._as_field(beyond <= lagrange.REACH, i, whole.shape)
         seen = self._mixed(self._grid.extract(source), times, back=True)
         whole[...] = self._resampled(seen, cells, self._grid.data_axes, whole.shape[1:]) * known
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spodcore.data import Snapshots
+from spodcore.fitting import strongest
 from spodcore.result import Method, Progress, Result, Steps, Update, concluding, solved, within
 from spodcore.shifts import Found, find_frames_steps
 from spodcore.solvers import BFB, QuickRefit, checked_geometry, solver_steps
@@ -197,7 +198,7 @@ def _refitted(
         shrunk = yield from within(_watched(run, method, "Solving"), share, middle)
         ranks = refit_method(shrunk).ranks
         if budget is not None and np.sum(ranks) > budget:
-            ranks = _strongest(shrunk, budget)
+            ranks = strongest(shrunk, budget)
         result = yield from within(_refit(shrunk, ranks, resources), middle, end)
         share, spent = end, budget is not None and sum(shrunk.ranks) >= budget
         if target is None or result.error <= target or spent or attempt == _RETRIES:
@@ -219,7 +220,7 @@ def _pruned(result: Result, target: float, resources: Resources) -> Steps[Result
         # All go that could even if no other mode made up for them; and ever more, until that fails.
         room = (allowed**2 - result.error**2) * result.data.norm**2
         dropped = np.clip(np.sum(np.cumsum(np.sort(values) ** 2) < room), least, len(values) - 1)
-        ranks, earlier = _strongest(result, len(values) - int(dropped)), result.method
+        ranks, earlier = strongest(result, len(values) - int(dropped)), result.method
         most = min(60, earlier.max_iter)
         method = QuickRefit(ranks, earlier.has_noise_term, 0.01, most, dtype=earlier.dtype)
         update = Update(tried / _MOST_PRUNED, "Dropping idle modes")
@@ -237,13 +238,6 @@ def _pruned(result: Result, target: float, resources: Resources) -> Steps[Result
 def _refit(result: Result, ranks: int | Sequence[int], resources: Resources) -> Steps[Result]:
     method = refit_method(result, ranks=ranks)
     return _watched(solver_steps(result._geometry, method, result, resources), method, "Refitting")
-
-
-def _strongest(result: Result, budget: int | None) -> tuple[int, ...]:
-    """The ranks that keep the largest singular values of all frames, `budget` at most."""
-    modes = [(value, k) for k, frame in enumerate(result.frames) for value in frame.singular_values]
-    owners = [k for _, k in sorted(modes, reverse=True)[:budget]]
-    return tuple(owners.count(k) for k in range(len(result.frames)))
 
 
 def _watched(run: Iterator[Progress], method: Method, message: str) -> Steps[Result]:

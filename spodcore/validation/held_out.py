@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spodcore.data import Snapshots, like
-from spodcore.fitting import grown
+from spodcore.fitting import grown, shared_anew
 from spodcore.result import CrossValidation, Result
 from spodcore.result.projection import projected
 from spodcore.support import Array
@@ -19,8 +19,8 @@ from spodcore.validation.sampling import Sample, levelled
 
 # The numbers of modes in all. Two only break ties between frames that are exact with three.
 COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0, 0.1, 0.3, 0.3, 0.3])
-# An error well below this counts as none.
-EXACT = 3e-3
+# Errors below the first hardly differ in score, and at the second no more modes are fitted.
+EXACT, _NONE = 3e-3, 3e-4
 # One in so many snapshots is held out; in further turns, until there have been this many.
 _EVERY, _ENOUGH = 4, 12
 # A number of a motion is free if its neighbours in time miss it by this many cells, RMS.
@@ -91,7 +91,8 @@ class Judge:
         _, errors, pod, free = yield from self.judged(frames)
         if free:
             pod = (yield from self._errors([Shift()], self._counts + free))[0][0]
-        return CrossValidation(*(float(np.cbrt(np.prod(own[-3:]))) for own in (errors, pod)))
+        means = (np.cbrt(np.prod(own[-3:].clip(_NONE))) for own in (errors, pod))
+        return CrossValidation(*map(float, means))
 
     def _errors(
         self, frames: Sequence[Transform], counts: Array
@@ -115,8 +116,11 @@ class Judge:
             training, fit, tried = at(held, sampled, others=True), None, 0
             tests.append(at(held, sampled))
             for i, count in enumerate(np.minimum(counts, min(training.shape))):
-                if fit is None or (tried < count and fit.error > EXACT / 10):
+                if fit is None or (tried < count and fit.error > _NONE):
                     fit, tried = (yield from grown(training, fit, count)), count
+                    if count == counts[-1] and len(frames) > 1 and fit.error > EXACT:
+                        rival = yield from shared_anew(fit, count)
+                        fit = min(fit, rival, key=lambda each: each.error)
                     latest = [_misfit(fit, test) ** 2 for test in tests]
                 squares[:, i] += latest
             size += tests[0].data.norm ** 2

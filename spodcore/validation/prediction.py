@@ -45,8 +45,8 @@ def cross_validate(data: Snapshots, frames: Frames, hold_out: str = "blocks") ->
         data: the snapshots.
         frames: one transform for each co-moving field.
         hold_out: "snapshots" tells whether frames save modes. Every fourth snapshot is projected on
-            3, 6 and 12 modes of the others, and the geometric mean of the errors counts. POD gets
-            a further mode for each number of the motions that is free in each snapshot.
+            3, 6 and 12 modes of the others, and the geometric mean of the errors counts, each
+            as 3e-4 at least. POD gets a further mode for each number of the motions that is free.
             "blocks" tells how well gaps are filled. An eighth of the values is held out, in blocks
             about as wide as the structures. BFB fits the rest at falling λ, with any number of
             modes, and the least error counts.

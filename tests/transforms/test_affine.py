@@ -47,7 +47,9 @@ def test_a_volume_stretches_along_each_axis():
     frame = spod.Affine(z=0.1 * t, scale=[1 + t / 4, 1.0, 1 - t / 5], centre=(0, 0, 0))
     ball = np.exp(-(x**2 + y**2 + z**2 + 0 * t) / 0.09)
     moved = np.exp(-((x / (1 + t / 4)) ** 2 + y**2 + ((z - 0.1 * t) / (1 - t / 5)) ** 2) / 0.09)
-    assert frame.apply(spod.Snapshots(ball, x=p, y=p, z=p, t=t)) == approx(moved, abs=1e-3)
+    assert frame.apply(spod.Snapshots(ball, x=p, y=p, z=p, t=t, periodic=False)) == approx(
+        moved, abs=1e-3
+    )
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

@@ -64,7 +64,7 @@ def test_outliers_stay_out_and_a_still_frame_stays_still():
     clean = bell(LINE + 0.6 - 0.8 * T, 0.08) + np.cos(3 * T) * bell(LINE - 0.6, 0.1)
     field = np.where(np.random.default_rng(0).random(clean.shape) < 0.02, 3.0, clean)
     frames = [spod.Shift(0.8 * T + 0.01 * WOBBLE), spod.Shift()]
-    rough = spod.decompose(snapshots(field), frames, spod.BFB(1, 0.25, accelerate=True))
+    rough = spod.decompose(snapshots(field), frames, spod.BFB(1, 0.25, accelerate=True)).truncate(1)
     fitted = spod.refit(rough, motions=True)
     assert fitted.error_against(clean) < 0.01 < 0.03 < spod.refit(rough).error_against(clean)
     assert fitted.frames[1].transform.stands_still

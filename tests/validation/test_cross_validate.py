@@ -89,13 +89,13 @@ def test_held_out_snapshots_credit_pulses_that_a_block_would_hide_whole():
 
 
 def test_a_number_that_is_free_in_each_snapshot_gives_pod_a_mode():
-    jitter = np.random.default_rng(0).normal(0, 3, 60)
+    jitter = np.random.default_rng(0).normal(0, 9, 60)
     data = spod.Snapshots(np.exp(-0.5 * ((X - 100 - jitter) / 4) ** 2))
     free, smooth = (
         spod.cross_validate(data, [spod.Shift(path)], hold_out="snapshots")
         for path in (jitter, np.linspace(0, 1, 60))
     )
-    assert free.error < free.pod_error < 0.5 * smooth.pod_error
+    assert free.error < free.pod_error < 0.9 * smooth.pod_error
 
 
 def test_what_is_held_out_must_be_known():

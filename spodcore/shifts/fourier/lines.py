@@ -17,6 +17,8 @@ _MOST_LINES = 4
 _FARTHEST = 4
 # A line must hold this share of what the stronger ones leave.
 _WORTHWHILE = 0.08
+# Speeds within this share of each other are those of one wave that disperses.
+_ALIKE = 0.15
 
 
 def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[Array]]:
@@ -47,4 +49,7 @@ def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[A
             waves[k] = wave(part, travels[k])
             left = part - waves[k]
         yield
-    return [travel * (abs(travel) > step / 2) * share for travel in travels]
+    own = [
+        a for k, a in enumerate(travels) if all(abs(a - b) > _ALIKE * abs(b) for b in travels[:k])
+    ]
+    return [travel * (abs(travel) > step / 2) * share for travel in own]
