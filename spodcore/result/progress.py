@@ -7,7 +7,7 @@ from spodcore.result.history import Record
 from spodcore.result.method import Method
 from spodcore.result.result import Result
 from spodcore.support import Answer, plain, relayed
-from spodcore.transforms import Shift
+from spodcore.transforms import Transform
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Update:
 
     share: float
     message: str
-    shifts: tuple[Shift, ...] = ()
+    shifts: tuple[Transform, ...] = ()
     method: Method | None = None
     progress: Progress | None = None
 
@@ -58,7 +58,7 @@ Steps = Generator[Update, None, Answer]
 
 
 def within(
-    steps: Steps[Answer], first: float, last: float, shifts: tuple[Shift, ...] = ()
+    steps: Steps[Answer], first: float, last: float, shifts: tuple[Transform, ...] = ()
 ) -> Steps[Answer]:
     """The steps as a part of larger work, which they take from one share to another."""
 

@@ -5,12 +5,12 @@ from scipy import fft, ndimage, optimize
 
 from spodcore.data import Snapshots
 from spodcore.data.gaps import bridged
-from spodcore.shifts.moments import rays
 from spodcore.support import Array
 from spodcore.transforms import RadialShift
 from spodcore.transforms.numbers import FRONT_TERMS
 from spodcore.transforms.polar_grid import farthest
 from spodcore.transforms.radial import ANGLES, harmonics
+from spodcore.transforms.rays import rays
 
 # A front is where a ray last differs from the far field by this share of the most that it does.
 _EDGE = 0.5

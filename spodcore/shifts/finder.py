@@ -43,7 +43,9 @@ class Finder:
 
     @property
     def so_far(self) -> list[Transform]:
-        return frames_of(self._tracked(self._search) if self._search else self._choice.best)
+        best = frames_of(self._choice.best)
+        search = self._search if all(map(translates, best)) else None
+        return frames_of(self._tracked(search)) if search else best
 
     def found(self, only_shifts: bool) -> Finding:
         """The best of all, the strongest frame first."""
@@ -69,10 +71,10 @@ class Finder:
     def refined(self, frames: Sequence[Transform]) -> Finding:
         """For each given frame a better one, if there is one, and then any others asked for."""
         choice, count, others = self._choice, self._count or len(frames), list[Motion]()
-        drawn = matched = list(map(Motion, frames))
+        drawn = matched = choice.best = list(map(Motion, frames))
         spectrum = Spectrum((yield from prepare(self._data)))
         if spectrum.is_blank or choice.judge.is_blank:
-            return frames_of(drawn + choice.best)[:count]
+            return frames_of(drawn + [STILL] * count)[:count]
         if all(map(translates, frames)):
             tracked = yield from self._searched(spectrum, paths := list(map(self._path, frames)))
             gaps = np.array([[_spread(p - self._path(t.frame)) for t in tracked] for p in paths])

@@ -117,7 +117,7 @@ def find_frames_steps(
         except StopIteration as end:
             frames = [_in_full(frame, data) for frame in end.value]
             break
-        so_far = Found(finder.so_far).shifts
+        so_far = finder.so_far
         share = 1 - math.exp(-done / _USUAL_STEPS)
         yield Update(share, f"Looking for paths: {len(so_far)} so far", tuple(so_far))
     return Found(frames, finder.notes)

@@ -10,6 +10,7 @@ from spodcore.data.gaps import bridged
 from spodcore.shifts.alignment import aligned
 from spodcore.support import Array
 from spodcore.transforms import Affine
+from spodcore.transforms.rays import rays
 from spodcore.validation import white_noise
 
 # Slopes under this share of a snapshot's steepest do not count, or a faint tail would decide.
@@ -66,9 +67,8 @@ def from_moments(data: Snapshots, stack: Array) -> Generator[None, None, Affine 
         if axis.periodic and stretches:
             # The frame has its seam opposite its centre, and that should lie where nothing is.
             own = spreads[i] if scale is spreads else size
-            means[i] += (
-                own / own.max() * _off_middle(data, stack[own.argmax()], i, means[i, own.argmax()])
-            )
+            widest = int(own.argmax())
+            means[i] += own / own[widest] * _off_middle(data, stack[widest], i, means[i, widest])
     shift = means - means[:, :1]
     return Affine(*shift, scale=scale if stretches else None, angle=angle, centre=means[:, 0])
 
@@ -98,23 +98,3 @@ def angles_about(
         return None
     cells = (yield from aligned(rings, (True, False), along=[0]))[:, 0]
     return 2 * np.pi / _ANGLES * cells if cells.std() > 1 else None
-
-
-def rays(
-    data: Snapshots, stack: Array, centres: Array, angles: int, radii: Array, order: int = 1
-) -> Array:
-    """The snapshots at (nt, angles, radii), NaN beyond the data; several layers as their norm.
-
-    The centres (2, …) and the radii may each differ by snapshot.
-    """
-    theta = np.linspace(0, 2 * np.pi, angles, endpoint=False)[:, None]
-    places, made = np.broadcast_to(np.transpose(centres), (len(stack), 2)), []
-    fields = np.linalg.norm(stack, axis=1) if stack.ndim > 3 else stack
-    # A body that flies may cross a periodic boundary.
-    ends = "grid-wrap" if data.periodic and np.ndim(centres) > 1 else "constant"
-    reaches = np.broadcast_to(radii, (len(stack), radii.shape[-1]))
-    for field, centre, r in zip(fields, places, reaches, strict=True):
-        offsets = zip(data.axes, centre, (np.cos(theta), np.sin(theta)), strict=True)
-        cells = [(middle + r * way - axis.start) / axis.step for axis, middle, way in offsets]
-        made.append(ndimage.map_coordinates(field, cells, None, order, ends, np.nan))
-    return np.array(made)

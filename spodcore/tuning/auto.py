@@ -138,7 +138,11 @@ def _whole(
     found, begun = Found([]), 0.0
     if frames is None:
         begun = 0.6
-        found = yield from within(find_frames_steps(data, count, max_modes=budget), 0.0, begun)
+        search = relayed(
+            find_frames_steps(data, count, max_modes=budget),
+            lambda update: replace(update, shifts=tuple(Found(update.shifts).shifts)),
+        )
+        found = yield from within(search, 0.0, begun)
         frames = found.frames
     listed, shifts = checked_geometry(data, frames, BFB()).transforms, tuple(found.shifts)
     work = _decomposed(data, listed, target, budget, dtype, resources)

@@ -26,9 +26,8 @@ def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[A
     share = ((t - t[0]) / np.ptp(t))[:, None]
     # Beyond half a length between two snapshots, a slower line fits as well.
     reach = min(_FARTHEST, len(t) / 2) * spectrum.lengths[0]
-    tried, step = np.linspace(
-        -reach, reach, 2 * math.ceil(reach / spectrum.width) + 1, retstep=True
-    )
+    count = 2 * math.ceil(reach / spectrum.width) + 1
+    tried, step = np.linspace(-reach, reach, count, retstep=True)
 
     def wave(part: Array, travel: float) -> Array:
         phases = spectrum.phases(travel * share)
@@ -49,7 +48,5 @@ def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[A
             waves[k] = wave(part, travels[k])
             left = part - waves[k]
         yield
-    own = [
-        a for k, a in enumerate(travels) if all(abs(a - b) > _ALIKE * abs(b) for b in travels[:k])
-    ]
+    own = [a for k, a in enumerate(travels) if not np.isclose(a, travels[:k], _ALIKE).any()]
     return [travel * (abs(travel) > step / 2) * share for travel in own]

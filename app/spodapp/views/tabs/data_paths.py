@@ -21,7 +21,7 @@ from spodcore.support import Array
 from spodcore.transforms import Transform
 from spodcore.transforms.text import has_paths, parse_frame
 
-_LOOKING = "With the right shift, a structure stands still in the preview."
+_LOOKING = "With the right frame, a structure stands still in the preview."
 _DRAWING_1D = "Click along a wave, and drag the points. Backspace deletes the selected or last one."
 _DRAWING_2D = "Click on the structure, move on in time, and click on it again. Backspace undoes."
 
