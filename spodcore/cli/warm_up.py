@@ -16,7 +16,7 @@ from spodcore.tuning import refit_steps
 from spodcore.tuning.suggest import suggest
 
 _FRAMES_BY_DIMENSION = {
-    1: ["0.7*t"],
+    1: ["0.7*t", "scale=1+0.1*t"],
     2: ["x=0.7*t; y=0.01*x*t", "angle=0.1*t", "r=0.3*t"],
 }
 
@@ -71,4 +71,4 @@ def _decompose(data: Snapshots, formula: str) -> None:
 
 def _tune(data: Snapshots) -> None:
     list(find_shifts_steps(data, 1))
-    suggest(data, [parse_frame(text, data) for text in _FRAMES_BY_DIMENSION[1]])
+    suggest(data, [parse_frame(_FRAMES_BY_DIMENSION[1][0], data)])

@@ -42,7 +42,7 @@ class Update:
     Attributes:
         share: of the work done, from 0 to 1. It never falls.
         message: a few words for the user.
-        shifts: the paths found so far, if paths are being looked for or were found.
+        shifts: the frames found so far, if frames are being looked for or were found.
         method: while solving or refitting, the method that is running.
         progress: while solving or refitting, the latest iteration.
     """

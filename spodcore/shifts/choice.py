@@ -87,7 +87,8 @@ class Choice:
     def loss(self, motions: Motions, others: Motions, modes: int) -> Generator[None, None, float]:
         """The logarithm of how much more error the first leave than the others."""
         own, other = (yield from self.judged(motions)), (yield from self.judged(others))
-        return math.log(np.divide(*(math.hypot(j.error_at(modes), EXACT) for j in (own, other))))
+        first, second = (math.hypot(each.error_at(modes), EXACT) for each in (own, other))
+        return math.log(first / second)
 
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
         """With a `margin`, shifts must also do as well given modes enough: bent ones cannot."""

@@ -1,6 +1,6 @@
 """The order in which frames are looked for, and the offers of translations."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
 
 import numpy as np
@@ -54,7 +54,7 @@ class Finder:
         if spectrum.is_blank or choice.judge.is_blank:
             self.notes = (NO_TRANSPORT,)
             return frames_of(choice.best)
-        shifts = partial(self._offer_shifts, spectrum)
+        shifts: Callable[[Trials], Work] = partial(self._offer_shifts, spectrum)
         steps = [offer_front, offer_from_moments, shifts, offer_rotation, offer_inside]
         for step in [shifts] if only_shifts else steps:
             if (step is shifts and self._count) or not (yield from self._is_done()):

@@ -87,6 +87,17 @@ def wakes(whose, without):
     assert still.result.error >= still.summary["pod_error"]
 
 
+def shock_tube(stretched, comoving, sharpened):
+    (still,), (run,) = stretched
+    field = run.result.frames[0].comoving()
+    assert run.result.error < 0.05 * still.result.error
+    assert np.ptp(field, axis=-1).max() < 0.02
+    # At the last time the contact is at x = 0.685, and the shock at 0.85.
+    worst = run.dataset.data.x[np.abs(run.result.residual(-1)[0]).argmax()]
+    assert min(abs(worst - 0.685), abs(worst - 0.85)) < 0.02
+    assert sharpened[1][0].result.error < 0.5 * run.result.error
+
+
 @pytest.mark.parametrize("name", [lesson.name for lesson in all_lessons()])
 def test_each_step_is_met_by_its_solution_and_the_text_is_true(visit, name):
     page = visit()
