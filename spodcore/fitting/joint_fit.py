@@ -121,11 +121,9 @@ def _stepped(
     for k, own in numbers.items():
         columns, first = slice(first, first + len(own.names)), first + len(own.names)
         if own.names:
-            curves = splines.through(
-                own.values / own.cells + steps[:, columns], precisions[:, columns]
-            )
-            free[k], smooth[k] = (own.frame_with(values * own.cells) for values, _ in curves)
-            (rough, _), (even, least) = curves
+            wanted = own.values / own.cells + steps[:, columns]
+            (rough, _), (even, least) = splines.through(wanted, precisions[:, columns])
+            free[k], smooth[k] = (own.frame_with(cells * own.cells) for cells in (rough, even))
             # What a smooth curve can follow by chance is the residual's slow part alone.
             shares[k] = min(least * _memory(np.nan_to_num(residual)), own.values.size) / count
             jitters |= bool(np.std(rough - even, axis=0).max() > _SAME)

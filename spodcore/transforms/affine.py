@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from spodcore.data import Axis, Snapshots
 from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats
-from spodcore.transforms.affine_operator import AffineMaps, AffineOperator
+from spodcore.transforms.affine_maps import AffineMaps
+from spodcore.transforms.affine_operator import AffineOperator
 from spodcore.transforms.operator import Operator
 from spodcore.transforms.rotation import check_turning, mixing_matrices
 from spodcore.transforms.transform import Displacement, check_shape

@@ -62,11 +62,8 @@ class Judge:
         self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.
         turns = [np.arange(first, count - 1, _EVERY) for first in (2, 4, 1, 3)]
-        turns = [
-            held
-            for held in turns
-            if len(held) and self._part(held).norm and self._part(held, True).norm
-        ]
+        turns = [own for own in turns if len(own) and self._part(own).norm]
+        turns = [own for own in turns if self._part(own, others=True).norm]
         self._turns = turns[: math.ceil(_ENOUGH * _EVERY / count)]
         self._known: dict[tuple[Transform | None, ...], Judgement] = {}
 
@@ -80,10 +77,11 @@ class Judge:
         if key not in self._known:
             (interpolated, given), free = yield from self._errors(frames, self._counts)
             pod = given if key == (None,) else (yield from self.judged([Shift()])).errors
-            both = (
-                Judgement(self._counts, e, pod, n) for e, n in [(interpolated, 0), (given, free)]
+            self._known[key] = min(
+                Judgement(self._counts, interpolated, pod),
+                Judgement(self._counts, given, pod, free),
+                key=lambda judgement: judgement.score,
             )
-            self._known[key] = min(both, key=lambda judgement: judgement.score)
         return self._known[key]
 
     def compared(self, frames: Sequence[Transform]) -> Generator[None, None, CrossValidation]:
@@ -110,11 +108,10 @@ class Judge:
         for held in self._turns:
             guessed, misses = self._interpolated(frames, self._sample.times[held])
             free = max(free, int(np.sum(misses > _FREE_CELLS)))
-            tests = [at(held, self._sample.frames(guessed))] * bool(
-                np.any(misses > _FREE_CELLS / 10)
-            )
-            training, fit, tried = at(held, sampled, others=True), None, 0
-            tests.append(at(held, sampled))
+            training, tests = at(held, sampled, others=True), [at(held, sampled)]
+            if np.any(misses > _FREE_CELLS / 10):
+                tests.insert(0, at(held, self._sample.frames(guessed)))
+            fit, tried = None, 0
             for i, count in enumerate(np.minimum(counts, min(training.shape))):
                 if fit is None or (tried < count and fit.error > _NONE):
                     fit, tried = (yield from grown(training, fit, count)), count
