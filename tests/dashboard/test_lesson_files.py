@@ -72,7 +72,7 @@ def test_a_fault_is_named_with_its_line_and_the_other_lessons_stay(add, right, w
     line = EXAMPLE[: EXAMPLE.index(right)].count("\n") + 1
     with pytest.raises(InputError, match=f"mine.lesson.md, line {line}: .*{re.escape(message)}"):
         add(EXAMPLE.replace(right, wrong, 1))
-    assert [isinstance(found, InputError) for found in all_lessons()] == [False] * 7 + [True]
+    assert [isinstance(found, InputError) for found in all_lessons()] == [False] * 8 + [True]
 
 
 @pytest.mark.parametrize(
