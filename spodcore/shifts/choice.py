@@ -66,7 +66,7 @@ class Choice:
         judgement = yield from self.judged(motions)
         names = [set(Numbers.of(frame, self._data).names) for frame in frames_of(motions)]
         # The nearer to exact, the more a score owes to how far each fit happened to converge.
-        frame = 1 + 5 * EXACT / math.hypot(judgement.error_at(6), EXACT)
+        frame = 1 + 4 * EXACT / math.hypot(judgement.error_at(6), EXACT)
         kinds = sum(frame + bool(own) + len(own & {"scale", "angle"}) for own in names)
         # No frame takes white noise off the error, so the price is asked of the rest.
         left = judgement.error_at(3) ** 2 + 1e-30

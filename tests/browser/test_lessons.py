@@ -121,7 +121,7 @@ def test_a_teacher_adds_a_lesson_while_the_server_runs(context, tmp_path):
         (folder / "bad.lesson.md").write_text(EXAMPLE.replace("until", "untl"), encoding="utf-8")
         dashboard.tab("Learn")
         expect(dashboard.page.get_by_text(re.compile(r"bad.lesson.md, line \d+"))).to_be_visible()
-        dashboard.press("8. Crossing waves")
+        dashboard.press("9. Crossing waves")
         dashboard.finished("BFB").press("They fall")
         expect(dashboard.page.get_by_text("<b onclick=x>bold</b>")).to_be_visible()
         dashboard.type("λ", "1")
