@@ -5,6 +5,7 @@ from .errors import (
     AmbiguousError as AmbiguousError,
     BoundaryWarning as BoundaryWarning,
     DivergenceError as DivergenceError,
+    ExtrapolationWarning as ExtrapolationWarning,
     InputError as InputError,
     NoTransportWarning as NoTransportWarning,
     PaddingWarning as PaddingWarning,
@@ -12,7 +13,8 @@ from .errors import (
     TooLargeError as TooLargeError,
 )
 from .io import read as read, read_problem as read_problem
-from .io.saved import load_result as load_result
+from .io.saved import load_model as load_model, load_result as load_result
+from .prediction import Forecast as Forecast, Model as Model, fit_model as fit_model
 from .result import Progress as Progress, Result as Result, pod_error as pod_error
 from .shifts import find_shifts as find_shifts
 from .solvers import (

@@ -32,6 +32,10 @@ class BoundaryWarning(UserWarning):
     """An axis is periodic only by default, and the field jumps from its last point to its first."""
 
 
+class ExtrapolationWarning(UserWarning):
+    """A model was asked for a parameter that lies outside its runs."""
+
+
 class AmbiguousError(InputError):
     """Only the user can tell which reading is meant.
 

@@ -1,5 +1,6 @@
 """The data to decompose, its grid, and what is done to it on the way in."""
 
+from spodcore.data.conforming import conformed
 from spodcore.data.grid import Axis
 from spodcore.data.layers import Layers
 from spodcore.data.naming import VALUES, Naming
@@ -13,6 +14,7 @@ __all__ = [
     "Naming",
     "Provenance",
     "Snapshots",
+    "conformed",
     "described",
     "description_of",
     "like",

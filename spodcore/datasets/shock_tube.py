@@ -7,20 +7,27 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.datasets.problem import Problem
+from spodcore.errors import InputError
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD
-from spodcore.support import Array
+from spodcore.support import Array, number
 
 _GAMMA = 1.4
-# Density, velocity and pressure on the two sides of the diaphragm.
-_LEFT, _RIGHT = (1.0, 0.0, 1.0), (0.125, 0.0, 0.1)
+# The densities on the two sides of the diaphragm, and the pressure on the right.
+_DENSITIES, _PRESSURE = (1.0, 0.125), 0.1
 _X, _T = (np.arange(400) + 0.5) / 400, np.linspace(0, 0.2, 81)
-# The fastest wave crosses less than half a cell in one of these steps between two snapshots.
-_STEPS = 6
+# Up to this pressure ratio, the fastest wave crosses less than half a cell in one of so many
+# steps between two snapshots, and the shock stays in the tube.
+_HIGHEST_RATIO, _STEPS = 16, 6
 
 
-def shock_tube() -> Problem:
+def shock_tube(pressure_ratio: float = 10.0) -> Problem:
     """A fan, a contact and a shock that all spread from one point, as x/t."""
-    states = [np.where(_X < 0.5, *np.array([_LEFT, _RIGHT])[..., None])]
+    if not 1 <= number(pressure_ratio, "The pressure ratio") <= _HIGHEST_RATIO:
+        raise InputError(
+            f"The pressure ratio must be from 1 to {_HIGHEST_RATIO}, not {pressure_ratio:g}."
+        )
+    sides = np.array([_DENSITIES, (0.0, 0.0), (pressure_ratio * _PRESSURE, _PRESSURE)])
+    states = [np.where(_X < 0.5, *sides.T[..., None])]
     ratio = (_T[1] - _T[0]) / _STEPS / (_X[1] - _X[0])
     conserved = _conserved(states[0])
     for _ in _T[1:]:

@@ -80,6 +80,19 @@ def one_pulse() -> Problem:
     )
 
 
+def two_pulses(speed: float = 1.0, times: Array = _T[::2]) -> Problem:
+    """Two pulses that cross, each of rank 1 in its frame. One fades, and the other beats."""
+    x, t, other = _X[:, None], times, round(0.4 + 0.3 * number(speed, "The speed") ** 2, 12)
+    q = np.exp(-speed * t) * _pulse(x - 0.2 - speed * t, 0.025)
+    q += (0.7 + 0.2 * np.sin(16 * t)) * _pulse(x - 0.7 + other * t, 0.04)
+    return Problem(
+        title="Two pulses",
+        data=Snapshots(q, x=_X, t=t),
+        formulas=(f"{speed}*t", f"-{other}*t"),
+        clean=q,
+    )
+
+
 def two_blobs() -> Problem:
     """Two blobs that cross in a periodic cube, each of rank 1 in its frame."""
     line, t = np.arange(32) / 32, np.arange(40) / 40
@@ -107,8 +120,8 @@ def two_blobs() -> Problem:
     )
 
 
-def _pulse(z: Array) -> Array:
-    return np.exp(-((((z + 0.5) % 1 - 0.5) / 0.0125) ** 2))
+def _pulse(z: Array, width: float = 0.0125) -> Array:
+    return np.exp(-((((z + 0.5) % 1 - 0.5) / width) ** 2))
 
 
 def _train(beat: np.ufunc, count: int, z: Array) -> Array:

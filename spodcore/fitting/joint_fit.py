@@ -5,15 +5,17 @@ amplitudes and the numbers of its motions, and the two alternate. It treats gaps
 exactly and lets a path jump, but it only improves motions that are within about a width already.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.fitting.splines import Lines, Splines
+from spodcore.fitting.splines import Curves, Scattered, Splines
 from spodcore.linalg import LowRank
 from spodcore.result import Result, Solution, solved
+from spodcore.result.composition import carried
+from spodcore.result.projection import projected
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Transform, regridded
@@ -24,6 +26,8 @@ _LONGEST_STEP = 0.7
 _NUDGE = 1e-3
 # Motions that differ by fewer cells than this, RMS, are the same.
 _SAME = 0.01
+# With the modes held.
+_MOST_STEPS, _STALLED, _FEWEST_ON_A_CURVE = 30, 0.01, 8
 
 
 class JointFit(NamedTuple):
@@ -46,7 +50,7 @@ class JointFit(NamedTuple):
 
 
 def fitted_jointly(
-    fit: Result, splines: Splines | Lines, rounds: int, tol: float
+    fit: Result, splines: Curves, rounds: int, tol: float
 ) -> Generator[None, None, JointFit]:
     """At the fit's ranks, until a round takes less than `tol` off the error."""
     best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
@@ -68,6 +72,24 @@ def fitted_jointly(
         run = (run + 1) * (gain > 0)
     assert best is not None
     return best
+
+
+def fitted_to_modes(
+    data: Snapshots, frames: Sequence[Transform], known: Result
+) -> Generator[None, None, Result]:
+    """The same steps with the modes held: a projection of other data, on motions that improve."""
+
+    def on(motions: Sequence[Transform]) -> Result:
+        geometry, fields = carried(known._geometry, known._solution.fields, data, motions)
+        return Result(geometry, known.method, projected(geometry, fields, "float64", None))
+
+    fit, curves = on(frames), Splines(data.t) if len(data.t) >= _FEWEST_ON_A_CURVE else Scattered()
+    for _ in range(_MOST_STEPS):
+        latest = on((yield from _stepped(fit, curves))[0])
+        gain, fit = 1 - latest.error / (fit.error or 1.0), min(fit, latest, key=lambda r: r.error)
+        if gain < _STALLED:
+            break
+    return fit
 
 
 def _beyond(now: Transform, then: Transform, beta: float, data: Snapshots) -> Transform:
@@ -101,7 +123,7 @@ def _memory(residual: Array) -> float:
 
 
 def _stepped(
-    fit: Result, splines: Splines | Lines
+    fit: Result, splines: Curves
 ) -> Generator[None, None, tuple[list[Transform], list[Transform], Array, bool]]:
     """The free and the smooth frames after one step, with the amplitudes eliminated."""
     data, modes = fit.data, sum(fit.ranks)

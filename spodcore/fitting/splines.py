@@ -1,7 +1,7 @@
 """Smooth paths: quintic splines, with a prior that the data chooses."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -24,6 +24,17 @@ class Prior(NamedTuple):
     family: int
     matrix: Array
     freedom: float
+
+
+class Curves(Protocol):
+    def through(self, values: Array, precisions: Array) -> list[tuple[Array, float]]: ...
+
+
+class Scattered:
+    """Paths that are free in each snapshot."""
+
+    def through(self, values: Array, precisions: Array) -> list[tuple[Array, float]]:
+        return [(values, float(values.size))] * 2
 
 
 class Lines:

@@ -1,80 +1,66 @@
-"""The field for other amplitudes and motions than the data's: given ones, or those in between."""
+"""The field for other amplitudes and motions than the data's."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import like
+from spodcore.data import Snapshots, like
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
-from spodcore.result.frame import Frame
 from spodcore.support import Array, finite_floats
 from spodcore.transforms import Frames, Geometry
 
 
+def carried(
+    geometry: Geometry, fields: Sequence[LowRank], data: Snapshots, frames: Frames
+) -> tuple[Geometry, list[LowRank]]:
+    """Other snapshots and motions, and the fields with their modes on the grid that those need."""
+    other, modes = geometry.with_other(data, frames, [field.space for field in fields])
+    pairs = zip(fields, modes, strict=True)
+    return other, [LowRank(field.time, field.values, own) for field, own in pairs]
+
+
 def composed(
-    geometry: Geometry, fields: Sequence[LowRank], amplitudes: Iterable[ArrayLike], frames: Frames
+    geometry: Geometry, fields: Sequence[LowRank], weights: Sequence[Array], frames: Frames
 ) -> Array:
-    given = _checked(amplitudes, [field.rank for field in fields])
-    count = given[0].shape[1]
-    blank = np.broadcast_to(0.0, (count, *geometry.grid.data_shape))
-    moved = geometry.with_other(like(geometry.data, blank, t=np.arange(count)), frames)
-    first, *others = (
-        Frame(moved, k, LowRank(own.T, field.values, field.space))
-        for k, (own, field) in enumerate(zip(given, fields, strict=True))
-    )
-    return sum((frame.laboratory() for frame in others), first.laboratory())
+    """A stack like the data's, time first, from each frame's weights (rank, n) and motion."""
+    count, layout = weights[0].shape[1], geometry.grid.data_shape
+    blank = like(geometry.data, np.broadcast_to(0.0, (count, *layout)), t=np.arange(count))
+    moved, fields = carried(geometry, fields, blank, frames)
+    stack = np.empty((count, *layout), fields[0].space.dtype)
+    for block in moved.blocks():
+        total = np.zeros((block.stop - block.start, moved.grid.points), stack.dtype)
+        for operator, own, field in zip(moved.operators, weights, fields, strict=True):
+            operator.apply(own.T[block].astype(stack.dtype) @ field.space, total, block, keep=True)
+        stack[block] = moved.grid.extract(total)
+    return stack
 
 
-def between(geometry: Geometry, fields: Sequence[LowRank], times: ArrayLike) -> Array:
-    """Cubic splines through the amplitudes, and through the paths."""
-    from scipy.interpolate import make_interp_spline
-
-    t, wanted = geometry.data.t, geometry.data.naming.as_times(times)
+def checked_times(data: Snapshots, times: ArrayLike) -> Array:
+    """One time or a row of them, as numbers in the unit of the data's."""
+    wanted = data.naming.as_times(times)
     if wanted.ndim > 1 or not wanted.size:
         raise InputError(f"The times must be one row of numbers, not of shape {wanted.shape}.")
-    if (beyond := np.maximum(t[0] - wanted, wanted - t[-1])).max() > 1e-9 * np.ptp(t):
+    return wanted
+
+
+def require_within(times: Array, first: float, last: float, whose: str, advice: str) -> None:
+    if (beyond := np.maximum(first - times, times - last)).max() > 1e-9 * (last - first):
         raise InputError(
-            f"The time {wanted.flat[beyond.argmax()]:g} lies outside the data's, {t[0]:g} to "
-            f"{t[-1]:g}. For other times, give amplitudes and motions of your own to compose."
+            f"The time {times.flat[beyond.argmax()]:g} lies outside {whose}, {first:g} to "
+            f"{last:g}. {advice}"
         )
-    periods = {axis.name: axis.length for axis in geometry.data.axes if axis.periodic}
-    periods["angle"] = 2 * np.pi
-
-    def spline(values: Array) -> Array:
-        if not values.size:
-            return np.empty((0, wanted.size))
-        return make_interp_spline(t, values, min(3, len(t) - 1), axis=-1)(wanted.ravel())
-
-    def path(name: str, values: Array) -> Array:
-        if name == "scale":
-            return spline(values).clip(values.min() / 2)
-        return spline(_unwrapped(values, t, periods[name]) if name in periods else values)
-
-    frames = [transform._with_paths(path) for transform in geometry.transforms]
-    field = composed(geometry, fields, [spline(field.time.T) for field in fields], frames)
-    return field if wanted.ndim else field[..., 0]
 
 
-def _unwrapped(path: Array, t: Array, period: float) -> Array:
-    """A path that was kept within one period, without its jumps. A fast one stays as it is."""
-
-    def roughness(values: Array) -> float:
-        return float(np.abs(np.diff(np.diff(values) / np.diff(t))).sum())
-
-    whole = np.unwrap(path, period=period)
-    return whole if 2 * roughness(whole) < roughness(path) and np.ptp(path) <= period else path
-
-
-def _checked(amplitudes: Iterable[ArrayLike], ranks: list[int]) -> list[Array]:
+def checked_weights(amplitudes: Iterable[ArrayLike], fields: Sequence[LowRank]) -> list[Array]:
     listed = amplitudes if isinstance(amplitudes, Iterable) else [amplitudes]
     given = [finite_floats(own, "The amplitudes") for own in listed]
     count = given[0].shape[-1] if given and given[0].ndim else 0
-    if not count or [own.shape for own in given] != [(rank, count) for rank in ranks]:
-        needed = ", ".join(f"({rank}, n)" for rank in ranks)
+    if not count or [own.shape for own in given] != [(field.rank, count) for field in fields]:
+        needed = ", ".join(f"({field.rank}, n)" for field in fields)
         found = ", ".join(str(own.shape) for own in given[:9]) or "none"
         raise InputError(
             f"The amplitudes must be one array for each frame, of the shapes {needed}, not {found}."
         )
-    return given
+    return [own * field.values[:, None] for own, field in zip(given, fields, strict=True)]

@@ -13,7 +13,13 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
 from spodcore.result.caveats import remarks_on_projection
-from spodcore.result.composition import between, composed
+from spodcore.result.composition import (
+    carried,
+    checked_times,
+    checked_weights,
+    composed,
+    require_within,
+)
 from spodcore.result.doubts import Doubts
 from spodcore.result.field_part import part_of
 from spodcore.result.frame import Frame
@@ -22,6 +28,7 @@ from spodcore.result.history import STOP_REASONS, History
 from spodcore.result.method import Method
 from spodcore.result.projection import projected
 from spodcore.result.solution import CrossValidation, Solution
+from spodcore.result.trajectory import Trajectory
 from spodcore.result.variables import as_dataset
 from spodcore.result.verdict import Verdict
 from spodcore.support import (
@@ -38,6 +45,8 @@ from spodcore.transforms import Frames, Geometry, When
 
 if TYPE_CHECKING:
     import xarray
+
+    from spodcore.prediction import Forecast
 
 _ALL = slice(None)
 
@@ -264,12 +273,13 @@ class Result:
             self._geometry, self.method, self._solution if kept == self.ranks else solution
         )
 
-    def project(self, new_data: Snapshots, new_frames: Frames) -> "Result":
+    def project(self, new_data: Snapshots, new_frames: Frames | None = None) -> "Result":
         """Fit these modes to other snapshots. With a noise term, outliers are left out of the fit.
 
         Args:
             new_data: on the same grid.
-            new_frames: each frame's motion in them, measured from the same origin as here.
+            new_frames: each frame's motion in them, measured from the same origin as here. By
+                default those motions are found that carry the modes to the new snapshots.
 
         Returns:
             A result with the same modes and singular values, and amplitudes for the new snapshots.
@@ -281,14 +291,17 @@ class Result:
             >>> result.project(spod.Snapshots(q[:, 9:]), [spod.Shift(t[9:])]).error < 1e-9
             True
         """
-        geometry = self._geometry.with_other(new_data, self.method._frames(new_frames))
+        if new_frames is None:
+            from spodcore.prediction.tracking import motions_in
+
+            new_frames = motions_in(new_data, self)
+        frames = self.method._frames(new_frames)
+        geometry, fields = carried(self._geometry, self._solution.fields, new_data, frames)
         if new_data.norm == 0:
             raise InputError("Every value is 0, so there is nothing to project.")
         usual = self.error * self.data.norm / np.sqrt(self.data.stack.size - self.data.missing)
         robust = self.method.has_noise_term
-        solution = projected(
-            geometry, self._solution.fields, self.method.dtype, usual if robust else None
-        )
+        solution = projected(geometry, fields, self.method.dtype, usual if robust else None)
         misfits = (each._unexplained for each in (self, Result(geometry, self.method, solution)))
         remarks = remarks_on_projection(geometry.data, *misfits)
         return Result(geometry, self.method, replace(solution, remarks=remarks))
@@ -302,7 +315,30 @@ class Result:
         Returns:
             The field on the data's grid, time last.
         """
-        return between(self._geometry, self._solution.fields, times)
+        wanted, t = checked_times(self.data, times), self.data.t
+        require_within(wanted, t[0], t[-1], "the data's", "For later times there is forecast.")
+        field = self._shown(self._along(self._trajectory.at(wanted.ravel())))
+        return field if wanted.ndim else field[..., 0]
+
+    def forecast(self, times: ArrayLike) -> "Forecast":
+        """Σₖ Tᵏ Qᵏ beyond the last snapshot, from small linear models of amplitudes and motions.
+
+        Args:
+            times: as for `at`, but also after the data's last.
+
+        Returns:
+            The `values`, with their `backtest_error` and `remarks`. Read those.
+
+        Example:
+            >>> x, t = np.arange(64.0)[:, None], np.arange(30.0)
+            >>> q = np.exp(-((x - 12 - t) ** 2) / 9) * np.cos(t / 2)
+            >>> result = spod.decompose(spod.Snapshots(q[:, :24]), [spod.Shift(t[:24])], spod.J2(1))
+            >>> np.allclose(result.forecast(t[24:]).values, q[:, 24:])
+            True
+        """
+        from spodcore.prediction.forecast import forecast_of
+
+        return forecast_of(self, times)
 
     def compose(self, amplitudes: Iterable[ArrayLike], frames: Frames) -> Array:
         """The field that these modes make with amplitudes and motions of your own.
@@ -314,9 +350,9 @@ class Result:
         Returns:
             The field on the data's grid, time last.
         """
-        return composed(
-            self._geometry, self._solution.fields, amplitudes, self.method._frames(frames)
-        )
+        fields = self._solution.fields
+        weights = checked_weights(amplitudes, fields)
+        return self._shown(composed(self._geometry, fields, weights, self.method._frames(frames)))
 
     def to_xarray(self) -> "xarray.Dataset":
         """All fields and factors, under the data's own names and with its units and dates.
@@ -342,6 +378,18 @@ class Result:
     def _unexplained(self) -> float:
         """‖Q − Σₖ Tᵏ Qᵏ‖_F as a share of what changes in time."""
         return self.frames_error * self.data.norm / (self.data.variation or self.data.norm)
+
+    @property
+    def _trajectory(self) -> Trajectory:
+        return Trajectory.of(self.data, self._geometry.transforms, self._solution.fields)
+
+    def _along(self, trajectory: Trajectory) -> Array:
+        """The stack that the modes make, time first."""
+        fields = self._solution.fields
+        return composed(self._geometry, fields, trajectory.weights, trajectory.frames)
+
+    def _shown(self, stack: Array) -> Array:
+        return self.data.layers.shown(np.moveaxis(stack, 0, -1))
 
     def _reconstructed(self, indices: Array) -> Array:
         total = self.frames[0]._moved(indices)

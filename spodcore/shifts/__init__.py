@@ -8,7 +8,7 @@ fourier/                     the search for smooth translations of several frame
 """
 
 from spodcore.shifts.finding import Found, find_frames_steps, find_shifts, find_shifts_steps
-from spodcore.shifts.placing import starting_places, translates
+from spodcore.shifts.placing import starting_places
 
 __all__ = [
     "Found",
@@ -16,5 +16,4 @@ __all__ = [
     "find_shifts",
     "find_shifts_steps",
     "starting_places",
-    "translates",
 ]

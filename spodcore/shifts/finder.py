@@ -16,12 +16,11 @@ from spodcore.shifts.fourier.lines import straight_paths
 from spodcore.shifts.fourier.periodic_field import prepare
 from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
-from spodcore.shifts.placing import translates
 from spodcore.shifts.stillness import NO_TRANSPORT, is_apparent, remarks_on
 from spodcore.shifts.stretching import offer_from_moments, offer_front, offer_inside, offer_rotation
 from spodcore.shifts.trials import PROMISING, SEARCHED, Trials, Work, left_of
 from spodcore.support import Array
-from spodcore.transforms import RadialShift, Shift, Transform
+from spodcore.transforms import RadialShift, Shift, Transform, translates
 from spodcore.validation import EXACT
 
 Finding = Generator[None, None, list[Transform]]

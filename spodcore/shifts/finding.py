@@ -12,11 +12,11 @@ from spodcore.data import Snapshots
 from spodcore.errors import InputError, NoTransportWarning
 from spodcore.result import Steps, Update
 from spodcore.shifts.finder import Finder
-from spodcore.shifts.placing import starting_places, translates
+from spodcore.shifts.placing import starting_places
 from spodcore.shifts.stillness import NO_TRANSPORT, NOT_FOUND
 from spodcore.solvers import BFB, checked_geometry
 from spodcore.support import finish, own_threads, whole_number
-from spodcore.transforms import Frames, Shift, Transform, stands_still, tidied
+from spodcore.transforms import Frames, Shift, Transform, stands_still, tidied, translates
 from spodcore.transforms.text import as_paths, has_paths
 from spodcore.validation import in_memory
 

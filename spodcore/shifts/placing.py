@@ -8,7 +8,7 @@ from spodcore.data import Snapshots
 from spodcore.result import solved
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array, finish
-from spodcore.transforms import Geometry, Shift, Transform
+from spodcore.transforms import Geometry, Transform, translates
 from spodcore.validation import Sample, levelled
 
 _ITERATIONS = 12
@@ -65,8 +65,3 @@ def _peak_or_front(heights: Array, peak: int, periodic: bool) -> float:
     last = edges[-1] if edges[-1] >= peak else len(heights)
     is_plateau = (last - first) * slopes[front] > _PLATEAU * heights[peak]
     return front + 0.5 if is_plateau else peak
-
-
-def translates(frame: Transform) -> bool:
-    """Whether the frame moves as a whole, and so has a path."""
-    return isinstance(frame, Shift) and max(frame.x.ndim, frame.y.ndim, frame.z.ndim) <= 1

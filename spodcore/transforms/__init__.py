@@ -3,7 +3,7 @@
 from spodcore.transforms.affine import Affine
 from spodcore.transforms.geometry import Frames, Geometry, When
 from spodcore.transforms.normal_form import simplified, tidied
-from spodcore.transforms.numbers import Numbers, stands_still
+from spodcore.transforms.numbers import Numbers, stands_still, translates
 from spodcore.transforms.radial import RadialShift
 from spodcore.transforms.regridding import regridded
 from spodcore.transforms.rotation import Rotation
@@ -27,6 +27,7 @@ __all__ = [
     "simplified",
     "stands_still",
     "tidied",
+    "translates",
 ]
 
 # The names under which transforms are saved.

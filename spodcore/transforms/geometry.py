@@ -3,22 +3,24 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
 
-from spodcore.data import Axis, Snapshots, like, wrap_stack
+from spodcore.data import Snapshots, conformed, like
 from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
-from spodcore.support import Array, LazyArray, mapped, time_blocks
+from spodcore.support import Array, LazyArray, time_blocks
 from spodcore.support.lazy import READ_ENTRIES
 from spodcore.transforms.affine import Affine
+from spodcore.transforms.holding import goes_further, nearest_seen, widened
 from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.polar_grid import PolarGrid
 from spodcore.transforms.radial import RadialShift, suits_polar_grid
+from spodcore.transforms.regridding import regridded
 from spodcore.transforms.transform import Transform, choose_grid
-from spodcore.transforms.working_grid import WorkingGrid
+from spodcore.transforms.working_grid import Travel, WorkingGrid
 
 # Which snapshots to build. One index gives a field with no time axis, as in `values[..., index]`.
 When = int | slice | Sequence[int] | Array
@@ -58,35 +60,41 @@ class Geometry:
                 )
         return cls(data, listed, choose_grid(data, listed))
 
-    def with_other(self, data: Snapshots, frames: Frames) -> "Geometry":
-        """Other snapshots and motions on this working grid, which is where the modes lie."""
-        other, axes = Geometry.of(data, frames), self.data.axes
+    def with_other(
+        self, data: Snapshots, frames: Frames, modes: Sequence[Array]
+    ) -> tuple["Geometry", list[Array]]:
+        """Other snapshots and motions for each frame's rows of modes, and those rows.
+
+        The working grid stays, unless a frame travels further along an open axis than here.
+        """
+        other = Geometry.of(data, frames)
         if len(other.transforms) != len(self.transforms):
             raise InputError(
                 f"The result has {len(self.transforms)} frames, but {len(other.transforms)} were "
                 "given. Give one motion for each, in their order."
             )
-        if len(data.axes) != len(axes) or not all(map(Axis.has_points_of, data.axes, axes)):
-            raise InputError(
-                f"The new snapshots have {', '.join(map(str, data.axes))}, but the result has "
-                f"{', '.join(map(str, axes))}. They must lie on its grid."
-            )
-        for number, frame in enumerate(other.transforms, 1):
-            acting = frame._magnified(self.grid.zooms.get(number - 1), axes)
-            _check_stays_on(self.grid, acting, f"Frame {number}")
-        stack, layers = data.stack, self.data.layers
-        if (data.layers.names, data.layers.is_complex) != (layers.names, layers.is_complex):
-            raise InputError(
-                f"The new snapshots must hold the same fields as the result: {self.data.name}"
-                f"{', complex' * layers.is_complex}."
-            )
-        if data.layers.scales != layers.scales:
-            ratios = np.repeat(np.divide(data.layers.scales, layers.scales), layers.parts)
-            ratios = ratios.astype(stack.dtype).reshape(-1, *[1] * len(axes))
-            stack = mapped(partial(np.multiply, ratios), stack)
-        about = data.name, data.notes, data.naming, layers, data._provenance
-        data = wrap_stack(stack, axes, data.t, *about)
-        return Geometry(data, other.transforms, self.grid)
+        data = conformed(data, self.data, "the new data", "the result")
+        held, travels = list(modes), []
+        for k, frame in enumerate(other.transforms):
+            _check_suits(self.grid, frame, f"Frame {k + 1}")
+            travel, before = (self._travel_of(k, own) for own in (frame, self.transforms[k]))
+            if len(modes[k]) and goes_further(self.grid, travel, before):
+                nearest = self._nearest_seen(k)
+                held[k] = modes[k].reshape(-1, len(nearest))[:, nearest].reshape(modes[k].shape)
+                # An affine frame holds the edges of any grid.
+                travels += [travel] * (not isinstance(frame, Affine))
+        grid = widened(self.grid, travels)
+        held = [regridded(own, k, self.grid, grid) for k, own in enumerate(held)]
+        return Geometry(data, other.transforms, grid), held
+
+    def _travel_of(self, k: int, motion: Transform) -> Travel:
+        axes = self.grid.data_axes
+        return motion._magnified(self.grid.zooms.get(k), axes)._travel(axes)
+
+    @cached_property
+    def _nearest_seen(self) -> Callable[[int], Array]:
+        grid, operators, count = self.grid, self.operators, len(self.data.t)
+        return cache(lambda k: nearest_seen(grid, operators[k], count))
 
     @cached_property
     def operators(self) -> list[Operator]:
@@ -206,7 +214,7 @@ class Geometry:
         return type(self), (self.data, self.transforms, self.grid)
 
 
-def _check_stays_on(grid: WorkingGrid, frame: Transform, title: str) -> None:
+def _check_suits(grid: WorkingGrid, frame: Transform, title: str) -> None:
     if isinstance(grid, PolarGrid):
         if not suits_polar_grid(frame, grid.centre):
             raise InputError(
@@ -215,14 +223,3 @@ def _check_stays_on(grid: WorkingGrid, frame: Transform, title: str) -> None:
             )
     elif isinstance(frame, RadialShift):
         raise InputError(f"{title} shifts radially, but the modes do not lie on a polar grid.")
-    if isinstance(frame, Affine):
-        # Its modes hold their edge values.
-        return
-    for axis, (low, high) in frame._travel(grid.data_axes).items():
-        least, most = grid.room(axis)
-        if low < least or high > most:
-            raise InputError(
-                f"{title} leaves the modes' grid: along {axis} it moves from {low:.4g} to "
-                f"{high:.4g}, and there is room from {least:.4g} to {most:.4g}. Measure it from "
-                "the same origin as the result's, or decompose snapshots that travel as far."
-            )

@@ -72,6 +72,11 @@ def stands_still(frame: Transform) -> bool:
     return isinstance(frame, Shift) and frame.stands_still
 
 
+def translates(frame: Transform) -> bool:
+    """Whether the frame moves as a whole, and so has a path."""
+    return isinstance(frame, Shift) and max(frame.x.ndim, frame.y.ndim, frame.z.ndim) <= 1
+
+
 def _waves(frame: RadialShift) -> Array:
     """(angles, terms)."""
     angles = len(frame.r) if frame.r.ndim == 2 else 1

@@ -7,9 +7,8 @@ import numpy as np
 from spodcore import InputError
 from spodcore.data import Snapshots
 from spodcore.plot import positions_of, wrapped
-from spodcore.shifts import translates
 from spodcore.support import Array
-from spodcore.transforms import Shift, Transform
+from spodcore.transforms import Shift, Transform, translates
 from spodcore.transforms.text import (
     MAX_POINTS,
     format_path,

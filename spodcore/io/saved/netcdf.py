@@ -1,19 +1,30 @@
-"""The saved result: one NetCDF-4 file, with checksums."""
+"""The saved result, or model: one NetCDF-4 file, with checksums."""
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
 
 from spodcore.errors import InputError, TooLargeError
-from spodcore.io.saved.packing import check_version, large_fields, pack, unpack
+from spodcore.io.saved.packing import (
+    FORMAT_VERSION,
+    Field,
+    check_version,
+    large_fields,
+    pack,
+    unpack,
+)
 from spodcore.io.saved.writing import write_netcdf
 from spodcore.io.sources import Source, named_paths
 from spodcore.io.stored import reading
 from spodcore.result import Result
+from spodcore.result.variables import Variables
 from spodcore.support import (
+    Answer,
     Array,
     LazyArray,
     Rows,
@@ -23,7 +34,19 @@ from spodcore.support import (
     replacing,
 )
 
-_FORMAT = "sPOD Explorer result"
+
+class Kind(NamedTuple):
+    """What a file holds, and the newest version of its format."""
+
+    name: str
+    version: int
+
+    @property
+    def mark(self) -> str:
+        return f"sPOD Explorer {self.name}"
+
+
+RESULT, MODEL = Kind("result", FORMAT_VERSION), Kind("model", 1)
 # What h5py, JSON and `unpack` raise on a file that was cut off or tampered with.
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError)
 
@@ -32,12 +55,22 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     large = large_fields(result)
     description, variables = pack(result, without=large)
     attributes = {
-        "format": _FORMAT,
         "format_version": description["format_version"],
         "method": result.method.name,
         "error": result.error,
-        "description": json.dumps(description),
     }
+    write_saved(path, RESULT, attributes, description, variables, large)
+
+
+def write_saved(
+    path: str | os.PathLike[str],
+    kind: Kind,
+    attributes: Mapping[str, Any],
+    description: Mapping[str, Any],
+    variables: Variables,
+    large: Mapping[str, Field],
+) -> None:
+    attributes = {"format": kind.mark, **attributes, "description": json.dumps(description)}
     with replacing(path) as draft:
         write_netcdf(draft, attributes, variables, large)
 
@@ -57,7 +90,7 @@ def load_result(path: str | os.PathLike[str], *, lazy: bool | None = None) -> Re
         >>> spod.load_result("run.nc").ranks
         (2,)
     """
-    return _read_result(Path(path), Path(path).name, available_bytes(), lazy)
+    return read_saved(Path(path), Path(path).name, RESULT, unpack, available_bytes(), lazy)
 
 
 def saved_result(source: Source, lazy: bool | None = False) -> Result | None:
@@ -65,36 +98,50 @@ def saved_result(source: Source, lazy: bool | None = False) -> Result | None:
     named = named_paths(source)
     if len(named) != 1 or not _is_result_file(named[0][1]):
         return None
-    return _read_result(named[0][1], named[0][0], limits.UNPACKED.value, lazy)
+    return read_saved(named[0][1], named[0][0], RESULT, unpack, limits.UNPACKED.value, lazy)
 
 
 def _is_result_file(path: Path) -> bool:
     try:
         with h5py.File(path) as file:
-            return _text(file.attrs.get("format")) == _FORMAT
+            return _text(file.attrs.get("format")) in (RESULT.mark, MODEL.mark)
     except _DAMAGE:
         return False
 
 
-def _read_result(path: Path, name: str, most_bytes: int, lazy: bool | None) -> Result:
+def read_saved(
+    path: Path,
+    name: str,
+    kind: Kind,
+    unpacked: Callable[[Any, Any], Answer],
+    most_bytes: int,
+    lazy: bool | None,
+) -> Answer:
     if not path.is_file():
         raise InputError(f"There is no file {name}.")
     try:
         with h5py.File(path) as file:
-            if _text(file.attrs.get("format")) != _FORMAT:
+            mark, other = _text(file.attrs.get("format")), MODEL if kind is RESULT else RESULT
+            if mark == other.mark:
+                raise InputError(
+                    f"It holds a {other.name}, not a {kind.name}. Open it with load_{other.name}, "
+                    f"or with spod {'predict' if other is MODEL else 'forecast'}."
+                )
+            if mark != kind.mark:
                 raise ValueError("it lacks the mark of one")
-            check_version(int(file.attrs["format_version"].item()))
+            check_version(int(file.attrs["format_version"].item()), *kind)
             description = json.loads(_text(file.attrs["description"]))
-            return unpack(description, _arrays(file, name, most_bytes, lazy))
+            return unpacked(description, _arrays(file, name, most_bytes, lazy))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except _DAMAGE as error:
         if path.suffix.lower() in (".npz", ".mat"):
             raise InputError(
-                f"{name} is for NumPy or MATLAB. Only a result that was saved as .nc opens again."
+                f"{name} is for NumPy or MATLAB. Only a {kind.name} that was saved as .nc opens "
+                "again."
             ) from None
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{name} is damaged, or is not a saved result: {cause}.") from None
+        raise InputError(f"{name} is damaged, or is not a saved {kind.name}: {cause}.") from None
 
 
 def _arrays(file: h5py.File, name: str, most_bytes: int, lazy: bool | None) -> dict[str, Rows]:

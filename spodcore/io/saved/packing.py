@@ -149,11 +149,11 @@ def version_for(data: Snapshots) -> int:
     return 2 if data.layers.shape or data.z is not None else 1
 
 
-def check_version(version: int) -> None:
-    if version > FORMAT_VERSION:
+def check_version(version: int, what: str = "result", newest: int = FORMAT_VERSION) -> None:
+    if version > newest:
         raise InputError(
-            f"This result has format version {version}, from a newer sPOD Explorer; this one "
-            f"reads up to version {FORMAT_VERSION}. Upgrade to open it."
+            f"This {what} has format version {version}, from a newer sPOD Explorer; this one "
+            f"reads up to version {newest}. Upgrade to open it."
         )
 
 

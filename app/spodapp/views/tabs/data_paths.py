@@ -16,9 +16,8 @@ from spodapp.views.view import View
 from spodapp.views.widgets import button, checkbox, select
 from spodapp.views.words import quiet, words
 from spodcore.plot import frame_colour, tracks_of
-from spodcore.shifts import translates
 from spodcore.support import Array
-from spodcore.transforms import Transform
+from spodcore.transforms import Transform, translates
 from spodcore.transforms.text import has_paths, parse_frame
 
 _LOOKING = "With the right frame, a structure stands still in the preview."

@@ -1,0 +1,136 @@
+"""A decomposition beyond its last snapshot: its amplitudes and motions go on by linear models."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spodcore.data import Snapshots, wrap_stack
+from spodcore.errors import InputError
+from spodcore.prediction.linear_models import continued
+from spodcore.result import Result
+from spodcore.result.composition import checked_times
+from spodcore.result.trajectory import Trajectory
+from spodcore.support import Array, html_table, own_threads, read_blocks
+
+_FEWEST_SNAPSHOTS = 6
+# The backtest takes the share of the data that the forecast takes of the whole, within these.
+_BACKTEST_SHARES = 0.1, 0.3
+_MOST_KNOWN, _MOST_STEPS = 2000, 20_000
+# A forecast this many times as long as its backtest has not been tried.
+_UNTRIED = 3.0
+# Shares of the error of holding the last snapshot: no better, and little better.
+_NO_BETTER, _POOR = 0.9, 0.4
+# Where holding the last snapshot is this close, nothing changes that a forecast could miss.
+_STEADY = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """The outcome of `Result.forecast`.
+
+    Attributes:
+        snapshots: the field at the times that were asked for.
+        backtest_error: the relative error of the data's last snapshots, as the same models predict
+            them from those before.
+        holding_error: the same, if the last snapshot before them is simply held.
+        remarks: why the forecast may not be trusted. A good one has none.
+    """
+
+    snapshots: Snapshots
+    backtest_error: float
+    holding_error: float
+    remarks: tuple[str, ...]
+    _asked: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def times(self) -> Array:
+        """In the unit of the data's."""
+        return self.snapshots.t
+
+    @property
+    def values(self) -> Array:
+        """The field on the data's grid, time last. One time drops the time axis."""
+        return self.snapshots.values_at(self._asked)
+
+    def __repr__(self) -> str:
+        return f"Forecast(shape={self.values.shape}, backtest_error={self.backtest_error:.3g})"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("times", f"{len(self.times)} from {self.times[0]:.6g} to {self.times[-1]:.6g}"),
+            ("backtest error", f"{self.backtest_error:.3g}"),
+            ("holding the last snapshot", f"{self.holding_error:.3g}"),
+            *(("remark", remark) for remark in self.remarks),
+        ]
+        return html_table(rows, f"Forecast of {self.snapshots.name}")
+
+
+def forecast_of(result: Result, times: ArrayLike) -> Forecast:
+    data, asked = result.data, checked_times(result.data, times)
+    t, (wanted, order) = data.t, np.unique(asked, return_inverse=True)
+    if len(t) < _FEWEST_SNAPSHOTS:
+        raise InputError(
+            f"A forecast needs at least {_FEWEST_SNAPSHOTS} snapshots, but there are {len(t)}."
+        )
+    if wanted[0] < t[0] - 1e-9 * np.ptp(t):
+        raise InputError(f"The time {wanted[0]:g} lies before the data's first, {t[0]:g}.")
+    even = t if np.allclose(np.diff(t, 2) / np.diff(t)[1:], 0) else np.linspace(t[0], t[-1], len(t))
+    even, reach = even[-_MOST_KNOWN:], max(0.0, wanted[-1] - t[-1])
+    if (steps := reach / (step := even[1] - even[0])) > _MOST_STEPS:
+        raise InputError(
+            f"The time {wanted[-1]:g} lies {steps:.3g} of the data's steps beyond its last, "
+            f"{t[-1]:g}. A forecast goes {_MOST_STEPS} at most. Check the unit."
+        )
+    share = np.clip(reach / (reach + np.ptp(even)), *_BACKTEST_SHARES)
+    held, known = max(2, round(share * len(even))), result._trajectory
+    # A spline needs a few more.
+    later = t[-1] + step * np.arange(1, math.ceil(steps) + 3)
+
+    def both(series: Array) -> Array:
+        parts = continued(series.reshape(-1, len(even)).T, held, len(later))
+        return np.vstack(parts).T.reshape(*series.shape[:-1], -1)
+
+    with own_threads():
+        made = known.at(even).changed(np.r_[even[-held:], later], both)
+        first = int(np.searchsorted(t, even[-held] - 1e-6 * step))
+        errors = _backtest(result, made.part(slice(held)), first)
+        stack = result._along(known.followed_by(made.part(slice(held, None))).at(wanted))
+    remarks = _remarks(*errors, reach / (held * step))
+    snapshots = wrap_stack(stack, data.axes, wanted, data.name, remarks, data.naming, data.layers)
+    return Forecast(snapshots, *errors, remarks, order.reshape(asked.shape))
+
+
+def _backtest(result: Result, trial: Trajectory, first: int) -> tuple[float, float]:
+    """The errors from snapshot `first` on, outliers aside: of the trial, and of holding."""
+    data, extract = result.data, result._geometry.grid.extract
+
+    def cleaned(when: Array) -> Array:
+        return data.stack[when] - extract(result._noise_rows(when))
+
+    last, filling = cleaned(before := np.array([first - 1])), result._reconstructed(before)
+    last, squares = np.where(np.isnan(last), extract(filling), last), np.zeros(3)
+    for block in read_blocks(data.stack, slice(first, None)):
+        truth = cleaned(np.arange(block.start, block.stop)).astype(np.float64)
+        guesses = result._along(trial.at(data.t[block])), last, 0.0
+        squares += [np.nansum((truth - guess) ** 2) for guess in guesses]
+    error, holding = np.sqrt(squares[:2] / (squares[2] or 1.0)).tolist()
+    return error, holding
+
+
+def _remarks(error: float, holding: float, lengths: float) -> tuple[str, ...]:
+    figures = f"In the backtest its error is {error:.2g}, against {holding:.2g}."
+    remarks = []
+    if holding > _STEADY and error > _POOR * holding:
+        verdict = "no" if error > _NO_BETTER * holding else "little"
+        remarks.append(
+            f"The forecast does {verdict} better than holding the last snapshot. {figures} The "
+            "data may be chaotic or noisy, or its frames may miss a motion."
+        )
+    if lengths > _UNTRIED:
+        remarks.append(
+            f"The forecast reaches {lengths:.3g} times as far as its backtest, so expect a larger "
+            "error than that."
+        )
+    return tuple(remarks)
