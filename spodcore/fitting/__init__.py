@@ -8,7 +8,7 @@ splines     the curves that motions follow
 
 from spodcore.fitting.growth import grown, shared_anew, strongest
 from spodcore.fitting.joint_fit import JointFit, fitted_jointly, fitted_to_modes, on_frames
-from spodcore.fitting.locating import located
+from spodcore.fitting.locating import located, with_strays_located
 from spodcore.fitting.splines import Lines, Prior, Splines
 
 __all__ = [
@@ -23,4 +23,5 @@ __all__ = [
     "on_frames",
     "shared_anew",
     "strongest",
+    "with_strays_located",
 ]

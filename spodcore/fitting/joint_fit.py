@@ -78,18 +78,19 @@ def fitted_to_modes(
     data: Snapshots, frames: Sequence[Transform], known: Result
 ) -> Generator[None, None, Result]:
     """The same steps with the modes held: a projection of other data, on motions that improve."""
-
-    def on(motions: Sequence[Transform]) -> Result:
-        geometry, fields = carried(known._geometry, known._solution.fields, data, motions)
-        return Result(geometry, known.method, projected(geometry, fields, "float64", None))
-
-    fit, curves = on(frames), Splines(data.t) if len(data.t) >= _FEWEST_ON_A_CURVE else Scattered()
+    fit = projection(data, frames, known)
+    curves = Splines(data.t) if len(data.t) >= _FEWEST_ON_A_CURVE else Scattered()
     for _ in range(_MOST_STEPS):
-        latest = on((yield from _stepped(fit, curves))[0])
+        latest = projection(data, (yield from _stepped(fit, curves))[0], known)
         gain, fit = 1 - latest.error / (fit.error or 1.0), min(fit, latest, key=lambda r: r.error)
         if gain < _STALLED:
             break
     return fit
+
+
+def projection(data: Snapshots, frames: Sequence[Transform], known: Result) -> Result:
+    geometry, fields = carried(known._geometry, known._solution.fields, data, frames)
+    return Result(geometry, known.method, projected(geometry, fields, "float64", None))
 
 
 def _beyond(now: Transform, then: Transform, beta: float, data: Snapshots) -> Transform:

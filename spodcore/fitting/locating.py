@@ -8,17 +8,20 @@ from collections.abc import Generator
 import numpy as np
 from scipy import fft
 
-from spodcore.data import Snapshots
+from spodcore.data import Snapshots, like
+from spodcore.fitting.joint_fit import projection
 from spodcore.linalg import LowRank
 from spodcore.result import Result
 from spodcore.result.composition import carried
 from spodcore.result.trajectory import unwrapped
 from spodcore.support import Array
-from spodcore.transforms import Geometry, Shift, Transform, stands_still, translates
+from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still, translates
 
 # Weak modes would fit anywhere. So only the leading ones count, and the weaker the less.
 _MOST_MODES, _RIDGE = 6, 1e-3
 _MOST_POSES = 64
+# A snapshot with this many times the usual squared misfit may be in the wrong place.
+_STRAY = 6.0
 
 
 def located(data: Snapshots, known: Result) -> Generator[None, None, list[Transform]]:
@@ -43,6 +46,26 @@ def located(data: Snapshots, known: Result) -> Generator[None, None, list[Transf
             parts[k, j] = geometry.grid.extract((weights @ moved)[None])[0]
         yield
     return frames
+
+
+def with_strays_located(fit: Result) -> Generator[None, None, Result | None]:
+    """A better fit, if a few snapshots are more than a width off their place."""
+    data, frames = fit.data, [frame.transform for frame in fit.frames]
+    misfits = np.nansum(np.moveaxis(fit.residual(), -1, 0).reshape(len(data.t), -1) ** 2, axis=1)
+    strays = np.flatnonzero(misfits > _STRAY * np.median(misfits))
+    if not (len(strays) and all(map(translates, frames))):
+        return None
+    found = yield from located(like(data, data.stack[strays], t=data.t[strays]), fit)
+    for k, numbers in enumerate(Numbers.of(frame, data) for frame in frames):
+        values = numbers.values.copy()
+        for i, axis in enumerate(data.axes[: len(numbers.names)]):
+            change = getattr(found[k], axis.name) - values[strays, i]
+            values[strays, i] += change - axis.periodic * axis.length * np.rint(
+                change / axis.length
+            )
+        frames[k] = numbers.frame_with(values)
+    better = projection(data, frames, fit)
+    return better if better.error < fit.error else None
 
 
 def _pose(frame: Transform, indices: Array) -> Transform:

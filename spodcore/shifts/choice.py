@@ -117,12 +117,18 @@ class Choice:
             rivals = [fewer := [other for other in motions if other is not motion] or [STILL]]
             if not any(map(stands_still, frames_of([motion, *fewer]))):
                 rivals.append([*fewer, STILL])
-            is_crowded = len(motions) > 2 and self.affordable(motions)
-            if is_crowded and (yield from self.is_settled(12, 5 * EXACT, motions)):
-                # Among several frames, a weak one only gets its modes once there are many.
-                loss = yield from self.loss(fewer, motions, 12)
-                rivals = [] if loss > 2 * (_PRICE + motion.chance) else rivals
             for rival in rivals:
-                if (yield from self.cost(rival)) <= (yield from self.cost(motions)):
+                if (yield from self.cost(rival)) > (yield from self.cost(motions)):
+                    continue
+                if not (yield from self._falls_short(rival, motions, 2 * (_PRICE + motion.chance))):
                     motions = rival
         return motions
+
+    def _falls_short(
+        self, motions: Motions, others: Motions, margin: float
+    ) -> Generator[None, None, bool]:
+        """Given modes enough to leave only noise. With fewer, a weak or slow frame gets none."""
+        for modes in (6, 12) if len(others) > 1 and self.affordable(others) else ():
+            if (yield from self.is_settled(modes, 5 * EXACT, others)):
+                return (yield from self.loss(motions, others, modes)) > margin
+        return False

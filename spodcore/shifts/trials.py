@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.fitting import JointFit, Splines, fitted_jointly, grown
+from spodcore.fitting import JointFit, Splines, fitted_jointly, grown, with_strays_located
 from spodcore.result import Result, solved
 from spodcore.shifts.choice import Choice, Motion, Motions, frames_of
 from spodcore.solvers import QuickRefit, solver_steps
@@ -39,7 +39,10 @@ class Trials:
         return solved(solver_steps(Geometry.of(self.data, frames_of(motions)), method))
 
     def jointly(self, fit: Result) -> Generator[None, None, JointFit]:
-        return fitted_jointly(fit, self.splines, 8, PROMISING / 5)
+        joint = yield from fitted_jointly(fit, self.splines, 8, PROMISING / 5)
+        if joint.jitters and (start := (yield from with_strays_located(joint.fit))):
+            joint = yield from fitted_jointly(start, self.splines, 8, PROMISING / 5)
+        return joint
 
     def offer(
         self, motions: Motions, to_beat: float = np.inf, searched: bool = False

@@ -17,8 +17,8 @@ from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
 from spodcore.validation.sampling import Sample, levelled
 
-# The numbers of modes in all. Two only break ties between frames that are exact with three.
-COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0, 0.1, 0.3, 0.3, 0.3])
+# The numbers of modes in all. One and two only break ties between frames that do with three.
+COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0.02, 0.08, 0.3, 0.3, 0.3])
 # Errors below the first hardly differ in score, and at the second no more modes are fitted.
 EXACT, _NONE = 3e-3, 3e-4
 # One in so many snapshots is held out; in further turns, until there have been this many.
