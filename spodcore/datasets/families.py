@@ -70,7 +70,7 @@ FAMILIES = {
     "shock-tubes": Family(
         "Shock tubes",
         "Our simulations of Sod's tube, with other pressures on the left of the diaphragm.",
-        "pressure_ratio", (4.0, 6.0, 8.0, 10.0, 12.0), 7.0, (3.0, 14.0), 12, False, _shock_tube,
+        "pressure_ratio", (6.0, 8.0, 10.0, 12.0, 14.0), 9.0, (4.0, 16.0), 12, False, _shock_tube,
     ),
     "fire-wind": Family(
         "Fire in the wind",

@@ -14,7 +14,7 @@ from spodcore.support import Array
 from spodcore.transforms import RadialShift, Transform
 
 # Origins are moved only if that leaves less than this share of the portraits' mismatch.
-_WORTH_MOVING = 0.5
+_WORTH_MOVING = 0.85
 # Portraits with less mismatch than the first are the same; with more than the second, unlike.
 _SAME, _UNLIKE = 1e-6, 0.4
 # Runs begin alike if their first snapshots differ by less than this share.

@@ -14,8 +14,9 @@ from spodcore.transforms import Geometry, Transform
 from spodcore.validation import Sample, levelled
 
 _MODES_PER_FRAME = 3
-# Below this share of its peak a picture is not taken to the root, which would raise its noise.
-_FAINT = 1e-4
+_POWER = 0.25
+# That power would raise the noise too, so it sets in above shares of the peak and of the median.
+_FAINT, _ABOVE_NOISE = 1e-5, 2.0
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Portrait:
     axes: tuple[Axis, ...]
 
     def blurred(self, widths: Array) -> "Portrait":
-        """Its root, so that a weak edge counts beside a strong one."""
+        """To a low power, so that a fan counts beside a shock."""
         cells = [width / axis.step for width, axis in zip(widths, self.axes, strict=True)]
         ends = ["wrap" if axis.periodic else "constant" for axis in self.axes]
         picture = ndimage.gaussian_filter(self.picture, cells, mode=ends).clip(0)
-        floor = _FAINT * picture.max()
-        return replace(self, picture=np.sqrt(picture + floor) - np.sqrt(floor))
+        floor = _FAINT * picture.max() + _ABOVE_NOISE * np.median(picture)
+        return replace(self, picture=(picture + floor) ** _POWER - floor**_POWER)
 
     def at(self, places: Array) -> Array:
         """With a norm of 1."""
@@ -87,6 +88,9 @@ class Slopes:
         """Of part k, as seen from a frame."""
         geometry = Geometry.of(self._squares[k], self._sample.frames([frame]))
         grid, rows = geometry.grid, geometry.grid.embed(self._squares[k].stack[:], 0.0)
+        if (scale := geometry.transforms[0]._paths.get("scale")) is not None:
+            # As the frame sees them. Or the first snapshots of a fan would outweigh all others.
+            rows *= np.atleast_2d(scale / scale.max()).mean(axis=0)[:, None] ** 2
         geometry.operators[0].adjoint(rows, rows, slice(0, len(rows)))
         axes = grid.natural_axes
         if zoom := grid.zooms.get(0):

@@ -13,8 +13,8 @@ from spodcore.support import Array
 from spodcore.transforms import Affine, Rotation, Transform
 from spodcore.transforms.affine_maps import AffineMaps
 
-# The first fit is blurred by this share of the picture, and the last by a cell.
-_BLUR = 0.02
+# The first fit is blurred by this share of the picture, and the last by so many cells.
+_BLUR, _FINE = 0.02, 3.0
 _TURNS = 12
 # Of like matches the nearest wins: the farthest must be this much better.
 _FARTHEST = 0.05
@@ -33,7 +33,7 @@ class Registration:
         canvas = [a if a.periodic else a.padded(a.size // 2, a.size // 2) for a in other.axes]
         self._points = np.array(np.meshgrid(*(axis.points for axis in canvas), indexing="ij"))
 
-    def mismatch(self, change: Array, blur: float = 1.0) -> float:
+    def mismatch(self, change: Array, blur: float = _FINE) -> float:
         """1 less the correlation."""
         own, wanted = self._blurred(change, blur)
         return float(np.sum((own.at(self._reached(change, self._points)) - wanted) ** 2) / 2)
@@ -49,7 +49,7 @@ class Registration:
             (self._shifted(np.r_[self.unchanged[:-2], s, a], blur) for s in scales for a in angles),
             key=lambda own: self.mismatch(own, blur) + _FARTHEST * (own[-1] / np.pi) ** 2,
         )
-        return self._refined(self._refined(change, blur), 1.0)
+        return self._refined(self._refined(change, blur), _FINE)
 
     def frame_after(self, change: Array) -> Transform:
         maps, moved = self._maps, self._frame._with_paths(lambda _, path: path)
