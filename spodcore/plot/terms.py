@@ -6,10 +6,9 @@ import numpy as np
 
 from spodcore.plot.sections import Section
 from spodcore.result import Parts, Result
-from spodcore.shifts import translates
 from spodcore.solvers import POD, decompose
 from spodcore.support import Array
-from spodcore.transforms import When
+from spodcore.transforms import When, translates
 
 DATA, SUM, BASELINE, NOISE, RESIDUAL = (
     "Data", "Reconstruction", "POD, as many modes", "Noise", "Residual",

@@ -6,9 +6,17 @@ import numpy as np
 
 from spodcore.data import Axis, Snapshots
 from spodcore.plot.sections import Section
-from spodcore.shifts import translates
 from spodcore.support import Array
-from spodcore.transforms import Affine, RadialShift, Rotation, Shift, Transform, Warp, When
+from spodcore.transforms import (
+    Affine,
+    RadialShift,
+    Rotation,
+    Shift,
+    Transform,
+    Warp,
+    When,
+    translates,
+)
 from spodcore.transforms.text import parse_path, positions_along, split_frame
 from spodcore.validation import usual_value
 
