@@ -12,6 +12,8 @@ from spodcore.validation import EXACT, Judge, Judgement, white_noise
 
 # A frame must take this share off the error, and as much again for each kind of motion in it.
 _PRICE = 0.015
+# Beside a third frame, two that stay within a width of each other cost so many more prices.
+_TWINS = 12
 # However noisy the data seems, this share of the error counts as open to improvement.
 _LEAST_OPEN = 0.15
 # A jitter is credited with this share of what it gains with one mode in each frame.
@@ -68,10 +70,14 @@ class Choice:
         # The nearer to exact, the more a score owes to how far each fit happened to converge.
         frame = 1 + 4 * EXACT / math.hypot(judgement.error_at(6), EXACT)
         kinds = sum(frame + bool(own) + len(own & {"scale", "angle"}) for own in names)
+        kinds += _TWINS * self._has_twins(motions)
         # No frame takes white noise off the error, so the price is asked of the rest.
         left = judgement.error_at(3) ** 2 + 1e-30
         price = _PRICE * kinds * np.clip(1 - self._noise / left, _LEAST_OPEN, 1)
         return judgement.score + price + sum(m.chance for m in motions) * left / (left + EXACT**2)
+
+    def _has_twins(self, motions: Motions) -> bool:
+        return len(motions) > 2 and self.judge.has_twins(frames_of(motions))
 
     def is_settled(
         self, modes: int, slack: float = EXACT, motions: Motions | None = None
@@ -80,9 +86,9 @@ class Choice:
         error = (yield from self.judged(motions or self.best)).error_at(modes)
         return error**2 < (1 + _LEAST_OPEN) * self._noise + slack**2
 
-    def saves_much(self) -> Generator[None, None, bool]:
-        """Whether the best leaves less than a tenth of POD's error."""
-        return (yield from self.judged(self.best)).score < math.log(0.1)
+    def leaves_under(self, share: float) -> Generator[None, None, bool]:
+        """Whether the best leaves less than this share of POD's error."""
+        return (yield from self.judged(self.best)).score < math.log(share)
 
     def loss(self, motions: Motions, others: Motions, modes: int) -> Generator[None, None, float]:
         """The logarithm of how much more error the first leave than the others."""
@@ -128,7 +134,8 @@ class Choice:
         self, motions: Motions, others: Motions, margin: float
     ) -> Generator[None, None, bool]:
         """Given modes enough to leave only noise. With fewer, a weak or slow frame gets none."""
-        for modes in (6, 12) if len(others) > 1 and self.affordable(others) else ():
+        is_fair = len(others) > 1 and self.affordable(others) and not self._has_twins(others)
+        for modes in (6, 12) if is_fair else ():
             if (yield from self.is_settled(modes, 5 * EXACT, others)):
                 return (yield from self.loss(motions, others, modes)) > margin
         return False

@@ -56,7 +56,7 @@ class Finder:
         shifts: Callable[[Trials], Work] = partial(self._offer_shifts, spectrum)
         steps = [offer_front, offer_from_moments, shifts, offer_rotation, offer_inside]
         for step in [shifts] if only_shifts else steps:
-            if (step is shifts and self._count) or not (yield from self._is_done()):
+            if (step is shifts and self._count) or not (yield from self._is_done(step)):
                 yield from step(trials)
         best = yield from choice.pruned(choice.best)
         judgement = yield from choice.judged(best)
@@ -92,12 +92,11 @@ class Finder:
             yield from self._trials.offer(rough + others)
         return frames_of(choice.best + [STILL] * count)[:count]
 
-    def _is_done(self) -> Generator[None, None, bool]:
-        """One mode does; or a front serves large data well, where a stretch would be slow."""
-        choice = self._choice
-        is_front = isinstance(choice.best[0].frame, RadialShift)
-        if is_front and self._data.stack.size > _LARGE and (yield from choice.saves_much()):
-            return True
+    def _is_done(self, step: object) -> Generator[None, None, bool]:
+        """One mode does; or a front serves well. Only a stretch could beat that, and it is slow."""
+        choice, may_stretch = self._choice, step is offer_from_moments
+        if isinstance(choice.best[0].frame, RadialShift) and (yield from choice.leaves_under(0.25)):
+            return not may_stretch or self._data.stack.size > _LARGE
         return (yield from choice.is_settled(1, 3 * EXACT))
 
     def _path(self, frame: Transform) -> Array:
@@ -108,7 +107,7 @@ class Finder:
     def _offer_shifts(self, spectrum: Spectrum, trials: Trials) -> Work:
         choice = self._choice
         # If a stretch does well already, only shifts that are plain to see could do better.
-        is_served = (yield from choice.is_settled(3)) or (yield from choice.saves_much())
+        is_served = (yield from choice.is_settled(3)) or (yield from choice.leaves_under(0.1))
         effort = 0.1 if is_served else 1.0
         tracked = yield from choice.pruned((yield from self._searched(spectrum, [], effort)))
         yield from choice.offer(tracked)

@@ -16,7 +16,9 @@ from spodcore.validation import EXACT
 def offer_from_moments(trials: Trials) -> Work:
     """One frame that stretches or turns all of the data."""
     if whole := (yield from from_moments(trials.data, trials.data.stack[:])):
-        yield from trials.offer([Motion(whole)], (1 - PROMISING) * pod_error(trials.data, 1))
+        # Its fits are slow, so a front is given a mode ahead.
+        best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
+        yield from trials.offer([Motion(whole)], (1 - PROMISING) * best.error)
 
 
 def offer_inside(trials: Trials) -> Work:

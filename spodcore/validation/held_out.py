@@ -3,6 +3,7 @@
 What users want of frames is fewer modes for the same error, so POD gets as many modes as they do.
 """
 
+import itertools
 import math
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from spodcore.fitting import grown, shared_anew
 from spodcore.result import CrossValidation, Result
 from spodcore.result.projection import projected
 from spodcore.support import Array
-from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
+from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still, translates
 from spodcore.validation.sampling import Sample, levelled
 
 # The numbers of modes in all. One and two only break ties between frames that do with three.
@@ -91,6 +92,19 @@ class Judge:
             pod = (yield from self._errors([Shift()], self._counts + free))[0][0]
         means = (np.cbrt(np.prod(own[-3:].clip(_NONE))) for own in (errors, pod))
         return CrossValidation(*map(float, means))
+
+    def has_twins(self, frames: Sequence[Transform]) -> bool:
+        """Whether two shifts stay closer, RMS, than the data's features are wide.
+
+        Such a pair follows smooth noise better than one frame, held-out snapshots included.
+        """
+        axes, stack = self.sample.axes, self.sample.stack[:]
+        slopes = [np.nanmean(np.diff(stack, axis=i) ** 2) for i in range(-len(axes), 0)]
+        per_unit = np.sqrt(slopes / (np.nanvar(stack) or 1.0)) / [axis.step for axis in axes]
+        shifts = [frame for frame in frames if translates(frame)]
+        paths = [np.array([getattr(f, a.name) + 0 * self._data.t for a in axes]) for f in shifts]
+        gaps = (np.std(one - other, axis=1) for one, other in itertools.combinations(paths, 2))
+        return any(np.linalg.norm(gap * per_unit) < 1 for gap in gaps)
 
     def _errors(
         self, frames: Sequence[Transform], counts: Array
