@@ -1,18 +1,30 @@
 """A decomposition beyond its last snapshot: its amplitudes and motions go on by linear models."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spodcore.data import Snapshots, wrap_stack
+from spodcore.data import Snapshots, like, wrap_stack
 from spodcore.errors import InputError
-from spodcore.prediction.linear_models import continued
-from spodcore.result import Result
+from spodcore.linalg import LowRank
+from spodcore.prediction.linear_models import LinearModel, chosen, continued
+from spodcore.result import Result, Solution, solved
 from spodcore.result.composition import checked_times
 from spodcore.result.trajectory import Trajectory
-from spodcore.support import Array, html_table, own_threads, read_blocks
+from spodcore.solvers import QuickRefit, solver_steps
+from spodcore.support import (
+    Array,
+    LazyArray,
+    Rows,
+    finish,
+    html_table,
+    mapped,
+    own_threads,
+    read_blocks,
+)
+from spodcore.transforms import Geometry
 
 _FEWEST_SNAPSHOTS = 6
 # The backtest takes the share of the data that the forecast takes of the whole, within these.
@@ -24,6 +36,7 @@ _UNTRIED = 3.0
 _NO_BETTER, _POOR = 0.9, 0.4
 # Where holding the last snapshot is this close, nothing changes that a forecast could miss.
 _STEADY = 1e-6
+_MOST_REFITS, _STALLED = 20, 0.03
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +55,7 @@ class Forecast:
     backtest_error: float
     holding_error: float
     remarks: tuple[str, ...]
-    _asked: Array = field(default_factory=lambda: np.empty(0))
+    _asked: Array
 
     @property
     def times(self) -> Array:
@@ -87,34 +100,59 @@ def forecast_of(result: Result, times: ArrayLike) -> Forecast:
     held, known = max(2, round(share * len(even))), result._trajectory
     # A spline needs a few more.
     later = t[-1] + step * np.arange(1, math.ceil(steps) + 3)
-
-    def both(series: Array) -> Array:
-        parts = continued(series.reshape(-1, len(even)).T, held, len(later))
-        return np.vstack(parts).T.reshape(*series.shape[:-1], -1)
-
     with own_threads():
-        made = known.at(even).changed(np.r_[even[-held:], later], both)
-        first = int(np.searchsorted(t, even[-held] - 1e-6 * step))
-        errors = _backtest(result, made.part(slice(held)), first)
-        stack = result._along(known.followed_by(made.part(slice(held, None))).at(wanted))
+        models = [chosen(_rows(series), held, len(later)) for series in known.at(even).series]
+        stack = result._along(known.followed_by(_gone_on(known, even, models, later)).at(wanted))
+        earlier = _refitted(result, int(np.searchsorted(t, even[-held] - 1e-6 * step)))
+        trial = _gone_on(earlier._trajectory, even[:-held], models, even[-held:])
+        errors = _backtest(result, earlier, trial)
     remarks = _remarks(*errors, reach / (held * step))
     snapshots = wrap_stack(stack, data.axes, wanted, data.name, remarks, data.naming, data.layers)
     return Forecast(snapshots, *errors, remarks, order.reshape(asked.shape))
 
 
-def _backtest(result: Result, trial: Trajectory, first: int) -> tuple[float, float]:
-    """The errors from snapshot `first` on, outliers aside: of the trial, and of holding."""
-    data, extract = result.data, result._geometry.grid.extract
+def _rows(series: Array) -> Array:
+    return series.reshape(-1, series.shape[-1]).T
 
-    def cleaned(when: Array) -> Array:
-        return data.stack[when] - extract(result._noise_rows(when))
 
-    last, filling = cleaned(before := np.array([first - 1])), result._reconstructed(before)
-    last, squares = np.where(np.isnan(last), extract(filling), last), np.zeros(3)
-    for block in read_blocks(data.stack, slice(first, None)):
-        truth = cleaned(np.arange(block.start, block.stop)).astype(np.float64)
-        guesses = result._along(trial.at(data.t[block])), last, 0.0
-        squares += [np.nansum((truth - guess) ** 2) for guess in guesses]
+def _gone_on(known: Trajectory, even: Array, models: list[LinearModel], later: Array) -> Trajectory:
+    each = iter(models)
+
+    def next_values(series: Array) -> Array:
+        return continued(_rows(series), next(each), len(later)).T.reshape(*series.shape[:-1], -1)
+
+    return known.at(even).changed(later, next_values)
+
+
+def _without_outliers(result: Result) -> Rows:
+    if (noise := result._solution.noise) is None:
+        return result.data.stack
+    extract = result._geometry.grid.extract
+    return mapped(lambda rows, outliers: rows - extract(outliers), result.data.stack, noise)
+
+
+def _refitted(result: Result, count: int) -> Result:
+    """On its first snapshots alone. Modes that have seen the rest would flatter the backtest."""
+    data, stack = result.data, _without_outliers(result)
+    first = LazyArray((count, *stack.shape[1:]), stack.dtype, lambda rows: stack[np.r_[rows]])
+    part = like(data, first if data.is_lazy else stack[:count], t=data.t[:count])
+    geometry = Geometry(part, result._trajectory.part(slice(count)).frames, result._geometry.grid)
+    fields = tuple(LowRank.of(own.weights[:count], own.space) for own in result._solution.fields)
+    start = Result(geometry, result.method, Solution(fields, None, result.history, "stopped"))
+    if not part.norm or not any(result.ranks) or start.error < _STEADY:
+        return start
+    method = QuickRefit(start.ranks, tol=_STALLED, max_iter=_MOST_REFITS, dtype=result.method.dtype)
+    return finish(solved(solver_steps(geometry, method, start)))
+
+
+def _backtest(result: Result, earlier: Result, trial: Trajectory) -> tuple[float, float]:
+    """The errors on the snapshots after the earlier ones: of the trial, and of holding the last."""
+    data, stack, first = result.data, _without_outliers(result), len(earlier.data.t)
+    filling = result._geometry.grid.extract(result._reconstructed(np.array([first - 1])))
+    last, squares = np.where(np.isnan(stack[first - 1]), filling, stack[first - 1]), np.zeros(3)
+    for block in read_blocks(stack, slice(first, None)):
+        guesses = earlier._along(trial.at(data.t[block])), last, 0.0
+        squares += [np.nansum((stack[block].astype(float) - guess) ** 2) for guess in guesses]
     error, holding = np.sqrt(squares[:2] / (squares[2] or 1.0)).tolist()
     return error, holding
 

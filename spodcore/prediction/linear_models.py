@@ -35,13 +35,10 @@ class LinearModel(NamedTuple):
     window: float
 
 
-def continued(series: Array, held: int, count: int) -> tuple[Array, Array]:
-    """The last `held` rows of (nt, channels) as predicted from those before, and `count` more."""
-    known, size = len(series), float(np.abs(series).max()) or 1.0
-    # Only as many channels are kept as are independent.
-    left, values, right = np.linalg.svd(series / size, full_matrices=False)
-    kept = slice(max(1, min(_MOST_POLES, int(np.sum(values > _ROUNDING * values[0])))))
-    series, origins = (left * values)[:, kept], (known - held, known - (held + 1) // 2, known)
+def chosen(series: Array, held: int, count: int) -> LinearModel:
+    """For `count` more rows of (nt, channels): the simplest that predicts the last `held` well."""
+    series, known = _channels(series)[0], len(series)
+    origins = known - held, known - (held + 1) // 2, known
     first, second, last = (_Fits(series[:origin], known + count) for origin in origins)
 
     def error(one: Array, other: Array) -> float:
@@ -59,9 +56,21 @@ def continued(series: Array, held: int, count: int) -> tuple[Array, Array]:
     finalists = sorted(first.models(), key=partial(tested, first))[:_FINALISTS]
     scores = {model: score(model) for model in sorted({*finalists, LinearModel(0, 0, 0)})}
     good = [model for model in scores if scores[model] <= _MARGIN * min(scores.values())]
-    best = min(good, key=lambda model: (model.poles + model.degree, scores[model]))
-    parts = first.values(best)[known - held : known], last.values(best)[known:]
-    return size * parts[0] @ right[kept], size * parts[1] @ right[kept]
+    return min(good, key=lambda model: (model.poles + model.degree, scores[model]))
+
+
+def continued(series: Array, model: LinearModel, count: int) -> Array:
+    """The next `count` rows."""
+    channels, mixing = _channels(series)
+    return _Fits(channels, len(series) + count).values(model)[len(series) :] @ mixing
+
+
+def _channels(series: Array) -> tuple[Array, Array]:
+    """As few as are independent, and of size 1; and the matrix that takes them back."""
+    left, values, right = np.linalg.svd(series, full_matrices=False)
+    kept = slice(max(1, min(_MOST_POLES, int(np.sum(values > _ROUNDING * values[0])))))
+    size = values[0] / len(series) ** 0.5 or 1.0
+    return (left * values)[:, kept] / size, size * right[kept]
 
 
 class _Fits:

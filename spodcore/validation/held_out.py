@@ -20,7 +20,8 @@ from spodcore.validation.sampling import Sample, levelled
 
 # The numbers of modes in all. One and two only break ties between frames that do with three.
 COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0.02, 0.08, 0.3, 0.3, 0.3])
-# Errors below the first hardly differ in score, and at the second no more modes are fitted.
+# Errors below the first hardly differ in score, since such fits converge slowly. With one or two
+# modes the second takes its place. At the second, no more modes are fitted.
 EXACT, _NONE = 3e-3, 3e-4
 # One in so many snapshots is held out; in further turns, until there have been this many.
 _EVERY, _ENOUGH = 4, 12
@@ -43,7 +44,8 @@ class Judgement(NamedTuple):
     @property
     def score(self) -> float:
         """The logarithm of the ratio to POD's error. Below 0 the frames save modes."""
-        own, plain = (np.log(np.hypot(errors, EXACT)) for errors in (self.errors, self.pod_errors))
+        floors = np.where(self.counts > 2, EXACT, _NONE)
+        own, plain = (np.log(np.hypot(errors, floors)) for errors in (self.errors, self.pod_errors))
         modes = np.maximum(self.counts - self.free, 1)
         ratios = np.interp(modes, self.counts, own) - np.interp(
             modes + self.free, self.counts, plain
