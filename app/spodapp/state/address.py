@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Collection, Sequence
 
-from spodapp.state import link
+from spodapp.state import link, predictor
 from spodapp.state.algorithms import ALGORITHMS
 from spodapp.state.columns import MOST_COLUMNS
 from spodapp.state.run import Run
@@ -12,13 +12,14 @@ from spodapp.state.workbench import Workbench
 from spodcore.support import one_of
 
 # Where on the page a link leads and how it looks, as against what it computes.
-VIEW_KEYS = (*KEYS, "lesson", "step", "without")
+VIEW_KEYS = (*KEYS, *predictor.KEYS, "lesson", "step", "without")
 _LACKS = {
     "files": "uploaded files, with their frames and settings",
     "paths": "paths of this many points, with the data and the settings",
     "run": "a run that was stopped, or that the settings as they stand do not give",
     "pinned": "a pinned run in its column",
     "sweep": "the runs of a sweep",
+    "model": "uploaded runs, with their model",
 }
 
 
@@ -31,6 +32,12 @@ def settings_of(bench: Workbench) -> str:
 
 def lacks(bench: Workbench) -> list[str]:
     """What is on show, and would not be for whoever opens the address."""
+    table = bench.predictor.table
+    own = bench.scene.tab == "Predict" and bench.predictor.family == predictor.OWN and table.runs
+    return _lacks_of_runs(bench) + ([f"model-{table.recipe.key[:6]}"] if own else [])
+
+
+def _lacks_of_runs(bench: Workbench) -> list[str]:
     if not link.encode(bench.dataset, bench.controls):
         # A later page can tell from the digits whether it has the very same.
         work = ascii((bench.dataset.recipe.key, bench.controls.formulas))

@@ -9,6 +9,7 @@ from typing import Any
 
 from spodapp.jobs.figures import SaveFigure
 from spodapp.jobs.job import Ticket
+from spodapp.jobs.prediction import CopyModel
 from spodapp.jobs.tasks import Export
 from spodapp.state import figures
 from spodapp.state.run import Run
@@ -88,9 +89,16 @@ def save_figure(bench: Workbench, label: str, deliver: Deliver) -> None:
     return _deliver_when_written(bench, task, name.lower(), deliver)
 
 
+def save_model(bench: Workbench, deliver: Deliver) -> None:
+    if fitted := bench.predictor.fitted:
+        bench.visitor.require_room(fitted.fit.path.stat().st_size, "The model")
+        task = CopyModel(fitted.fit.path, _new_path(bench, ".nc"))
+        _deliver_when_written(bench, task, f"{fitted.fit.family} model", deliver)
+
+
 def files_in_progress(bench: Workbench) -> list[str]:
     """What is happening to each file that a worker has yet to write."""
-    tickets = bench.jobs.tickets_of(Export, SaveFigure)
+    tickets = bench.jobs.tickets_of(Export, SaveFigure, CopyModel)
     return [f"Your file is on its way. {bench.jobs.activity(ticket)}…" for ticket in tickets]
 
 
@@ -112,7 +120,7 @@ def _on_show(bench: Workbench) -> tuple[Run, Result, int]:
 
 
 def _deliver_when_written(
-    bench: Workbench, task: Export | SaveFigure, name: str, deliver: Deliver
+    bench: Workbench, task: Export | SaveFigure | CopyModel, name: str, deliver: Deliver
 ) -> None:
     def on_end(ticket: Ticket) -> None:
         ticket.outcome()

@@ -13,7 +13,7 @@ from spodcore import Snapshots
 from spodcore.plot import AUTOMATIC, COLOUR_MAPS, Look, Section, field_choices
 from spodcore.support import one_of
 
-TABS = ("Decompose", "Compare", "Sweep", "Modes", "Data", "Learn")
+TABS = ("Decompose", "Compare", "Sweep", "Modes", "Predict", "Data", "Learn")
 _VIEWS = {"Laboratory": "laboratory", "Co-moving": "co-moving"}
 _COLUMNS = {"nothing": 0} | {f"column {n}": n for n in range(1, MOST_COLUMNS + 1)}
 _FRAMES = {f"Frame {n}": n for n in range(1, MOST_FRAMES + 1)}

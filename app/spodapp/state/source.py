@@ -98,6 +98,12 @@ class DataSource:
         self.open(recipe, on_open)
         self._upload = None
 
+    def end_upload_of_runs(self) -> None:
+        """List each file as an upload of its own. The data in use stays."""
+        for file in sorted(self._current_upload().finish()):
+            self._note(Recipe(uploads=(file,)))
+        self._upload = None
+
     def abandon_upload(self) -> None:
         if self._upload is not None:
             self._upload.abandon()

@@ -50,7 +50,8 @@ class Visit:
 
     @property
     def address(self) -> str:
-        view = [*self.bench.scene.pairs(), *(("without", each) for each in self.lacks)]
+        view = self.bench.scene.pairs() + self.bench.predictor.pairs()
+        view += [("without", each) for each in self.lacks]
         return "&".join(filter(None, (self.course.place, self._link, urlencode(view, safe=","))))
 
     def greet(self) -> None:
@@ -77,6 +78,7 @@ class Visit:
         try:
             self.course.take_place(query)
             bench.scene.tab = tab_in(query)
+            bench.predictor.take(query)
         except SpodError as error:
             bench.notify(error)
         lesson, left_at = self.course.lesson, parse_qs(saved.get("place", ""))

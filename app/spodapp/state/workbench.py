@@ -1,7 +1,7 @@
 """The actions that change one page's state."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from spodapp.jobs.job import Ticket
 from spodapp.jobs.tasks import FindShifts, FoundFrames
@@ -10,7 +10,9 @@ from spodapp.state.algorithms import ALGORITHMS, for_frames
 from spodapp.state.columns import Column
 from spodapp.state.link import Query
 from spodapp.state.live_runs import LiveRuns
+from spodapp.state.predictor import Predictor
 from spodapp.state.run import Run
+from spodapp.state.scene import Scene
 from spodapp.state.setup import Setup
 from spodapp.state.sweep import Sweep
 from spodapp.state.trash import Trash
@@ -24,6 +26,14 @@ from spodcore.tuning import refit_method
 FIRST_CASE = Recipe(case="multilinear")
 
 
+class Viewed(NamedTuple):
+    """What the browser's plots are of. Snapshots from the index `forecast` on are one."""
+
+    dataset: Dataset
+    scene: Scene
+    forecast: int | None = None
+
+
 class Workbench(Setup):
     """Views call actions inside `acting`."""
 
@@ -35,12 +45,19 @@ class Workbench(Setup):
         # A run that a link wants refitted as soon as it has ended.
         self.refit_next: Run | None = None
         self.trash = Trash(self)
+        self.predictor = Predictor(self)
         self._preset_for: Dataset | None = None
         self.visitor.pages.add(self)
 
+    @property
+    def viewed(self) -> Viewed:
+        if self.scene.tab == "Predict" and (fitted := self.predictor.fitted):
+            return Viewed(fitted.dataset, self.predictor.scene, fitted.outline.known)
+        return Viewed(self.dataset, self.scene)
+
     def recipes_in_use(self) -> list[Recipe]:
         """The data whose files must stay on disk for this page."""
-        runs = (run.dataset.recipe for run in self.runs)
+        runs = [run.dataset.recipe for run in self.runs] + self.predictor.recipes_in_use()
         return [*self.source.recipes_in_use(), *runs, *self.trash.recipes_in_use()]
 
     # Data
@@ -56,12 +73,13 @@ class Workbench(Setup):
         self.trash.make_room(sum(int(size) for _, size in files))
         self.source.begin_upload(files)
 
-    def delete_upload(self) -> None:
-        """The files that the Data tab is about."""
-        if (upload := self.source.recipe) and upload.uploads:
+    def delete_upload(self, upload: Recipe | None = None) -> None:
+        """By default the files that the Data tab is about."""
+        if (upload := upload or self.source.recipe) and upload.uploads:
             if upload.same_source(self.dataset.recipe):
                 self.open(FIRST_CASE)
-            self.source.cancel()
+            if self.source.recipe and upload.same_source(self.source.recipe):
+                self.source.cancel()
             self.trash.take_upload(upload)
 
     def on_new_data(self, dataset: Dataset) -> None:

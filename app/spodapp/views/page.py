@@ -32,6 +32,7 @@ from spodapp.views.tabs.data import DataView
 from spodapp.views.tabs.decompose import DecomposeView
 from spodapp.views.tabs.learn import LearnView
 from spodapp.views.tabs.modes import ModesView
+from spodapp.views.tabs.predict import PredictView
 from spodapp.views.tabs.sweep import SweepView
 from spodapp.views.view import View
 from spodapp.views.widgets import fill, mark
@@ -104,7 +105,8 @@ class Page:
         with edit_readonly(self.layout):
             self.layout.busy = False
         self.layout.param.watch(self._take_theme, "dark_theme")
-        bench.on_change(bench.scene, KEYS)
+        for scene in (bench.scene, bench.predictor.scene):
+            bench.on_change(scene, KEYS)
         bench.param.watch(lambda event: self._loop.wake(), "changed")
         document.on_session_destroyed(self._close)
         self._draw()
@@ -123,7 +125,8 @@ class Page:
             # What comes after the server has changed the view is outdated.
             if "viewing" in message and message["edition"] == self._edition:
                 self._viewing = {name: message["viewing"][name] for name in _VIEWING}
-                bench.scene.take({_VIEWING[k]: [link.as_text(v)] for k, v in self._viewing.items()})
+                given = {_VIEWING[k]: [link.as_text(v)] for k, v in self._viewing.items()}
+                bench.viewed.scene.take(given)
             self._narrow |= "narrow" in message
 
     def _take_theme(self, event: Any) -> None:
@@ -173,9 +176,9 @@ class Page:
         self._bridge.beat = self._drawings // _DRAWINGS_PER_BEAT
 
     def _share_with_plots(self) -> None:
-        bench, scene = self._bench, self._bench.scene
-        dark, viewing = scene.look().dark, {k: getattr(scene, name) for k, name in _VIEWING.items()}
-        shared, moved = (bench.dataset, scene.plane, dark), viewing != self._viewing
+        bench, (dataset, scene, _) = self._bench, self._bench.viewed
+        dark, viewing = bench.scene.look().dark, {k: getattr(scene, n) for k, n in _VIEWING.items()}
+        shared, moved = (dataset, scene.plane, dark), viewing != self._viewing
         if moved or not self._shared or shared[0] is not self._shared[0]:
             self._viewing, self._edition, moved = viewing, self._edition + 1, True
         if moved or shared != self._shared:
@@ -196,7 +199,9 @@ class Page:
         tab = self._bench.scene.tab
         if tab not in self._views:
             learn = partial(LearnView, course=self._visit.course)
-            kinds: list[Any] = [DecomposeView, CompareView, SweepView, ModesView, DataView, learn]
+            predict = partial(PredictView, deliver=self._bridge.download)
+            kinds: list[Any] = [DecomposeView, CompareView, SweepView, ModesView, predict]
+            kinds += [DataView, learn]
             self._views[tab] = kinds[TABS.index(tab)](self._bench)
         for name, place in self._slots.items():
             place.visible = name == tab

@@ -36,11 +36,11 @@ def status(bench: Workbench, run: Run | None) -> str:
         title, detail = bench.dataset.title, busy or "Press Run to decompose it."
         if (pending := bench.source.pending) is not None:
             title = pending.title
-        return _line(GREY, title, detail, {})
+        return status_line(GREY, title, detail, {})
     detail = state_of(bench, run)
     if run.result is not None and run.result.gap is not None and not run.failure:
         detail += f", within {100 * run.result.gap:.2g} % of the optimum".replace("1e+02", "100")
-    return _line(method_colour(run.kind), run.name, escape(detail), figures_of(run))
+    return status_line(method_colour(run.kind), run.name, escape(detail), figures_of(run))
 
 
 def figures_of(run: Run) -> dict[str, str]:
@@ -83,7 +83,7 @@ def cells(figures: dict[str, str]) -> str:
     )
 
 
-def _line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
+def status_line(colour: str, title: str, detail: str, figures: dict[str, str]) -> str:
     return (
         f'<div class="status" role="status"><div style="border-color: {colour}">'
         f"<b>{escape(title)}</b><small>{detail}</small></div>{cells(figures)}</div>"

@@ -10,8 +10,10 @@ from spodcore import InputError, SpodError
 from spodcore.io import is_clutter
 
 
-def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) -> Component:
-    """With `adding`, the files join those that were uploaded before."""
+def drop_zone(
+    view: View, label: str, adding: bool = False, tall: bool = False, as_runs: bool = False
+) -> Component:
+    """With `adding`, the files join those that were uploaded before. `as_runs`, each is alone."""
     bench = view.bench
 
     def handle(message: dict[str, Any]) -> None:
@@ -22,6 +24,8 @@ def drop_zone(view: View, label: str, adding: bool = False, tall: bool = False) 
             elif "files" in message:
                 answer["wanted"] = wanted = _data_among([name for name, _ in message["files"]])
                 bench.begin_upload([message["files"][place] for place in wanted])
+            elif "end" in message and as_runs:
+                view.act(bench.source.end_upload_of_runs)()
             elif "end" in message:
                 view.act(bench.source.end_upload)(adding, bench.on_new_data)
             else:

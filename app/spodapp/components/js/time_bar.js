@@ -2,7 +2,7 @@
 import { explain } from "./help.js"
 import { Feed } from "./plots/feed.js"
 import { element } from "./spec.js"
-import { change, timeOf, viewing, watch } from "./viewing.js"
+import { change, isForecast, timeOf, viewing, watch } from "./viewing.js"
 
 const PLAY = '<svg viewBox="0 0 24 24"><path d="M8 5v14l11-7z"/></svg>'
 const PAUSE = '<svg viewBox="0 0 24 24"><path d="M6 5h4v14H6zM14 5h4v14h-4z"/></svg>'
@@ -41,6 +41,9 @@ export function render({ model, el }) {
     if (!viewing.grid) return
     slider.max = viewing.grid.t.length - 1
     slider.value = viewing.moment
+    bar.classList.toggle("forecasts", isForecast(slider.max))
+    bar.classList.toggle("ahead", isForecast(viewing.moment))
+    bar.style.setProperty("--known", (viewing.grid.forecast - 0.5) / slider.max)
     slider.ariaValueText = caption.textContent = timeOf(viewing.moment)
     contrast.value = Math.log2(viewing.contrast)
     if (!map.length) map.append(...["Automatic", ...Object.keys(viewing.maps)].map((name) => new Option(name)))

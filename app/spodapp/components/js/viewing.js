@@ -77,7 +77,9 @@ export const shortNumber = (value, digits = 4) => {
 export const coordinate = (value, step) =>
   shortNumber(Math.abs(value) < 1e-6 * step ? 0 : value, clamp(Math.ceil(Math.log10(Math.abs(value) / step)) + 1, 4, 15))
 
+export const isForecast = (snapshot) => snapshot >= (viewing.grid.forecast ?? Infinity)
+
 export function timeOf(snapshot) {
   const { t } = viewing.grid
-  return `t = ${coordinate(t[snapshot], (t.at(-1) - t[0]) / t.length)}`
+  return `t = ${coordinate(t[snapshot], (t.at(-1) - t[0]) / t.length)}${isForecast(snapshot) ? ", forecast" : ""}`
 }

@@ -31,7 +31,10 @@ class Field(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """Its `kind` says how it is coloured: as "data", a "frame", "noise" or a "residual"."""
+    """Its `kind` says how it is coloured: as "data", a "frame", "noise" or a "residual".
+
+    `later` is written over the times after the last snapshot, where the grid has any.
+    """
 
     title: str
     field: Field | None
@@ -39,6 +42,7 @@ class Picture(NamedTuple):
     colour: str = INK
     outlined: bool = True
     outdated: bool = False
+    later: str = ""
 
     def of_run_before(self) -> "Picture":
         """Faded, while a new run has nothing to show yet."""
@@ -77,7 +81,7 @@ class _FieldPlot:
         """The parts for the browser, whose fields it may fetch for as long as they are served."""
         offered = self._bench.visitor.fields
         named = {part.field.source.name: part.field.source for part in parts if part.field}
-        shown = (in_section(source, self._bench.scene.section) for source in named.values())
+        shown = (in_section(source, self._bench.viewed.scene.section) for source in named.values())
         sources = [offered.setdefault(source.name, source) for source in shown]
         if sources != self._served[-1]:
             self._served.append(sources)
@@ -125,7 +129,8 @@ class Profile(_FieldPlot):
 
     def show(self, curves: Sequence[Curve], scale: Scale) -> None:
         # The colours of the vorticity leave out its peaks.
-        margin = _VORTICITY_MARGIN if self._bench.scene.field == "vorticity" else _PROFILE_MARGIN
+        curls = self._bench.viewed.scene.field == "vorticity"
+        margin = _VORTICITY_MARGIN if curls else _PROFILE_MARGIN
         room = margin * (scale.high - scale.low)
         limits = scale.low - room, scale.high + room
         described = [
@@ -137,20 +142,20 @@ class Profile(_FieldPlot):
 
 def grid_of(bench: Workbench) -> dict[str, Any]:
     """What all plots of this data need to know of it."""
-    dataset, section = bench.dataset, bench.scene.section
+    dataset, scene, forecast = bench.viewed
     axes = {
         name: {"first": axis.start, "step": axis.step, "size": axis.size}
         | {"periodic": axis.periodic, "name": axis.name}
-        for name, axis in zip("xy", section.axes_in(dataset.data), strict=False)
+        for name, axis in zip("xy", scene.section.axes_in(dataset.data), strict=False)
     }
     bodies = dataset.problem.bodies
     outlines = [] if bodies is None else [list(body) for body in bodies]
-    ids = {"id": _grid_id(bench), "data": dataset.recipe.key}
+    ids = {"id": _grid_id(bench), "data": dataset.recipe.key, "forecast": forecast}
     return {**ids, "t": dataset.data.t, "y": None, **axes, "bodies": outlines}
 
 
 def _grid_id(bench: Workbench) -> str:
-    return f"{bench.dataset.recipe.key}-{bench.scene.section.normal}"
+    return f"{bench.viewed.dataset.recipe.key}-{bench.viewed.scene.section.normal}"
 
 
 def _described(scale: Scale) -> dict[str, Any]:

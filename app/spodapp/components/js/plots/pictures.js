@@ -1,6 +1,6 @@
 // Fields as pictures with one zoom: x–t in 1-D, and x–y in 2-D.
 import { follow } from "../spec.js"
-import { change, clamp, coordinate, nearestSnapshot, shortNumber, timeOf, viewing } from "../viewing.js"
+import { change, clamp, coordinate, isForecast, nearestSnapshot, shortNumber, timeOf, viewing } from "../viewing.js"
 import { Frame } from "./axes.js"
 import { Colours } from "./colours.js"
 import { Feed, strided } from "./feed.js"
@@ -10,6 +10,7 @@ import { Surface } from "./surface.js"
 
 const CIRCLE = Array.from({ length: 25 }, (_, i) => (i * Math.PI) / 12)
 const CURSOR = { colour: "#7d8794", width: 1.5 }
+const FORECAST = { colour: "#ee7733", width: 2, dash: [6, 4] }
 const MOST_DETAIL = 1024
 const STRIDE_PIXELS = 8
 const OUTDATED_ALPHA = 0.25
@@ -57,6 +58,7 @@ class Pictures {
       frame.paintAxes(surface, { across: frame.last ? viewing.grid.x.name : undefined, upward: frame.first ? (viewing.grid.y?.name ?? "t") : undefined })
       surface.clipped(frame, () => {
         if (picture.field && picture.outlined) this.paintOutlines(frame)
+        if (picture.field) this.paintForecast(frame, picture.later)
         if (picture.field && cursor) this.paintCursor(frame)
       })
     }
@@ -111,6 +113,18 @@ class Pictures {
       this.surface.stroke(xs, ys, { colour: "#000", width: 2.6 })
       this.surface.stroke(xs, ys, { colour: "#fff", width: 1.1 })
     }
+  }
+
+  /** In 1-D a line where the snapshots end, and in any case a word on what comes after them. */
+  paintForecast(frame, words) {
+    const { surface } = this
+    const { t, y, forecast } = viewing.grid
+    if (!isForecast(y ? this.feed.snapshot : t.length - 1)) return
+    const end = y ? frame.top + frame.height : frame.y.pixel((t[forecast - 1] + t[forecast]) / 2)
+    if (!y) surface.stroke(frame.x.pixels, [end, end], FORECAST)
+    if (!words || end < frame.top) return
+    surface.stroke([frame.left, frame.left + 10 + 5.6 * words.length], Array(2).fill(frame.top + 8), { colour: FORECAST.colour, width: 16 })
+    surface.text(words, frame.left + 4, frame.top + 8, { align: "left", colour: "#000" })
   }
 
   /** The time on show in 1-D, and the cut in 2-D. */

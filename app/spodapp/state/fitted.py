@@ -1,0 +1,105 @@
+"""A fitted model as a page shows it. Its fields are built only when the browser asks for them."""
+
+import hashlib
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from spodapp.jobs.assessment import METHODS, Assess, is_at_hand, predicted, truth_of, unknown
+from spodapp.jobs.prediction import Fit, Outline, Point, open_model
+from spodapp.state.fields import FieldSource
+from spodapp.store.dataset import Dataset
+from spodapp.store.recipe import Recipe
+from spodcore import Problem, Snapshots
+from spodcore.data import Layers, described
+from spodcore.datasets.families import FAMILIES
+from spodcore.io import ProblemFile
+from spodcore.support import Array
+
+if TYPE_CHECKING:
+    from spodcore.prediction import Model
+
+# A slider goes this share of the runs' range beyond them, in at least so many steps.
+_MARGIN, _STEPS = 0.15, 30
+
+
+class Span(NamedTuple):
+    """The values that a parameter's slider offers."""
+
+    low: float
+    high: float
+    step: float
+
+    @classmethod
+    def of(cls, low: float, high: float) -> "Span":
+        step = 10.0 ** math.floor(math.log10((high - low) / _STEPS))
+        rough = cls(low, high, step)
+        return cls(rough.rounded(low), rough.rounded(high), step)
+
+    def rounded(self, value: float) -> float:
+        return round(float(value), -round(math.log10(self.step))) + 0.0
+
+    def place_of(self, value: float) -> int:
+        return round((value - self.low) / self.step)
+
+    def value_at(self, place: int) -> float:
+        return self.rounded(self.low + place * self.step)
+
+
+class Fitted:
+    """`dataset` has the grid and the times, those of the forecast too, but no values."""
+
+    def __init__(self, recipe: Recipe, fit: Fit, outline: Outline) -> None:
+        self.fit, self.outline, self.family = fit, outline, FAMILIES.get(fit.family)
+        about, t = outline.description, outline.t
+        shape = len(t), *Layers.of(about["layers"]).shape, *(a["size"] for a in about["axes"])
+        blank = described(about, np.broadcast_to(0.0, shape), t)
+        self.dataset = Dataset(recipe, Problem("", blank), ProblemFile())
+        self.spans = [
+            Span.of(min(own) - _MARGIN * np.ptp(own), max(own) + _MARGIN * np.ptp(own))
+            for _, own in fit.parameters
+        ]
+        self.first = tuple(span.rounded((span.low + span.high) / 2) for span in self.spans)
+        if self.family:
+            self.spans, self.first = [Span.of(*self.family.limits)], (self.family.unseen,)
+
+    @cached_property
+    def _model(self) -> "Model":
+        return open_model(self.fit.path)
+
+    def assessing(self, at: Point, with_truth: bool) -> Assess:
+        return Assess(self.fit, at, tuple(self.outline.t), self.outline.known, with_truth)
+
+    def predictions(self, at: Point) -> FieldSource:
+        """Each of the `METHODS`. Only the first has a forecast."""
+        t, known, data = self.outline.t, self.outline.known, self.dataset.data
+
+        def fields(when: Array) -> dict[str, Array]:
+            inside = when < known
+            whole = {name: unknown(data, len(when)) for name in METHODS}
+            if inside.any():
+                for name, made in predicted(self._model, at, t[when[inside]]).items():
+                    whole[name][..., inside] = made.values
+            if not inside.all():
+                # A forecast depends on how far it reaches, and must be the same in each block.
+                forecast = self._model.forecast(at, np.append(t[when[~inside]], t[-1]))
+                whole[METHODS[0]][..., ~inside] = forecast.values[..., :-1]
+            return whole
+
+        return FieldSource(self._name("predicted", at), data, fields)
+
+    def truth(self, at: Point, simulated: Snapshots | None = None) -> FieldSource | None:
+        """None where it is not known, or must be `simulated` first."""
+        if simulated is None and not is_at_hand(self.fit, at):
+            return None
+
+        def fields(when: Array) -> dict[str, Array]:
+            return {"truth": truth_of(self.fit, at, self.outline.t, when, simulated)}
+
+        return FieldSource(self._name("true", at), self.dataset.data, fields)
+
+    def _name(self, kind: str, at: Point) -> str:
+        digits = hashlib.sha256(ascii(at).encode()).hexdigest()[:16]
+        return f"{self.dataset.recipe.key}-{kind}-{digits}"
