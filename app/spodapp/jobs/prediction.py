@@ -108,7 +108,8 @@ class Fit(Task):
         if self.family:
             options: dict[str, Any] = {"max_modes": FAMILIES[self.family].max_modes}
         else:
-            options = {"titles": [run.recipe.title for run in self.runs]}
+            # In quotes, a file's name keeps its case at the start of a sentence.
+            options = {"titles": [f"'{run.recipe.title}'" for run in self.runs]}
             memory = sum(estimate_memory(p.data, p.frames or [Shift()], ALM()) for p in problems)
             _require(memory, self.memory, "memory (SPOD_VISITOR_MEMORY)")
             _require(sum(run.stack.nbytes for run in runs), self.room, "disk (SPOD_VISITOR_DISK)")

@@ -41,7 +41,8 @@ class Predictor(param.Parameterized):
 
     def __init__(self, bench: Setup) -> None:
         super().__init__()
-        self._bench, self.table, self.scene = bench, RunTable(bench), Scene()
+        # Late, since runs that start alike differ most towards their ends.
+        self._bench, self.table, self.scene = bench, RunTable(bench), Scene(usual_time=70)
         self.fitted: Fitted | None = None
         self.at: Point = ()
         self.ticket: Ticket | None = None

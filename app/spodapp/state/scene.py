@@ -47,8 +47,10 @@ class Scene(param.Parameterized):
     mode = param.Integer(1, bounds=(1, None), softbounds=(1, 2), **named("Mode"))
     preview: Any = param.Selector(objects=_FRAMES, **named("Preview and edit"))
 
-    def __init__(self) -> None:
+    def __init__(self, usual_time: int = 15) -> None:
+        """In per cent of the snapshots. At the very first time, waves often lie on each other."""
         super().__init__()
+        self._usual_time = usual_time
         self._data: Snapshots | None = None
 
     @property
@@ -100,9 +102,8 @@ class Scene(param.Parameterized):
         if data is None or name not in ("field", "slice", "time"):
             return usual
         middle = 0 if data.z is None else Section.of(data, plane=self.plane).index
-        # At the very first time, waves often lie on top of each other.
-        early = len(data.t) * 3 // 20
-        return {"field": self.param.field.objects[0], "slice": middle, "time": early}[name]
+        time = len(data.t) * self._usual_time // 100
+        return {"field": self.param.field.objects[0], "slice": middle, "time": time}[name]
 
     @param.depends("plane", watch=True)
     def _turn(self) -> None:

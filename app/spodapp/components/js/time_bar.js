@@ -12,13 +12,13 @@ const LONGEST_LOOP_SECONDS = 25
 export function render({ model, el }) {
   const bar = element(`
     <div class="slider time">
-      <button class="play"></button><input type="range" min="0" aria-label="Time"><output></output>
+      <button class="play"></button><div class="track"><input type="range" min="0" aria-label="Time"></div><output></output>
       <details class="colours"><summary>Colours</summary><div>
         <label>Contrast <input type="range" min="-2" max="6" step="0.25" aria-label="Contrast"></label>
         <label>Colour map <select aria-label="Colour map"></select></label>
       </div></details>
     </div>`)
-  const [button, slider, caption] = bar.children
+  const [button, { firstChild: slider }, caption] = bar.children
   const [contrast, map] = bar.querySelectorAll("details :is(input, select)")
   let timer = null
   for (const control of [slider, contrast, map]) explain(control, control.ariaLabel)

@@ -6,7 +6,7 @@ from typing import Any
 import param
 
 from spodapp.components import Component
-from spodapp.glossary import in_page_words, named
+from spodapp.glossary import named
 from spodapp.internals import hear_without_delay
 from spodapp.state.exports import Deliver, save_model
 from spodapp.state.fitted import Fitted
@@ -17,10 +17,10 @@ from spodapp.views.number_box import number_box
 from spodapp.views.plots.pictures import Field, Picture, Pictures, Profile, curve
 from spodapp.views.plots.section_bar import SectionBar
 from spodapp.views.tabs.predict_runs import RunTableView
-from spodapp.views.tabs.predict_words import COLOURS, figures, state
+from spodapp.views.tabs.predict_words import COLOURS, figures, introduction, state
 from spodapp.views.view import View
 from spodapp.views.widgets import Slider, button, fill, mark, select
-from spodapp.views.words import boxed, key, words
+from spodapp.views.words import key, words
 from spodcore.plot import GREY
 
 
@@ -68,10 +68,10 @@ class PredictView(View):
         self._save = button(
             "Save model", self.act(lambda: save_model(bench, deliver)), "", "download"
         )
-        self._state, self._failure, self._figures, self._key = words(), words(), words(), words()
+        self._state, self._about, self._figures, self._key = words(), words(), words(), words()
         self._parameter = cache(lambda place: ParameterView(bench, place))
         self._table = cache(lambda: RunTableView(bench))
-        self._sliders, self._form = row(name="row cuts"), column(gap=10)
+        self._sliders, self._form = row(name="row cuts"), column(gap=10, max_width=700)
         self._pictures = Pictures("predicted pictures", "Predictions", bench)
         self._profile = Profile("predicted profile", "Profiles", bench)
         self._section = SectionBar(bench, Component("time_bar"), scene=predictor.scene)
@@ -101,11 +101,10 @@ class PredictView(View):
         if fitted:
             self._draw_model(fitted)
             return
-        self._failure.object = boxed(in_page_words(predictor.failure), bad=True)
-        self._failure.visible = bool(predictor.failure)
+        self._about.object = introduction(predictor)
         if own:
             self._table().draw()
-        fill(self._form, [self._failure, *([self._table().layout] if own else [])])
+        fill(self._form, [self._about, *([self._table().layout] if own else [])])
 
     def _draw_model(self, fitted: Fitted) -> None:
         predictor, section = self._predictor, self._predictor.scene.section
@@ -121,7 +120,7 @@ class PredictView(View):
         for dash, (name, colour) in enumerate(COLOURS.items()):
             field, later = Field(source, [name]), "no forecast" if dash else "forecast"
             pictures.append(Picture(name[0].upper() + name[1:], field, colour=colour, later=later))
-            lines.append(curve(field, name, colour, dash=dash, width=0.6 if dash else 1))
+            lines.append(curve(field, name, colour, dash=dash, width=0.8 if dash else 1))
         if predictor.truth:
             truth = Field(predictor.truth, ["truth"])
             is_whole = fitted.family and fitted.family.is_quick

@@ -12,12 +12,7 @@ from spodapp.views.layout import column, row
 from spodapp.views.uploads import drop_zone
 from spodapp.views.view import View
 from spodapp.views.widgets import button, fill, text_box
-from spodapp.views.words import boxed, words
-
-_INTRODUCTION = (
-    "Each file is one run, and all are on one grid. Type the parameters of three or more, and "
-    "press Fit; an upload with none is left out. Commas separate several parameters."
-)
+from spodapp.views.words import words
 
 
 class RunView(View):
@@ -42,8 +37,7 @@ class RunTableView(View):
         self._runs: dict[Any, RunView] = {}
         zone = drop_zone(self, "Drop your runs here, one file for each", tall=True, as_runs=True)
         names = text_box(self.param.names, "", width=170)
-        introduction = words(boxed(_INTRODUCTION))
-        self.layout = column(introduction, zone, names, self._rows, gap=10, max_width=640)
+        self.layout = column(zone, names, self._rows, gap=10)
         self.on_change("names", lambda text: self._table.type(None, text))
 
     def draw(self) -> None:

@@ -9,13 +9,30 @@ from spodapp.state.fitted import Fitted
 from spodapp.state.predictor import Predictor
 from spodapp.state.workbench import Workbench
 from spodapp.views.status import number, status_line
-from spodapp.views.words import explained, progress
+from spodapp.views.words import boxed, explained, progress
 from spodcore.datasets.families import FAMILIES
 from spodcore.plot import GREY, method_colour
 from spodcore.support import plain
 
 COLOURS = dict(zip(METHODS, map(method_colour, ("alm", "pod", "j2")), strict=True))
 _SEEN = "This is one of the runs, which the model has seen. Its errors are not a prediction's."
+_OF_FAMILY = (
+    " Its {} runs are decomposed together, once for all visitors. Then a slider gives the field at "
+    "any {}, and the time goes on beyond the last snapshot."
+)
+_OF_OWN_RUNS = (
+    "Each file is one run, and all are on one grid. Type the parameters of three or more, and "
+    "press Fit; an upload with none is left out. Commas separate several parameters."
+)
+
+
+def introduction(predictor: Predictor) -> str:
+    """While there is no model."""
+    if predictor.failure:
+        return boxed(in_page_words(predictor.failure), bad=True)
+    if family := FAMILIES.get(predictor.family):
+        return boxed(family.description + _OF_FAMILY.format(len(family.values), family.parameter))
+    return boxed(_OF_OWN_RUNS)
 
 
 def state(bench: Workbench) -> str:

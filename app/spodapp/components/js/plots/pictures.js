@@ -58,8 +58,8 @@ class Pictures {
       frame.paintAxes(surface, { across: frame.last ? viewing.grid.x.name : undefined, upward: frame.first ? (viewing.grid.y?.name ?? "t") : undefined })
       surface.clipped(frame, () => {
         if (picture.field && picture.outlined) this.paintOutlines(frame)
-        if (picture.field) this.paintForecast(frame, picture.later)
         if (picture.field && cursor) this.paintCursor(frame)
+        if (picture.field) this.paintForecast(frame, picture.later)
       })
     }
     if (this.cells.length) surface.clipped(this.cells[0].frame, () => this.editing.paint(this.cells[0].frame), 6)
