@@ -57,7 +57,7 @@ def test_the_errors_are_those_of_the_fields_on_show(visit):
     value = (PULSES.values[0] + PULSES.values[1]) / 2
     page.do(page.predictor.move, [value], held=True)
     assert page.predictor.assessment is None and not page.bench.jobs.busy
-    page.do(page.predictor.move, [value]).settle()
+    page.settle()
     outline, found, fields = (
         page.predictor.fitted.outline,
         page.predictor.assessment,

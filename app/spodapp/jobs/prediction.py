@@ -32,7 +32,7 @@ Point = tuple[float, ...]
 _HORIZON = 0.25
 # The runs of a larger model stay on disk.
 _LOADED_BYTES = 200 * 10**6
-_HOW_TO_CHOOSE = " Choose it under Data in the sidebar, and answer there once for all runs."
+_HOW_TO_CHOOSE = " Choose this file under Data in the sidebar, and answer there for all runs."
 
 
 @lru_cache(maxsize=4)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from spodcore.prediction import Model
 
 # A slider goes this share of the runs' range beyond them, in at least so many steps.
-_MARGIN, _STEPS = 0.15, 30
+_MARGIN, _STEPS = 0.15, 40
 
 
 class Span(NamedTuple):
@@ -34,12 +34,13 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, low: float, high: float) -> "Span":
-        step = 10.0 ** math.floor(math.log10((high - low) / _STEPS))
+        power = 10.0 ** math.floor(math.log10(most := (high - low) / _STEPS))
+        step = power * max(factor for factor in (1, 2, 5) if factor == 1 or factor * power <= most)
         rough = cls(low, high, step)
         return cls(rough.rounded(low), rough.rounded(high), step)
 
     def rounded(self, value: float) -> float:
-        return round(float(value), -round(math.log10(self.step))) + 0.0
+        return float(f"{round(value / self.step) * self.step:.13g}")
 
     def place_of(self, value: float) -> int:
         return round((value - self.low) / self.step)
@@ -57,13 +58,14 @@ class Fitted:
         shape = len(t), *Layers.of(about["layers"]).shape, *(a["size"] for a in about["axes"])
         blank = described(about, np.broadcast_to(0.0, shape), t)
         self.dataset = Dataset(recipe, Problem("", blank), ProblemFile())
-        self.spans = [
-            Span.of(min(own) - _MARGIN * np.ptp(own), max(own) + _MARGIN * np.ptp(own))
-            for _, own in fit.parameters
-        ]
-        self.first = tuple(span.rounded((span.low + span.high) / 2) for span in self.spans)
         if self.family:
-            self.spans, self.first = [Span.of(*self.family.limits)], (self.family.unseen,)
+            self.spans, self.first = [Span.of(*self.family.limits)], Point([self.family.unseen])
+            return
+        values = [np.unique(own) for _, own in fit.parameters]
+        self.spans = [Span.of(*(v[[0, -1]] + _MARGIN * np.ptp(v) * np.r_[-1, 1])) for v in values]
+        # Between two runs, so that the first picture is a true prediction.
+        pairs = zip(self.spans, values, strict=True)
+        self.first = tuple(span.rounded(v[len(v) // 2 - 1 :][:2].mean()) for span, v in pairs)
 
     @cached_property
     def _model(self) -> "Model":
@@ -72,7 +74,7 @@ class Fitted:
     def assessing(self, at: Point, with_truth: bool) -> Assess:
         return Assess(self.fit, at, tuple(self.outline.t), self.outline.known, with_truth)
 
-    def predictions(self, at: Point) -> FieldSource:
+    def predictions(self, at: Point, forecasts: bool = True) -> FieldSource:
         """Each of the `METHODS`. Only the first has a forecast."""
         t, known, data = self.outline.t, self.outline.known, self.dataset.data
 
@@ -82,13 +84,13 @@ class Fitted:
             if inside.any():
                 for name, made in predicted(self._model, at, t[when[inside]]).items():
                     whole[name][..., inside] = made.values
-            if not inside.all():
+            if forecasts and not inside.all():
                 # A forecast depends on how far it reaches, and must be the same in each block.
                 forecast = self._model.forecast(at, np.append(t[when[~inside]], t[-1]))
                 whole[METHODS[0]][..., ~inside] = forecast.values[..., :-1]
             return whole
 
-        return FieldSource(self._name("predicted", at), data, fields)
+        return FieldSource(self._name("forecast" if forecasts else "predicted", at), data, fields)
 
     def truth(self, at: Point, simulated: Snapshots | None = None) -> FieldSource | None:
         """None where it is not known, or must be `simulated` first."""

@@ -1,5 +1,6 @@
 """A page's predictions: the family of runs, its model, and the parameters on show."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,6 +22,8 @@ from spodcore import InputError
 from spodcore.datasets.families import FAMILIES
 
 OWN = "own"
+# A slider tells of no release where it was picked up, so a drag ends once it rests this long.
+_REST_SECONDS = 0.3
 _VIEWED = ("field", "plane", "slice", "time", "colours", "contrast", "along", "cut_x", "cut_y")
 KEYS = ("family", "at", *(f"predict.{name}" for name in _VIEWED))
 
@@ -50,7 +53,7 @@ class Predictor(param.Parameterized):
         self.assessment: Assessment | None = None
         self.truth: FieldSource | None = None
         self.failure, self.held = "", False
-        self._begun = False
+        self._begun, self._moved = False, 0.0
         self._recipe = Recipe()
         self._linked: Query = {}
         bench.on_change(self, ["family"], lambda _: self._choose())
@@ -81,7 +84,7 @@ class Predictor(param.Parameterized):
         for ticket in (self.ticket, self.measuring):
             self._bench.jobs.cancel(ticket)
         self.fitted = self.ticket = self.measuring = self.assessment = self.truth = None
-        self.failure = ""
+        self.failure, self.held = "", False
 
     def move(self, at: Sequence[float], held: bool = False) -> None:
         if (fitted := self.fitted) is None:
@@ -89,12 +92,20 @@ class Predictor(param.Parameterized):
         for value, span, (name, _) in zip(at, fitted.spans, fitted.fit.parameters, strict=True):
             if not span.low <= value <= span.high:
                 raise InputError(f"{name} must be from {span.low:g} to {span.high:g}.")
+        if fitted.family and not fitted.family.is_quick:
+            # Each value's simulation may stay on the server's disk, so there are only so many.
+            at = [fitted.spans[0].rounded(at[0])]
         self.at, self.held, self.assessment = tuple(map(float, at)), held, None
         self.truth = fitted.truth(self.at)
         self._bench.jobs.cancel(self.measuring)
-        self.measuring = None
+        self.measuring, self._moved = None, time.monotonic()
         if not held:
             self._assess(fitted, self.truth is not None)
+
+    def poll(self) -> None:
+        if self.held and time.monotonic() > self._moved + _REST_SECONDS:
+            with self._bench.reporting():
+                self.move(self.at)
 
     def pairs(self) -> list[tuple[str, str]]:
         """For the address. What a link asked for stays there until the model has come."""

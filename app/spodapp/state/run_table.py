@@ -4,7 +4,6 @@ import json
 import math
 import re
 from dataclasses import replace
-from functools import partial
 
 from spodapp.jobs.prediction import Fit
 from spodapp.jobs.tasks import Prepare
@@ -13,15 +12,18 @@ from spodapp.store.recipe import Recipe
 from spodcore import InputError
 
 MOST_PARAMETERS = 4
+_FILE = "predict.json"
 
 
 class RunTable:
-    """`names` and each of the `typed` texts are lists with commas. It is kept in predict.json."""
+    """The `names`, and each upload's values, are texts with commas."""
 
     def __init__(self, bench: Setup) -> None:
-        self._bench, saved = bench, bench.visitor.read("predict.json") or {}
-        self.names: str = saved.get("names", "p")
-        self.typed: dict[str, str] = saved.get("typed", {})
+        self._bench, self._typed = bench, bench.visitor.read(_FILE) or {}
+
+    @property
+    def names(self) -> str:
+        return self._typed.get("names", "parameter")
 
     @property
     def uploads(self) -> list[Recipe]:
@@ -42,16 +44,15 @@ class RunTable:
         return Recipe(uploads=tuple(file for run in runs for file in run.uploads), stamp=stamp)
 
     def text_of(self, upload: Recipe) -> str:
-        return self.typed.get(upload.uploads[0][1], "")
+        return self._typed.get(upload.uploads[0][1], "")
 
     def type(self, upload: Recipe | None, text: str) -> None:
         """The values of an upload, or else the names."""
-        if upload is None:
-            self.names = text[:200]
-        else:
-            self.typed = self.typed | {upload.uploads[0][1]: text.strip()[:200]}
-        saved = {"names": self.names, "typed": self.typed}
-        self._bench.on_disk(partial(self._bench.visitor.write, saved, "predict.json"))
+        visitor = self._bench.visitor
+        change = {upload.uploads[0][1] if upload else "names": text.strip()[:200]}
+        self._typed = self._typed | change
+        # The visitor's other pages may have added to the file.
+        self._bench.on_disk(lambda: visitor.write((visitor.read(_FILE) or {}) | change, _FILE))
 
     def task(self) -> Fit:
         visitor, runs = self._bench.visitor, self.runs

@@ -55,6 +55,14 @@ class Workbench(Setup):
             return Viewed(fitted.dataset, self.predictor.scene, fitted.outline.known)
         return Viewed(self.dataset, self.scene)
 
+    @property
+    def busy(self) -> bool:
+        return super().busy or self.predictor.held
+
+    def poll(self) -> None:
+        self.predictor.poll()
+        super().poll()
+
     def recipes_in_use(self) -> list[Recipe]:
         """The data whose files must stay on disk for this page."""
         runs = [run.dataset.recipe for run in self.runs] + self.predictor.recipes_in_use()

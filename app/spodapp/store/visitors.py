@@ -1,7 +1,8 @@
 """Each visitor's own folder, its quota, and its expiry.
 
-visitors/<hash of the cookie>/settings.json, uploads.json, runs/, uploads/, data/, exports/
-shared/                       data sets read from the server's problem files
+visitors/<hash of the cookie>/settings.json, uploads.json, predict.json,
+                              runs/, uploads/, data/, exports/
+shared/                       data sets of the server's problem files; models of built-in families
 """
 
 import hashlib

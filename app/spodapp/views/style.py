@@ -19,11 +19,17 @@ MATERIAL = {
     }
     for mode, primary in _PRIMARY.items()
 }
-_NARROW, _TABLET = "@media (max-width: 1100px)", "@media (max-width: 850px)"
+_NARROW, _TABLET = "@media (max-width: 1100px)", "@media (max-width: 950px)"
 TABS = {
-    "marginLeft": "70px",
-    "& .MuiTab-root": {"color": "#c5d3e0", "fontSize": 14, "&.Mui-selected": {"color": "white"}},
-    _NARROW: {"marginLeft": "14px", "& .MuiTab-root": {"minWidth": 0, "padding": "12px 9px"}},
+    "marginLeft": "24px",
+    "& .MuiTab-root": {
+        "color": "#c5d3e0",
+        "fontSize": 14,
+        "minWidth": 0,
+        "padding": "12px clamp(5px, 2vw - 11px, 18px)",
+        "&.Mui-selected": {"color": "white"},
+    },
+    _TABLET: {"marginLeft": 0},
 }
 WORDLESS_IF_NARROW = {
     _NARROW: {

@@ -1,7 +1,6 @@
 """The Predict tab: the field at a parameter that no run had, and beyond the last snapshot."""
 
 from functools import cache
-from typing import Any
 
 import param
 
@@ -39,7 +38,7 @@ class ParameterView(View):
         slider.label = f"Parameter {index + 1}"
         hear_without_delay(slider)
         self.on_change("typed", self._move)
-        bench.on_change(slider, ["value", "value_throttled"], self._slid)
+        self.on_change("place", lambda place: self._move(self._span.value_at(place), held=True))
 
     def show(self, fitted: Fitted) -> None:
         self._span = span = fitted.spans[self._index]
@@ -48,10 +47,6 @@ class ParameterView(View):
         self._slider.show(f"runs from {min(runs):g} to {max(runs):g}", end=span.place_of(span.high))
         self.place = span.place_of(self.typed)
         mark(self._slider.widget, "outside", not min(runs) <= self.typed <= max(runs))
-
-    def _slid(self, *events: Any) -> None:
-        held = all(event.name == "value" for event in events)
-        self._move(self._span.value_at(self._slider.widget.value), held)
 
     def _move(self, value: float, held: bool = False) -> None:
         at = self.bench.predictor.at
@@ -107,18 +102,28 @@ class PredictView(View):
         fill(self._form, [self._about, *([self._table().layout] if own else [])])
 
     def _draw_model(self, fitted: Fitted) -> None:
-        predictor, section = self._predictor, self._predictor.scene.section
+        predictor, scene = self._predictor, self._predictor.scene
         sliders = [self._parameter(place) for place in range(len(fitted.spans))]
         for slider in sliders:
             slider.show(fitted)
         fill(self._sliders, [slider.layout for slider in sliders])
         self._section.draw()
         self._figures.object = figures(predictor, fitted)
-        if not self.stale("fields", fitted, predictor.at, predictor.truth is None, section):
-            return
-        source, pictures, lines = fitted.predictions(predictor.at), [], []
+        # In 1-D all times are in one picture, and the forecast would take most of a drag's time.
+        waits = (
+            predictor.held and fitted.dataset.data.y is None and scene.time < fitted.outline.known
+        )
+        if self.stale("fields", fitted, predictor.at, not predictor.truth, scene.section, waits):
+            self._draw_fields(fitted, waits)
+
+    def _draw_fields(self, fitted: Fitted, waits: bool) -> None:
+        predictor, section = self._predictor, self._predictor.scene.section
+        source, pictures, lines = fitted.predictions(predictor.at, not waits), [], []
         for dash, (name, colour) in enumerate(COLOURS.items()):
-            field, later = Field(source, [name]), "no forecast" if dash else "forecast"
+            field, later = (
+                Field(source, [name]),
+                "no forecast" if dash else "forecast" + "…" * waits,
+            )
             pictures.append(Picture(name[0].upper() + name[1:], field, colour=colour, later=later))
             lines.append(curve(field, name, colour, dash=dash, width=0.8 if dash else 1))
         if predictor.truth:
