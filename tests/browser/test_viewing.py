@@ -137,7 +137,8 @@ def test_nothing_falls_off_a_tablet_and_the_sidebar_folds(browser, server):
         dashboard = Dashboard(tablet, server).open("data=sine-noise").finished()
         expect(dashboard.button("Run")).not_to_be_in_viewport()
         controls = dashboard.page.locator("button:visible, input:visible, canvas:visible")
-        for tab, last in [("Compare", "Race"), ("Sweep", "Cancel"), ("Data", "Refine paths")]:
+        lasts = {"Compare": "Race", "Sweep": "Cancel", "Predict": "Save model"}
+        for tab, last in (lasts | {"Data": "Refine paths"}).items():
             dashboard.tab(tab)
             expect(dashboard.button(last)).to_be_in_viewport(ratio=1)
             assert controls.evaluate_all(
