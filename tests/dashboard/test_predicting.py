@@ -6,6 +6,7 @@ from pytest import approx
 
 import spodcore as spod
 from spodapp.state.exports import save_model
+from spodapp.state.fitted import Span
 from spodapp.views.tabs.predict import PredictView
 from spodcore.datasets.families import FAMILIES
 from tests.dashboard.runs import SPEEDS, T, X, pulse, write_runs
@@ -101,7 +102,7 @@ def test_cancel_ends_the_fit(visit):
     assert (predictor.ticket, predictor.fitted, job.tickets) == (None, None, [])
 
 
-def test_uploaded_runs_are_fitted_saved_and_kept(visit, tmp_path):
+def test_uploaded_runs_are_fitted_saved_and_kept_until_one_is_deleted(visit, tmp_path):
     page = with_runs(visit, write_runs(tmp_path), SPEEDS)
     page.do(page.predictor.move, [0.9]).settle()
     assert error(fields_of(page)["prediction"][:, : len(T)], pulse(0.9)) < 0.05
@@ -125,6 +126,20 @@ def test_uploaded_runs_are_fitted_saved_and_kept(visit, tmp_path):
     assert (again.predictor.at, again.bench.notice) == ((SPEEDS[1],), "")
     assert path.stat().st_mtime_ns == written
 
+    again.do(again.bench.delete_upload, again.predictor.table.uploads[1]).settle().bench.close()
+    for each in list(again.bench.visitor.pages):
+        each.close()
+    visit("", page.token).bench.visitor.discard_unused()
+    assert not path.exists()
+
+
+@pytest.mark.parametrize("runs", [(0.5, 1), (1e5, 1e7), (-1e-9, 3e-9), (300.01, 300.03), (-3, -2)])
+def test_a_slider_goes_a_little_outside_the_runs(runs):
+    (low, *inner, high), width = Span.around(np.array(runs)).values, runs[1] - runs[0]
+    assert runs[0] - width / 5 < low < runs[0] < runs[1] < high < runs[1] + width / 5
+    assert low * runs[0] > 0
+    assert 35 < len(inner) < 110
+
 
 @pytest.mark.parametrize(
     ("texts", "words"),
@@ -132,7 +147,7 @@ def test_uploaded_runs_are_fitted_saved_and_kept(visit, tmp_path):
         (["1", "fast", "3"], ["run1.npz", "'fast'"]),
         (["1", "2", "3,5"], ["run2.npz", "one number"]),
         (["1", "2", "1"], ["run0.npz", "run2.npz"]),
-        (["1", "", "3"], ["2"]),
+        (["1", "", "3"], ["at least 3 runs"]),
     ],
 )
 def test_bad_parameters_are_refused(visit, tmp_path, texts, words):

@@ -26,27 +26,30 @@ _MARGIN, _STEPS = 0.15, 40
 
 
 class Span(NamedTuple):
-    """The values that a parameter's slider offers."""
+    """The values that a parameter's slider offers: its ends, and round ones between them."""
 
     low: float
     high: float
-    step: float
 
     @classmethod
-    def of(cls, low: float, high: float) -> "Span":
-        power = 10.0 ** math.floor(math.log10(most := (high - low) / _STEPS))
-        step = power * max(factor for factor in (1, 2, 5) if factor == 1 or factor * power <= most)
-        rough = cls(low, high, step)
-        return cls(rough.rounded(low), rough.rounded(high), step)
+    def around(cls, runs: Array) -> "Span":
+        """Of sorted values. A parameter that is positive in all runs stays so."""
+        rough = cls(*(runs[[0, -1]] + _MARGIN * np.ptp(runs) * np.r_[-1, 1]))
+        low, high = map(rough.rounded, rough)
+        return cls(low if low > 0 or runs[0] < 0 else float(runs[0] / 2), high)
+
+    @property
+    def step(self) -> float:
+        power = 10.0 ** math.floor(math.log10(most := (self.high - self.low) / _STEPS))
+        return power * next((factor for factor in (5, 2) if factor * power <= most), 1)
+
+    @property
+    def values(self) -> list[float]:
+        inner = map(self.rounded, np.arange(self.low, self.high, self.step / 2))
+        return sorted({*self, *(value for value in inner if self.low < value < self.high)})
 
     def rounded(self, value: float) -> float:
         return float(f"{round(value / self.step) * self.step:.13g}")
-
-    def place_of(self, value: float) -> int:
-        return round((value - self.low) / self.step)
-
-    def value_at(self, place: int) -> float:
-        return self.rounded(self.low + place * self.step)
 
 
 class Fitted:
@@ -59,10 +62,10 @@ class Fitted:
         blank = described(about, np.broadcast_to(0.0, shape), t)
         self.dataset = Dataset(recipe, Problem("", blank), ProblemFile())
         if self.family:
-            self.spans, self.first = [Span.of(*self.family.limits)], Point([self.family.unseen])
+            self.spans, self.first = [Span(*self.family.limits)], Point([self.family.unseen])
             return
         values = [np.unique(own) for _, own in fit.parameters]
-        self.spans = [Span.of(*(v[[0, -1]] + _MARGIN * np.ptp(v) * np.r_[-1, 1])) for v in values]
+        self.spans = [Span.around(own) for own in values]
         # Between two runs, so that the first picture is a true prediction.
         pairs = zip(self.spans, values, strict=True)
         self.first = tuple(span.rounded(v[len(v) // 2 - 1 :][:2].mean()) for span, v in pairs)

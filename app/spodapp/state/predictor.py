@@ -94,7 +94,7 @@ class Predictor(param.Parameterized):
                 raise InputError(f"{name} must be from {span.low:g} to {span.high:g}.")
         if fitted.family and not fitted.family.is_quick:
             # Each value's simulation may stay on the server's disk, so there are only so many.
-            at = [fitted.spans[0].rounded(at[0])]
+            at = [min(fitted.spans[0].values, key=lambda value: abs(value - at[0]))]
         self.at, self.held, self.assessment = tuple(map(float, at)), held, None
         self.truth = fitted.truth(self.at)
         self._bench.jobs.cancel(self.measuring)

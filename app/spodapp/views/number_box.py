@@ -17,7 +17,12 @@ from spodcore.support import number, whole_number
 
 
 def number_box(
-    bench: Workbench, parameter: Any, prefix: str = "", look: str = "", **given: Any
+    bench: Workbench,
+    parameter: Any,
+    prefix: str = "",
+    look: str = "",
+    digits: int = 4,
+    **given: Any,
 ) -> pn.widgets.TextInput:
     """It always shows the value in use."""
     owner, name = parameter.owner, parameter.name
@@ -26,7 +31,7 @@ def number_box(
 
     def show(*events: object) -> None:
         with bench.quietly():
-            box.value = _as_text(getattr(owner, name))
+            box.value = _as_text(getattr(owner, name), digits)
 
     def typed(event: Any) -> None:
         if bench.is_quiet:
@@ -53,9 +58,11 @@ def typed_number(text: str, what: str) -> float:
         raise InputError(f"{what} must be a number such as 0.05, not {text[:40]!r}.") from None
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: Any, digits: int) -> str:
     values = () if value is None else value if isinstance(value, tuple) else (value,)
-    return ", ".join(f"{each:.4g}" if isinstance(each, float) else str(each) for each in values)
+    return ", ".join(
+        f"{each:.{digits}g}" if isinstance(each, float) else str(each) for each in values
+    )
 
 
 def _parsed(text: str, parameter: Any) -> Any:

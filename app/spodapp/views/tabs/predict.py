@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import numpy as np
 import param
 
 from spodapp.components import Component
@@ -32,20 +33,20 @@ class ParameterView(View):
     def __init__(self, bench: Workbench, index: int) -> None:
         super().__init__(bench)
         self._index, self._slider = index, Slider(self.param.place)
-        self._box = number_box(bench, self.param.typed, look="small", width=110)
+        self._box = number_box(bench, self.param.typed, look="small", digits=7, width=110)
         self.layout = row(self._box, self._slider.layout, name="line")
         slider = self._slider.widget
         slider.label = f"Parameter {index + 1}"
         hear_without_delay(slider)
         self.on_change("typed", self._move)
-        self.on_change("place", lambda place: self._move(self._span.value_at(place), held=True))
+        self.on_change("place", lambda place: self._move(self._values[place], held=True))
 
     def show(self, fitted: Fitted) -> None:
-        self._span = span = fitted.spans[self._index]
+        self._values = values = fitted.spans[self._index].values
         name, runs = fitted.fit.parameters[self._index]
         self._box.label, self.typed = name[:16], self.bench.predictor.at[self._index]
-        self._slider.show(f"runs from {min(runs):g} to {max(runs):g}", end=span.place_of(span.high))
-        self.place = span.place_of(self.typed)
+        self._slider.show(f"runs from {min(runs):g} to {max(runs):g}", end=len(values) - 1)
+        self.place = int(np.abs(np.subtract(values, self.typed)).argmin())
         mark(self._slider.widget, "outside", not min(runs) <= self.typed <= max(runs))
 
     def _move(self, value: float, held: bool = False) -> None:
@@ -128,8 +129,8 @@ class PredictView(View):
             lines.append(curve(field, name, colour, dash=dash, width=0.8 if dash else 1))
         if predictor.truth:
             truth = Field(predictor.truth, ["truth"])
-            is_whole = fitted.family and fitted.family.is_quick
-            pictures.insert(1, Picture("Truth", truth, later="" if is_whole else "not known"))
+            ends = fitted.family and not fitted.family.is_quick
+            pictures.insert(1, Picture("Truth", truth, later="not known" if ends else ""))
             lines.insert(0, curve(truth, "truth", GREY, width=2.5, alpha=0.45))
         elif fitted.family:
             pictures.insert(1, Picture("Truth, once simulated", None))
