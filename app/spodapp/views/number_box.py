@@ -17,15 +17,10 @@ from spodcore.support import number, whole_number
 
 
 def number_box(
-    bench: Workbench,
-    parameter: Any,
-    prefix: str = "",
-    look: str = "",
-    digits: int = 4,
-    **given: Any,
+    bench: Workbench, parameter: Any, prefix: str = "", look: str = "", **given: Any
 ) -> pn.widgets.TextInput:
-    """It always shows the value in use."""
-    owner, name = parameter.owner, parameter.name
+    """It always shows the value in use, with four `digits` unless others are given."""
+    owner, name, digits = parameter.owner, parameter.name, given.pop("digits", 4)
     given = placed(parameter.label, look, **given)
     box = pn.widgets.TextInput(label=prefix + parameter.label, **given)
 

@@ -15,7 +15,7 @@ from spodcore.plot import GREY, method_colour
 from spodcore.support import plain
 
 COLOURS = dict(zip(METHODS, map(method_colour, ("alm", "pod", "j2")), strict=True))
-_SEEN = "This is one of the runs, which the model has seen. Its errors are not a prediction's."
+_SEEN = "The model has seen this run, so its error against the truth is not a prediction's."
 _OF_FAMILY = (
     " Its {} runs are decomposed together, once for all visitors. Then a slider gives the field at "
     "any {}, and the time goes on beyond the last snapshot."
