@@ -19,14 +19,14 @@ from spodcore.support import number, whole_number
 def number_box(
     bench: Workbench, parameter: Any, prefix: str = "", look: str = "", **given: Any
 ) -> pn.widgets.TextInput:
-    """It always shows the value in use."""
-    owner, name = parameter.owner, parameter.name
+    """It always shows the value in use, with four `digits` unless others are given."""
+    owner, name, digits = parameter.owner, parameter.name, given.pop("digits", 4)
     given = placed(parameter.label, look, **given)
     box = pn.widgets.TextInput(label=prefix + parameter.label, **given)
 
     def show(*events: object) -> None:
         with bench.quietly():
-            box.value = _as_text(getattr(owner, name))
+            box.value = _as_text(getattr(owner, name), digits)
 
     def typed(event: Any) -> None:
         if bench.is_quiet:
@@ -53,9 +53,11 @@ def typed_number(text: str, what: str) -> float:
         raise InputError(f"{what} must be a number such as 0.05, not {text[:40]!r}.") from None
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: Any, digits: int) -> str:
     values = () if value is None else value if isinstance(value, tuple) else (value,)
-    return ", ".join(f"{each:.4g}" if isinstance(each, float) else str(each) for each in values)
+    return ", ".join(
+        f"{each:.{digits}g}" if isinstance(each, float) else str(each) for each in values
+    )
 
 
 def _parsed(text: str, parameter: Any) -> Any:
