@@ -74,7 +74,8 @@ def forecasts(options: argparse.Namespace) -> None:
         print(
             f"{name}: ranks {result.ranks}, error {relative(forecast.values, truth):.2e}, backtest "
             f"{forecast.backtest_error:.2e}, holding {relative(known.values[:, -1:], truth):.2e}, "
-            f"PyDMD {best_of_dmd(known.values, truth)}; {seconds:.2f} s {' '.join(forecast.remarks)}",
+            f"PyDMD {best_of_dmd(known.values, truth)}; {seconds:.2f} s",
+            *forecast.remarks,
             flush=True,
         )
 

@@ -13,7 +13,13 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
     [
         ("first_decomposition", 1e-4, 0.5, "fields.pdf"),
         ("between_snapshots", 1e-3, 0.1, "between_snapshots.png"),
-        ("reduced_fire", 0.2, 0.3, "reduced_fire.png"),
+        pytest.param(
+            "reduced_fire",
+            0.112,
+            0.3,
+            "reduced_fire.png",
+            marks=(pytest.mark.slow, pytest.mark.timeout(900)),
+        ),
     ],
 )
 def test_an_example(

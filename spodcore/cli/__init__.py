@@ -6,6 +6,7 @@ import sys
 import typer
 
 from spodcore.cli.inspect import inspect
+from spodcore.cli.predicting import fit, forecast, predict
 from spodcore.cli.prepare import prepare
 from spodcore.cli.run import run
 from spodcore.cli.serve import serve
@@ -22,6 +23,9 @@ app = typer.Typer(
 app.command()(run)
 app.command()(inspect)
 app.command()(sweep)
+app.command()(fit)
+app.command()(predict)
+app.command()(forecast)
 app.command()(serve)
 app.command()(prepare)
 

@@ -42,7 +42,7 @@ def refuse_settings(settings: Mapping[str, Any]) -> None:
 def found_frames(data: "Snapshots", count: int | None) -> "Found":
     from spodcore.shifts import find_frames_steps
 
-    found = _shown(find_frames_steps(data, count), "Finding shifts")
+    found = shown(find_frames_steps(data, count), "Finding shifts")
     for text in found.notes:
         note(text)
     return found
@@ -51,10 +51,10 @@ def found_frames(data: "Snapshots", count: int | None) -> "Found":
 def decomposed(data: "Snapshots", frames: Sequence["Transform"] | None, **goals: Any) -> "AutoRun":
     from spodcore.tuning import auto_steps
 
-    return _shown(auto_steps(data, frames, **goals), "Auto")
+    return shown(auto_steps(data, frames, **goals), "Auto")
 
 
-def _shown(steps: "Steps[Answer]", title: str) -> Answer:
+def shown(steps: "Steps[Answer]", title: str) -> Answer:
     with progress_bar(title) as report:
         answer = finish(relayed(steps, lambda update: report(update.share, update.message)))
         report(1.0)

@@ -10,6 +10,7 @@ from spodcore.support import cache_folder
 from spodcore.support.atomic import require_other_than, require_writable
 
 if TYPE_CHECKING:
+    from spodcore.prediction import Model
     from spodcore.result import Result
 
 
@@ -22,7 +23,7 @@ def checked_output(out: Path | None, sources: list[str]) -> Path | None:
     return out
 
 
-def save_or_rescue(result: "Result", out: Path, has_checkpoint: bool) -> None:
+def save_or_rescue(result: "Result | Model", out: Path, has_checkpoint: bool) -> None:
     """If `out` cannot be written, the cache folder may lie on another disk."""
     try:
         result.save(out)

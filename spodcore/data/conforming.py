@@ -13,15 +13,14 @@ from spodcore.support import mapped
 def conformed(data: Snapshots, model: Snapshots, title: str, models_title: str) -> Snapshots:
     """The same values with the model's axes and scales. The titles name the two in messages."""
     axes, layers, stack = model.axes, model.layers, data.stack
-    title = title[:1].upper() + title[1:]
     if len(data.axes) != len(axes) or not all(map(Axis.has_points_of, data.axes, axes)):
         raise InputError(
-            f"{title} has {', '.join(map(str, data.axes))}, but {models_title} has "
-            f"{', '.join(map(str, axes))}. It must lie on its grid."
+            f"In {models_title} there are {', '.join(map(str, axes))}, and {title} must lie on its "
+            f"grid, but has {', '.join(map(str, data.axes))}."
         )
     if (data.layers.names, data.layers.is_complex) != (layers.names, layers.is_complex):
         raise InputError(
-            f"{title} must hold the same fields as {models_title}: {model.name}"
+            f"The fields of {title} must be the same as those of {models_title}: {model.name}"
             f"{', complex' * layers.is_complex}."
         )
     if data.layers.scales != layers.scales:

@@ -18,6 +18,18 @@ _CONVEX = 0.08
 def grown(geometry: Geometry, fit: Result | None, total: int) -> Generator[None, None, Result]:
     """Go on from a fit with fewer modes, or from none. The data must be small."""
     frames = len(geometry.transforms)
+    if (sum(fit.ranks) if fit else 0) < frames <= total and frames > 1:
+        # A first mode takes a smear of a slow neighbour, whose frame may then never get its turn.
+        method = QuickRefit(1, tol=_STALLED, max_iter=_AT_LENGTH)
+        even = yield from solved(solver_steps(geometry, method))
+        fit = min((yield from _greedily(geometry, fit, frames)), even, key=lambda own: own.error)
+        if total == frames:
+            return fit
+    return (yield from _greedily(geometry, fit, total))
+
+
+def _greedily(geometry: Geometry, fit: Result | None, total: int) -> Generator[None, None, Result]:
+    frames = len(geometry.transforms)
     ranks = np.array(fit.ranks if fit else [0] * frames)
     while True:
         # Frames share what is left, so each addition may only be small beside what is there.

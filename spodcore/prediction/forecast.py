@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from spodcore.data import Snapshots, like, wrap_stack
 from spodcore.errors import InputError
 from spodcore.linalg import LowRank
-from spodcore.prediction.linear_models import LinearModel, chosen, continued
+from spodcore.prediction.linear_models import continued
 from spodcore.result import Result, Solution, solved
 from spodcore.result.composition import checked_times
 from spodcore.result.trajectory import Trajectory
@@ -45,8 +45,8 @@ class Forecast:
 
     Attributes:
         snapshots: the field at the times that were asked for.
-        backtest_error: the relative error of the data's last snapshots, as the same models predict
-            them from those before.
+        backtest_error: the relative error of the data's last snapshots, forecast in the same way
+            from only those before.
         holding_error: the same, if the last snapshot before them is simply held.
         remarks: why the forecast may not be trusted. A good one has none.
     """
@@ -89,39 +89,41 @@ def forecast_of(result: Result, times: ArrayLike) -> Forecast:
         )
     if wanted[0] < t[0] - 1e-9 * np.ptp(t):
         raise InputError(f"The time {wanted[0]:g} lies before the data's first, {t[0]:g}.")
-    even = t if np.allclose(np.diff(t, 2) / np.diff(t)[1:], 0) else np.linspace(t[0], t[-1], len(t))
-    even, reach = even[-_MOST_KNOWN:], max(0.0, wanted[-1] - t[-1])
-    if (steps := reach / (step := even[1] - even[0])) > _MOST_STEPS:
-        raise InputError(
-            f"The time {wanted[-1]:g} lies {steps:.3g} of the data's steps beyond its last, "
-            f"{t[-1]:g}. A forecast goes {_MOST_STEPS} at most. Check the unit."
-        )
-    share = np.clip(reach / (reach + np.ptp(even)), *_BACKTEST_SHARES)
-    held, known = max(2, round(share * len(even))), result._trajectory
-    # A spline needs a few more.
-    later = t[-1] + step * np.arange(1, math.ceil(steps) + 3)
+    reach = steps_until(wanted[-1], t) * np.diff(t).mean()
+    share = float(np.clip(reach / (reach + np.ptp(t)), *_BACKTEST_SHARES))
+    told = int(np.clip(np.sum(t <= t[-1] - share * np.ptp(t)), _FEWEST_SNAPSHOTS - 2, len(t) - 1))
     with own_threads():
-        models = [chosen(_rows(series), held, len(later)) for series in known.at(even).series]
-        stack = result._along(known.followed_by(_gone_on(known, even, models, later)).at(wanted))
-        earlier = _refitted(result, int(np.searchsorted(t, even[-held] - 1e-6 * step)))
-        trial = _gone_on(earlier._trajectory, even[:-held], models, even[-held:])
-        errors = _backtest(result, earlier, trial)
-    remarks = _remarks(*errors, reach / (held * step))
+        stack = result._along(_extended(result, wanted[-1], share).at(wanted))
+        earlier = _refitted(result, told)
+        errors = _backtest(result, earlier, _extended(earlier, t[-1], share))
+    remarks = _remarks(*errors, reach / (t[-1] - t[told - 1]))
     snapshots = wrap_stack(stack, data.axes, wanted, data.name, remarks, data.naming, data.layers)
     return Forecast(snapshots, *errors, remarks, order.reshape(asked.shape))
 
 
-def _rows(series: Array) -> Array:
-    return series.reshape(-1, series.shape[-1]).T
+def steps_until(time: float, t: Array) -> float:
+    """How many of their mean steps a time lies beyond the last of `t`."""
+    if (steps := max(0.0, time - t[-1]) / np.diff(t).mean()) > _MOST_STEPS:
+        raise InputError(
+            f"The time {time:g} lies {steps:.3g} of the data's steps beyond its last, {t[-1]:g}. "
+            f"A forecast goes {_MOST_STEPS} at most. Check the unit."
+        )
+    return float(steps)
 
 
-def _gone_on(known: Trajectory, even: Array, models: list[LinearModel], later: Array) -> Trajectory:
-    each = iter(models)
+def _extended(result: Result, until: float, share: float) -> Trajectory:
+    """By the models that predict this last share of the snapshots best."""
+    known = result._trajectory
+    even = np.linspace(known.t[0], known.t[-1], len(known.t))[-_MOST_KNOWN:]
+    step, held = even[1] - even[0], max(2, round(share * len(even)))
+    # A spline needs a few more.
+    later = even[-1] + step * np.arange(1, math.ceil(max(0.0, until - even[-1]) / step) + 3)
 
     def next_values(series: Array) -> Array:
-        return continued(_rows(series), next(each), len(later)).T.reshape(*series.shape[:-1], -1)
+        rows = continued(series.reshape(-1, len(even)).T, held, len(later))
+        return rows.T.reshape(*series.shape[:-1], -1)
 
-    return known.at(even).changed(later, next_values)
+    return known.followed_by(known.at(even).changed(later, next_values))
 
 
 def _without_outliers(result: Result) -> Rows:

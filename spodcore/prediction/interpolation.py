@@ -96,7 +96,7 @@ class Interpolation:
         """The same from the snapshots. What is missing in them, the result fills in."""
         stack = result.data.stack
         total = np.zeros((len(request.times), stack.size // len(stack)), stack.dtype)
-        for r in np.flatnonzero(request.shares.any(axis=1)):
+        for r in np.flatnonzero(request.shares.any(axis=1)).tolist():
             t, first = self.times[r], self.snapshots_of(r).start
             weights = splined(t, np.eye(len(t)), request.times) * request.shares[r]
             needed = np.flatnonzero(np.abs(weights).max(axis=1) > _NEGLIGIBLE)

@@ -46,7 +46,8 @@ class Validation:
             if error < _BETTER * self.error and self.error > _EXACT
         ]
         missed = self.error * result.data.norm / (result.data.variation or result.data.norm)
-        if missed > max(_POOR, 2 * result.error * missed / (self.error or 1.0)):
+        # What even the fit misses, such as noise, is not the interpolation's fault.
+        if missed > _POOR and self.error > 2 * result.error:
             remarks.append(
                 f"With a run left out, the model misses {min(missed, 1):.0%} of what changes. The "
                 "runs may lie too far apart, or differ in more than their parameter."
@@ -61,8 +62,8 @@ def validated(
     parameters, everyone = interpolation.parameters, interpolation.everyone
     others = {run: [r for r in everyone if r != run] for run in everyone}
     inner = [r for r in everyone if parameters.surround(parameters.values[r], others[r])]
-    turns, squares = (inner or everyone)[:: math.ceil(len(inner or everyone) / _MOST_TURNS)], 0.0
-    for run in turns:
+    turns, squares = inner or everyone, np.zeros(4)
+    for run in turns[:: math.ceil(len(turns) / _MOST_TURNS)]:
         point, t = parameters.values[run], interpolation.times[run]
         covered = np.flatnonzero(interpolation.is_covered(point, t, others[run]))
         for block in read_blocks(result.data.stack, slice(len(covered))):
@@ -74,5 +75,4 @@ def validated(
             guesses += [interpolation.of_data(result, request), np.zeros(1)]
             squares += np.array([np.nansum((truth - guess) ** 2) for guess in guesses])
             yield
-    totals = np.zeros(4) + squares
-    return Validation(*np.sqrt(totals[:3] / (totals[3] or 1.0)).tolist())
+    return Validation(*np.sqrt(squares[:3] / (squares[3] or 1.0)).tolist())

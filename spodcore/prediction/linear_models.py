@@ -19,12 +19,12 @@ _DEGREES = (0, 1, 2, 3)
 _MOST_POLES, _HANKEL_COLUMNS = 40, 96
 # Beside the lowest orders, those are tried after which the singular values drop the most.
 _LOW_ORDERS, _DROPS = (0, 1, 2, 4), 5
-# So many models go on from the first backtest to the second.
-_FINALISTS = 12
+# So many of each octave of orders go on to the second backtest. The high ones may all be unstable.
+_FINALISTS = 4
 # A model must be this many times as good as a simpler one.
 _MARGIN = 1.3
-# Beside the series, less than this is rounding.
-_ROUNDING = 1e-11
+# Beside the series, less than the first is rounding, and errors under the second are alike.
+_ROUNDING, _CLOSE = 1e-11, 1e-7
 
 
 class LinearModel(NamedTuple):
@@ -35,15 +35,15 @@ class LinearModel(NamedTuple):
     window: float
 
 
-def chosen(series: Array, held: int, count: int) -> LinearModel:
-    """For `count` more rows of (nt, channels): the simplest that predicts the last `held` well."""
-    series, known = _channels(series)[0], len(series)
+def continued(series: Array, held: int, count: int) -> Array:
+    """`count` more rows of (nt, channels), by the simplest model that predicts the last `held`."""
+    (series, mixing), known = _channels(series), len(series)
     origins = known - held, known - (held + 1) // 2, known
     first, second, last = (_Fits(series[:origin], known + count) for origin in origins)
 
     def error(one: Array, other: Array) -> float:
         difference = np.nan_to_num(np.abs(one - other), nan=np.inf).clip(max=1e100)
-        return float(np.linalg.norm(difference)) / len(one) ** 0.5 + _ROUNDING
+        return float(np.linalg.norm(difference)) / len(one) ** 0.5 + _CLOSE
 
     def tested(fits: _Fits, model: LinearModel) -> float:
         return error(fits.values(model)[fits.known : known], series[fits.known :])
@@ -53,16 +53,13 @@ def chosen(series: Array, held: int, count: int) -> LinearModel:
         leap = error(second.values(model)[known:], last.values(model)[known:])
         return tested(first, model) + tested(second, model) + leap / 4
 
-    finalists = sorted(first.models(), key=partial(tested, first))[:_FINALISTS]
-    scores = {model: score(model) for model in sorted({*finalists, LinearModel(0, 0, 0)})}
+    by_order: dict[int, list[LinearModel]] = {-1: [LinearModel(0, 0, 0)]}
+    for model in sorted(first.models(), key=partial(tested, first)):
+        by_order.setdefault(model.poles.bit_length(), []).append(model)
+    scores = {model: score(model) for own in by_order.values() for model in own[:_FINALISTS]}
     good = [model for model in scores if scores[model] <= _MARGIN * min(scores.values())]
-    return min(good, key=lambda model: (model.poles + model.degree, scores[model]))
-
-
-def continued(series: Array, model: LinearModel, count: int) -> Array:
-    """The next `count` rows."""
-    channels, mixing = _channels(series)
-    return _Fits(channels, len(series) + count).values(model)[len(series) :] @ mixing
+    best = min(good, key=lambda model: (model.poles + model.degree, scores[model]))
+    return last.values(best)[known:] @ mixing
 
 
 def _channels(series: Array) -> tuple[Array, Array]:

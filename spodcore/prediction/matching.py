@@ -68,8 +68,8 @@ def at_times_of(run: Snapshots, frames: Sequence[Transform], other: Snapshots) -
 def matched(family: Family, found: Motions) -> Generator[None, None, Motions]:
     """As many frames as most runs have, in one order."""
     runs, parameters, slopes = family.runs, family.parameters, []
-    for run, own in zip(runs, found, strict=True):
-        slopes.append((yield from Slopes.fitted(run, own)))
+    for run, frames in zip(runs, found, strict=True):
+        slopes.append((yield from Slopes.fitted(run, frames)))
     first, still = _most_usual(family, found)
     paired = {first: found[first] + still}
     # Which of the frames that were found each one is.

@@ -52,7 +52,7 @@ class Parameters:
         for (i, one), (j, other) in itertools.combinations(enumerate(self._scaled(self.values)), 2):
             if np.abs(one - other).max() < _SAME:
                 raise InputError(
-                    f"{titles[j][:1].upper()}{titles[j][1:]} repeats the parameter of {titles[i]}: "
+                    f"The parameter of {titles[j]} repeats that of {titles[i]}: "
                     f"{self.text(self.values[j])}. Leave one out, or add what they differ in."
                 )
         if len(titles) < (needed := self._flat(self.values).shape[1] + 2):

@@ -47,12 +47,6 @@ class Trajectory:
         frames = map(motion, zip(*(part.frames for part in parts), strict=True))
         return cls(parts[0].t, tuple(weights), tuple(frames))
 
-    @property
-    def series(self) -> list[Array]:
-        """With time last, in the order in which `changed` takes them."""
-        paths = (path for frame in self.frames for path in frame._paths.values())
-        return [*filter(len, self.weights), *paths]
-
     def changed(self, t: Array, change: Callable[[Array], Array]) -> "Trajectory":
         """With each series, time last, changed into one at other times."""
 

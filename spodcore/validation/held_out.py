@@ -101,7 +101,7 @@ class Judge:
         Such a pair follows smooth noise better than one frame, held-out snapshots included.
         """
         axes, stack = self.sample.axes, self.sample.stack[:]
-        slopes = [np.nanmean(np.diff(stack, axis=i) ** 2) for i in range(-len(axes), 0)]
+        slopes = np.array([np.nanmean(np.diff(stack, axis=i) ** 2) for i in range(-len(axes), 0)])
         per_unit = np.sqrt(slopes / (np.nanvar(stack) or 1.0)) / [axis.step for axis in axes]
         shifts = [frame for frame in frames if translates(frame)]
         paths = [np.array([getattr(f, a.name) + 0 * self._data.t for a in axes]) for f in shifts]
