@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from spodcore.datasets.families import FAMILIES, Family
+from spodcore.datasets.families import FAMILIES
 from spodcore.errors import InputError
 from spodcore.support import one_of
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
 
-__all__ = ["CASES", "FAMILIES", "SIZES", "Family", "is_cached", "load", "names"]
+__all__ = ["CASES", "FAMILIES", "SIZES", "is_cached", "load", "names"]
 
 SIZES = ("preview", "classroom", "paper")
 

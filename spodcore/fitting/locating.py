@@ -9,6 +9,7 @@ import numpy as np
 from scipy import fft
 
 from spodcore.data import Snapshots, like
+from spodcore.data.gaps import bridged
 from spodcore.fitting.joint_fit import projection
 from spodcore.linalg import LowRank
 from spodcore.result import Result
@@ -18,7 +19,7 @@ from spodcore.support import Array
 from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still, translates
 
 # Weak modes would fit anywhere. So only the leading ones count, and the weaker the less.
-_MOST_MODES, _RIDGE = 6, 1e-3
+_MOST_MODES, _RIDGE = 6, 1e-5
 _MOST_POSES = 64
 # A snapshot with this many times the usual squared misfit may be in the wrong place.
 _STRAY = 6.0
@@ -35,7 +36,9 @@ def located(data: Snapshots, known: Result) -> Generator[None, None, list[Transf
         left = data.stack[:] - parts.sum(axis=0)
         if not stands_still(motion):
             search = _best_shifts if translates(motion) else _best_poses
-            frames[k] = unwrapped((yield from search(left, known, k)), data)
+            frames[k] = unwrapped(
+                (yield from search(bridged(left, len(data.axes)), known, k)), data
+            )
         geometry, fields = carried(known._geometry, known._solution.fields, data, frames)
         for j, row in enumerate(geometry.grid.embed(left)):
             modes = [f.space[: _MOST_MODES * (i == k)] for i, f in enumerate(fields)]
@@ -74,7 +77,7 @@ def _pose(frame: Transform, indices: Array) -> Transform:
 
 def _inverse(gram: Array, field: LowRank) -> Array:
     sizes = field.values[:_MOST_MODES].clip(1e-9 * field.values[0])
-    return np.linalg.inv(gram + np.diag(_RIDGE * (sizes[0] / sizes)))
+    return np.linalg.inv(gram + np.diag(_RIDGE * (sizes[0] / sizes) ** 2))
 
 
 def _best_poses(stack: Array, known: Result, k: int) -> Generator[None, None, Transform]:

@@ -14,7 +14,7 @@ from spodcore.shifts import find_shifts_steps
 from spodcore.tuning import auto_steps, refit_steps, suggest_steps
 
 # Programs get these from the library, and never make one.
-RETURNED = (spod.Result, spod.Progress, Frame)
+RETURNED = (spod.Result, spod.Progress, spod.Model, spod.Forecast, Frame)
 EXPORTED = [getattr(package, name) for package in (spod, io, datasets) for name in package.__all__]
 EXPORTED += [plot.fields, plot.modes, plot.spectrum, plot.history, plot.paths, plot.sweep]
 EXPORTED += [plot.save, plot.truncation]

@@ -191,9 +191,7 @@ ONES = [np.ones((1, 5))]
     [
         (lambda r: r.truncate((2,)), r"ranks \(1,\) cannot be cut to \(2,\)"),
         (lambda r: r.truncate(-1), "must not be negative"),
-        (lambda r: r.project(OPEN, [spod.Shift(0.6 * T)]), "leaves the modes' grid: along x"),
-        (lambda r: r.compose(ONES, [spod.Shift(y=0.2 * T)]), "leaves the modes' grid: along y"),
-        (lambda r: r.compose(ONES, [spod.Rotation(T, (0, 0))]), "leaves the modes' grid"),
+        (lambda r: r.project(OPEN, [spod.Shift(600 * T)]), "grid would grow .* Check the units"),
         (lambda r: r.compose(ONES, [spod.RadialShift(T, (0, 0))]), "not lie on a polar grid"),
         (lambda r: r.project(OPEN, [PATH, PATH]), "has 1 frames, but 2 were given"),
         (lambda r: r.project(OPEN.values, [PATH]), "must be Snapshots"),
