@@ -79,7 +79,7 @@ def load(
         name: one of `names()`.
         progress: called with the share done, while a case is simulated on its first use.
         options: the case's own, such as `seed` for "sine-noise"; `variable` and `size` for
-            "wildland-fire" and "two-cylinders"; and the fire's `wind`.
+            "wildland-fire" and "two-cylinders"; the fire's `wind`; and the tube's `pressure_ratio`.
 
     Returns:
         The data with its frames and presets.

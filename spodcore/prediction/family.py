@@ -67,12 +67,9 @@ def checked_runs(runs: Any, titles: Sequence[str] | None) -> tuple[list[Snapshot
             f"The runs share no time: {titles[early]} ends at {runs[early].t[-1]:g}, and "
             f"{titles[late]} begins at {runs[late].t[0]:g}. Count each run's times from its start."
         )
-    # Where each run's ends were guessed, a wave that crosses them in one run shows that they join.
-    axes = [
-        replace(axis, periodic=_is_periodic([run for run in runs if len(run.axes) > i], i))
-        for i, axis in enumerate(runs[0].axes)
-    ]
-    first = runs[0]
+    # Where the ends were guessed, one run that jumps across them shows that they are open.
+    first, opened = runs[0], {a.name for run in runs for a in run.axes if not a.periodic}
+    axes = [replace(axis, periodic=axis.name not in opened) for axis in first.axes]
     model = wrap_stack(first.stack, axes, first.t, first.name, layers=first.layers)
     pairs = zip(runs, titles, strict=True)
     return [conformed(run, model, title, titles[0]) for run, title in pairs], titles
@@ -89,20 +86,6 @@ def _require_units_of(first: Snapshots, first_title: str, run: Snapshots, title:
                 f"In {title} the unit of {run.name if key == VALUES else key} is {unit}, but in "
                 f"{first_title} it is {expected}. {advice}"
             )
-
-
-def _is_periodic(runs: Sequence[Snapshots], i: int) -> bool:
-    """Where the runs disagree: whether none of them jumps from one end to the other."""
-    if len(flags := {run.axes[i].periodic for run in runs}) == 1:
-        return flags.pop()
-
-    def jumps(run: Snapshots) -> bool:
-        seen = run.stack[np.linspace(0, len(run.t) - 1, 8).astype(int)]
-        lines = np.moveaxis(seen, i - len(run.axes), 0)
-        steps = np.nansum((np.roll(lines, 1, 0) - lines).reshape(len(lines), -1) ** 2, axis=1)
-        return bool(steps[0] > 2 * (steps[1] + steps[-1]) + 1e-6 * steps.sum())
-
-    return not any(map(jumps, runs))
 
 
 def checked_frames(frames: Any, runs: Sequence[Snapshots], titles: Sequence[str]) -> Motions:

@@ -14,8 +14,8 @@ from spodcore.result import Result
 from spodcore.result.trajectory import Trajectory, splined
 from spodcore.support import Array, own_threads
 
-# A snapshot of less weight than this is not read.
-_NEGLIGIBLE = 1e-7
+# So many snapshots away, a cubic spline gives them a weight of 1e-7.
+_SPLINE_REACH = 12
 
 
 class Request(NamedTuple):
@@ -94,17 +94,15 @@ class Interpolation:
 
     def of_data(self, result: Result, request: Request) -> Array:
         """The same from the snapshots. What is missing in them, the result fills in."""
-        stack = result.data.stack
-        total = np.zeros((len(request.times), stack.size // len(stack)), stack.dtype)
+        stack, times = result.data.stack, request.times
+        total = np.zeros((len(times), *stack.shape[1:]), stack.dtype)
         for r in np.flatnonzero(request.shares.any(axis=1)).tolist():
             t, first = self.times[r], self.snapshots_of(r).start
-            weights = splined(t, np.eye(len(t)), request.times) * request.shares[r]
-            needed = np.flatnonzero(np.abs(weights).max(axis=1) > _NEGLIGIBLE)
-            rows = stack[first + needed]
+            start, stop = np.searchsorted(t, times[[0, -1]])
+            near = np.arange(max(0, start - _SPLINE_REACH), min(len(t), stop + _SPLINE_REACH))
+            rows = stack[first + near]
             if np.isnan(rows).any():
-                filling = result._geometry.grid.extract(result._reconstructed(first + needed))
+                filling = result._geometry.grid.extract(result._reconstructed(first + near))
                 rows = np.where(np.isnan(rows), filling, rows)
-            total += weights[needed].T.astype(total.dtype) @ rows.reshape(
-                len(needed), total.shape[1]
-            )
-        return total.reshape(len(total), *stack.shape[1:])
+            total += (splined(t[near], rows.T, times) * request.shares[r]).T
+        return total

@@ -46,12 +46,14 @@ class Validation:
             if error < _BETTER * self.error and self.error > _EXACT
         ]
         missed = self.error * result.data.norm / (result.data.variation or result.data.norm)
-        # What even the fit misses, such as noise, is not the interpolation's fault.
-        if missed > _POOR and self.error > 2 * result.error:
-            remarks.append(
-                f"With a run left out, the model misses {min(missed, 1):.0%} of what changes. The "
-                "runs may lie too far apart, or differ in more than their parameter."
+        if missed > _POOR:
+            cause = (
+                "The runs may lie too far apart, or differ in more than their parameter."
+                if self.error > 2 * result.error
+                else "Even the fit is poor: the runs are noisy, or need other frames or more modes."
             )
+            share = f"{min(missed, 1):.0%} of what changes"
+            remarks.append(f"With a run left out, the model misses {share}. {cause}")
         return remarks
 
 
@@ -75,4 +77,4 @@ def validated(
             guesses += [interpolation.of_data(result, request), np.zeros(1)]
             squares += np.array([np.nansum((truth - guess) ** 2) for guess in guesses])
             yield
-    return Validation(*np.sqrt(squares[:3] / (squares[3] or 1.0)).tolist())
+    return Validation(*np.sqrt(squares[:3] / (squares[3] or np.nan)).tolist())

@@ -38,8 +38,8 @@ class LinearModel(NamedTuple):
 def continued(series: Array, held: int, count: int) -> Array:
     """`count` more rows of (nt, channels), by the simplest model that predicts the last `held`."""
     (series, mixing), known = _channels(series), len(series)
-    origins = known - held, known - (held + 1) // 2, known
-    first, second, last = (_Fits(series[:origin], known + count) for origin in origins)
+    first = _Fits(series[:-held], known)
+    second, last = (_Fits(series[:end], known + count) for end in (-((held + 1) // 2), None))
 
     def error(one: Array, other: Array) -> float:
         difference = np.nan_to_num(np.abs(one - other), nan=np.inf).clip(max=1e100)

@@ -72,8 +72,8 @@ def splined(t: Array, values: Array, times: Array) -> Array:
     """A cubic spline through series with time last."""
     from scipy.interpolate import make_interp_spline
 
-    if np.array_equal(t, times):
-        return values
+    if np.array_equal(t[(at := np.searchsorted(t, times).clip(max=len(t) - 1))], times):
+        return values[..., at]
     return make_interp_spline(t, values, min(3, len(t) - 1), axis=-1)(times)
 
 

@@ -92,6 +92,18 @@ def test_where_the_parameter_moves_nothing_a_remark_names_the_better_way():
     assert model.remarks[0].startswith("Plain interpolation")
 
 
+def test_a_poor_fit_gets_a_remark():
+    runs = [one(speed) for speed in (0.9, 1.0, 1.1)]
+    model = spod.fit_model(runs, [1, 2, 3], [[spod.Shift()]] * 3, max_modes=2)
+    assert "Even the fit is poor" in model.remarks[-1]
+
+
+def test_one_run_with_open_ends_opens_all():
+    model = fitted(make=lambda speed: one(speed, periodic=speed != 1.2))
+    assert not model.predict(0.9).periodic
+    assert relative(model.predict(0.9).values, one(0.9).values) < 1e-3
+
+
 def test_runs_have_times_of_their_own():
     times = [
         np.linspace(0, end, n) ** 1.1

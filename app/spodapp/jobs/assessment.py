@@ -10,7 +10,7 @@ from spodapp.jobs.prediction import Fit, Point, open_model, simulated
 from spodapp.jobs.protocol import Task
 from spodapp.store.dataset import open_dataset
 from spodcore import ExtrapolationWarning, Problem, Snapshots
-from spodcore.datasets.families import FAMILIES
+from spodcore.datasets import FAMILIES
 from spodcore.result import Steps, Update
 from spodcore.support import Array
 

@@ -16,7 +16,7 @@ from spodapp.jobs.tasks import Prepare
 from spodapp.store.dataset import is_ready, open_dataset
 from spodcore import AmbiguousError, InputError, Problem, Shift, SpodError, TooLargeError
 from spodcore.data import description_of
-from spodcore.datasets.families import FAMILIES
+from spodcore.datasets import FAMILIES
 from spodcore.plot import Scale, Section, field_choices
 from spodcore.result import Steps, Update
 from spodcore.solvers import ALM, estimate_memory
@@ -108,7 +108,6 @@ class Fit(Task):
         if self.family:
             options: dict[str, Any] = {"max_modes": FAMILIES[self.family].max_modes}
         else:
-            # In quotes, a file's name keeps its case at the start of a sentence.
             options = {"titles": [f"'{run.recipe.title}'" for run in self.runs]}
             memory = sum(estimate_memory(p.data, p.frames or [Shift()], ALM()) for p in problems)
             _require(memory, self.memory, "memory (SPOD_VISITOR_MEMORY)")

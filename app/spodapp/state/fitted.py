@@ -14,7 +14,7 @@ from spodapp.store.dataset import Dataset
 from spodapp.store.recipe import Recipe
 from spodcore import Problem, Snapshots
 from spodcore.data import Layers, described
-from spodcore.datasets.families import FAMILIES
+from spodcore.datasets import FAMILIES
 from spodcore.io import ProblemFile
 from spodcore.support import Array
 

@@ -19,7 +19,7 @@ from spodapp.state.scene import Scene
 from spodapp.state.setup import Setup
 from spodapp.store.recipe import Recipe
 from spodcore import InputError
-from spodcore.datasets.families import FAMILIES
+from spodcore.datasets import FAMILIES
 
 OWN = "own"
 # A slider tells of no release where it was picked up, so a drag ends once it rests this long.

@@ -10,7 +10,7 @@ from spodapp.state.predictor import Predictor
 from spodapp.state.workbench import Workbench
 from spodapp.views.status import number, status_line
 from spodapp.views.words import boxed, explained, progress
-from spodcore.datasets.families import FAMILIES
+from spodcore.datasets import FAMILIES
 from spodcore.plot import GREY, method_colour
 from spodcore.support import plain
 
