@@ -59,7 +59,6 @@ def run(
     """
     from spodcore.result import padding_remark, pod_error
     from spodcore.transforms import Geometry
-    from spodcore.tuning import checked_goals
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
     lazy = bool(scheduler or memory) or None
@@ -84,6 +83,8 @@ def run(
         "full_svd": full_svd or None,
     }
     if name == "auto":
+        from spodcore.tuning import checked_goals
+
         automatic.refuse_settings(settings)
         checked_goals(target_error, max_modes)
         finding = finding or not problem.formulas

@@ -41,8 +41,6 @@ def open_source(
     Returns:
         The data, with any frames and presets that the source brings.
     """
-    from spodcore.io.saved import saved_result
-
     if isinstance(source, str) and source in datasets.names():
         return datasets.load(source, progress=progress, **options)
     if (
@@ -61,6 +59,8 @@ def open_source(
             raise InputError(f"{described.case} has no option 'progress'.")
         case = datasets.load(described.case, progress=progress, **settings)
         return _overlaid(case, described)
+    from spodcore.io.saved import saved_result
+
     options = described.options.to_dict() | options
     if (saved := saved_result(files, lazy)) is not None:
         if options:

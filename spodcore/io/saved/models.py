@@ -4,22 +4,23 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from spodcore.io.saved.netcdf import MODEL, read_saved, write_saved
 from spodcore.io.saved.packing import large_fields, pack, unpack
-from spodcore.prediction import Model, Validation
-from spodcore.prediction.interpolation import Interpolation
-from spodcore.prediction.parameters import Parameters
 from spodcore.support import available_bytes, finite_floats
 from spodcore.support.atomic import require_other_than
+
+# Every file that is read brings this module in, and few of them are models.
+if TYPE_CHECKING:
+    from spodcore.prediction import Model
 
 _POD = "pod_"
 
 
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+def save_model(model: "Model", path: str | os.PathLike[str]) -> None:
     require_other_than(Path(path), model.result.data._provenance.files)
     large, interpolation = large_fields(model.result), model._interpolation
     (result, variables), (pod, of_pod) = (
@@ -44,7 +45,7 @@ def save_model(model: Model, path: str | os.PathLike[str]) -> None:
     write_saved(path, MODEL, attributes, description, variables, large)
 
 
-def load_model(path: str | os.PathLike[str], *, lazy: bool | None = True) -> Model:
+def load_model(path: str | os.PathLike[str], *, lazy: bool | None = True) -> "Model":
     """Open what `Model.save` wrote.
 
     Args:
@@ -64,7 +65,11 @@ def load_model(path: str | os.PathLike[str], *, lazy: bool | None = True) -> Mod
     return read_saved(Path(path), Path(path).name, MODEL, _unpacked, available_bytes(), lazy)
 
 
-def _unpacked(description: Mapping[str, Any], arrays: Mapping[str, Any]) -> Model:
+def _unpacked(description: Mapping[str, Any], arrays: Mapping[str, Any]) -> "Model":
+    from spodcore.prediction import Model, Validation
+    from spodcore.prediction.interpolation import Interpolation
+    from spodcore.prediction.parameters import Parameters
+
     result = unpack(description["result"], arrays)
     of_pod = {name.removeprefix(_POD): own for name, own in arrays.items() if name.startswith(_POD)}
     names, lengths = tuple(map(str, description["parameters"])), arrays["run_lengths"]
