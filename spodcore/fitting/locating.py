@@ -22,7 +22,7 @@ from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_stil
 _MOST_MODES, _RIDGE = 6, 1e-5
 _MOST_POSES = 64
 # A snapshot with this many times the usual squared misfit may be in the wrong place.
-_STRAY = 6.0
+_STRAY = 3.0
 
 
 def located(data: Snapshots, known: Result) -> Generator[None, None, list[Transform]]:

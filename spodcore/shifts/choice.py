@@ -70,14 +70,11 @@ class Choice:
         # The nearer to exact, the more a score owes to how far each fit happened to converge.
         frame = 1 + 4 * EXACT / math.hypot(judgement.error_at(6), EXACT)
         kinds = sum(frame + bool(own) + len(own & {"scale", "angle"}) for own in names)
-        kinds += _TWINS * self._has_twins(motions)
+        kinds += _TWINS * self.judge.has_twins(frames_of(motions))
         # No frame takes white noise off the error, so the price is asked of the rest.
         left = judgement.error_at(3) ** 2 + 1e-30
         price = _PRICE * kinds * np.clip(1 - self._noise / left, _LEAST_OPEN, 1)
         return judgement.score + price + sum(m.chance for m in motions) * left / (left + EXACT**2)
-
-    def _has_twins(self, motions: Motions) -> bool:
-        return len(motions) > 2 and self.judge.has_twins(frames_of(motions))
 
     def is_settled(
         self, modes: int, slack: float = EXACT, motions: Motions | None = None
@@ -104,7 +101,7 @@ class Choice:
             return
         if margin and all(isinstance(motion.frame, Shift) for motion in motions + self.best):
             for modes in (6, 12) if self.affordable(self.best) else ():
-                if (yield from self.loss(motions, self.best, modes)) > 2 * margin:
+                if (yield from self.loss(motions, self.best, modes)) > margin / 2:
                     return
         self.best = motions
 
@@ -124,18 +121,17 @@ class Choice:
             if not any(map(stands_still, frames_of([motion, *fewer]))):
                 rivals.append([*fewer, STILL])
             for rival in rivals:
-                if (yield from self.cost(rival)) > (yield from self.cost(motions)):
-                    continue
-                if not (yield from self._falls_short(rival, motions, 2 * (_PRICE + motion.chance))):
+                pays = (yield from self.cost(rival)) > (yield from self.cost(motions))
+                if not (pays or (yield from self._falls_short(rival, motions, motion))):
                     motions = rival
         return motions
 
     def _falls_short(
-        self, motions: Motions, others: Motions, margin: float
+        self, motions: Motions, others: Motions, gone: Motion
     ) -> Generator[None, None, bool]:
         """Given modes enough to leave only noise. With fewer, a weak or slow frame gets none."""
-        is_fair = len(others) > 1 and self.affordable(others) and not self._has_twins(others)
-        for modes in (6, 12) if is_fair else ():
+        is_fair = len(others) > 1 and not self.judge.has_twins(frames_of(others))
+        for modes in (6, 12) if is_fair and self.affordable(others) else ():
             if (yield from self.is_settled(modes, 5 * EXACT, others)):
-                return (yield from self.loss(motions, others, modes)) > margin
+                return (yield from self.loss(motions, others, modes)) > 2 * (_PRICE + gone.chance)
         return False

@@ -116,7 +116,9 @@ class Finder:
         if (yield from choice.judged(choice.best)).error_at(len(choice.best)) > EXACT:
             yield from trials.offer(tracked)
         for base in ([], [STILL]):
-            if effort == 1 and not (yield from choice.is_settled(3 * len(choice.best))):
+            # Further modes can also stand in for snapshots that a jumpy path has misplaced.
+            modes = len(choice.best) * (1 if (yield from choice.judged(choice.best)).free else 3)
+            if effort == 1 and not (yield from choice.is_settled(modes)):
                 yield from self._offer_aligned(base)
 
     def _searched(
@@ -179,9 +181,8 @@ class Finder:
             before = score
 
     def _aligned(self, stack: Array) -> Generator[None, None, Motion]:
-        axes = self._trials.data.axes
-        cells = yield from aligned(stack, [axis.periodic for axis in axes])
-        return Motion(Shift(*(cells * [axis.step for axis in axes]).T))
+        cells = yield from aligned(stack, [a.periodic for a in self._data.axes])
+        return Motion(Shift(*(cells * [axis.step for axis in self._trials.data.axes]).T))
 
 
 def _spread(path: Array) -> float:

@@ -96,7 +96,7 @@ class Judge:
         return CrossValidation(*map(float, means))
 
     def has_twins(self, frames: Sequence[Transform]) -> bool:
-        """Whether two shifts stay closer, RMS, than the data's features are wide.
+        """Whether, of three or more, two shifts stay closer than the data's features are wide.
 
         Such a pair follows smooth noise better than one frame, held-out snapshots included.
         """
@@ -106,7 +106,7 @@ class Judge:
         shifts = [frame for frame in frames if translates(frame)]
         paths = [np.array([getattr(f, a.name) + 0 * self._data.t for a in axes]) for f in shifts]
         gaps = (np.std(one - other, axis=1) for one, other in itertools.combinations(paths, 2))
-        return any(np.linalg.norm(gap * per_unit) < 1 for gap in gaps)
+        return len(frames) > 2 and any(np.linalg.norm(gap * per_unit) < 1 for gap in gaps)
 
     def _errors(
         self, frames: Sequence[Transform], counts: Array
