@@ -188,5 +188,6 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
         for overlap in overlaps[i]:
             gain -= overlap**2
         ratio = (values[-1] / values[i]) ** 2
-        lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
+        # It is negative where spare vectors of mere rounding overlap the others.
+        lag += abs(gain) * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
     return lag

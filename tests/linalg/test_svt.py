@@ -124,6 +124,13 @@ def test_the_unit_does_not_matter(dtype, scale, route):
         Spectrum().check(route, scale * np.array(values), scale, 1e-3, dtype)
 
 
+def test_spare_vectors_of_mere_rounding_do_not_hide_a_new_mode():
+    for scale in np.linspace(1, 2, 30):
+        route = Route("dense", 0.0)
+        for values in ([9, 5, 2], [9, 5, 2], [9, 5, 4, 3, *[0.3] * 40]):
+            Spectrum().check(route, scale * np.array(values), scale, 1e-3)
+
+
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_without_a_threshold_rounding_noise_is_not_counted(dtype, route):
     Spectrum().check(route, [3, 2, 1], 0.0, dtype=dtype)
