@@ -36,6 +36,8 @@ _WIDEST_SUBSPACE = 0.5
 # Rounds go on until the result lags by less than this share of ‖A‖_F.
 _TOLERANCE = 2e-4
 _MOST_ROUNDS = 3
+# A round can only seem to lose this share if spare vectors of mere rounding overlap the others.
+_OVERLAPPING = 1e-3
 # The subspace is tested for a missed direction after this many calls at the latest.
 _TRUSTED_CALLS = 20
 
@@ -126,6 +128,8 @@ class Thresholder:
             lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
             if lag <= _TOLERANCE**2 * energy:
                 return _Factors(short, values, long, rank)
+            if lag == np.inf:
+                break
         return None
 
     def _is_suspect(self, found: _Factors, cut: Cut, energy: float) -> bool:
@@ -187,7 +191,8 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
         gain = values[i] ** 2
         for overlap in overlaps[i]:
             gain -= overlap**2
+        if gain < -_OVERLAPPING * values[i] ** 2:
+            return np.inf
         ratio = (values[-1] / values[i]) ** 2
-        # It is negative where spare vectors of mere rounding overlap the others.
-        lag += abs(gain) * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
+        lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
     return lag

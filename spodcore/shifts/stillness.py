@@ -34,11 +34,11 @@ def _drifts(data: Snapshots) -> bool:
 
 
 def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
-    """Any smooth motion fits smooth noise a little better, given modes enough. It must show too."""
+    """Any motion fits smooth noise a little better, so it must show. Several fit anything so."""
     plain = np.interp(frames, judgement.counts, judgement.pod_errors)
     gain = 1 - judgement.error_at(frames) / (plain or 1.0)
-    is_slight = gain < _SLIGHT / 3 and -judgement.score < _SLIGHT
-    return bool(is_slight and not judgement.free and not _drifts(data))
+    is_slight = gain < _SLIGHT / 3 and -judgement.score < _SLIGHT and not judgement.free
+    return bool(is_slight and (-judgement.score < (frames - 1) * _SLIGHT / 4 or not _drifts(data)))
 
 
 def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -> tuple[str, ...]:

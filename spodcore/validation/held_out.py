@@ -19,7 +19,7 @@ from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_stil
 from spodcore.validation.sampling import Sample, levelled
 
 # The numbers of modes in all. One and two only break ties between frames that do with three.
-COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0.02, 0.08, 0.3, 0.3, 0.3])
+COUNTS, _WEIGHTS = (1, 2, 3, 6, 12), np.array([0.005, 0.095, 0.3, 0.3, 0.3])
 # Errors below the first hardly differ in score, since such fits converge slowly. With one or two
 # modes the second takes its place. At the second, no more modes are fitted.
 EXACT, _NONE = 3e-3, 3e-4

@@ -164,7 +164,7 @@ def test_the_script_of_a_stopped_run_gives_that_run(visit, action, tmp_path):
     before, page.bench.slow, launch = page.run, True, page.bench.launcher.launch
     if action == "auto":
         # It ignores slow motion, and would often end before it could be stopped.
-        page.bench.launcher.launch = lambda runs, told, slow, *more: launch(runs, told, True, *more)
+        page.bench.launcher.launch = lambda runs, slow=False, *more: launch(runs, True, *more)
     start = partial(page.bench.run_as_linked, {"run": ["auto"]})
     page.do(start if action == "auto" else page.bench.refit)
     page.until(lambda: page.run is not before and page.run.history)
