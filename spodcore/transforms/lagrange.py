@@ -28,28 +28,24 @@ def edge_of(periodic: bool) -> int:
     return WRAP if periodic else CLAMP
 
 
-@compiled(inline="always")
-def _fill_weights(weights: Array, s: float, degree: int) -> None:
+# It takes no array, since Numba would count references to that at every call: 30 ns for each point.
+@kernel
+def _weights(s: float, degree: int) -> tuple[float, float, float, float, float, float]:
     """The Lagrange basis on the nodes −2 … 3, at 0 ≤ s < 1."""
     a, b, c, d, e, f = s + 2.0, s + 1.0, s, s - 1.0, s - 2.0, s - 3.0
-    if degree == 5:
-        left, middle, right = a * b, c * d, e * f
-        weights[0] = -b * middle * right / 120.0
-        weights[1] = a * middle * right / 24.0
-        weights[2] = -left * d * right / 12.0
-        weights[3] = left * c * right / 12.0
-        weights[4] = -left * middle * f / 24.0
-        weights[5] = left * middle * e / 120.0
-    elif degree == 3:
-        weights[0] = weights[5] = 0.0
-        weights[1] = -c * d * e / 6.0
-        weights[2] = b * d * e / 2.0
-        weights[3] = -b * c * e / 2.0
-        weights[4] = b * c * d / 6.0
-    else:
-        weights[0] = weights[1] = weights[4] = weights[5] = 0.0
-        weights[2] = -d
-        weights[3] = c
+    if degree == 1:
+        return 0.0, 0.0, -d, c, 0.0, 0.0
+    if degree == 3:
+        return 0.0, -c * d * e / 6.0, b * d * e / 2.0, -b * c * e / 2.0, b * c * d / 6.0, 0.0
+    left, middle, right = a * b, c * d, e * f
+    return (
+        -b * middle * right / 120.0,
+        a * middle * right / 24.0,
+        -left * d * right / 12.0,
+        left * c * right / 12.0,
+        -left * middle * f / 24.0,
+        left * middle * e / 120.0,
+    )
 
 
 @compiled(inline="always")
@@ -83,7 +79,7 @@ def shift_lines(
     # indices would keep the compiler from using vector registers.
     source, target, per_row = rows.reshape(-1), targets.reshape(-1), rows.shape[1] // size
     buffer = np.empty(size + (TAPS - 1) * stride, source.dtype)
-    weights, weighted, taps = np.empty(TAPS), -1.0, np.empty(TAPS, source.dtype)
+    weighted, taps = -1.0, np.empty(TAPS, source.dtype)
     factor = source.dtype.type(gain)
     b, c, d = np.uint64(stride), np.uint64(2 * stride), np.uint64(3 * stride)
     e, f, length = np.uint64(4 * stride), np.uint64(5 * stride), np.uint64(size)
@@ -100,9 +96,8 @@ def shift_lines(
         _unroll(source, line * size, size, (base - 2) * stride, buffer, len(buffer))
         if offset - base != weighted:
             weighted = offset - base
-            _fill_weights(weights, weighted, degree)
-            for tap in range(TAPS):
-                taps[tap] = gain * weights[tap]
+            for tap, weight in enumerate(_weights(weighted, degree)):
+                taps[tap] = gain * weight
         w0, w1, w2, w3, w4, w5 = taps[0], taps[1], taps[2], taps[3], taps[4], taps[5]
         for i in range(length):
             left = w0 * buffer[i] + w1 * buffer[b + i] + w2 * buffer[c + i]
@@ -110,19 +105,12 @@ def shift_lines(
             target[out + i] = target[out + i] + value if keep else value
 
 
-@compiled(inline="always")
-def _fill_stencil(
-    indices: Array, weights: Array, position: float, size: int, degree: int, edge: int
-) -> None:
-    base = math.floor(position)
-    _fill_weights(weights, position - base, degree)
-    for tap in range(TAPS):
-        index = base - 2 + tap
-        if not 0 <= index < size:
-            if edge == ZERO:
-                weights[tap] = 0.0
-            index = index % size if edge == WRAP else min(max(index, 0), size - 1)
-        indices[tap] = index
+@kernel
+def _within(index: int, size: int, edge: int) -> int:
+    """The point that stands for one which may lie beyond an end, or −1 if none does."""
+    if 0 <= index < size:
+        return index
+    return index % size if edge == WRAP else -1 if edge == ZERO else min(max(index, 0), size - 1)
 
 
 @kernel
@@ -141,61 +129,77 @@ def sample(
     With `transpose`, spread values[n, p] onto grids[n] with the same weights instead.
     """
     count, height, width = grids.shape
-    down, across = np.empty(TAPS, np.uint64), np.empty(TAPS, np.uint64)
-    down_weights, across_weights = np.empty(TAPS), np.empty(TAPS)
+    across, weights = np.empty(TAPS, np.uint64), np.empty(TAPS)
     for p in range(rows.size):
-        _fill_stencil(down, down_weights, rows[p], height, degree, edges[0])
-        _fill_stencil(across, across_weights, columns[p], width, degree, edges[1])
+        top, left = math.floor(rows[p]), math.floor(columns[p])
+        down, along = _weights(rows[p] - top, degree), _weights(columns[p] - left, degree)
+        for j in range(TAPS):
+            column = _within(left - 2 + j, width, edges[1])
+            across[j], weights[j] = max(column, 0), gain * along[j] * (column >= 0)
         for n in range(count):
-            total = 0.0
+            value, total = values[n, p], 0.0
             for i in range(TAPS):
-                if down_weights[i] == 0.0:
+                row = _within(top - 2 + i, height, edges[0])
+                if down[i] == 0.0 or row < 0:
                     continue
                 if transpose:
-                    share = gain * down_weights[i] * values[n, p]
                     for j in range(TAPS):
-                        grids[n, down[i], across[j]] += share * across_weights[j]
+                        grids[n, np.uint64(row), across[j]] += down[i] * value * weights[j]
                 else:
-                    along = 0.0
+                    line = 0.0
                     for j in range(TAPS):
-                        along += across_weights[j] * grids[n, down[i], across[j]]
-                    total += down_weights[i] * along
+                        line += weights[j] * grids[n, np.uint64(row), across[j]]
+                    total += down[i] * line
             if not transpose:
-                values[n, p] += gain * total
+                values[n, p] = value + total
 
 
 @kernel
 def sample_lines(
     grids: Array, values: Array, cells: Array, edge: int, degree: int, transpose: bool
 ) -> None:
-    """Like `sample` along one axis: values[n, :, p, :] gets grids[n, :, cells[n, p], :]."""
+    """Like `sample` along one axis: values[n, :, p, :] gets grids[n, :, cells[n, p], :].
+
+    The axis wraps around, or else it holds its edges.
+    """
     count, lines, size, depth = grids.shape
     source, target, points = grids.reshape(-1), values.reshape(-1), cells.shape[1]
-    indices, weights = np.empty((points, TAPS), np.uint64), np.empty((points, TAPS))
-    at, by, stride = np.empty(TAPS, np.uint64), np.empty(TAPS), np.uint64(depth)
+    firsts, weights = np.empty(points, np.uint64), np.empty((TAPS, points))
+    w0, w1, w2, w3, w4, w5 = weights
+    # A line is copied with what lies beyond its ends, so that no stencil has to look out for them.
+    padded, stride = np.empty((size + TAPS - 1) * depth), np.uint64(depth)
+    origins = np.empty(len(padded), np.uint64)
+    for i in range(len(padded)):
+        origins[i] = _within(i // depth - 2, size, edge) * depth + i % depth
     for n in range(count):
         for p in range(points):
-            if not p or cells[n, p] != cells[n, p - 1]:
-                _fill_stencil(at, by, cells[n, p], size, degree, edge)
-            for tap in range(TAPS):
-                indices[p, tap], weights[p, tap] = at[tap] * stride, by[tap]
+            cell = cells[n, p] if edge == WRAP else min(max(cells[n, p], 0.0), size - 1.0)
+            base = np.floor(cell)
+            firsts[p] = (base - size * np.floor((base + 0.5) / size)) * depth
+            w0[p], w1[p], w2[p], w3[p], w4[p], w5[p] = _weights(cell - base, degree)
         for line in range(n * lines, (n + 1) * lines):
+            of, to = np.uint64(line * size * depth), np.uint64(line * points * depth)
+            for i in range(len(padded)):
+                padded[i] = 0.0 if transpose else source[of + origins[i]]
             for p in range(points):
-                of, to = np.uint64(line * size * depth), np.uint64((line * points + p) * depth)
                 # The innermost loop runs over what lies together in memory.
-                if depth == 1 and not transpose:
-                    total = 0.0
+                first, value = firsts[p], target[to]
+                if depth == 1 and transpose:
                     for tap in range(TAPS):
-                        total += weights[p, tap] * source[of + indices[p, tap]]
-                    target[to] += total
-                    continue
-                for tap in range(TAPS):
-                    read, weight = of + indices[p, tap], weights[p, tap]
-                    if depth == 1:
-                        source[read] += weight * target[to]
-                    elif transpose:
-                        for i in range(stride):
-                            source[read + i] += weight * target[to + i]
-                    else:
-                        for i in range(stride):
-                            target[to + i] += weight * source[read + i]
+                        padded[first + np.uint64(tap)] += weights[tap, p] * value
+                elif depth == 1:
+                    for tap in range(TAPS):
+                        value += weights[tap, p] * padded[first + np.uint64(tap)]
+                    target[to] = value
+                else:
+                    for tap in range(TAPS):
+                        read, weight = first + np.uint64(tap) * stride, weights[tap, p]
+                        if transpose:
+                            for i in range(stride):
+                                padded[read + i] += weight * target[to + i]
+                        else:
+                            for i in range(stride):
+                                target[to + i] += weight * padded[read + i]
+                to += stride
+            for i in range(len(padded) * transpose):
+                source[of + origins[i]] += padded[i]

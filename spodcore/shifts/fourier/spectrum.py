@@ -145,18 +145,23 @@ def _participation(shares: Array) -> float:
     return float(shares.sum() ** 2 / np.sum(shares**2))
 
 
-@compiled()
+@compiled(fastmath=True)
 def _phases(angles: Array, orders: Array) -> Array:
     """exp(i orders · angles), from tables of powers."""
-    phases = np.ones((len(angles), len(orders)), np.complex128)
-    highest = np.abs(orders).max()
-    powers = np.ones(2 * highest + 1, np.complex128)
-    for t in range(len(angles)):
-        for axis in range(orders.shape[1]):
-            turn = np.exp(1j * angles[t, axis])
-            for n in range(highest + 1, 2 * highest + 1):
-                powers[n] = powers[n - 1] * turn
-                powers[2 * highest - n] = np.conj(powers[n])
-            for j in range(len(orders)):
-                phases[t, j] *= powers[highest + orders[j, axis]]
+    phases = np.empty((len(angles), len(orders)), np.complex128)
+    for axis in range(orders.shape[1]):
+        lowest = orders[:, axis].min()
+        places = (orders[:, axis] - lowest).astype(np.uint64)
+        powers = np.empty(int(places.max()) + 1, np.complex128)
+        for t in range(len(angles)):
+            turn, known = np.exp(1j * angles[t, axis]), 1
+            powers[0] = np.exp(1j * lowest * angles[t, axis])
+            # By doubling, since each of a chain of products would wait for the last.
+            while known < len(powers):
+                for n in range(np.uint64(min(known, len(powers) - known))):
+                    powers[np.uint64(known) + n] = powers[n] * turn
+                turn, known = turn * turn, 2 * known
+            row = phases[t]
+            for j in range(len(places)):
+                row[j] = row[j] * powers[places[j]] if axis else powers[places[j]]
     return phases
