@@ -34,11 +34,11 @@ def sizes(values: Array) -> tuple[float, float, int]:
 
 
 @kernel
-def difference(aim: Array, explained: Array, out: Array) -> float:
-    """out ← aim − explained, and 0 where the aim is missing. Gives ‖out‖²."""
+def difference(aim: Array, others: Array | None, own: Array, out: Array) -> float:
+    """out ← aim − others − own, and 0 where the aim is missing. Gives ‖out‖²."""
     total = 0.0
     for i in range(aim.size):
-        value = aim[i] - explained[i]
+        value = aim[i] - own[i] if others is None else aim[i] - (others[i] + own[i])
         out[i] = value if value == value else aim.dtype.type(0)
         total += np.float64(out[i]) ** 2
     return total

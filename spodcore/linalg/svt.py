@@ -28,6 +28,7 @@ from spodcore.linalg.cut import (
 )
 from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.lowrank import LowRank
+from spodcore.linalg.tridiagonal import GramSpectrum
 from spodcore.support import Array, each, time_blocks
 from spodcore.support.compiling import compiled
 
@@ -158,8 +159,10 @@ def singular_values(matrix: Array) -> Array:
 
 
 def _by_gram(wide: Array, gram: Array, cut: Cut, reserve: Reserve) -> _Factors:
-    values, short = eigenpairs(gram)
-    if cut.level(values) < GRAM_RATIO * values[0]:
+    spectrum = GramSpectrum(gram) if len(gram) > 1 else None
+    if spectrum and cut.level(values := spectrum.values) >= GRAM_RATIO * values[0]:
+        short = spectrum.vectors(cut.rank(values) + SPARE)
+    else:
         _, values, transposed = np.linalg.svd(products.triangle(wide))
         short = transposed.T
     rank = cut.rank(values)

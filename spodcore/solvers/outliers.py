@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from spodcore.data.spikes import SpikeFinder
-from spodcore.linalg.entrywise import difference, sum_of_squares
+from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.solvers.split import Split
 from spodcore.support import Array, glimpse
 from spodcore.tiles import DATA, NOISE, Point, Tile
@@ -75,8 +75,7 @@ class OutlierMask:
 
 def _misfit(point: Point, tile: Tile) -> Array:
     """D."""
-    explained, out = tile.explained(point, noise=False), tile.buffer("residual")
-    difference(tile[DATA].ravel(), explained.ravel(), out.ravel())
+    tile.write_residual(point._replace(aim=DATA), out := tile.buffer("residual"), noise=False)
     return out
 
 

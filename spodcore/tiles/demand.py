@@ -8,6 +8,7 @@ import numpy as np
 from spodcore.errors import TooLargeError
 from spodcore.support import available_cores, describe_bytes
 from spodcore.tiles.cutting import Cutting
+from spodcore.tiles.tile import COMOVING, MOVED, RESIDUAL, Cached
 from spodcore.transforms import Geometry
 
 # Up to this many entries, each frame and the matrix that is thresholded are always written out.
@@ -50,10 +51,13 @@ class Demand:
         return not (self.is_lean or (is_large and Cutting.of(self.geometry).in_slabs))
 
     @property
-    def remembered(self) -> list[int]:
-        """The frames whose TᵏQᵏ is kept in memory. Resampling is too slow to do in every pass."""
-        operators = enumerate(self.geometry.operators)
-        return [k for k, operator in operators if self.writes_out or not operator.is_shift]
+    def cached(self) -> list[Cached]:
+        """What the tiles keep from pass to pass. Resampling is too slow to do in every one."""
+        operators = list(enumerate(self.geometry.operators))
+        keys = [(MOVED, k) for k, operator in operators if self.writes_out or not operator.is_shift]
+        if self.writes_out and not self.is_lean:
+            keys += [(RESIDUAL, 0), *((COMOVING, k) for k, _ in operators if self.is_small)]
+        return keys
 
     @property
     def array_bytes(self) -> int:
@@ -64,7 +68,7 @@ class Demand:
         """The bytes that it needs with all arrays in memory."""
         geometry, size = self.geometry, self.array_bytes
         arrays, buffers = (
-            self.arrays + len(self.remembered),
+            self.arrays + len(self.cached),
             self.buffer_bytes(Cutting.of(geometry)),
         )
         if self.writes_out:

@@ -136,7 +136,7 @@ class Plan:
             writes_out=demand.writes_out and not self.on_disk,
             on_disk=self.on_disk,
             has_gaps=geometry.has_gaps,
-            remembered=() if self.on_disk else demand.remembered,
+            cached=() if self.on_disk else demand.cached,
         )
         store.load(geometry)
         return store

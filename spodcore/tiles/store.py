@@ -13,7 +13,7 @@ from spodcore.support.scratch import ScratchFile
 from spodcore.support.threads import shares, side_by_side
 from spodcore.tiles.cutting import Cutting, Region
 from spodcore.tiles.shelf import Buffers, DiskShelf, MemoryShelf
-from spodcore.tiles.tile import DATA, Tile
+from spodcore.tiles.tile import DATA, Cached, Tile
 from spodcore.transforms import Geometry
 
 Value = TypeVar("Value")
@@ -120,7 +120,7 @@ class LocalStore(Store):
         writes_out: bool = False,
         on_disk: bool = False,
         has_gaps: bool = True,
-        remembered: Sequence[int] = (),
+        cached: Sequence[Cached] = (),
     ) -> None:
         super().__init__(cutting, dtype)
         self.writes_out, self._on_disk, self._span = writes_out, on_disk, cutting.span
@@ -141,7 +141,7 @@ class LocalStore(Store):
             self.tiles.append(
                 Tile(rows, own, shape, self.dtype, operators, shelf, buffers, has_gaps)
             )
-            self.tiles[-1].remembered = dict.fromkeys(remembered)
+            self.tiles[-1].cache = dict.fromkeys(cached)
 
     def load(self, geometry: Geometry) -> None:
         """Take this store's part of the data, uncopied where it is large and in the right order."""
@@ -189,7 +189,7 @@ class LocalStore(Store):
         """Set some rows of an array."""
         block = block.astype(self.dtype, copy=False) if block.dtype.kind == "f" else block
         overlaps = self._overlaps(range(first, first + len(block)))
-        each(lambda at: at[0].shelf.write(name, block[at[2], at[0].columns], at[1].start), overlaps)
+        each(lambda at: at[0].write(name, block[at[2], at[0].columns], at[1].start), overlaps)
 
     def move_to_disk(self) -> None:
         if self._on_disk or len(self.tiles) == 1:
@@ -199,7 +199,7 @@ class LocalStore(Store):
             shelf = DiskShelf(tile.shape, file, tile.buffers)
             for name in tile.shelf.arrays:
                 shelf.write(name, tile.shelf.read(name))
-            tile.shelf, tile.remembered = shelf, {}
+            tile.shelf, tile.cache = shelf, {}
 
     def copy(self, name: str) -> Rows:
         return super().copy(name) if self._on_disk else self.view(name)[:]
@@ -208,7 +208,7 @@ class LocalStore(Store):
         buffers = Buffers()
         vars(self).pop("spare_matrix", None)
         for tile in self.tiles:
-            tile.remembered, tile.buffers = {}, buffers
+            tile.cache, tile.buffers = {}, buffers
             for name in set(tile.shelf.arrays) - {keeping}:
                 del tile.shelf.arrays[name]
         return self.view(keeping) if keeping in self.tiles[0] else None

@@ -1,6 +1,6 @@
 """One tile of the working matrix, and the residual on it.
 
-R = Q − Σₖ Tᵏ Qᵏ − E is never stored. It is worked out from the factors whenever a pass comes by,
+R = Q − Σₖ Tᵏ Qᵏ − E is never updated. It is worked out from the factors whenever a pass needs it,
 while the tile is in the cache. Q is NaN where the weight w is 0, and there R is 0.
 """
 
@@ -11,12 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spodcore.linalg import LowRank, entrywise, strips
+from spodcore.linalg import LowRank, entrywise, products, strips
 from spodcore.support import Array, time_blocks
 from spodcore.tiles.shelf import Buffers, DiskShelf, MemoryShelf, aligned
 from spodcore.transforms.operator import Operator
 
 DATA, NOISE = "data", "noise"
+RESIDUAL, COMOVING, MOVED = "residual", "co-moving", "moved"
+
+# What a tile may cache: R, or for the frame of that number Qᵏ or TᵏQᵏ.
+Cached = tuple[str, int]
 
 # Qᵏ as a sum: of one field, or with momentum of two.
 Terms = tuple[LowRank, ...]
@@ -37,6 +41,15 @@ class Modes:
 
 
 @dataclass(eq=False)
+class _Entry:
+    """A cached array, and the `Terms` or the `Point` that it is of."""
+
+    array: Array
+    of: Terms | Point | None = None
+    squares: float = 0.0
+
+
+@dataclass(eq=False)
 class Tile:
     """Arrays that it returns last until the next call. One that is changed must be set again.
 
@@ -44,7 +57,7 @@ class Tile:
         rows: its snapshots.
         columns: its part of the modes that a pass is given.
         source: the data itself, where that can serve as it is.
-        remembered: the latest Qᵏ and TᵏQᵏ of the frames for which that is worth the room.
+        cache: has a key for each thing that is worth the room, which it takes on first use.
         changed: whether any array was set.
     """
 
@@ -57,7 +70,7 @@ class Tile:
     buffers: Buffers
     has_gaps: bool
     source: Array | None = None
-    remembered: dict[int, tuple[Terms, Array] | None] = field(default_factory=dict)
+    cache: dict[Cached, _Entry | None] = field(default_factory=dict)
     changed: bool = False
 
     def __getitem__(self, name: str) -> Array:
@@ -67,51 +80,64 @@ class Tile:
         return data
 
     def __setitem__(self, name: str, array: Array) -> None:
-        self.shelf.write(name, array)
+        self.write(name, array)
         self.changed = True
 
     def __contains__(self, name: str) -> bool:
         return name in self.shelf.arrays
 
+    def write(self, name: str, rows: Array, first: int = 0) -> None:
+        """Set some rows of an array."""
+        self.shelf.write(name, rows, first)
+        if residual := self.cache.get((RESIDUAL, 0)):
+            residual.of = None
+
     def buffer(self, name: str) -> Array:
         return self.buffers.get(name, self.shape, self.dtype)
 
-    def explained(self, point: Point, without: int | None = None, noise: bool = True) -> Array:
+    def explained(self, point: Point, without: int | None = None) -> Array:
         """Σₖ Tᵏ Qᵏ + E, to be read only."""
-        total, out = self[NOISE] if noise and NOISE in self else None, self.buffer("sum")
-        for k, terms in enumerate(point.frames):
-            if k == without or not terms:
-                continue
-            if total is None:
-                total = self._moved(k, terms, out)
-            elif total is out and k not in self.remembered:
-                own = self.expanded(terms, self.buffer("field"))
-                self.operators[k].apply(own, out, self.rows, keep=True)
-            else:
-                total = np.add(total, self._moved(k, terms, self.buffer("field")), out=out)
-        return self.expanded((), out) if total is None else total
+        total = self._sum(point, without, noise=True)
+        return self.expanded((), self.buffer("sum")) if total is None else total
 
     def moved(self, point: Point, k: int) -> Array:
         """TᵏQᵏ, to be read only."""
-        return self._moved(k, point.frames[k], self.buffer("field"))
+        return self._moved(k, point.frames[k], "field")
 
     def residual(self, point: Point) -> tuple[Array, float]:
-        """R and ‖R‖²."""
-        explained, out = self.explained(point), self.buffer("residual")
-        return out, entrywise.difference(self[point.aim].ravel(), explained.ravel(), out.ravel())
+        """R, to be read only, and ‖R‖²."""
+        entry = self._entry((RESIDUAL, 0), "residual")
+        if entry.of != point:
+            entry.of, entry.squares = point, self.write_residual(point, entry.array)
+        return entry.array, entry.squares
+
+    def write_residual(self, point: Point, out: Array, noise: bool = True) -> float:
+        """R, or without `noise` R + E. Gives its squared norm."""
+        last = max((k for k, terms in enumerate(point.frames) if terms), default=0)
+        others = self._sum(point, last, noise)
+        own = self._moved(last, point.frames[last], "field")
+        return entrywise.difference(
+            self[point.aim].ravel(),
+            None if others is None else others.ravel(),
+            own.ravel(),
+            out.ravel(),
+        )
 
     def back_projection(self, point: Point, k: int) -> Array:
         """(Tᵏ)ᵀR."""
-        return self.seen_from(k, self.residual(point)[0])
+        self.operators[k].adjoint(self.residual(point)[0], out := self.buffer("field"), self.rows)
+        return out
 
     def gradient_step(self, point: Point, k: int, alpha: float) -> Array:
         """Qᵏ + α (Tᵏ)ᵀR."""
         if alpha == 1 and self.operators[k].is_permutation:
             return self.unexplained(point, k)
-        residual = self.residual(point)[0]
-        step = self.expanded(point.frames[k], self.buffer("field"))
-        self.operators[k].adjoint(residual, step, self.rows, alpha, keep=True)
-        return step
+        residual, step = self.residual(point)[0], self._entry((COMOVING, k), "field")
+        if step.of is not point.frames[k]:
+            self.expanded(point.frames[k], step.array)
+        step.of = None
+        self.operators[k].adjoint(residual, step.array, self.rows, alpha, keep=True)
+        return step.array
 
     def unexplained(self, point: Point, k: int) -> Array:
         """(Tᵏ)ᵀ(R + Tᵏ Qᵏ): what the other blocks leave of the aim, seen from this frame."""
@@ -140,20 +166,6 @@ class Tile:
             self.operators[k].adjoint(rows, rows, self.rows)
         return rows
 
-    def _moved(self, k: int, terms: Terms, out: Array) -> Array:
-        if k in self.remembered:
-            known, out = self.remembered[k] or (
-                None,
-                aligned(math.prod(self.shape), self.dtype).reshape(self.shape),
-            )
-            if known is terms:
-                return out
-            self.remembered[k] = terms, out
-        self.expanded(terms, out)
-        if terms and not self.operators[k].is_identity:
-            self.operators[k].apply(out, out, self.rows)
-        return out
-
     def expanded(self, terms: Terms, out: Array) -> Array:
         """The sum of the terms, written to `out`."""
         if not terms:
@@ -162,7 +174,41 @@ class Tile:
         weights = [term.working_weights[self.rows] for term in terms]
         modes = [term.space[:, self.columns] for term in terms]
         if len(terms) > 1:
-            weights, modes = [np.hstack(weights)], [np.vstack(modes)]
+            joined = np.concatenate(weights, axis=1)
+            for run in products.tiles(out):
+                strips.combined(joined, np.concatenate([own[:, run] for own in modes]), out[:, run])
+            return out
         # Rows that lie far apart would push each other out of the cache.
         is_narrow = self.shape[1] < terms[0].space.shape[1]
         return strips.combined(weights[0], modes[0].copy() if is_narrow else modes[0], out)
+
+    def _sum(self, point: Point, without: int | None, noise: bool) -> Array | None:
+        total, out = self[NOISE] if noise and NOISE in self else None, self.buffer("sum")
+        for k, terms in enumerate(point.frames):
+            if k == without or not terms:
+                continue
+            if total is None:
+                total = self._moved(k, terms, "sum")
+            else:
+                total = np.add(total, self._moved(k, terms, "field"), out=out)
+        return total
+
+    def _moved(self, k: int, terms: Terms, buffer: str) -> Array:
+        moved = self._entry((MOVED, k), buffer)
+        if moved.of is not terms:
+            # Only a frame that has taken a gradient step has a use for Qᵏ itself.
+            comoving = self.cache.get((COMOVING, k)) or moved
+            self.expanded(terms, comoving.array)
+            if comoving is not moved or (terms and not self.operators[k].is_identity):
+                self.operators[k].apply(comoving.array, moved.array, self.rows)
+            comoving.of = moved.of = terms
+        return moved.array
+
+    def _entry(self, key: Cached, buffer: str) -> _Entry:
+        """The cache's, or else one that lasts as long as the buffer of this name."""
+        if key not in self.cache:
+            return _Entry(self.buffer(buffer))
+        if (entry := self.cache[key]) is None:
+            array = aligned(math.prod(self.shape), self.dtype).reshape(self.shape)
+            entry = self.cache[key] = _Entry(array)
+        return entry

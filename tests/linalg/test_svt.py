@@ -7,6 +7,7 @@ import pytest
 
 import spodcore as spod
 from spodcore.linalg import streamed_svt, thin
+from spodcore.linalg.tridiagonal import GramSpectrum
 from spodcore.tiles import Cutting, LocalStore, Modes, TiledMatrix, TiledThresholder
 from spodcore.tiles.cutting import Region
 from spodcore.transforms import Geometry
@@ -161,3 +162,19 @@ def test_the_compiled_product_at_every_remainder(rows, count):
     random = np.random.default_rng(0)
     matrix, vectors = random.random((rows, 13)), random.random((count, 13))
     assert thin.cross(matrix, vectors) == pytest.approx(matrix @ vectors.T)
+
+
+@pytest.mark.parametrize("diagonal", [False, True])
+@pytest.mark.parametrize(
+    "values",
+    [np.linspace(9, 1, 90), [4] * 20 + [2] * 20, 1 + 1e-9 * np.arange(90)[::-1], [3, 2], [0]],
+    ids=["apart", "repeated", "close", "low rank", "zero"],
+)
+def test_a_gram_matrix_gives_orthonormal_vectors_however_its_values_lie(values, diagonal):
+    matrix = Spectrum(diagonal=diagonal).matrix(np.array(values, float))
+    spectrum = GramSpectrum(gram := matrix @ matrix.T)
+    assert spectrum.values[: len(values)] == pytest.approx(values, rel=1e-12)
+    for count in (1, 30, 97):
+        vectors = spectrum.vectors(count)
+        assert vectors.T @ vectors == pytest.approx(np.eye(min(count, 90)), abs=1e-10)
+        assert gram @ vectors == pytest.approx(vectors * spectrum.values[:count] ** 2, abs=1e-11)
