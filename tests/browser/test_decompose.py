@@ -1,7 +1,6 @@
 """The first screen, tuning, scrubbing and the 2-D player."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +8,9 @@ from playwright.sync_api import expect
 from pytest import approx
 
 import spodcore as spod
+from tests.public_data import public_file
 
 pytestmark = pytest.mark.browser
-KDV = Path(__file__).parents[3] / "shared" / "data" / "kdv_two_solitons.mat"
 LENGTH = "lines.at(-1)?.x.length"
 
 
@@ -77,9 +76,8 @@ def test_the_controls_work_by_keyboard(dashboard):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not KDV.exists(), reason="the public KdV file is not beside this checkout")
 def test_two_solitons_by_upload(dashboard):
-    dashboard.open("data=multilinear").finished().upload(KDV)
+    dashboard.open("data=multilinear").finished().upload(public_file("kdv_two_solitons.mat"))
     expect(dashboard.box("Frame 2 moves by")).to_be_hidden()
     dashboard.finished("ALM 2").switch("Run on change")
     dashboard.type("Frame 1 moves by", "t")

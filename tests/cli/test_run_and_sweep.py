@@ -7,8 +7,7 @@ import pytest
 from pytest import approx
 
 import spodcore as spod
-
-KDV = Path(__file__).parents[3] / "shared" / "data" / "kdv_two_solitons.mat"
+from tests.public_data import public_file
 
 
 def test_a_built_in_case_brings_its_shifts_and_preset(command):
@@ -27,9 +26,11 @@ def test_options_are_laid_over_the_preset(command):
     }  # fmt: skip
 
 
-@pytest.mark.skipif(not KDV.exists(), reason="the public KdV file is not beside this checkout")
 def test_two_solitons(command):
-    _, out, _ = command("run --shift t --shift 0.5*t --mu-factor 0.1 --max-iter 100 --json", KDV)
+    _, out, _ = command(
+        "run --shift t --shift 0.5*t --mu-factor 0.1 --max-iter 100 --json",
+        public_file("kdv_two_solitons.mat"),
+    )
     found = json.loads(out)
     assert found["error"] < 5e-4
     assert sum(found["ranks"]) <= 8

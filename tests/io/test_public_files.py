@@ -1,13 +1,9 @@
-from pathlib import Path
-
 import pytest
 
 import spodcore as spod
 from spodcore.transforms.text.frames import parse_frame
 from tests.io.samples import noted
-
-DATA = Path(__file__).parents[3] / "shared" / "data"
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
+from tests.public_data import public_file
 
 
 @pytest.mark.parametrize(
@@ -28,7 +24,7 @@ pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public data files
     ],
 )
 def test_each_opens_and_decomposes(name, options, shape, periodic, note, frames):
-    data = spod.read(DATA / name, **options)
+    data = spod.read(public_file(name), **options)
     assert (data.shape, data.periodic) == (shape, periodic) and noted(data, note)
     transforms = [parse_frame(text, data) for text in frames]
     result = spod.decompose(data, transforms, spod.ALM(mu_factor=0.1, max_iter=15))
@@ -37,4 +33,4 @@ def test_each_opens_and_decomposes(name, options, shape, periodic, note, frames)
 
 def test_the_truly_complex_file_asks_for_a_part():
     with pytest.raises(spod.AmbiguousError, match="real, imaginary, magnitude or both"):
-        spod.read(DATA / "schroedinger_complex.mat")
+        spod.read(public_file("schroedinger_complex.mat"))

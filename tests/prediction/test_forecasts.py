@@ -1,7 +1,5 @@
 """Forecasts, against analytic fields and a simulated front."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -12,9 +10,9 @@ from scipy import ndimage
 import spodcore as spod
 from benchmarks.prediction_problems import fisher_front, split
 from spodcore.prediction.linear_models import continued
+from tests.public_data import public_file
 
 X, T = np.arange(128) / 128, np.linspace(0, 1, 80)
-PUBLIC = Path(__file__).parents[3] / "shared" / "data"
 
 
 def relative(found, expected):
@@ -107,9 +105,7 @@ def test_few_snapshots_will_do_for_a_straight_path(count):
 
 
 def solitons():
-    if not (path := PUBLIC / "kdv_two_solitons.mat").exists():
-        pytest.skip("The public data is not at hand.")
-    return spod.read(path)
+    return spod.read(public_file("kdv_two_solitons.mat"))
 
 
 @pytest.mark.slow

@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +9,8 @@ import pytest
 import spodcore as spod
 from spodcore.shifts.finding import NO_TRANSPORT, find_shifts_steps
 from spodcore.support import finish
+from tests.public_data import public_file
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 X, S = np.arange(128.0)[:, None], np.linspace(0, 1, 60)
 SWAY, DRIFT = 14 * np.sin(5 * S), -150 * S
 
@@ -43,9 +42,8 @@ def test_built_in_cases(name, cells):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 def test_two_solitons():
-    data = spod.read(DATA / "kdv_two_solitons.mat")
+    data = spod.read(public_file("kdv_two_solitons.mat"))
     assert worst_gap(spod.find_shifts(data), [data.t, data.t / 2], data.axes[0].step) < 0.1
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +11,8 @@ import spodcore as spod
 from spodcore.shifts import starting_places
 from spodcore.shifts.choice import Choice, Motion
 from spodcore.support import finish
+from tests.public_data import public_file
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 X = np.arange(160.0)[:, None]
 
 
@@ -80,18 +78,16 @@ def test_each_path_is_drawn_through_its_own_wave():
     assert places.ravel() == pytest.approx([20, 71], abs=0.6)
 
 
-@needs_data
 def test_the_paths_of_two_solitons_lie_on_their_crests():
-    data = spod.read(DATA / "kdv_two_solitons.mat")
+    data = spod.read(public_file("kdv_two_solitons.mat"))
     u, places = data.values[:, 0], starting_places(data, [spod.Shift(data.t / n) for n in (1, 2)])
     crests = data.x[(u == ndimage.maximum_filter(u, 21)) & (u > 0.1 * u.max())]
     assert np.sort(places.ravel()) == pytest.approx(crests, abs=0.5)
 
 
 @pytest.mark.slow
-@needs_data
 def test_surface_waves_are_foretold_as_well_as_by_the_reference_paths():
-    data = spod.read(DATA / "measured" / "surface_waves.npz")
+    data = spod.read(public_file("measured/surface_waves.npz"))
     with warnings.catch_warnings(action="error"):
         found = spod.find_shifts(data)
     reference = [spod.Shift(slowness * (data.t - data.t[0])) for slowness in (10.8, 6.1)]
@@ -103,9 +99,8 @@ def test_surface_waves_are_foretold_as_well_as_by_the_reference_paths():
 
 
 @pytest.mark.slow
-@needs_data
 def test_refined_chromatograms_are_no_worse_than_by_cross_correlation():
-    data = spod.read(DATA / "measured" / "chromatograms.npz")
+    data = spod.read(public_file("measured/chromatograms.npz"))
     runs = (data.values - data.values.mean(axis=0)).T
     given = [spod.Shift([np.argmax(np.correlate(run, runs[0], "full")) - 999.0 for run in runs])]
     refined = spod.find_shifts(data, start=given)

@@ -6,7 +6,8 @@ import pytest
 import spodcore as spod
 from spodcore.shifts import find_frames_steps
 from spodcore.support import finish
-from tests.shifts.test_measurements import DATA, needs_data, smooth_noise
+from tests.public_data import public_file
+from tests.shifts.test_measurements import smooth_noise
 
 X, T = np.linspace(0, 1, 160)[:, None], np.linspace(0, 1, 48)
 
@@ -80,15 +81,9 @@ def test_a_pulse_between_walls_is_two_straight_waves(sign):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "source",
-    [
-        "shock-tube",
-        *(pytest.param(n, marks=needs_data) for n in ("sod_tube.npz", "burgers_pulse.mat")),
-    ],
-)
+@pytest.mark.parametrize("source", ["shock-tube", "sod_tube.npz", "burgers_pulse.mat"])
 def test_three_modes_hold_a_self_similar_flow(source):
-    data = spod.read(DATA / source) if "." in source else spod.datasets.load(source).data
+    data = spod.read(public_file(source)) if "." in source else spod.datasets.load(source).data
     result = spod.auto(data, max_modes=3)
     assert [type(frame.transform) for frame in result.frames] == [spod.Affine]
     assert result.error < 1.5e-3

@@ -1,14 +1,12 @@
 """After `refit`, each frame is the one that made the data, and not only their sum."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import spodcore as spod
 from tests.problems import T, X, bump, crossing_problem, distance, on_a_line
+from tests.public_data import public_file
 
-RADAR = Path(__file__).parents[3] / "shared" / "data" / "measured" / "ground_radar.npz"
 BOTH = [spod.Shift(T), spod.Shift(-T)]
 RIGHT, LEFT = bump(0.2 + T), bump(0.7 - T)
 
@@ -99,9 +97,8 @@ def test_a_stream_and_stripes_go_to_the_still_frame():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not RADAR.exists(), reason="the public data files are not at hand")
 def test_frames_with_like_paths_do_not_grow_and_cancel():
-    data = spod.read(RADAR)
+    data = spod.read(public_file("measured/ground_radar.npz"))
     frames = [spod.Shift(speed * data.t) for speed in (3.3, 3.6, 7.0, 9.6)]
     shrunk = spod.decompose(data, frames, spod.BFB(3.4, accelerate=True))
     result = spod.refit(shrunk)

@@ -4,7 +4,6 @@ import itertools
 import json
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +12,7 @@ import spodcore as spod
 from spodcore.cli import main
 from spodcore.support import finish
 from spodcore.tuning.auto import auto_steps
-
-DATA = Path(__file__).parents[3] / "shared" / "data"
+from tests.public_data import public_file
 
 
 @pytest.fixture
@@ -44,9 +42,8 @@ def test_crossing_waves():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public data files are not at hand")
 def test_a_spreading_pulse_beats_pod():
-    data = spod.read(DATA / "burgers_pulse.mat")
+    data = spod.read(public_file("burgers_pulse.mat"))
     result = finish(auto_steps(data)).result
     values = np.linalg.svd(data.values, compute_uv=False)
     assert result.error < 0.5 * np.linalg.norm(values[sum(result.ranks) :]) / np.linalg.norm(values)
