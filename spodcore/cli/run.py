@@ -144,7 +144,7 @@ def _solve(
             if count == 1 < progress.iteration:
                 note(f"Going on from the checkpoint at iteration {progress.iteration - 1}.")
             share = 1.0 if progress.stop_reason else progress.iteration / method.max_iter
-            report(share, str(progress))
+            report(share, progress)
             if interrupted.is_set() and not progress.stop_reason:
                 steps.close()
                 more = " The same command goes on from this checkpoint." * bool(

@@ -31,7 +31,8 @@ class Cut(NamedTuple):
 
     def rank(self, values: Array) -> int:
         # What passes the threshold by no more than rounding is not a mode.
-        return int(np.count_nonzero(values[: self.most] > self.tau + 8 * self.epsilon * values[0]))
+        least = self.tau + 8 * self.epsilon * float(values[0])
+        return int(np.count_nonzero(values[: self.most] > least))
 
     def level(self, values: Array) -> float:
         """The height at which a direction enters or leaves the result."""

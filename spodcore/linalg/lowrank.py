@@ -1,7 +1,6 @@
 """A co-moving field kept as its factors."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -48,13 +47,12 @@ class LowRank:
         """How much of each mode there is in each snapshot: (nt, r)."""
         return self.time * self.values
 
-    @cached_property
-    def working_weights(self) -> Array:
-        """The same in the precision of the modes."""
-        return np.ascontiguousarray(self.weights, self.space.dtype)
+    def weights_at(self, times: Times) -> Array:
+        """Some rows of them, in the precision of the modes."""
+        return np.ascontiguousarray(self.time[times] * self.values, self.space.dtype)
 
     def rows(self, times: Times) -> Array:
-        return self.working_weights[times] @ self.space
+        return self.weights_at(times) @ self.space
 
     def leading(self, rank: int) -> "LowRank":
         return LowRank(self.time[:, :rank], self.values[:rank], self.space[:rank])

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from spodcore.linalg import strips, thin
-from spodcore.support import Array, each
+from spodcore.linalg.entrywise import sum_of_squares
+from spodcore.support import Array, each, time_blocks
 from spodcore.support.arrays import BLOCK_ENTRIES
 from spodcore.support.threads import shares, side_by_side
 
@@ -31,7 +32,8 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
     product = wide if overwrite else np.empty((len(small), wide.shape[1]), wide.dtype)
 
     def of_tile(tile: slice) -> None:
-        product[:, tile] = strips.combined(small, wide[:, tile])
+        part = wide[:, tile]
+        strips.combined(small, part.copy() if overwrite else part, product[:, tile])
 
     each(of_tile, tiles(wide))
     return product
@@ -40,7 +42,7 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
 def cross(wide: Array, other: Array) -> Array:
     """wide @ other.T, summed in float64."""
     small = len(other) <= thin.MOST_VECTORS and wide.size <= BLOCK_ENTRIES
-    if small and all(m.dtype == np.float64 and m.flags.carray for m in (wide, other)):
+    if small and wide.dtype == other.dtype == float and wide.flags.carray and other.flags.carray:
         return thin.cross(wide, other)
     return _sum_over(wide, lambda tile: strips.overlaps(wide[:, tile], other[:, tile]))
 
@@ -52,7 +54,14 @@ def gram(wide: Array) -> Array:
         part = wide[:, tile].astype(np.float64, copy=False)
         return part @ part.T
 
-    return _sum_over(wide, of_tile)
+    return of_tile(slice(None)) if wide.size <= BLOCK_ENTRIES else _sum_over(wide, of_tile)
+
+
+def energy(matrix: Array) -> float:
+    """‖A‖²_F."""
+    if matrix.size <= BLOCK_ENTRIES:
+        return sum_of_squares(matrix.ravel())
+    return sum(each(lambda rows: sum_of_squares(matrix[rows].ravel()), time_blocks(*matrix.shape)))
 
 
 def orthonormal(columns: Array) -> Array:
@@ -60,7 +69,7 @@ def orthonormal(columns: Array) -> Array:
     products = columns.T @ columns
     upper, failed = lapack.dpotrf(products, clean=False)
     # The diagonal holds the length of each column's part outside the span of those before it.
-    if failed or (upper.diagonal() ** 2 <= _INDEPENDENT * products.diagonal()).any():
+    if failed or np.count_nonzero(upper.diagonal() ** 2 <= _INDEPENDENT * products.diagonal()):
         return np.linalg.qr(columns)[0]
     return blas.dtrsm(1.0, upper, columns, side=1)
 

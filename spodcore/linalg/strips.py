@@ -2,11 +2,12 @@
 
 BLAS copies both factors into its own order first, which for a thin product takes about as long as
 the product. With AVX-512, OpenBLAS spares small matrices that. So there the product is handed over
-as a stack of narrow strips.
+as a stack of narrow strips. Elsewhere the loops of `thin` take it.
 """
 
 import numpy as np
 
+from spodcore.linalg import thin
 from spodcore.support import Array
 from spodcore.support.threads import blas_architecture
 
@@ -20,10 +21,8 @@ def combined(weights: Array, modes: Array, out: Array | None = None) -> Array:
     """weights @ modes."""
     (height, depth), width = weights.shape, modes.shape[1]
     out = np.empty((height, width), modes.dtype) if out is None else out
-    if depth == 1:
-        # NumPy does not hand this product to BLAS, and its own loop is ten times as slow.
-        return np.multiply(weights, modes, out=out)
-    if height * depth * width > _SMALL and blas_architecture() in _WITH_SMALL_KERNELS:
+    is_large = depth > 1 and height * depth * width > _SMALL
+    if is_large and blas_architecture() in _WITH_SMALL_KERNELS:
         if height > depth and _ROWS * depth * width <= _SMALL and width <= 4 * _LONG:
             done = height - height % _ROWS
             np.matmul(_by_rows(weights[:done]), modes, out=_by_rows(out[:done]))
@@ -36,6 +35,9 @@ def combined(weights: Array, modes: Array, out: Array | None = None) -> Array:
             np.matmul(weights, *parts)
             np.matmul(weights, modes[:, done:], out=out[:, done:])
             return out
+    if thin.can_combine(weights, modes, out):
+        thin.combine(weights, modes, out)
+        return out
     return np.matmul(weights, modes, out=out)
 
 

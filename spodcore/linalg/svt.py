@@ -26,15 +26,14 @@ from spodcore.linalg.cut import (
     eigenpairs,
     unbounded,
 )
-from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.linalg.lowrank import LowRank
 from spodcore.linalg.tridiagonal import GramSpectrum
-from spodcore.support import Array, each, time_blocks
+from spodcore.support import Array
 from spodcore.support.compiling import compiled
 
 # Above this share of the short side, a subspace iteration costs as much as the Gram matrix.
 _WIDEST_SUBSPACE = 0.5
-# Rounds go on until the result lags by less than this share of ‖A‖_F.
+# Rounds go on until the estimated error is less than this share of ‖A‖_F.
 _TOLERANCE = 2e-4
 _MOST_ROUNDS = 3
 # A round can only seem to lose this share if spare vectors of mere rounding overlap the others.
@@ -79,11 +78,9 @@ class Thresholder:
             rank = cut.rank(values)
             long = long[:rank].copy()
         else:
-            blocks = time_blocks(*matrix.shape)
-            energy = sum(each(lambda rows: sum_of_squares(matrix[rows].ravel()), blocks))
-            short, values, long, rank = self._fast(wide, cut, energy)
+            short, values, long, rank = self._fast(wide, cut, products.energy(matrix))
         short, long = short[:, :rank], long[:rank]
-        lowered = values[:rank].astype(np.float64) - tau
+        lowered = values[:rank].astype(np.float64, copy=False) - tau
         if tall:
             return LowRank(long.T, lowered, short.T.astype(matrix.dtype, order="C"))
         return LowRank(short, lowered, long)
@@ -126,10 +123,10 @@ class Thresholder:
                 return None
             short = basis @ turn
             long = products.times(cut.unscaled(turn, values), long, overwrite=True)
-            lag = _squared_lag(values[:trusted], short[:, :rank].T @ image, cut.tau)
-            if lag <= _TOLERANCE**2 * energy:
+            error = _squared_error(values[:trusted], short[:, :rank].T @ image, cut.tau)
+            if error <= _TOLERANCE**2 * energy:
                 return _Factors(short, values, long, rank)
-            if lag == np.inf:
+            if error == np.inf:
                 break
         return None
 
@@ -183,13 +180,13 @@ def _misses_a_direction(gram: Array, found: _Factors, cut: Cut) -> bool:
 
 
 @compiled()
-def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
+def _squared_error(values: Array, overlaps: Array, tau: float) -> float:
     """An estimate of ‖result − exact result‖², from the energy that the last round gained.
 
     With ρ = σ_last / σ, a mode that was off by the angle θ gains about (θσ(1 − ρ²))², and is then
     off by θρ². Thresholding keeps σ − τ of it.
     """
-    lag = 0.0
+    error = 0.0
     for i in range(len(overlaps)):
         gain = values[i] ** 2
         for overlap in overlaps[i]:
@@ -197,5 +194,5 @@ def _squared_lag(values: Array, overlaps: Array, tau: float) -> float:
         if gain < -_OVERLAPPING * values[i] ** 2:
             return np.inf
         ratio = (values[-1] / values[i]) ** 2
-        lag += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
-    return lag
+        error += gain * (ratio * (1 - tau / values[i]) / (1.001 - ratio)) ** 2
+    return error

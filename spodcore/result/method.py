@@ -29,8 +29,8 @@ class Method:
     name: ClassVar[str]
     # Data-sized arrays that a run holds besides the data and the noise.
     _extra_arrays: ClassVar[int] = 0
-    # Whether writing out its frames and matrices would gain too little to be worth the memory.
-    _is_lean: ClassVar[bool] = False
+    # Whether dense frames and matrices gain it so little that they are seldom worth the memory.
+    _is_frugal: ClassVar[bool] = False
 
     _: KW_ONLY
     target_error: float | None = None

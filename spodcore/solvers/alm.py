@@ -44,7 +44,7 @@ class ALM(Proximal):
     """
 
     name = "alm"
-    _extra_arrays, _is_lean = 1, True
+    _extra_arrays, _is_frugal = 1, True
 
     lam: float | Sequence[float] = 1.0
     lam_noise: float = 0.0
@@ -73,6 +73,7 @@ class ALM(Proximal):
         # From here on the split's residual is R + Y/μ.
         multiplier = Multiplier(split, mu)
         errors: list[float] = []
+        rounding = 10 * float(np.finfo(self.dtype).eps)
         while True:
             for k, (frame, lam) in enumerate(zip(split.frames, lams, strict=True)):
                 if frame.operator.is_shift:
@@ -86,7 +87,7 @@ class ALM(Proximal):
             multiplier.ascend(next_mu=mu)
 
             errors.append(split.error)
-            done = self.tol > 0 and split.error < 10 * np.finfo(self.dtype).eps
+            done = self.tol > 0 and split.error < rounding
             if has_stalled(errors, self.tol):
                 # The error also stands still while Y builds up for the next mode.
                 errors.clear()

@@ -60,7 +60,7 @@ def decompose(
     steps = _users_steps(data, frames, method, start, Resources(client, memory, checkpoint))
     with progress_bar(method.name.upper(), progress) as report:
         for step in steps:
-            report(1.0 if step.stop_reason else step.iteration / method.max_iter, str(step))
+            report(1.0 if step.stop_reason else step.iteration / method.max_iter, step)
     return step.result()
 
 

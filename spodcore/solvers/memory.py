@@ -21,7 +21,8 @@ def estimate_memory(data: Snapshots, frames: Frames, method: Method) -> int:
 
 
 def demand_of(geometry: Geometry, method: Method) -> Demand:
-    return Demand(geometry, method.dtype, method._arrays(), method.svd == "full", method._is_lean)
+    arrays, full_svd = method._arrays(), method.svd == "full"
+    return Demand(geometry, method.dtype, arrays, full_svd, False, method._is_frugal)
 
 
 def needed_bytes(geometry: Geometry, method: Method) -> int:

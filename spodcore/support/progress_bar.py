@@ -9,7 +9,7 @@ _LAYOUT = "{desc} |{bar:24}| {elapsed}{postfix}"
 
 
 class Report(Protocol):
-    def __call__(self, share: float, detail: str = "") -> None: ...
+    def __call__(self, share: float, detail: object = "") -> None: ...
 
 
 @contextmanager
@@ -17,7 +17,7 @@ def progress_bar(title: str, shown: bool = True) -> Iterator[Report]:
     """It appears with the first report of the share done. A terminal clears it at the end."""
     bar: Any = None
 
-    def report(share: float, detail: str = "") -> None:
+    def report(share: float, detail: object = "") -> None:
         nonlocal bar
         if not shown:
             return
@@ -29,7 +29,7 @@ def progress_bar(title: str, shown: bool = True) -> Iterator[Report]:
             pause = 0.1 if terminal or "ipykernel" in sys.modules else 30
             settings = {"bar_format": _LAYOUT, "mininterval": pause, "miniters": 0}
             bar = closing.enter_context(tqdm(desc=title, total=1, leave=not terminal, **settings))
-        bar.set_postfix_str(detail or f"{share:.0%}", refresh=False)
+        bar.set_postfix_str(str(detail) or f"{share:.0%}", refresh=False)
         bar.update(min(share, 1) - bar.n)
 
     with ExitStack() as closing:

@@ -40,8 +40,11 @@ class Cutting:
     depth: int = 0
 
     @classmethod
-    def of(cls, geometry: Geometry, at_least: int = 1) -> "Cutting":
-        """Slabs if nothing moves along the leading axes: they need only their part of the modes."""
+    def of(cls, geometry: Geometry, at_least: int = 1, dense: bool = False) -> "Cutting":
+        """Slabs if nothing moves along the leading axes: they need only their part of the modes.
+
+        A `dense` run has room for the buffers of a few tall blocks.
+        """
         count, points = geometry.shape
         if at_least == 1 and count * points <= _ONE_TILE:
             return cls.in_blocks(geometry, count)
@@ -53,7 +56,11 @@ class Cutting:
             width = line * max(1, min(_TILE // (count * line), lines // fewest))
             ends = ((first, min(first + width, points)) for first in range(0, points, width))
             return cls(tuple(Region(slice(0, count), slice(*own)) for own in ends), depth)
-        return cls.in_blocks(geometry, min(max(_BLOCK_ROWS, _TILE // points), count // fewest))
+        height = max(_BLOCK_ROWS, _TILE // points)
+        if dense:
+            # An even number of equal blocks, so that two threads finish together.
+            return cls.in_blocks(geometry, math.ceil(count / (2 * math.ceil(count / height / 2))))
+        return cls.in_blocks(geometry, min(height, count // fewest))
 
     @classmethod
     def in_blocks(cls, geometry: Geometry, height: int) -> "Cutting":

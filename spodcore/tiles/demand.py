@@ -13,7 +13,8 @@ from spodcore.transforms import Geometry
 
 # Up to this many entries, each frame and the matrix that is thresholded are always written out.
 _SMALL = 1 << 22
-# Above this many, that saves no time if the tiles are slabs, which stay in the cache.
+# Streaming costs little above this many, where it may be less exact; and on slabs, which stay in the
+# cache; and for a frugal method. Any two of these settle it.
 _LARGE = 1 << 26
 # The ranks are not known beforehand. The factors are allowed this share of an array, and need at
 # least this many rows.
@@ -30,6 +31,7 @@ class Demand:
     Attributes:
         arrays: of the working matrix's size, besides the data.
         is_lean: whether it does without those that would only save time.
+        is_frugal: whether it also does so where they would save little.
     """
 
     geometry: Geometry
@@ -37,6 +39,7 @@ class Demand:
     arrays: int = 0
     full_svd: bool = False
     is_lean: bool = True
+    is_frugal: bool = False
 
     @property
     def is_small(self) -> bool:
@@ -48,14 +51,20 @@ class Demand:
         if self.full_svd or self.is_small:
             return True
         is_large = math.prod(self.geometry.shape) > _LARGE
-        return not (self.is_lean or (is_large and Cutting.of(self.geometry).in_slabs))
+        reasons_to_stream = is_large + self.is_frugal + Cutting.of(self.geometry).in_slabs
+        return not self.is_lean and reasons_to_stream < 2
+
+    @property
+    def cutting(self) -> Cutting:
+        """For a run in memory."""
+        return Cutting.of(self.geometry, dense=self.writes_out and not self.is_lean)
 
     @property
     def cached(self) -> list[Cached]:
         """What the tiles keep from pass to pass. Resampling is too slow to do in every one."""
         operators = list(enumerate(self.geometry.operators))
         keys = [(MOVED, k) for k, operator in operators if self.writes_out or not operator.is_shift]
-        if self.writes_out and not self.is_lean:
+        if self.writes_out and not (self.is_lean or self.is_frugal):
             keys += [(RESIDUAL, 0), *((COMOVING, k) for k, _ in operators if self.is_small)]
         return keys
 
@@ -67,10 +76,7 @@ class Demand:
     def in_memory(self) -> int:
         """The bytes that it needs with all arrays in memory."""
         geometry, size = self.geometry, self.array_bytes
-        arrays, buffers = (
-            self.arrays + len(self.cached),
-            self.buffer_bytes(Cutting.of(geometry)),
-        )
+        arrays, buffers = self.arrays + len(self.cached), self.buffer_bytes(self.cutting)
         if self.writes_out:
             gram_matrices = 4 * 8 * min(geometry.shape) ** 2
             return size * (arrays + 4 + 3 * self.full_svd) + buffers + gram_matrices

@@ -57,7 +57,7 @@ class Resources:
     def plan(self, demand: Demand) -> "Plan":
         """Refuse what cannot be done, before any work."""
         if self.client is None and self._fits(demand):
-            return Plan(demand, Cutting.of(demand.geometry), self)
+            return Plan(demand, demand.cutting, self)
         if not demand.is_lean:
             return self.plan(replace(demand, is_lean=True))
         if demand.full_svd:

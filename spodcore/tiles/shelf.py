@@ -15,12 +15,16 @@ class Buffers(threading.local):
 
     def __init__(self) -> None:
         self._flat: dict[str, Array] = {}
+        self._last: dict[str, Array] = {}
 
     def get(self, name: str, shape: tuple[int, int], dtype: DTypeLike) -> Array:
+        if (last := self._last.get(name)) is not None and last.shape == shape:
+            return last
         flat, size = self._flat.get(name), math.prod(shape)
         if flat is None or flat.size < size:
             flat = self._flat[name] = aligned(size, np.dtype(dtype))
-        return flat[:size].reshape(shape)
+        last = self._last[name] = flat[:size].reshape(shape)
+        return last
 
 
 class MemoryShelf:

@@ -171,16 +171,14 @@ class Tile:
         if not terms:
             out.fill(0.0)
             return out
-        weights = [term.working_weights[self.rows] for term in terms]
+        weights = [term.weights_at(self.rows) for term in terms]
         modes = [term.space[:, self.columns] for term in terms]
-        if len(terms) > 1:
-            joined = np.concatenate(weights, axis=1)
-            for run in products.tiles(out):
-                strips.combined(joined, np.concatenate([own[:, run] for own in modes]), out[:, run])
-            return out
-        # Rows that lie far apart would push each other out of the cache.
-        is_narrow = self.shape[1] < terms[0].space.shape[1]
-        return strips.combined(weights[0], modes[0].copy() if is_narrow else modes[0], out)
+        if len(terms) == 1:
+            return strips.combined(weights[0], modes[0], out)
+        joined = np.concatenate(weights, axis=1)
+        for run in products.tiles(out):
+            strips.combined(joined, np.concatenate([own[:, run] for own in modes]), out[:, run])
+        return out
 
     def _sum(self, point: Point, without: int | None, noise: bool) -> Array | None:
         total, out = self[NOISE] if noise and NOISE in self else None, self.buffer("sum")

@@ -8,7 +8,7 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.errors import InputError
-from spodcore.support import Array
+from spodcore.support import Array, time_blocks
 from spodcore.transforms.lagrange import shift_lines
 from spodcore.transforms.operator import Operator, Times
 from spodcore.transforms.transform import Displacement, check_shape
@@ -135,12 +135,17 @@ class ShiftOperator(Operator):
         gain: float,
         keep: bool,
     ) -> None:
-        for move, cells in moves[:-1]:
-            between = np.empty_like(source) if keep else target
-            self._shift(move, cells[times], source, between, 1.0, False)
-            source = between
-        move, cells = moves[-1]
-        self._shift(move, cells[times], source, target, gain, keep)
+        if len(moves) == 1:
+            self._shift(moves[0][0], moves[0][1][times], source, target, gain, keep)
+            return
+        # A few snapshots go through all the moves while they are in the cache.
+        for run in time_blocks(*source.shape):
+            rows, between = source[run], np.empty_like(source[run])
+            for move, cells in moves[:-1]:
+                self._shift(move, cells[times][run], rows, between, 1.0, False)
+                rows = between
+            move, cells = moves[-1]
+            self._shift(move, cells[times][run], rows, target[run], gain, keep)
 
     def _shift(
         self, move: LineShift, cells: Array, source: Array, target: Array, gain: float, keep: bool

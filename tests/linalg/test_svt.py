@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import spodcore as spod
-from spodcore.linalg import streamed_svt, thin
+from spodcore.linalg import streamed_svt, strips, thin
 from spodcore.linalg.tridiagonal import GramSpectrum
 from spodcore.tiles import Cutting, LocalStore, Modes, TiledMatrix, TiledThresholder
 from spodcore.tiles.cutting import Region
@@ -162,6 +162,18 @@ def test_the_compiled_product_at_every_remainder(rows, count):
     random = np.random.default_rng(0)
     matrix, vectors = random.random((rows, 13)), random.random((count, 13))
     assert thin.cross(matrix, vectors) == pytest.approx(matrix @ vectors.T)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("width", [5, 16, 33, 128, 131, 300, 513])
+def test_the_blocked_product_fills_its_columns_and_no_others(width, dtype):
+    random = np.random.default_rng(0)
+    for height, depth in ((0, 2), (1, 1), (2, 0), (5, 3), (6, 70), (31, 48)):
+        weights = random.random((depth, height), dtype).T
+        modes = random.random((depth, width + 3), dtype)[:, 3:]
+        around = np.full((height + 2, width + 2), -1, dtype)
+        strips.combined(weights, modes, around[1:-1, 1:-1])
+        assert around == pytest.approx(np.pad(weights @ modes, 1, constant_values=-1), rel=1e-5)
 
 
 @pytest.mark.parametrize("diagonal", [False, True])
