@@ -4,10 +4,12 @@ import atexit
 from functools import cache
 
 from spodapp.config import Config
+from spodapp.jobs.compiler import Compiler
 from spodapp.jobs.process import ProcessWorker
 from spodapp.jobs.scheduler import Scheduler
 from spodapp.store.visitors import Store
 from spodcore.support import available_cores
+from spodcore.support.compiling import is_cache_cold
 
 
 class Services:
@@ -34,4 +36,6 @@ class Services:
 def shared_services() -> Services:
     services = Services(Config.from_environment())
     atexit.register(services.close)
+    if is_cache_cold():
+        atexit.register(Compiler().close)
     return services

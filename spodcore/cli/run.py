@@ -14,6 +14,7 @@ from spodcore.cli.reading import with_reading_options
 from spodcore.cli.sources import Size, Sources, expanded, open_problem
 from spodcore.errors import InputError
 from spodcore.support import progress_bar
+from spodcore.support.imports import lasting_objects
 
 if TYPE_CHECKING:
     from spodcore.datasets.problem import Problem
@@ -57,8 +58,9 @@ def run(
 
     A long run writes checkpoints. After an interruption, the same command goes on from the last.
     """
-    from spodcore.result import padding_remark, pod_error
-    from spodcore.transforms import Geometry
+    with lasting_objects():
+        from spodcore.result import padding_remark, pod_error
+        from spodcore.transforms import Geometry
 
     name, finding = method.lower(), automatic.asks_for_shifts(shifts)
     lazy = bool(scheduler or memory) or None

@@ -11,8 +11,9 @@ from spodcore.datasets import cylinder_flow, fire_model
 from spodcore.result import pod_error
 from spodcore.shifts import find_shifts_steps
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, decompose
+from spodcore.support.compiling import mark_cache_warm
 from spodcore.transforms.text import parse_frame
-from spodcore.tuning import refit_steps
+from spodcore.tuning import auto, refit_steps
 from spodcore.tuning.suggest import suggest
 
 _FRAMES_BY_DIMENSION = {
@@ -27,10 +28,13 @@ def compile_kernels(report: Callable[[float], None]) -> None:
     for done, task in enumerate(tasks):
         report(done / len(tasks))
         task()
+    mark_cache_warm()
     report(1.0)
 
 
 def _tasks() -> Iterator[Callable[[], object]]:
+    """What a newcomer is likely to want first comes first, as a server may be waiting for it."""
+    yield lambda: auto(_pulse(1, "float64", gap=False))
     for dtype in ("float64", "float32"):
         for dimensions, formulas in _FRAMES_BY_DIMENSION.items():
             for gap in (False, True):

@@ -1,8 +1,7 @@
 """Differences in time, and the smoothest way across the gaps of a series."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from spodcore.support import Array
 
@@ -10,14 +9,16 @@ from spodcore.support import Array
 _ORDERS = (1, 2, 4)
 
 
-def differences_by_order(t: Array) -> dict[int, sparse.csr_array]:
+def differences_by_order(t: Array) -> dict[int, "scipy.sparse.csr_array"]:
     """Divided differences, each of unit length, so that uneven times weigh alike."""
-    rows, found = sparse.eye_array(len(t), format="csr"), {}
+    rows, found = scipy.sparse.eye_array(len(t), format="csr"), {}
     for order in range(1, min(max(_ORDERS) + 1, len(t))):
         steps = (t[order:] - t[:-order]) / np.ptp(t) * len(t)
-        rows = sparse.diags_array(1 / steps) @ (rows[1:] - rows[:-1])
+        rows = scipy.sparse.diags_array(1 / steps) @ (rows[1:] - rows[:-1])
         if order in _ORDERS:
-            found[order] = (sparse.diags_array(rows.power(2).sum(axis=1) ** -0.5) @ rows).tocsr()
+            found[order] = (
+                scipy.sparse.diags_array(rows.power(2).sum(axis=1) ** -0.5) @ rows
+            ).tocsr()
     return found
 
 
@@ -30,7 +31,7 @@ def interpolated(series: Array, t: Array, unknown: Array) -> Array:
     padded = np.pad(unknown, longest)
     trials = [unknown | padded[first : first + len(t)] for first in (0, 2 * longest)]
 
-    def prediction_error(choice: tuple[int, sparse.csr_array]) -> float:
+    def prediction_error(choice: tuple[int, "scipy.sparse.csr_array"]) -> float:
         order, differences = choice
         if any(np.sum(~hidden) < order for hidden in trials):
             return np.inf
@@ -41,11 +42,11 @@ def interpolated(series: Array, t: Array, unknown: Array) -> Array:
     return _smoothest(series, differences, unknown)
 
 
-def _smoothest(series: Array, differences: sparse.csr_array, unknown: Array) -> Array:
+def _smoothest(series: Array, differences: "scipy.sparse.csr_array", unknown: Array) -> Array:
     """By the augmented system, since the normal equations lose all digits across a long gap."""
     free, given = differences[:, unknown], differences[:, ~unknown] @ series[~unknown]
-    system = sparse.block_array([[sparse.eye_array(len(given)), free], [free.T, None]])
+    system = scipy.sparse.block_array([[scipy.sparse.eye_array(len(given)), free], [free.T, None]])
     right = np.vstack([-given, np.zeros((free.shape[1], series.shape[1]))])
     whole = series.copy()
-    whole[unknown] = splu(system.tocsc()).solve(right)[len(given) :]
+    whole[unknown] = scipy.sparse.linalg.splu(system.tocsc()).solve(right)[len(given) :]
     return whole

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.linalg import LowRank
@@ -124,10 +123,13 @@ def _coherence(misfit: Array, dimensions: int) -> float:
     pairs, shape = pairs[:: 1 + len(pairs) // (_COMPARED_PAIRS + 1)], misfit.shape[-dimensions:]
     random, sums = np.random.default_rng(0), np.zeros(3)
     for pair in pairs.reshape(len(pairs), 2, math.prod(misfit.shape[1:-dimensions]), *shape):
-        first, second = fft.rfftn(pair, shape)
+        first, second = np.fft.rfftn(pair, shape, range(-len(shape), 0))
         cross = np.sum(first.conj() * second, axis=0)
         shuffled = cross * np.exp(2j * np.pi * random.random(cross.shape))
-        peaks = (np.abs(fft.irfftn(own, shape)).max() for own in (cross, shuffled))
+        peaks = (
+            np.abs(np.fft.irfftn(own, shape, range(-len(shape), 0))).max()
+            for own in (cross, shuffled)
+        )
         sums += *peaks, np.linalg.norm(pair[0]) * np.linalg.norm(pair[1])
     found, by_chance, most = sums.tolist()
     # Of a single wave, any shuffling is only another shift, so chance explains nothing away.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import uniform_filter
+import scipy
 
 from spodcore.data.spikes import SpikeFinder
 from spodcore.linalg.entrywise import sum_of_squares
@@ -96,7 +96,10 @@ def _rescale(point: Point, tile: Tile) -> tuple[float, float]:
     size = np.abs(_misfit(point, tile))
     change = float(np.abs(size - tile[_SIZE]).max())
     counted = np.where(tile[OUTLYING], tile[_SCALE], np.sqrt(size))
-    tile[_SIZE], tile[_SCALE] = size, uniform_filter(counted, _NEIGHBOURHOOD, mode="reflect")
+    tile[_SIZE], tile[_SCALE] = (
+        size,
+        scipy.ndimage.uniform_filter(counted, _NEIGHBOURHOOD, mode="reflect"),
+    )
     return change, float(counted.sum())
 
 

@@ -12,7 +12,7 @@ the roughness weighs a small share of ‖R‖², so an amplitude that the data d
 import math
 
 import numpy as np
-from scipy import sparse
+import scipy
 from scipy.linalg import solveh_banded
 
 from spodcore.linalg import LowRank
@@ -62,11 +62,11 @@ def smooth_amplitudes(split: Split) -> None:
 
 
 def _penalty(
-    choices: dict[int, sparse.csr_array], amplitudes: Array, misfit: float
-) -> sparse.csr_array:
+    choices: dict[int, "scipy.sparse.csr_array"], amplitudes: Array, misfit: float
+) -> "scipy.sparse.csr_array":
     """ω DᵀD for one frame."""
 
-    def surprise(differences: sparse.csr_array) -> float:
+    def surprise(differences: "scipy.sparse.csr_array") -> float:
         """How far, as a rule, an amplitude lies from what its neighbours foretell."""
         form = differences.T @ differences
         return float(np.median(np.linalg.norm(form @ amplitudes, axis=1) / form.diagonal()))

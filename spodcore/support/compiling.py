@@ -1,13 +1,18 @@
 """Kernels compiled by Numba, and kept on disk where that is possible."""
 
+import hashlib
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from numba import njit
+from llvmlite.binding import get_host_cpu_name
+from numba import __version__ as numba_version, njit
 from numba.core import event
 from numba.core.caching import FunctionCache
 
@@ -54,6 +59,27 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
+def is_cache_cold() -> bool:
+    """Whether kernels can be kept on disk, and this installation has not compiled them all."""
+    return (stamp := _stamp()) is not None and not stamp.exists()
+
+
+def mark_cache_warm() -> None:
+    if stamp := _stamp():
+        with suppress(OSError):
+            stamp.touch()
+
+
+def _stamp() -> Path | None:
+    """A file beside the kernels, named after what makes Numba compile them again."""
+    try:
+        folder = FunctionCache(_stamp).cache_path
+    except RuntimeError:
+        return None
+    setting = sys.version, numba_version, get_host_cpu_name(), Path(__file__).stat().st_mtime
+    return Path(folder, f"warm-{hashlib.sha256(repr(setting).encode()).hexdigest()[:16]}")
+
+
 class _Cache(FunctionCache):
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -62,8 +88,12 @@ class _Cache(FunctionCache):
             return None
 
     def save_overload(self, *arguments: Any) -> None:
+        from filelock import FileLock
+
         try:
-            super().save_overload(*arguments)
+            # Two processes that each add a version at once would give both the same file.
+            with FileLock(Path(self.cache_path, "saving.lock")):
+                super().save_overload(*arguments)
         except OSError:
             _say_not_kept()
 

@@ -13,7 +13,7 @@ from spodcore.transforms import Geometry
 
 # Up to this many entries, each frame and the matrix that is thresholded are always written out.
 _SMALL = 1 << 22
-# Streaming costs little above this many, where it may be less exact; and on slabs, which stay in the
+# Streaming costs little above this many, where it may be less exact; on slabs, which stay in the
 # cache; and for a frugal method. Any two of these settle it.
 _LARGE = 1 << 26
 # The ranks are not known beforehand. The factors are allowed this share of an array, and need at

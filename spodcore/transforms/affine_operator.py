@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from spodcore.data import Axis
 from spodcore.support import Array, time_blocks
@@ -167,7 +167,11 @@ class AffineOperator(Operator):
         pairs = zip(self._grid.natural_axes, responses, strict=True)
         for along, (axis, response) in enumerate(pairs, fields.ndim - len(responses)):
             if response is not None:
-                forth, back = (fft.rfft, fft.irfft) if axis.periodic else (fft.dct, fft.idct)
+                forth, back = (
+                    (scipy.fft.rfft, scipy.fft.irfft)
+                    if axis.periodic
+                    else (scipy.fft.dct, scipy.fft.idct)
+                )
                 spectrum = forth(fields, axis=along)
                 spectrum *= np.expand_dims(response, [*{*range(1, fields.ndim)} - {along}])
                 fields = back(spectrum, n=axis.size, axis=along, overwrite_x=True)
@@ -186,7 +190,7 @@ def _response(axis: Axis, scale: Array) -> Array | None:
     Unfiltered, a snapshot would see only every n-th point, and leave those between unknown.
     """
     widths = np.sqrt((scale.clip(1e-100) ** -2 - 1).clip(0)).clip(0, _WIDEST_FILTER * axis.size)
-    waves = 2 * fft.rfftfreq(axis.size) if axis.periodic else np.arange(axis.size) / axis.size
+    waves = 2 * scipy.fft.rfftfreq(axis.size) if axis.periodic else np.arange(axis.size) / axis.size
     return 1 / (1 + np.outer(widths**6, waves**6)) if widths.any() else None
 
 

@@ -9,7 +9,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from spodcore.data import Snapshots, conformed, like
-from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, LazyArray, time_blocks
 from spodcore.support.lazy import READ_ENTRIES
@@ -126,7 +125,7 @@ class Geometry:
         stack = self.data.stack[times]
         if not (self.grid.interpolates and np.isnan(stack).any()):
             return self.grid.embed(stack)
-        smooth = bridged(stack, len(self.data.axes)) if self.data.is_lazy else self._bridged[times]
+        smooth = self._bridge(stack) if self.data.is_lazy else self._bridged[times]
         rows = self.grid.embed(smooth)
         rows[self.grid.embed(np.isnan(stack).astype(stack.dtype), fill=0.0) > 0.5] = np.nan
         return rows
@@ -158,7 +157,12 @@ class Geometry:
 
     @cached_property
     def _bridged(self) -> Array:
-        return bridged(self.data.stack[:], len(self.data.axes))
+        return self._bridge(self.data.stack[:])
+
+    def _bridge(self, stack: Array) -> Array:
+        from spodcore.data.gaps import bridged
+
+        return bridged(stack, len(self.data.axes))
 
     def take_norms_from(self, other: "Geometry") -> None:
         """Spare the power iteration, where the frames differ little from the other's."""

@@ -5,7 +5,7 @@ All lengths are in cells.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from spodcore.support import Array
 from spodcore.transforms import lagrange
@@ -26,12 +26,12 @@ def preimages(displacement: Array, seeds: Array) -> Array:
     sizes, points = np.array(shape)[:, None], np.indices(shape, float).reshape(len(shape), -1)
     starts, warp = points[:, seeds], _Warp(displacement)
     images = starts - displacement.reshape(len(shape), -1)[:, seeds]
-    nearest = KDTree(images.T).query(points.T)[1]
+    nearest = scipy.spatial.KDTree(images.T).query(points.T)[1]
     found, misfit = warp.solved(starts[:, nearest], points)
     # What has no preimage within the grid may have one across its ends.
     if len(left := np.flatnonzero(misfit > _EXACT)):
         # Twice, since the remainder of a tiny negative number is the size itself.
-        tree = KDTree((images % sizes % sizes).T, boxsize=shape)
+        tree = scipy.spatial.KDTree((images % sizes % sizes).T, boxsize=shape)
         nearest, targets = tree.query(points[:, left].T)[1], points[:, left]
         targets += sizes * np.round((images[:, nearest] - targets) / sizes)
         other, other_misfit = warp.solved(starts[:, nearest], targets)

@@ -1,7 +1,7 @@
 """Snapshots along rays from a centre, for measuring. `PolarGrid` is for solving."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from spodcore.data import Snapshots
 from spodcore.support import Array
@@ -23,5 +23,5 @@ def rays(
     for field, centre, r in zip(fields, places, reaches, strict=True):
         offsets = zip(data.axes, centre, (np.cos(theta), np.sin(theta)), strict=True)
         cells = [(middle + r * way - axis.start) / axis.step for axis, middle, way in offsets]
-        made.append(ndimage.map_coordinates(field, cells, None, order, ends, np.nan))
+        made.append(scipy.ndimage.map_coordinates(field, cells, None, order, ends, np.nan))
     return np.array(made)

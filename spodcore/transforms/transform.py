@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spodcore.data import Axis, Snapshots, like
-from spodcore.data.gaps import bridged
 from spodcore.errors import InputError
 from spodcore.support import Array, finite_floats, short_repr
 from spodcore.transforms.lagrange import DEGREES
@@ -86,6 +85,8 @@ class Transform(ABC):
         Returns:
             The relative change. A fit much closer than this spends modes on interpolation error.
         """
+        from spodcore.data.gaps import bridged
+
         # Gaps that count as 0 would be the sharpest things in the data.
         whole = like(data, bridged(data.stack[:], len(data.axes)))
         back = np.moveaxis(self._carried(whole, "inverse", "apply"), -1, 0)

@@ -57,7 +57,8 @@ class Server:
         return self.process.wait(20)
 
     def workers(self):
-        return psutil.Process(self.process.pid).children()
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if "jobs.process" in " ".join(child.cmdline())]
 
     def __enter__(self):
         return self.start()
