@@ -50,9 +50,12 @@ class JointFit(NamedTuple):
 
 
 def fitted_jointly(
-    fit: Result, splines: Curves, rounds: int, tol: float
+    fit: Result, splines: Curves, rounds: int, tol: float, goal: float = np.inf
 ) -> Generator[None, None, JointFit]:
-    """At the fit's ranks, until a round takes less than `tol` off the error."""
+    """At the fit's ranks, until a round takes less than `tol` off the error.
+
+    It gives up if four more rounds like the last would leave an error above the `goal`.
+    """
     best, method = None, QuickRefit(fit.ranks, tol=tol, max_iter=4)
     earlier, run = list[Transform](), 0
     for _ in range(rounds):
@@ -67,7 +70,7 @@ def fitted_jointly(
         gain = 1 - latest.error / (fit.error or 1.0)
         if best is None or gain > 0:
             best, fit = JointFit(latest, smooth, shares, jitters), latest
-        if gain < tol and (gain >= 0 or not run):
+        if (gain < tol or fit.error * (1 - gain) ** 4 > goal) and (gain >= 0 or not run):
             break
         run = (run + 1) * (gain > 0)
     assert best is not None

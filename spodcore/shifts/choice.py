@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spodcore.data import Snapshots
-from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still
+from spodcore.transforms import Geometry, Numbers, Shift, Transform, stands_still, translates
 from spodcore.validation import EXACT, Judge, Judgement, white_noise
 
 # A frame must take this share off the error, and as much again for each kind of motion in it.
@@ -118,7 +118,8 @@ class Choice:
         """Without the frames, or the motions, that do not pay; from the last to the first."""
         for motion in () if self._count else motions[::-1]:
             rivals = [fewer := [other for other in motions if other is not motion] or [STILL]]
-            if not any(map(stands_still, frames_of([motion, *fewer]))):
+            wobbles = translates(motion.frame) and self.judge.widths_apart(motion[0], STILL[0]) < 2
+            if wobbles and not any(map(stands_still, frames_of([motion, *fewer]))):
                 rivals.append([*fewer, STILL])
             for rival in rivals:
                 pays = (yield from self.cost(rival)) > (yield from self.cost(motions))

@@ -1,7 +1,6 @@
 """The order in which frames are looked for, and the offers of translations."""
 
-from collections.abc import Callable, Generator, Sequence
-from functools import partial
+from collections.abc import Generator, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -16,8 +15,9 @@ from spodcore.shifts.fourier.lines import straight_paths
 from spodcore.shifts.fourier.periodic_field import prepare
 from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
+from spodcore.shifts.moments import from_moments
 from spodcore.shifts.stillness import NO_TRANSPORT, is_apparent, remarks_on
-from spodcore.shifts.stretching import offer_from_moments, offer_front, offer_inside, offer_rotation
+from spodcore.shifts.stretching import offer_front, offer_inside, offer_rotation, offer_whole
 from spodcore.shifts.trials import PROMISING, SEARCHED, Trials, Work, left_of
 from spodcore.support import Array
 from spodcore.transforms import RadialShift, Shift, Transform, translates
@@ -28,6 +28,8 @@ Finding = Generator[None, None, list[Transform]]
 # The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
 _BUDGET, _USUAL_ENTRIES = 7500, 15_000
 _MOST_ALIGNED = 3
+# A stretch that leaves this share of the error with one mode is tried before any shift.
+_STRIKING = 0.35
 # From so many values on, a decomposition in a frame that stretches takes many minutes.
 _LARGE = 2_000_000
 
@@ -38,6 +40,7 @@ class Finder:
         self._cells = np.array([axis.step for axis in data.axes])
         self._trials = Trials(data, self._choice)
         self._search: Search | None = None
+        self._sure: Motions = []
         self.notes: tuple[str, ...] = ()
 
     @property
@@ -53,19 +56,13 @@ class Finder:
         if spectrum.is_blank or choice.judge.is_blank:
             self.notes = (NO_TRANSPORT,)
             return frames_of(choice.best)
-        shifts: Callable[[Trials], Work] = partial(self._offer_shifts, spectrum)
-        steps = [offer_front, offer_from_moments, shifts, offer_rotation, offer_inside]
-        for step in [shifts] if only_shifts else steps:
-            if (step is shifts and self._count) or not (yield from self._is_done(step)):
-                yield from step(trials)
-        best = yield from choice.pruned(choice.best)
+        yield from self._offer_shifts(spectrum) if only_shifts else self._offer_all(spectrum)
+        best = choice.best if choice.best is self._sure else (yield from choice.pruned(choice.best))
         judgement = yield from choice.judged(best)
         if not self._count and is_apparent(trials.data, judgement, len(best)):
             best, judgement = [STILL], (yield from choice.judged([STILL]))
         self.notes = remarks_on(frames_of(best), trials.data, judgement)
-        fit = yield from trials.with_modes(best, 3 * len(best))
-        sizes = [np.linalg.norm(frame.singular_values) for frame in fit.frames]
-        return [best[k].frame for k in np.argsort(np.negative(sizes), kind="stable")]
+        return [best[k].frame for k in np.argsort(-judgement.sizes, kind="stable")]
 
     def refined(self, frames: Sequence[Transform]) -> Finding:
         """For each given frame a better one, if there is one, and then any others asked for."""
@@ -92,25 +89,47 @@ class Finder:
             yield from self._trials.offer(rough + others)
         return frames_of(choice.best + [STILL] * count)[:count]
 
-    def _is_done(self, step: object) -> Generator[None, None, bool]:
-        """One mode does; or a front serves well. Only a stretch could beat that, and it is slow."""
-        choice, may_stretch = self._choice, step is offer_from_moments
+    def _offer_all(self, spectrum: Spectrum) -> Work:
+        choice, trials, whole = self._choice, self._trials, None
+        yield from offer_front(trials)
+        # Only a stretch could beat a front that serves well.
+        if not ((yield from self._is_done()) and self._data.stack.size > _LARGE):
+            whole = yield from from_moments(trials.data, trials.data.stack[:])
+        # Its fit is slow, so it comes before the shifts only if it gains a lot at once.
+        if whole:
+            yield from offer_whole(trials, whole, _STRIKING)
+        if self._count or not (yield from self._is_done()):
+            yield from self._offer_shifts(spectrum)
+        if whole and all(map(translates, frames_of(choice.best))) and not self._sure:
+            yield from offer_whole(trials, whole)
+        for offer in (offer_rotation, offer_inside):
+            if not (yield from self._is_done()):
+                yield from offer(trials)
+
+    def _is_done(self) -> Generator[None, None, bool]:
+        """One mode does, or a front serves well; or the shifts are sure, and nothing can turn."""
+        choice = self._choice
         if isinstance(choice.best[0].frame, RadialShift) and (yield from choice.leaves_under(0.25)):
-            return not may_stretch or self._data.stack.size > _LARGE
-        return (yield from choice.is_settled(1, 3 * EXACT))
+            return True
+        is_sure = choice.best is self._sure and len(self._cells) != 2
+        return is_sure or (yield from choice.is_settled(1, 3 * EXACT))
 
     def _path(self, frame: Transform) -> Array:
         """In cells, from 0."""
         paths = np.transpose([getattr(frame, a.name) + 0 * self._data.t for a in self._data.axes])
         return (paths - paths[0]) / self._cells
 
-    def _offer_shifts(self, spectrum: Spectrum, trials: Trials) -> Work:
-        choice = self._choice
+    def _offer_shifts(self, spectrum: Spectrum) -> Work:
+        choice, trials = self._choice, self._trials
         # If a stretch does well already, only shifts that are plain to see could do better.
         is_served = (yield from choice.is_settled(3)) or (yield from choice.leaves_under(0.1))
         effort = 0.1 if is_served else 1.0
-        tracked = yield from choice.pruned((yield from self._searched(spectrum, [], effort)))
+        tracked = yield from self._searched(spectrum, [], effort)
+        if not (self._sure and (yield from choice.is_settled(12, motions=tracked))):
+            self._sure, tracked = [], (yield from choice.pruned(tracked))
         yield from choice.offer(tracked)
+        if self._sure:
+            return
         if len(self._cells) == 1 and not (yield from choice.is_settled(2, EXACT / 10)):
             yield from self._offer_lines(spectrum)
         if (yield from choice.judged(choice.best)).error_at(len(choice.best)) > EXACT:
@@ -129,8 +148,9 @@ class Finder:
         budget = effort * _BUDGET * share**0.5
         search = self._search = Search(Fitter(spectrum, splines), self._count, budget)
         yield from search.run([splines.nearest(hint) for hint in hints])
-        self._search = None
-        return self._tracked(search)
+        self._search, tracked = None, self._tracked(search)
+        self._sure = tracked if search.is_certain else []
+        return tracked
 
     def _tracked(self, search: Search) -> Motions:
         power = np.mean(np.abs(search.model.residual) ** 2, axis=0) + 1e-300
@@ -172,6 +192,8 @@ class Finder:
                 for k in range(len(base), len(motions)):
                     motions[k] = yield from self._aligned(left_of(fit, k))
             if not (joint := (yield from trials.offer(motions, to_beat, searched=True))):
+                return
+            if not self._count and (yield from trials.lag(joint.fit)) > PROMISING / 2:
                 return
             motions, part = list(map(Motion, joint.free)), left_of(joint.fit)
             # Not the cost: chance is overrated while another wave is still in the residual.

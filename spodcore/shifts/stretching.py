@@ -10,25 +10,23 @@ from spodcore.shifts.moments import angles_about, from_moments, moments
 from spodcore.shifts.trials import PROMISING, Trials, Work, left_of
 from spodcore.transforms import Affine, Numbers, Shift
 from spodcore.transforms.polar_grid import farthest
-from spodcore.validation import EXACT
 
 
-def offer_from_moments(trials: Trials) -> Work:
-    """One frame that stretches or turns all of the data."""
-    if whole := (yield from from_moments(trials.data, trials.data.stack[:])):
-        # Its fits are slow, so a front is given a mode ahead.
-        best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
-        yield from trials.offer([Motion(whole)], (1 - PROMISING) * best.error)
+def offer_whole(trials: Trials, whole: Affine, share: float = 1 - PROMISING) -> Work:
+    """One frame that stretches or turns all of the data, if it leaves this share of the error."""
+    # Its fits are slow, so what else has been found is given a mode ahead.
+    best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
+    yield from trials.offer([Motion(whole)], share * best.error)
 
 
 def offer_inside(trials: Trials) -> Work:
     """A stretch or a turn inside each shift that has been found."""
     data, shifts = trials.data, trials.choice.best
     for k, (frame, chance) in enumerate(shifts):
-        fit = yield from trials.first_fit(best := trials.choice.best)
-        if not isinstance(frame, Shift) or fit.error < EXACT:
+        best = trials.choice.best
+        if not isinstance(frame, Shift) or (yield from trials.choice.is_settled(len(best))):
             continue
-        part = left_of(fit, k)
+        part = left_of(fit := (yield from trials.first_fit(best)), k)
         starts = [(yield from from_moments(data, part))] if len(shifts) > 1 else []
         if not frame.stands_still:
             path, ones = Numbers.of(frame, data).values.T, np.ones(len(data.t))

@@ -29,19 +29,24 @@ class Trials:
     def __init__(self, data: Snapshots, choice: Choice) -> None:
         self.choice, self.splines, self.fine = choice, Splines(data.t), levelled(data)
         self.data = Sample(self.fine, blurred=True, all_times=True).data
+        self._fits: dict[tuple[int | Transform, ...], Result] = {}
 
     def with_modes(self, motions: Motions, total: int) -> Generator[None, None, Result]:
-        return grown(Geometry.of(self.data, frames_of(motions)), None, total)
+        if (key := (total, *(frames := frames_of(motions)))) not in self._fits:
+            self._fits[key] = yield from grown(Geometry.of(self.data, frames), None, total)
+        return self._fits[key]
 
     def first_fit(self, motions: Motions) -> Generator[None, None, Result]:
         """With one mode in each frame, nothing can make up for a wrong motion."""
-        method = QuickRefit(1, tol=PROMISING / 5, max_iter=20)
-        return solved(solver_steps(Geometry.of(self.data, frames_of(motions)), method))
+        if (key := tuple(frames_of(motions))) not in self._fits:
+            method = QuickRefit(1, tol=PROMISING / 5, max_iter=20)
+            self._fits[key] = yield from solved(solver_steps(Geometry.of(self.data, key), method))
+        return self._fits[key]
 
-    def jointly(self, fit: Result) -> Generator[None, None, JointFit]:
-        joint = yield from fitted_jointly(fit, self.splines, 8, PROMISING / 5)
+    def jointly(self, fit: Result, goal: float = np.inf) -> Generator[None, None, JointFit]:
+        joint = yield from fitted_jointly(fit, self.splines, 8, PROMISING / 5, goal)
         if joint.jitters and (start := (yield from with_strays_located(joint.fit))):
-            joint = yield from fitted_jointly(start, self.splines, 8, PROMISING / 5)
+            joint = yield from fitted_jointly(start, self.splines, 8, PROMISING / 5, goal)
         return joint
 
     def offer(
@@ -54,7 +59,7 @@ class Trials:
             return None
         if (fit := (yield from self.first_fit(motions))).error > (1 if searched else 2) * to_beat:
             return None
-        first = last = yield from self.jointly(fit)
+        first = last = yield from self.jointly(fit, to_beat)
         if first.fit.error > to_beat:
             return None
         for total in (3, 6):
@@ -63,7 +68,10 @@ class Trials:
                 if fit.error > (1 - PROMISING * more) * last.fit.error:
                     break
                 last = yield from self.jointly(fit)
-        for joint in [first] if last is first else [first, last]:
+        if (yield from self.lag(first.fit)) + (yield from self.lag(last.fit)) > PROMISING:
+            return first
+        # Further modes take up a jitter.
+        for joint in [first, last] if first.jitters and last is not first else [last]:
             earlier = [motion.chance for motion in motions]
             chances = SEARCHED * joint.shares if searched else joint.shares + earlier
             smooth, free = (
@@ -77,9 +85,17 @@ class Trials:
                 yield from self.choice.offer_jittery(free, smooth, luck, _MARGIN)
         return first
 
+    def lag(self, fit: Result) -> Generator[None, None, float]:
+        """The logarithm of how much more error it has than the best frames with as many modes."""
+        if not self.choice.affordable(self.choice.best):
+            return 0.0
+        best = yield from self.with_modes(self.choice.best, max(1, sum(fit.ranks)))
+        return float(np.log(np.hypot(fit.error, EXACT) / np.hypot(best.error, EXACT)))
+
 
 def left_of(fit: Result, frame: int | None = None) -> Array:
-    """The residual, time first, with one frame's own field put back."""
+    """The residual, time first; or with one frame's own field put back, which also fills gaps."""
     times = np.arange(len(fit.data.t))
-    others = (own._moved(times) for k, own in enumerate(fit.frames) if k != frame)
-    return fit.data.stack[:] - sum(map(fit._geometry.grid.extract, others))
+    parts = [fit._geometry.grid.extract(own._moved(times)) for own in fit.frames]
+    residual = fit.data.stack[:] - sum(parts)
+    return residual if frame is None else parts[frame] + np.nan_to_num(residual)

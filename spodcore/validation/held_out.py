@@ -6,6 +6,7 @@ What users want of frames is fewer modes for the same error, so POD gets as many
 import itertools
 import math
 from collections.abc import Generator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,12 +34,14 @@ class Judgement(NamedTuple):
     """Errors on the held-out snapshots, with `counts` modes: `COUNTS`, within any budget.
 
     Attributes:
+        sizes: the norm of each frame's field, with the most modes.
         free: how many numbers of the motions are free in each snapshot. Each counts as a mode.
     """
 
     counts: Array
     errors: Array
     pod_errors: Array
+    sizes: Array
     free: int = 0
 
     @property
@@ -78,18 +81,18 @@ class Judge:
         """The better of two: with the held-out motions interpolated, or as given and paid for."""
         key = tuple(None if stands_still(frame) else frame for frame in frames)
         if key not in self._known:
-            (interpolated, given), free = yield from self._errors(frames, self._counts)
+            (interpolated, given), sizes, free = yield from self._errors(frames, self._counts)
             pod = given if key == (None,) else (yield from self.judged([Shift()])).errors
             self._known[key] = min(
-                Judgement(self._counts, interpolated, pod),
-                Judgement(self._counts, given, pod, free),
+                Judgement(self._counts, interpolated, pod, sizes),
+                Judgement(self._counts, given, pod, sizes, free),
                 key=lambda judgement: judgement.score,
             )
         return self._known[key]
 
     def compared(self, frames: Sequence[Transform]) -> Generator[None, None, CrossValidation]:
         """Geometric means over the last three counts, with POD given the free numbers as modes."""
-        _, errors, pod, free = yield from self.judged(frames)
+        _, errors, pod, _, free = yield from self.judged(frames)
         if free:
             pod = (yield from self._errors([Shift()], self._counts + free))[0][0]
         means = (np.cbrt(np.prod(own[-3:].clip(_NONE))) for own in (errors, pod))
@@ -100,18 +103,24 @@ class Judge:
 
         Such a pair follows smooth noise better than one frame, held-out snapshots included.
         """
+        pairs = itertools.combinations(filter(translates, frames), 2)
+        return len(frames) > 2 and any(self.widths_apart(*pair) < 1 for pair in pairs)
+
+    def widths_apart(self, one: Transform, other: Transform) -> float:
+        """The deviation of the gap between two shifts, in widths of the data's features."""
+        gaps = [np.std(getattr(one, a.name) - getattr(other, a.name)) for a in self.sample.axes]
+        return float(np.linalg.norm(gaps * self._per_width))
+
+    @cached_property
+    def _per_width(self) -> Array:
         axes, stack = self.sample.axes, self.sample.stack[:]
         slopes = np.array([np.nanmean(np.diff(stack, axis=i) ** 2) for i in range(-len(axes), 0)])
-        per_unit = np.sqrt(slopes / (np.nanvar(stack) or 1.0)) / [axis.step for axis in axes]
-        shifts = [frame for frame in frames if translates(frame)]
-        paths = [np.array([getattr(f, a.name) + 0 * self._data.t for a in axes]) for f in shifts]
-        gaps = (np.std(one - other, axis=1) for one, other in itertools.combinations(paths, 2))
-        return len(frames) > 2 and any(np.linalg.norm(gap * per_unit) < 1 for gap in gaps)
+        return np.sqrt(slopes / (np.nanvar(stack) or 1.0)) / [axis.step for axis in axes]
 
     def _errors(
         self, frames: Sequence[Transform], counts: Array
-    ) -> Generator[None, None, tuple[Array, int]]:
-        """A row for interpolated motions and one for the given; and how many numbers are free."""
+    ) -> Generator[None, None, tuple[Array, Array, int]]:
+        """A row for interpolated motions and one for the given; the sizes; the free numbers."""
         sampled = self._sample.frames(frames)
         grid = Geometry.of(self.sample, sampled).grid
         squares, size, free = np.zeros((2, len(counts))), 0.0, 0
@@ -137,7 +146,9 @@ class Judge:
                     latest = [_misfit(fit, test) ** 2 for test in tests]
                 squares[:, i] += latest
             size += tests[0].data.norm ** 2
-        return np.sqrt(np.minimum.accumulate(squares, axis=1) / size), free
+        assert fit is not None
+        sizes = np.array([np.linalg.norm(frame.singular_values) for frame in fit.frames])
+        return np.sqrt(np.minimum.accumulate(squares, axis=1) / size), sizes, free
 
     def _interpolated(
         self, frames: Sequence[Transform], held: Array

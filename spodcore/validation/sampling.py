@@ -41,7 +41,8 @@ class Sample:
         # Padding multiplies a volume along three axes. Blurred, it can do with fewer points.
         budget //= 4 if blurred and dimensions > 2 else 1
         # Frames are told apart by fine detail, and ranks by many snapshots.
-        kept = min(count, max(_FEWEST_SNAPSHOTS[dimensions] // (1 + blurred), budget // points))
+        fewest = _FEWEST_SNAPSHOTS[dimensions] // (1 + blurred)
+        kept = min(count, max(fewest, budget // (1 + 3 * blurred) // points))
         kept = count if entries or (all_times and dimensions > 1) else kept
         budget = entries or budget
         strides = [

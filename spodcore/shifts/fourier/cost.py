@@ -21,6 +21,10 @@ _PRICE_IN_NOISE = 0.02
 _MENDED_FLOOR = 8e-5
 # Beyond this rank a frame is more likely to be covering for a wrong path.
 _USUAL_RANK = 4
+# Modes that hold less than this share of their frame's slope cannot imitate a shift.
+_SLOPES = 0.1
+# A wrong motion, or a stretch, leaves ever weaker modes. So an exact fit has one under this share.
+_WEAK = 0.01
 
 
 class Criterion:
@@ -53,6 +57,19 @@ class Criterion:
         """Whether two models have the same paths."""
         gaps = (min(self.apart(t, rival) for rival in other.tracks) for t in model.tracks)
         return len(model.tracks) == len(other.tracks) and all(gap < 0.08 for gap in gaps)
+
+    def doubts(self, model: Model) -> int:
+        """A mode like the slope of another hides an error of a path well; a misfit, barely."""
+        spectrum = self._fitter.spectrum
+        if any(track.slope_share(spectrum.kappa) > _SLOPES for track in model.tracks):
+            return 2
+        is_weak = any(track.energies[-1] < _WEAK * spectrum.energy for track in model.tracks)
+        return int(is_weak or model.misfit > self._fitter.floor * spectrum.energy)
+
+    def is_rough(self, model: Model) -> bool:
+        """Whether far more than noise is left, so that the data is not of low rank."""
+        spectrum = self._fitter.spectrum
+        return model.misfit > 3 * (spectrum.noise_energy + _ROUGH[0] * spectrum.energy)
 
     def distinct(self, tracks: Iterable[Track], most: int) -> list[Track]:
         """The first tracks whose paths differ."""

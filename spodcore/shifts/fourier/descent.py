@@ -11,6 +11,7 @@ from spodcore.shifts.fourier.cost import Criterion, size
 from spodcore.shifts.fourier.fitting import Fit, Fitter
 from spodcore.shifts.fourier.model import Model, Track
 from spodcore.shifts.fourier.moves import Moves, Proposals
+from spodcore.validation import COUNTS
 
 Work = Generator[None, None, None]
 Change = Generator[None, None, bool]
@@ -47,7 +48,9 @@ class Descent:
         """
         for _ in range(_MOST_GROWTH):
             ranks, before = self.model.ranks, self._cost(self.model)
-            if self.fitter.work > 1.2 * self.budget or not (yield from self._grow(strong)):
+            # The judge of frames counts no further.
+            is_full = sum(ranks) >= COUNTS[-1] or self.fitter.work > 1.2 * self.budget
+            if is_full or not (yield from self._grow(strong)):
                 break
             yield from self.mend()
             yield from self.simplify(thorough=False)

@@ -33,13 +33,21 @@ def straight_paths(spectrum: Spectrum, t: Array) -> Generator[None, None, list[A
         phases = spectrum.phases(travel * share)
         return np.mean(part * phases.conj(), axis=0) * phases
 
+    def strongest(part: Array) -> float:
+        seen, turn = part * spectrum.phases(reach * share), spectrum.phases(-step * share)
+        sums = np.empty((count, part.shape[1]), complex)
+        for own in sums:
+            np.sum(seen, axis=0, out=own)
+            seen *= turn
+        return tried[np.linalg.norm(sums, axis=1).argmax()]
+
     def sharpened(part: Array, near: float) -> float:
         ends = near - step, near + step
         return float(minimize_scalar(lambda at: -energy(wave(part, at)), bounds=ends).x)
 
     travels, waves, left = list[float](), list[Array](), spectrum.values
     while len(travels) < _MOST_LINES:
-        travel = sharpened(left, max(tried, key=lambda at: energy(wave(left, at))))
+        travel = sharpened(left, strongest(left))
         if energy(found := wave(left, travel)) < _WORTHWHILE * energy(left):
             break
         travels, waves, left = [*travels, travel], [*waves, found], left - found

@@ -47,6 +47,12 @@ class Track:
     def comoving(self) -> Array:
         return (self.amplitudes @ self.shapes.view(np.float64)).view(np.complex128)
 
+    def slope_share(self, kappa: Array) -> float:
+        """How much of the energy in the field's slope lies in the span of its own shapes."""
+        slopes = np.ascontiguousarray(1j * kappa.T[:, None] * self.shapes).view(np.float64)
+        inside = self.amplitudes @ (slopes @ self.shapes.view(np.float64).T)
+        return float(np.sum(inside**2) / (self.energies @ np.sum(slopes**2, axis=(0, 2)) or 1.0))
+
     def leading(self, rank: int) -> "Track":
         return replace(self, amplitudes=self.amplitudes[:, :rank], shapes=self.shapes[:rank])
 

@@ -1,7 +1,8 @@
 """The search over frames, paths and ranks for the model of least cost.
 
 A descent can end in a wrong model that fits well, since modes can cover for a wrong path. So there
-are several, from different starts, until the same paths come back or the budget is spent.
+are several, from different starts, until the same paths have come back once for each doubt, or the
+budget is spent.
 """
 
 import itertools
@@ -14,7 +15,6 @@ from spodcore.shifts.fourier.model import Model, Track
 from spodcore.support import Array
 
 _MOST_FRAMES = 5
-_CONFIRMATIONS = 2
 # The descents take turns in how many modes a new frame starts with: see `Descent.descend`.
 _STRONG = (0.35, 0.35, 1.0, 1.0, 0.6)
 
@@ -28,6 +28,7 @@ class Search:
         self._criterion, self._moves = self._descent.criterion, self._descent.moves
         self._best = self._descent.model
         self._hints: Sequence[Array] = ()
+        self.is_certain = False
 
     @property
     def model(self) -> Model:
@@ -36,22 +37,29 @@ class Search:
 
     def run(self, hints: Sequence[Array] = ()) -> Work:
         """Search, starting from the splines of any paths that are roughly known."""
-        descent, self._hints = self._descent, hints
+        descent, criterion, self._hints = self._descent, self._criterion, hints
         # Wrong models can reach any accuracy, but at great length. So the rivals stay rough.
-        self._criterion.aim(fine=False)
+        criterion.aim(fine=False)
         confirmed = yield from self._explore(range(8), 0.55 * self.budget)
-        self._criterion.aim(fine=True, misfit=self._best.misfit)
+        if criterion.is_rough(self._best):
+            self._best = self._tidied(self._best)
+            return
+        criterion.aim(fine=True, misfit=self._best.misfit)
         descent.most = self._count or max(_MOST_FRAMES, len(hints))
         rough = descent.model = yield from descent.refitted(self._best.tracks, 20)
         yield from descent.descend()
-        while not descent.spent and (yield from descent.repair()):
+        self.is_certain = not criterion.doubts(descent.model)
+        while not (self.is_certain or descent.spent) and (yield from descent.repair()):
             yield from descent.descend()
         self._best = descent.model
-        if not (confirmed and self._criterion.alike(rough, descent.model)):
+        if not (self.is_certain or (confirmed and criterion.alike(rough, descent.model))):
             yield from self._explore(range(2, 14, 2), 0.9 * self.budget)
-        descent.model = self._best
-        yield from self._polish()
-        self._best = descent.model
+        # Converge, with paths as free as the true misfit allows.
+        descent.model, self.fitter.floor = self._best, 1e-12
+        for _ in range(2):
+            yield from descent.mend()
+            descent.model = yield from self.fitter.settle(descent.model, 8, tol=1e-3)
+        self._best = self._tidied(descent.model)
 
     def _explore(self, attempts: range, budget: float) -> Change:
         """Descend from several starts. Says whether the best paths came back."""
@@ -66,6 +74,9 @@ class Search:
             yield from descent.descend(_STRONG[attempt % len(_STRONG)])
             if sharp:
                 yield from self._reweigh(sharp=False)
+            if not attempt and criterion.is_rough(descent.model):
+                self._best = descent.model
+                break
             yield from descent.simplify(thorough=True)
             if not criterion.alike(descent.model, self._best):
                 yield from descent.untangle()
@@ -78,7 +89,7 @@ class Search:
             self._best = min(rival, best, key=criterion.cost)
             moving = (track.spline for track in (*best.tracks, *rival.tracks) if track.moves)
             self._moves.known = [*self._hints, *moving]
-            if confirmed >= _CONFIRMATIONS:
+            if confirmed >= criterion.doubts(self._best):
                 return True
         return False
 
@@ -105,21 +116,12 @@ class Search:
         tracks = [replace(track, shapes=track.shapes * change) for track in descent.model.tracks]
         descent.model = yield from descent.refitted(tracks, 15)
 
-    def _polish(self) -> Work:
-        """Converge, with paths as free as the true misfit allows."""
-        descent, fitter = self._descent, self.fitter
-        fitter.floor = 1e-12
-        for _ in range(2):
-            yield from descent.mend()
-            descent.model = yield from fitter.settle(descent.model, 8, tol=1e-3)
-        tracks = sorted(descent.model.tracks, key=lambda track: -track.energy)
-        if fitter.spectrum.kappa.shape[1] > 1:
-            tracks = [self._without_idle_axis(track) for track in tracks]
-        descent.model = replace(descent.model, tracks=tuple(tracks))
+    def _tidied(self, model: Model) -> Model:
+        tracks = sorted(model.tracks, key=lambda track: -track.energy)
+        return replace(model, tracks=tuple(self._without_idle_axis(model, t) for t in tracks))
 
-    def _without_idle_axis(self, track: Track) -> Track:
+    def _without_idle_axis(self, model: Model, track: Track) -> Track:
         """A plane wave slides along itself unseen. Leave out motion that makes no difference."""
-        model = self._descent.model
         part = model.residual + self.fitter.term(track)
         whole = self._moves.track_on(track.spline, part, track.rank)
         axes = sorted(itertools.product((1, 0), repeat=track.spline.shape[1]), key=sum)
