@@ -181,19 +181,18 @@ class Finder:
         part = left_of((yield from trials.first_fit(base))) if base else trials.data.stack[:]
         while len(motions) < (self._count or _MOST_ALIGNED):
             motions = [*motions, (yield from self._aligned(part))]
-            to_beat = np.inf if self._count else pod_error(trials.data, len(motions))
             if not self._choice.affordable(motions):
                 return
-            if (fit := (yield from trials.first_fit(motions))).error > to_beat:
+            fit = yield from trials.first_fit(motions)
+            if not self._count and fit.error > pod_error(trials.data, len(motions)):
                 return
+            to_beat = np.inf if self._count else (yield from trials.to_beat(len(motions)))
             if len(motions) > 1:
                 # With the others out of the way, each frame is seen more clearly.
                 fit = (yield from trials.jointly(fit)).fit
                 for k in range(len(base), len(motions)):
                     motions[k] = yield from self._aligned(left_of(fit, k))
             if not (joint := (yield from trials.offer(motions, to_beat, searched=True))):
-                return
-            if not self._count and (yield from trials.lag(joint.fit)) > PROMISING / 2:
                 return
             motions, part = list(map(Motion, joint.free)), left_of(joint.fit)
             # Not the cost: chance is overrated while another wave is still in the residual.

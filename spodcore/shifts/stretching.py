@@ -3,7 +3,6 @@
 import numpy as np
 
 from spodcore.data import wrap_stack
-from spodcore.result import pod_error
 from spodcore.shifts.centred import pivot, spreading
 from spodcore.shifts.choice import STILL, Motion
 from spodcore.shifts.moments import angles_about, from_moments, moments
@@ -52,7 +51,7 @@ def offer_rotation(trials: Trials) -> Work:
         if (angle := (yield from angles_about(data, part, centre, reach))) is None:
             break
         turning = [Motion(Affine(angle=angle, centre=centre)), STILL]
-    yield from trials.offer(turning, pod_error(data, 2), searched=True)
+    yield from trials.offer(turning, (yield from trials.to_beat(2)), searched=True)
 
 
 def offer_front(trials: Trials) -> Work:
@@ -60,5 +59,6 @@ def offer_front(trials: Trials) -> Work:
     fine = trials.fine
     sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
     if len(fine.axes) == 2 and (front := spreading(wrap_stack(sizes, fine.axes, fine.t, ""))):
-        for motions in [Motion(front)], [Motion(front), STILL]:
-            yield from trials.choice.offer(motions)
+        yield from trials.choice.offer([Motion(front)])
+        if not (yield from trials.choice.leaves_under(0.1)):
+            yield from trials.choice.offer([Motion(front), STILL])

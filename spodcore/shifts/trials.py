@@ -6,7 +6,7 @@ import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.fitting import JointFit, Splines, fitted_jointly, grown, with_strays_located
-from spodcore.result import Result, solved
+from spodcore.result import Result, pod_error, solved
 from spodcore.shifts.choice import Choice, Motion, Motions, frames_of
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
@@ -57,7 +57,7 @@ class Trials:
         """
         if all(map(stands_still, frames_of(motions))) or not self.choice.affordable(motions):
             return None
-        if (fit := (yield from self.first_fit(motions))).error > (1 if searched else 2) * to_beat:
+        if (fit := (yield from self.first_fit(motions))).error > 2 * to_beat:
             return None
         first = last = yield from self.jointly(fit, to_beat)
         if first.fit.error > to_beat:
@@ -68,7 +68,7 @@ class Trials:
                 if fit.error > (1 - PROMISING * more) * last.fit.error:
                     break
                 last = yield from self.jointly(fit)
-        if (yield from self.lag(first.fit)) + (yield from self.lag(last.fit)) > PROMISING:
+        if (yield from self._lag(first.fit)) + (yield from self._lag(last.fit)) > PROMISING:
             return first
         # Further modes take up a jitter.
         for joint in [first, last] if first.jitters and last is not first else [last]:
@@ -85,7 +85,13 @@ class Trials:
                 yield from self.choice.offer_jittery(free, smooth, luck, _MARGIN)
         return first
 
-    def lag(self, fit: Result) -> Generator[None, None, float]:
+    def to_beat(self, frames: int) -> Generator[None, None, float]:
+        """With one mode each, more frames than the best must gain on it, and others come close."""
+        best = yield from self.with_modes(known := self.choice.best, frames)
+        margin = 1 + PROMISING / 2 * (1 if frames <= len(known) else -1)
+        return min(pod_error(self.data, frames), margin * best.error + EXACT)
+
+    def _lag(self, fit: Result) -> Generator[None, None, float]:
         """The logarithm of how much more error it has than the best frames with as many modes."""
         if not self.choice.affordable(self.choice.best):
             return 0.0

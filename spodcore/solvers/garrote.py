@@ -21,7 +21,8 @@ from spodcore.support import Array
 # The first and the last stage, as shares of the data's variation.
 _FIRST, _LAST = 0.1, 1e-3
 # A stage ends when an iteration gains less than this share of τ², or after this many.
-_STALLED, _LONGEST_STAGE = 1e-4, 100
+# Modes pass slowly from frame to frame. A lone frame has none to wait for.
+_STALLED, _STALLED_ALONE, _LONGEST_STAGE = 1e-4, 1e-2, 100
 # Frames with more than this many times the data's energy cancel, and get a higher τ up to a limit.
 _CANCELLING, _HIGHEST_SHARE = 1.25, 0.5
 _PADDED = 1.3
@@ -63,6 +64,7 @@ class Garrote:
         noise_mode = len(data.t) ** -0.5 + data.snapshot_size**-0.5
         self._share = min(noise_mode / 2, _HIGHEST_SHARE) if several else 0.0
         self.stage = _FIRST * split.variation if staged and several else 0.0
+        self._stalled = _STALLED if np.count_nonzero(ranks) > 1 else _STALLED_ALONE
         self._tau, self._age = 0.0, 0
         self.advance(math.inf)
 
@@ -83,7 +85,7 @@ class Garrote:
         """Set τ for the next iteration, given what the last took off the objective."""
         split, self._age = self._split, self._age + 1
         floor = self._share * math.sqrt(split.misfit)
-        if self.stage and (gain < _STALLED * self.stage**2 or self._age > _LONGEST_STAGE):
+        if self.stage and (gain < self._stalled * self.stage**2 or self._age > _LONGEST_STAGE):
             weakest = min((field.values[-1] for field in split.fields if field.rank), default=0.0)
             all_strong = split.ranks == self._ranks and weakest > 3 * self.stage
             last = self.stage / 2 < max(_LAST * split.variation, floor)

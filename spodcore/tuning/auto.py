@@ -18,7 +18,7 @@ from spodcore.tiles import Resources
 from spodcore.transforms import Frames, Geometry, Transform
 from spodcore.tuning.offset import with_offset, without_offset
 from spodcore.tuning.refit import refit_method
-from spodcore.tuning.suggest import checked_goals, suggest_steps
+from spodcore.tuning.suggest import checked_goals, suggestion
 from spodcore.validation import Validator
 
 _USUAL_ITERATIONS = 40
@@ -190,10 +190,9 @@ def _refitted(
     resources: Resources,
 ) -> Steps[tuple[Result, Method]]:
     """Suggest, solve and refit, and again at a lower λ while the target is missed."""
-    steps = suggest_steps(data, frames, target_error=target, max_modes=budget)
-    method = replace((yield from within(steps, 0.0, 0.4)), dtype=dtype)
+    method, shrunk = yield from within(suggestion(data, frames, "bfb", target, budget), 0.0, 0.4)
     assert isinstance(method, BFB)
-    shrunk, share, geometry = None, 0.4, Geometry.of(data, frames)
+    method, share, geometry = replace(method, dtype=dtype), 0.4, Geometry.of(data, frames)
     for attempt in range(_RETRIES + 1):
         # A further attempt takes its share from what is left.
         middle, end = share + 0.4 * (1 - share), share + 0.8 * (1 - share)

@@ -4,12 +4,13 @@ import itertools
 import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from spodcore.data import Snapshots
 from spodcore.data.spikes import spike_share
-from spodcore.result import Method, Steps, Update, pod_spectrum
+from spodcore.result import Method, Result, Steps, Update, pod_spectrum
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, checked_geometry, solver_steps
 from spodcore.solvers.uniform import home_of
 from spodcore.support import finish, glimpse, number, one_of, relayed, whole_number
@@ -24,6 +25,13 @@ _MARGIN = 0.9
 _MESSAGE = "Choosing the parameters"
 _USUAL_ITERATIONS = 120
 _ALM_ITERATIONS = 100
+
+
+class Suggestion(NamedTuple):
+    """A method; and if the trials ran on the data itself, the one that it can go on from."""
+
+    method: Method
+    start: Result | None = None
 
 
 def suggest(
@@ -77,15 +85,25 @@ def suggest_steps(
         A generator that yields `Update`s, and ends with the method.
     """
     name = "bfb" if method is None else one_of(method, "The method", _NAMES)
-    target, budget = checked_goals(target_error, max_modes)
+    goals = checked_goals(target_error, max_modes)
     if name == "pod" and isinstance(frames, Sequence) and not frames:
         frames = [Shift()]
     listed = checked_geometry(data, frames, BFB()).transforms
+    return (yield from suggestion(data, listed, name, *goals)).method
+
+
+def suggestion(
+    data: Snapshots,
+    frames: Sequence[Transform],
+    name: str,
+    target: float | None,
+    budget: int | None,
+) -> Steps[Suggestion]:
     yield Update(0.0, _MESSAGE)
     done = itertools.count(1)
     return (
         yield from relayed(
-            _choose(data, listed, name, target, budget),
+            _choose(data, frames, name, target, budget),
             lambda _: Update(1 - math.exp(-next(done) / _USUAL_ITERATIONS), _MESSAGE),
         )
     )
@@ -105,18 +123,18 @@ def _choose(
     name: str,
     target: float | None,
     budget: int | None,
-) -> Generator[None, None, Method]:
+) -> Generator[None, None, Suggestion]:
     if name == "pod" and target is not None:
         squares = pod_spectrum(data) ** 2
         tail = squares[::-1].cumsum() + data.is_lazy * (data.norm**2 - squares.sum())
         rank = max(1, int((tail > (target * data.norm) ** 2).sum()))
-        return POD(min(rank, budget or rank))
+        return Suggestion(POD(min(rank, budget or rank)))
     rest, level = without_offset(data)
     if level is not None and name != "alm":
         # BFB and JFB find the offset's mode by themselves, whatever λ is.
         scaled, fewer = target and target * data.norm / rest.norm, budget and max(1, budget - 1)
-        method = yield from _choose(rest, frames, name, scaled, fewer)
-        return _with_one_more_mode(method, home_of(Geometry.of(data, frames)), budget)
+        method, _ = yield from _choose(rest, frames, name, scaled, fewer)
+        return Suggestion(_with_one_more_mode(method, home_of(Geometry.of(data, frames)), budget))
     outliers = spike_share(glimpse(rest.stack))
     sampling = Sample(data)
     sample, sample_frames = sampling.data, sampling.frames(frames)
@@ -130,17 +148,19 @@ def _choose(
 
     ranks = trial.result.ranks
     if name == "pod":
-        return POD(max(1, sum(ranks)))
+        return Suggestion(POD(max(1, sum(ranks))))
     if name in ("j2", "j3"):
-        return J2(ranks) if name == "j2" else J3(ranks)
+        return Suggestion(J2(ranks) if name == "j2" else J3(ranks))
     # Singular values of a structure grow with the root of the number of entries.
     growth = math.sqrt(data.stack.size / sample.stack.size)
     ratio = noise_ratio((len(data.t), data.snapshot_size), outliers)
     if name == "alm":
         alm = yield from _alm_like(trial, trials.top, outliers, target)
-        return replace(alm, lam_noise=_rounded(ratio), mu_factor=_rounded(alm.mu_factor / growth))
+        mu_factor = _rounded(alm.mu_factor / growth)
+        return Suggestion(replace(alm, lam_noise=_rounded(ratio), mu_factor=mu_factor))
     lam = growth * trial.lam
-    return (BFB if name == "bfb" else JFB)(lam, ratio * lam, accelerate=True)
+    method = (BFB if name == "bfb" else JFB)(lam, ratio * lam, accelerate=True)
+    return Suggestion(method, trial.result if sample is data else None)
 
 
 def _with_one_more_mode(method: Method, home: int, budget: int | None) -> Method:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from spodcore.data import Snapshots
 from spodcore.result import Result, solved, standard_noise_ratio
@@ -78,8 +78,8 @@ class Trials:
         # A sample cannot vouch for the very end of the range.
         for trial in same[is_sample:-1]:
             method = BFB(trial.lam, self._ratio * trial.lam, max_iter=60, accelerate=True)
-            if (yield from solved(solver_steps(self._geometry, method))).ranks == ranks:
-                return trial
+            if (run := (yield from solved(solver_steps(self._geometry, method)))).ranks == ranks:
+                return replace(trial, result=run)
         return same[-1]
 
     def reaching(self, target: float, most_modes: int | None) -> Trying:
