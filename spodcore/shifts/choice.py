@@ -16,8 +16,6 @@ _PRICE = 0.015
 _TWINS = 12
 # However noisy the data seems, this share of the error counts as open to improvement.
 _LEAST_OPEN = 0.15
-# A jitter is credited with this share of what it gains with one mode in each frame.
-_JITTER_CREDIT = 0.3
 # With more padding than this, a motion is not worth the time that judging it takes.
 _MOST_GROWTH = 14.0
 
@@ -38,6 +36,11 @@ STILL = Motion(Shift())
 
 def frames_of(motions: Motions) -> list[Transform]:
     return [motion.frame for motion in motions]
+
+
+def loss(error: float, other: float, floor: float = EXACT) -> float:
+    """The logarithm of how much larger the first error is."""
+    return math.log(math.hypot(error, floor) / math.hypot(other, floor))
 
 
 class Choice:
@@ -87,11 +90,9 @@ class Choice:
         """Whether the best leaves less than this share of POD's error."""
         return (yield from self.judged(self.best)).score < math.log(share)
 
-    def loss(self, motions: Motions, others: Motions, modes: int) -> Generator[None, None, float]:
-        """The logarithm of how much more error the first leave than the others."""
+    def _loss(self, motions: Motions, others: Motions, modes: int) -> Generator[None, None, float]:
         own, other = (yield from self.judged(motions)), (yield from self.judged(others))
-        first, second = (math.hypot(each.error_at(modes), EXACT) for each in (own, other))
-        return math.log(first / second)
+        return loss(own.error_at(modes), other.error_at(modes))
 
     def offer(self, motions: Motions, margin: float = 0.0) -> Generator[None, None, None]:
         """With a `margin`, shifts must also do as well given modes enough: bent ones cannot."""
@@ -101,18 +102,9 @@ class Choice:
             return
         if margin and all(isinstance(motion.frame, Shift) for motion in motions + self.best):
             for modes in (6, 12) if self.affordable(self.best) else ():
-                if (yield from self.loss(motions, self.best, modes)) > margin / 2:
+                if (yield from self._loss(motions, self.best, modes)) > margin / 2:
                     return
         self.best = motions
-
-    def offer_jittery(
-        self, motions: Motions, smooth: Motions, luck: float, margin: float
-    ) -> Generator[None, None, None]:
-        """A jitter, and a mode that is the slope of another, fit alike. The jitter is simpler."""
-        if self.affordable(motions) and self.affordable(smooth):
-            gain = yield from self.loss(smooth, motions, len(motions))
-            credit = (_JITTER_CREDIT * gain - luck) / len(motions)
-            yield from self.offer([Motion(m.frame, m.chance - credit) for m in motions], margin)
 
     def pruned(self, motions: Motions) -> Generator[None, None, Motions]:
         """Without the frames, or the motions, that do not pay; from the last to the first."""
@@ -134,5 +126,5 @@ class Choice:
         is_fair = len(others) > 1 and not self.judge.has_twins(frames_of(others))
         for modes in (6, 12) if is_fair and self.affordable(others) else ():
             if (yield from self.is_settled(modes, 5 * EXACT, others)):
-                return (yield from self.loss(motions, others, modes)) > 2 * (_PRICE + gone.chance)
+                return (yield from self._loss(motions, others, modes)) > 2 * (_PRICE + gone.chance)
         return False

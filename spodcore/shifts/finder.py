@@ -25,8 +25,9 @@ from spodcore.validation import EXACT
 
 Finding = Generator[None, None, list[Transform]]
 
-# The work allowed for up to this many Fourier coefficients. More of them get fewer rounds.
-_BUDGET, _USUAL_ENTRIES = 7500, 15_000
+# The work allowed. More Fourier coefficients get fewer rounds; so do few snapshots, which any
+# paths can fit.
+_BUDGET, _USUAL_ENTRIES, _USUAL_SNAPSHOTS = 7500, 15_000, 100
 _MOST_ALIGNED = 3
 # A stretch that leaves this share of the error with one mode is tried before any shift.
 _STRIKING = 0.35
@@ -145,7 +146,7 @@ class Finder:
     ) -> Generator[None, None, Motions]:
         """The smooth paths of the search in Fourier space."""
         splines, share = self._trials.splines, min(1.0, _USUAL_ENTRIES / spectrum.values.size)
-        budget = effort * _BUDGET * share**0.5
+        budget = effort * _BUDGET * share**0.5 * min(1, len(self._data.t) / _USUAL_SNAPSHOTS)
         search = self._search = Search(Fitter(spectrum, splines), self._count, budget)
         yield from search.run([splines.nearest(hint) for hint in hints])
         self._search, tracked = None, self._tracked(search)

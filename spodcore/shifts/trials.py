@@ -7,7 +7,7 @@ import numpy as np
 from spodcore.data import Snapshots
 from spodcore.fitting import JointFit, Splines, fitted_jointly, grown, with_strays_located
 from spodcore.result import Result, pod_error, solved
-from spodcore.shifts.choice import Choice, Motion, Motions, frames_of
+from spodcore.shifts.choice import Choice, Motion, Motions, frames_of, loss
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Geometry, simplified, stands_still
@@ -21,6 +21,8 @@ PROMISING = 0.05
 SEARCHED = 2.0
 # What is best already may be more exact than a fit on the sample, which must gain this much.
 _MARGIN = 0.02
+# A jitter is credited with this share of what it gains with one mode in each frame.
+_JITTER_CREDIT = 0.3
 
 
 class Trials:
@@ -74,15 +76,8 @@ class Trials:
         for joint in [first, last] if first.jitters and last is not first else [last]:
             earlier = [motion.chance for motion in motions]
             chances = SEARCHED * joint.shares if searched else joint.shares + earlier
-            smooth, free = (
-                list(map(Motion, (simplified(frame, self.fine) for frame in frames), chances))
-                for frames in (joint.smooth, joint.free)
-            )
-            yield from self.choice.offer(smooth, _MARGIN)
-            if joint.jitters:
-                # Among few snapshots, a search finds some likeness even in noise.
-                luck = searched * SEARCHED * len(motions) / len(self.data.t)
-                yield from self.choice.offer_jittery(free, smooth, luck, _MARGIN)
+            # Among few snapshots, a search finds some likeness even in noise.
+            yield from self._offer_fitted(joint, chances, searched * SEARCHED / len(self.data.t))
         return first
 
     def to_beat(self, frames: int) -> Generator[None, None, float]:
@@ -91,12 +86,26 @@ class Trials:
         margin = 1 + PROMISING / 2 * (1 if frames <= len(known) else -1)
         return min(pod_error(self.data, frames), margin * best.error + EXACT)
 
+    def _offer_fitted(self, joint: JointFit, chances: Array, luck: float) -> Work:
+        """A jitter, and a mode that is the slope of another, fit alike. The jitter is simpler."""
+        smooth, free = (
+            list(map(Motion, (simplified(frame, self.fine) for frame in frames), chances))
+            for frames in (joint.smooth, joint.free)
+        )
+        if not (joint.jitters and self.choice.affordable(smooth) and self.choice.affordable(free)):
+            return (yield from self.choice.offer(smooth, _MARGIN))
+        even, rough = (yield from self.first_fit(smooth)), (yield from self.first_fit(free))
+        if (yield from self._lag(even)) < PROMISING:
+            yield from self.choice.offer(smooth, _MARGIN)
+        credit = _JITTER_CREDIT * loss(even.error, rough.error) / len(free) - luck
+        yield from self.choice.offer([Motion(m.frame, m.chance - credit) for m in free], _MARGIN)
+
     def _lag(self, fit: Result) -> Generator[None, None, float]:
-        """The logarithm of how much more error it has than the best frames with as many modes."""
+        """Its loss against the best frames with as many modes. Near-exact fits count as alike."""
         if not self.choice.affordable(self.choice.best):
             return 0.0
         best = yield from self.with_modes(self.choice.best, max(1, sum(fit.ranks)))
-        return float(np.log(np.hypot(fit.error, EXACT) / np.hypot(best.error, EXACT)))
+        return loss(fit.error, best.error, 5 * EXACT)
 
 
 def left_of(fit: Result, frame: int | None = None) -> Array:

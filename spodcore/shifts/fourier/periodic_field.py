@@ -10,7 +10,6 @@ from scipy import fft, signal
 from spodcore.data import Snapshots
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.support import Array, time_blocks
-from spodcore.support.compiling import compiled
 from spodcore.validation import usual_value
 
 _MOST_ENTRIES = 1_000_000
@@ -135,25 +134,12 @@ def _closed(values: Array, axis: int, length: int) -> Array:
 
 def _bridged(stack: Array) -> tuple[Array, Array]:
     """NaN replaced by straight lines along the last axis, and where that can be trusted."""
-    lines = stack.reshape(-1, stack.shape[-1]).copy()
-    trusted = _bridge(lines)
-    return lines.reshape(stack.shape), trusted.reshape(stack.shape)
-
-
-@compiled()
-def _bridge(lines: Array) -> Array:
-    trusted = np.ones(lines.shape, np.bool_)
-    size = lines.shape[1]
-    for row in range(len(lines)):
-        line, before = lines[row], -1
-        for after in range(size + 1):
-            if after < size and np.isnan(line[after]):
-                continue
-            if after > before + 1:
-                right = line[after] if after < size else line[before] if before >= 0 else 0.0
-                left = line[before] if before >= 0 else right
-                for i in range(before + 1, after):
-                    line[i] = left + (right - left) * (i - before) / (after - before)
-                    trusted[row, i] = after - before - 1 <= _SHORT_GAP
-            before = after
-    return trusted
+    known, places = ~np.isnan(stack), np.arange(size := stack.shape[-1])
+    if known.all():
+        return stack, known
+    before = np.maximum.accumulate(np.where(known, places, -1), axis=-1)
+    after = np.minimum.accumulate(np.where(known, places, size)[..., ::-1], axis=-1)[..., ::-1]
+    left, right = (np.take_along_axis(stack, at.clip(0, size - 1), -1) for at in (before, after))
+    left, right = np.where(before < 0, right, left), np.where(after == size, left, right)
+    lines = left + (right - left) * (places - before) / np.maximum(after - before, 1)
+    return np.nan_to_num(lines).astype(stack.dtype), after - before - 1 <= _SHORT_GAP
