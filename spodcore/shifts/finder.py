@@ -101,7 +101,7 @@ class Finder:
             yield from offer_whole(trials, whole, _STRIKING)
         if self._count or not (yield from self._is_done()):
             yield from self._offer_shifts(spectrum)
-        if whole and all(map(translates, frames_of(choice.best))) and not self._sure:
+        if whole and translates(choice.best[0].frame) and not (yield from self._is_done()):
             yield from offer_whole(trials, whole)
         for offer in (offer_rotation, offer_inside):
             if not (yield from self._is_done()):

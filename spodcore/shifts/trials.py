@@ -10,7 +10,7 @@ from spodcore.result import Result, pod_error, solved
 from spodcore.shifts.choice import Choice, Motion, Motions, frames_of, loss
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
-from spodcore.transforms import Geometry, simplified, stands_still
+from spodcore.transforms import Geometry, Transform, simplified, stands_still
 from spodcore.validation import EXACT, Sample, levelled
 
 Work = Generator[None, None, None]

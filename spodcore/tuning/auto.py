@@ -137,9 +137,10 @@ def _whole(
 ) -> Steps[AutoRun]:
     found, begun = Found([]), 0.0
     if frames is None:
-        begun = 0.6
+        # An offset takes one mode of the budget.
+        begun, left = 0.6, budget and max(1, budget - (without_offset(data)[1] is not None))
         search = relayed(
-            find_frames_steps(data, count, max_modes=budget),
+            find_frames_steps(data, count, max_modes=left),
             lambda update: replace(update, shifts=tuple(Found(update.shifts).shifts)),
         )
         found = yield from within(search, 0.0, begun)
