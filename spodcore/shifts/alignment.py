@@ -9,6 +9,7 @@ from collections.abc import Generator, Sequence
 import numpy as np
 from scipy import fft, ndimage
 
+from spodcore.shifts.fourier.peaks import vertices
 from spodcore.support import Array
 
 # The template forgets at this rate, so that shapes may change and leave.
@@ -57,7 +58,8 @@ def aligned(
             steps = (places - path[index - 1] + np.divide(sizes, 2)) % sizes - np.divide(sizes, 2)
             nearness = 1 / (1 + np.sum((steps / np.take(shape, along) / _USUAL_STEP) ** 2, axis=-1))
             peak = np.unravel_index(np.argmax(match * nearness), sizes)
-            path[index] = path[index - 1] + (steps[peak] + _vertex(match, peak)) * (match[peak] > 0)
+            step = steps[peak] + vertices(match[None], np.array([[peak]]))[0, 0]
+            path[index] = path[index - 1] + step * (match[peak] > 0)
         back = own[::2] * np.exp(2j * np.pi * waves @ path[index])
         template = back if template is None else _MEMORY * template + back
         yield
@@ -75,11 +77,3 @@ def _detail(snapshot: Array, periodic: Sequence[bool]) -> tuple[Array, Array]:
         for part in (np.nan_to_num(snapshot), seen)
     )
     return np.nan_to_num(snapshot - total / np.maximum(weight, 1e-9)), seen.astype(np.float64)
-
-
-def _vertex(values: Array, peak: tuple[np.intp, ...]) -> Array:
-    """How far the top of the parabola through the peak's neighbours lies from it, on each axis."""
-    steps = np.eye(values.ndim, dtype=int)
-    before, after = (values[tuple(((peak + sign * steps) % values.shape).T)] for sign in (-1, 1))
-    bend = 2 * values[peak] - before - after
-    return np.clip(0.5 * (after - before) / np.where(bend > 0, bend, np.inf), -1, 1)

@@ -73,12 +73,10 @@ class Descent:
         """Try the moves that get a path out of a wrong turn. Says whether they gained much."""
         before, moves = self._cost(self.model), self.moves
         yield from self.simplify(thorough=True)
-        for move in (moves.straightened, moves.retraced, moves.exchanged, moves.tilted):
+        for move in (moves.straightened, moves.retraced, moves.exchanged):
             for k in range(len(self.model.tracks)):
                 if k < len(self.model.tracks):
                     yield from self._try_each(move(self.model, k))
-        for middle in (0.5, 0.15, 0.85):
-            yield from self._try_each(moves.regrown(self.model, middle))
         return self._cost(self.model) < before - self.criterion.price
 
     def mend(self) -> Work:

@@ -16,10 +16,6 @@ Proposals = Generator[None, None, list[list[Track]]]
 
 _MOST_RANK = 6
 _SHORTLIST = 4
-# In widths, RMS.
-_TILT = 0.4
-# Regrowing starts from this share of the snapshots, and adds this share on each side at a time.
-_FIRST_WINDOW, _WIDENING = 0.3, 0.07
 
 
 class Moves:
@@ -127,21 +123,6 @@ class Moves:
                     proposals.append(_with(model.tracks, k, *fit.tracks))
         return proposals
 
-    def tilted(self, model: Model, k: int) -> Proposals:
-        """Overlapping modes can also take up a drift. Try a faster and a slower one."""
-        track, part, fitter = model.tracks[k], self._part(model, k), self._fitter
-        if track.rank == 1 or not track.moves or track.spline.shape[1] > 1:
-            return []
-        fits = []
-        for sign in (-1, 1):
-            spline = track.spline.copy()
-            spline[1] += sign * _TILT * fitter.spectrum.width * len(part) ** 0.5
-            rival = replace(self.track_on(spline, part, track.rank), prior=track.prior)
-            fit = yield from fitter.fit([rival], part, 4, alone=True)
-            fits.append((yield from fitter.settle(fit, 4, alone=True)))
-        (best,) = min(fits, key=self._criterion.cost).tracks
-        return [_with(model.tracks, k, best)] if self._criterion.apart(best, track) > 0.02 else []
-
     def exchanged(self, model: Model, k: int) -> Proposals:
         """Two frames may have swapped structures where their velocities met. Swap them back."""
         tracks, splines, proposals = model.tracks, self._fitter.splines, []
@@ -158,17 +139,6 @@ class Moves:
                 first, second = min(fits, key=self._criterion.cost).tracks
                 proposals.append(_with(_with(tracks, k, first), other, second))
         return proposals
-
-    def regrown(self, model: Model, middle: float) -> Proposals:
-        """All paths continued outward from a stretch of time, whatever they did outside it."""
-        share = np.linspace(0, 1, len(model.residual))[:, None]
-        reach, tracks = _FIRST_WINDOW / 2, list(model.tracks)
-        while reach < max(middle, 1 - middle):
-            inside = np.abs(share - middle) <= reach
-            tracks = [replace(track, amplitudes=track.amplitudes * inside) for track in tracks]
-            fit = yield from self._fitter.fit(tracks, model.target * inside, 4, alone=True)
-            tracks, reach = list(fit.tracks), reach + _WIDENING
-        return [tracks]
 
     def _part(self, model: Model, *indices: int) -> Array:
         """What the other frames leave of the data."""

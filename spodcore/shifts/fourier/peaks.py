@@ -5,6 +5,7 @@ each peak within reach, and to none. Inertia thus carries it through crossings a
 """
 
 import numpy as np
+from scipy import ndimage
 
 from spodcore.support import Array
 from spodcore.support.compiling import compiled
@@ -16,47 +17,22 @@ _SCATTER = 0.04
 _REWARD = 2.5
 
 
-@compiled()
 def find_peaks(maps: Array, most: int) -> tuple[Array, Array]:
-    """The highest local maxima of periodic maps (nt, n₀, n₁, n₂): places (nt, most, 3), heights."""
-    count, planes, rows, columns = maps.shape
-    places, heights = np.zeros((count, most, 3)), np.zeros((count, most))
-    for t in range(count):
-        field, lowest = maps[t], 0
-        for h in range(planes):
-            for i in range(rows):
-                for j in range(columns):
-                    top = field[h, i, j]
-                    if top <= heights[t, lowest] or not _is_peak(field, h, i, j):
-                        continue
-                    places[t, lowest] = (
-                        h + _vertex(field[h - 1, i, j], top, field[(h + 1) % planes, i, j]),
-                        i + _vertex(field[h, i - 1, j], top, field[h, (i + 1) % rows, j]),
-                        j + _vertex(field[h, i, j - 1], top, field[h, i, (j + 1) % columns]),
-                    )
-                    heights[t, lowest] = top
-                    lowest = int(np.argmin(heights[t]))
-    return places, heights
+    """The highest local maxima of periodic maps, time first: places (nt, most, axes), heights."""
+    around = ndimage.maximum_filter(maps, 3, mode="wrap", axes=range(1, maps.ndim))
+    tops = np.where(maps == around, maps.clip(0), 0).reshape(len(maps), -1)
+    chosen = np.argpartition(-tops, min(most, tops.shape[1] - 1), axis=1)[:, :most]
+    cells = np.stack(np.unravel_index(chosen, maps.shape[1:]), axis=-1)
+    return cells + vertices(maps, cells), np.take_along_axis(tops, chosen, 1).astype(np.float64)
 
 
-@compiled()
-def _is_peak(field: Array, h: int, i: int, j: int) -> bool:
-    """Of equal neighbours, the first counts."""
-    planes, rows, columns = field.shape
-    deep, tall = int(planes > 1), int(rows > 1)
-    for dh in range(-deep, deep + 1):
-        for di in range(-tall, tall + 1):
-            for dj in range(-1, 2):
-                other = field[(h + dh) % planes, (i + di) % rows, (j + dj) % columns]
-                if other > field[h, i, j] or (other == field[h, i, j] and 9 * dh + 3 * di + dj < 0):
-                    return False
-    return True
-
-
-@compiled()
-def _vertex(before: float, top: float, after: float) -> float:
+def vertices(maps: Array, cells: Array) -> Array:
+    """From cells (nt, n, axes) to the tops of the parabolas through their neighbours."""
+    times, steps = np.arange(len(maps))[:, None, None], np.eye(maps.ndim - 1, dtype=int)
+    near = ((cells[:, :, None] + sign * steps) % maps.shape[1:] for sign in (-1, 0, 1))
+    before, top, after = (maps[times, *np.moveaxis(own, -1, 0)] for own in near)
     bend = 2 * top - before - after
-    return 0.5 * (after - before) / bend if bend > 0 else 0.0
+    return np.clip(0.5 * (after - before) / np.where(bend > 0, bend, np.inf), -1, 1)
 
 
 def follow(

@@ -28,8 +28,8 @@ class Proposer:
         self._shape = tuple(fft.next_fast_len(int(fineness * n + 2), real=True) for n in highest)
         self._cells = spectrum.lengths / self._shape
         # A slight dome gives a level crest a highest point.
-        bows = [1 + 1e-4 * np.cos(2 * np.pi * np.arange(n) / n) for n in (1, 1, *self._shape)[-3:]]
-        self._dome = np.einsum("i,j,k", *bows).astype(np.float32)
+        bows = [1 + 1e-4 * np.cos(2 * np.pi * np.arange(n) / n) for n in self._shape]
+        self._dome = np.prod(np.meshgrid(*bows, indexing="ij"), axis=0, dtype=np.float32)
         self._size = np.linalg.norm(spectrum.kappa, axis=1)
 
     def paths(self, residual: Array, attempt: int) -> Iterator[Array]:
@@ -70,10 +70,8 @@ class Proposer:
         return self._spectrum.field(products, self._shape).sum(axis=1)
 
     def _peaks(self, maps: Array) -> tuple[Array, Array]:
-        places, heights = find_peaks(
-            maps.reshape(len(maps), *self._dome.shape) * self._dome, _PEAKS
-        )
-        return places[..., -len(self._shape) :] * self._cells, heights
+        places, heights = find_peaks(maps * self._dome, _PEAKS)
+        return places * self._cells, heights
 
     def _along(
         self, maps: Array, width: float, attempt: int, seeds: int, faint: float = _FAINT

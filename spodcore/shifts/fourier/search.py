@@ -17,6 +17,8 @@ from spodcore.support import Array
 _MOST_FRAMES = 5
 # The descents take turns in how many modes a new frame starts with: see `Descent.descend`.
 _STRONG = (0.35, 0.35, 1.0, 1.0, 0.6)
+# These descents flatten the spectrum, so that broad structures overlap less.
+_SHARP = (1, 4, 5, 12)
 
 
 class Search:
@@ -68,8 +70,7 @@ class Search:
             if attempt and self.fitter.work > budget:
                 break
             descent.model = yield from descent.refitted(self._start(attempt), 8)
-            sharp = attempt % 4 == 1 or attempt % 8 == 4
-            if sharp:
+            if sharp := attempt in _SHARP:
                 yield from self._reweigh(sharp=True)
             yield from descent.descend(_STRONG[attempt % len(_STRONG)])
             if sharp:
@@ -105,7 +106,7 @@ class Search:
         if attempt % 2:
             return []
         if attempt % 4 or len(tracks) == 1:
-            return [track.leading(1 + (attempt % 8 == 6 and track.rank > 2)) for track in tracks]
+            return [track.leading(1) for track in tracks]
         return [track.leading(2) for track in tracks[: len(tracks) // 2]]
 
     def _reweigh(self, sharp: bool) -> Work:
