@@ -101,8 +101,9 @@ class Choice:
         if (yield from self.cost(motions)) + margin >= (yield from self.cost(self.best)):
             return
         if margin and all(isinstance(motion.frame, Shift) for motion in motions + self.best):
+            credit = max(0.0, -sum(motion.chance for motion in motions))
             for modes in (6, 12) if self.affordable(self.best) else ():
-                if (yield from self._loss(motions, self.best, modes)) > margin / 2:
+                if (yield from self._loss(motions, self.best, modes)) > (margin + credit) / 2:
                     return
         self.best = motions
 

@@ -24,7 +24,7 @@ MOST_SHIFTS = 8
 
 _FEWEST_SNAPSHOTS, _FEWEST_POINTS = 4, 8
 # About two thirds of a usual search's steps.
-_USUAL_STEPS = 2500
+_USUAL_STEPS = 900
 
 
 @dataclass(frozen=True)

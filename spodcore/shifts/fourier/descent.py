@@ -1,7 +1,7 @@
 """Local search: changes to one model, each kept only if it lowers the cost."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,20 +63,20 @@ class Descent:
         while (yield from self._drop_frame(thorough)) or (yield from self._drop_mode(thorough)):
             pass
 
-    def untangle(self) -> Work:
-        """Try only the repair that is needed the most often."""
-        for k in range(1, len(self.model.tracks)):
-            if k < len(self.model.tracks):
-                yield from self._try_each(self.moves.exchanged(self.model, k))
+    def try_on_frames(self, move: Callable[[Model, int], Proposals]) -> Work:
+        for k in range(len(self.model.tracks)):
+            is_open = k < len(self.model.tracks) and not self.spent
+            for tracks in (yield from move(self.model, k)) if is_open else []:
+                if (yield from self._try(tracks)):
+                    yield from self.simplify(thorough=False)
+                    break
 
     def repair(self) -> Change:
         """Try the moves that get a path out of a wrong turn. Says whether they gained much."""
         before, moves = self._cost(self.model), self.moves
         yield from self.simplify(thorough=True)
         for move in (moves.straightened, moves.retraced, moves.exchanged):
-            for k in range(len(self.model.tracks)):
-                if k < len(self.model.tracks):
-                    yield from self._try_each(move(self.model, k))
+            yield from self.try_on_frames(move)
         return self._cost(self.model) < before - self.criterion.price
 
     def mend(self) -> Work:
@@ -145,12 +145,6 @@ class Descent:
             if hopeful and (yield from self._try(self.moves.without_mode(model, k))):
                 return True
         return False
-
-    def _try_each(self, move: Proposals) -> Work:
-        for tracks in [] if self.spent else (yield from move):
-            if (yield from self._try(tracks)):
-                yield from self.simplify(thorough=False)
-                return
 
     def _try(self, tracks: Sequence[Track], forced: bool = False) -> Change:
         """Fit the tracks for as long as they are on course to beat the model."""

@@ -104,13 +104,10 @@ def _length(values: Array, axis: int, periodic: bool) -> int:
     size = values.shape[axis]
     if periodic or _quiet(values, axis):
         return size
-    is_front = np.abs(_by_layer(values.take(0, axis) - values.take(-1, axis))).max() > 0.3
+    jumps = values.take(0, axis) - values.take(-1, axis)
+    is_front = np.abs(jumps.mean(axis=(0, *range(2, jumps.ndim)))).max() > 0.3
     padding = _FRONT_PADDING if is_front else _PADDING[values.ndim - 2]
     return fft.next_fast_len(math.ceil(size * (1 + padding)), real=True)
-
-
-def _by_layer(values: Array) -> Array:
-    return values.mean(axis=(0, *range(2, values.ndim)))
 
 
 def _quiet(values: Array, axis: int) -> bool:

@@ -80,7 +80,7 @@ class Search:
                 break
             yield from descent.simplify(thorough=True)
             if not criterion.alike(descent.model, self._best):
-                yield from descent.untangle()
+                yield from descent.try_on_frames(self._moves.exchanged)
             rival = descent.model
             best = (yield from descent.refitted(self._best.tracks, 2)) if attempt else rival
             if attempt and criterion.alike(rival, best):
