@@ -13,7 +13,7 @@ from spodcore.shifts import find_shifts_steps
 from spodcore.solvers import ALM, BFB, J2, J3, JFB, POD, decompose
 from spodcore.support.compiling import mark_cache_warm
 from spodcore.transforms.text import parse_frame
-from spodcore.tuning import auto, refit_steps
+from spodcore.tuning import auto_steps, refit_steps
 from spodcore.tuning.suggest import suggest
 
 _FRAMES_BY_DIMENSION = {
@@ -34,7 +34,7 @@ def compile_kernels(report: Callable[[float], None]) -> None:
 
 def _tasks() -> Iterator[Callable[[], object]]:
     """What a newcomer is likely to want first comes first, as a server may be waiting for it."""
-    yield lambda: auto(_pulse(1, "float64", gap=False))
+    yield lambda: list(auto_steps(_pulse(1, "float64", gap=False)))
     for dtype in ("float64", "float32"):
         for dimensions, formulas in _FRAMES_BY_DIMENSION.items():
             for gap in (False, True):

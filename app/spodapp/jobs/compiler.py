@@ -32,5 +32,5 @@ def serve() -> None:
 
 
 def _end_with_the_server() -> None:
-    sys.stdin.buffer.read()
+    os.read(sys.stdin.fileno(), 1)
     os._exit(0)
