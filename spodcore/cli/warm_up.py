@@ -34,7 +34,8 @@ def compile_kernels(report: Callable[[float], None]) -> None:
 
 def _tasks() -> Iterator[Callable[[], object]]:
     """What a newcomer is likely to want first comes first, as a server may be waiting for it."""
-    yield lambda: list(auto_steps(_pulse(1, "float64", gap=False)))
+    yield lambda: list(find_shifts_steps(_crossing(outliers=False), 2))
+    yield from (partial(_automatic, outliers) for outliers in (False, True))
     for dtype in ("float64", "float32"):
         for dimensions, formulas in _FRAMES_BY_DIMENSION.items():
             for gap in (False, True):
@@ -54,6 +55,18 @@ def _pulse(dimensions: int, dtype: str, gap: bool) -> Snapshots:
     if gap:
         values.flat[0] = np.nan
     return Snapshots(values.astype(dtype))
+
+
+def _crossing(outliers: bool) -> Snapshots:
+    """Two pulses on curved paths, which no simple proposal explains."""
+    x, t = np.arange(64.0)[:, None], np.arange(32.0)
+    values = sum(np.exp(-((x - path) ** 2) / 6) for path in (12 + t**2 / 25, 50 - 1.1 * t))
+    spoilt = outliers & (np.random.default_rng(0).random((x.size, t.size)) < 0.1)
+    return Snapshots(np.where(spoilt, 1.0, values))
+
+
+def _automatic(outliers: bool) -> None:
+    list(auto_steps(_crossing(outliers)))
 
 
 def _decompose(data: Snapshots, formula: str) -> None:

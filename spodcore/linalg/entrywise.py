@@ -34,11 +34,13 @@ def sizes(values: Array) -> tuple[float, float, int]:
 
 
 @kernel
-def difference(aim: Array, others: Array | None, own: Array, out: Array) -> float:
-    """out ← aim − others − own, and 0 where the aim is missing. Gives ‖out‖²."""
-    total = 0.0
+def difference(aim: Array, parts: tuple[Array, ...], out: Array) -> float:
+    """out ← aim − one to three parts, and 0 where the aim is missing. Gives ‖out‖²."""
+    total, count = 0.0, len(parts)
+    first, second, third = parts[0], parts[min(1, count - 1)], parts[count - 1]
     for i in range(aim.size):
-        value = aim[i] - own[i] if others is None else aim[i] - (others[i] + own[i])
+        explained = first[i] + second[i] if count > 1 else first[i]
+        value = aim[i] - (explained + third[i] if count > 2 else explained)
         out[i] = value if value == value else aim.dtype.type(0)
         total += np.float64(out[i]) ** 2
     return total

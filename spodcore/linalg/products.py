@@ -41,8 +41,7 @@ def times(small: Array, wide: Array, overwrite: bool = False) -> Array:
 
 def cross(wide: Array, other: Array) -> Array:
     """wide @ other.T, summed in float64."""
-    small = len(other) <= thin.MOST_VECTORS and wide.size <= BLOCK_ENTRIES
-    if small and wide.dtype == other.dtype == float and wide.flags.carray and other.flags.carray:
+    if wide.size <= BLOCK_ENTRIES and thin.can_cross(wide, other):
         return thin.cross(wide, other)
     return _sum_over(wide, lambda tile: strips.overlaps(wide[:, tile], other[:, tile]))
 

@@ -45,7 +45,9 @@ def overlaps(rows: Array, vectors: Array) -> Array:
     """rows @ vectors.T."""
     (height, width), count = rows.shape, len(vectors)
     is_small = height * count * width <= _SMALL and height * count <= _SMALL_RESULT
-    if is_small or _ROWS * count > _SMALL_RESULT or blas_architecture() not in _WITH_SMALL_KERNELS:
+    if blas_architecture() not in _WITH_SMALL_KERNELS:
+        return thin.cross(rows, vectors) if thin.can_cross(rows, vectors) else rows @ vectors.T
+    if is_small or _ROWS * count > _SMALL_RESULT:
         return rows @ vectors.T
     out, done = np.empty((height, count), rows.dtype), height - height % _ROWS
     if _ROWS * count * width <= _SMALL:

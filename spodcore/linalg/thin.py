@@ -14,13 +14,18 @@ from spodcore.linalg.entrywise import kernel
 from spodcore.linalg.microkernel import BLOCK_BYTES, ROWS, copy_run, multiply_block
 from spodcore.support import Array
 
-# Up to this number of vectors the loop beats BLAS.
-MOST_VECTORS = 24
+# `cross` beats BLAS while the vectors have so few entries that they stay in the second cache.
+_MOST_ENTRIES = 24_000
 # So does `combine` with this many modes, or with so few rows of weights and not too many modes.
 _SHALLOW, _FEW_ROWS, _DEEPEST = 48, 20, 256
 _PRECISIONS = np.dtype(np.float64), np.dtype(np.float32)
 # So much of each mode is worked on at a time, which for twenty of them fits the first cache.
 _PANEL_BYTES = 8 * BLOCK_BYTES
+
+
+def can_cross(rows: Array, vectors: Array) -> bool:
+    is_plain = rows.dtype == vectors.dtype == float and rows.flags.carray and vectors.flags.carray
+    return bool(is_plain and vectors.size <= _MOST_ENTRIES)
 
 
 def can_combine(weights: Array, modes: Array, out: Array) -> bool:

@@ -38,7 +38,9 @@ class GramSpectrum:
         """The leading short factors, as columns."""
         size, squares = len(self._squares), self._squares[:count].copy()
         vectors = _twisted(*self._bands, squares)
-        if not np.abs(vectors.T @ vectors - np.eye(len(squares))).max() <= _OVERLAP:
+        # Freivalds's test: VᵀV is the identity if it leaves an unrelated vector as it is.
+        probe = 1.5 + np.sin(np.arange(len(squares)) ** 2)
+        if not np.abs(vectors @ probe @ vectors - probe).max() <= _OVERLAP:
             wanted = size - len(squares), size - 1
             found = eigh_tridiagonal(*self._bands, select="i", select_range=wanted)[1]
             vectors = found[:, ::-1].copy()
@@ -51,34 +53,41 @@ class GramSpectrum:
 
 @compiled(error_model="numpy")
 def _twisted(diagonal: Array, beside: Array, shifts: Array) -> Array:
-    """A unit eigenvector for each eigenvalue. A pivot of exactly 0 may leave NaN."""
+    """A unit eigenvector for each eigenvalue, all side by side. A pivot of 0 may leave NaN."""
     size, count = len(diagonal), len(shifts)
     # The multipliers of T − λ = LDLᵀ from the top, and of UDUᵀ from the bottom.
     down, up = np.zeros((size, count)), np.zeros((size, count))
-    for i in range(1, size):
-        k = size - 1 - i
-        above, below = beside[i - 2] if i > 1 else 0.0, beside[k + 1] if i > 1 else 0.0
+    for i in range(size - 1):
+        k = size - 2 - i
+        entry, link, above = diagonal[i], beside[i], beside[i - 1]
         for j in range(count):
-            down[i, j] = beside[i - 1] / (diagonal[i - 1] - shifts[j] - above * down[i - 1, j])
+            down[i + 1, j] = link / (entry - shifts[j] - above * down[i, j])
+        entry, link, below = diagonal[k + 1], beside[k], beside[min(k + 1, size - 2)]
         for j in range(count):
-            up[k, j] = beside[k] / (diagonal[k + 1] - shifts[j] - below * up[k + 1, j])
-    vectors = np.empty((size, count))
+            up[k, j] = link / (entry - shifts[j] - below * up[k + 1, j])
+    # The two meet where their joint pivot is least, which is where the vector is largest.
+    twists, least, squares = np.zeros(count), np.zeros(count), np.zeros(count)
+    for i in range(size):
+        entry, above, below = diagonal[i], beside[i - 1], beside[min(i, size - 2)]
+        for j in range(count):
+            pivot = abs(entry - shifts[j] - above * down[i, j] - below * up[i, j])
+            is_less = (pivot < least[j]) | (i == 0)
+            twists[j], least[j] = i if is_less else twists[j], pivot if is_less else least[j]
+    vectors = np.zeros((size, count))
+    for i in range(size - 1, -1, -1):
+        k = min(i + 1, size - 1)
+        for j in range(count):
+            onward = -down[k, j] * vectors[k, j]
+            vectors[i, j] = onward if i < twists[j] else 1.0
+    for i in range(size):
+        k = max(i - 1, 0)
+        for j in range(count):
+            onward, known = -up[k, j] * vectors[k, j], vectors[i, j]
+            vectors[i, j] = value = onward if i > twists[j] else known
+            squares[j] += value**2
     for j in range(count):
-        # The two meet where their joint pivot is least, which is where the vector is largest.
-        twist, least = 0, np.inf
-        for i in range(size):
-            outer = beside[i - 1] * down[i, j] + beside[min(i, size - 2)] * up[i, j]
-            pivot = abs(diagonal[i] - shifts[j] - outer)
-            if pivot < least:
-                twist, least = i, pivot
-        vectors[twist, j] = squares = 1.0
-        for i in range(twist, 0, -1):
-            vectors[i - 1, j] = -down[i, j] * vectors[i, j]
-            squares += vectors[i - 1, j] ** 2
-        for i in range(twist, size - 1):
-            vectors[i + 1, j] = -up[i, j] * vectors[i, j]
-            squares += vectors[i + 1, j] ** 2
-        scale = 1 / np.sqrt(squares)
-        for i in range(size):
-            vectors[i, j] *= scale
+        squares[j] = 1 / np.sqrt(squares[j])
+    for i in range(size):
+        for j in range(count):
+            vectors[i, j] *= squares[j]
     return vectors

@@ -121,15 +121,12 @@ def _coherence(misfit: Array, dimensions: int) -> float:
     """The correlation of a snapshot with the next at the best shift, beyond what chance gives."""
     pairs = misfit[: len(misfit) // 2 * 2].reshape(-1, 2, *misfit.shape[1:])
     pairs, shape = pairs[:: 1 + len(pairs) // (_COMPARED_PAIRS + 1)], misfit.shape[-dimensions:]
-    random, sums = np.random.default_rng(0), np.zeros(3)
+    random, sums, axes = np.random.default_rng(0), np.zeros(3), range(-dimensions, 0)
     for pair in pairs.reshape(len(pairs), 2, math.prod(misfit.shape[1:-dimensions]), *shape):
-        first, second = np.fft.rfftn(pair, shape, range(-len(shape), 0))
+        first, second = np.fft.rfftn(pair, shape, axes)
         cross = np.sum(first.conj() * second, axis=0)
         shuffled = cross * np.exp(2j * np.pi * random.random(cross.shape))
-        peaks = (
-            np.abs(np.fft.irfftn(own, shape, range(-len(shape), 0))).max()
-            for own in (cross, shuffled)
-        )
+        peaks = (np.abs(np.fft.irfftn(own, shape, axes)).max() for own in (cross, shuffled))
         sums += *peaks, np.linalg.norm(pair[0]) * np.linalg.norm(pair[1])
     found, by_chance, most = sums.tolist()
     # Of a single wave, any shuffling is only another shift, so chance explains nothing away.

@@ -67,6 +67,10 @@ class Method:
         """Whether the decomposition has the sparse term E."""
         return False
 
+    @property
+    def _has_momentum(self) -> bool:
+        return False
+
     def _arrays(self) -> int:
         """How many data-sized arrays a run holds besides the data."""
         return self.has_noise_term + self._extra_arrays

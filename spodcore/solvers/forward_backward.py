@@ -93,5 +93,9 @@ class ForwardBackward(Proximal):
     def _gap(self, split: Split) -> float:
         return relative_gap(split, self._lams(len(split.frames)), self.lam_noise)
 
+    @property
+    def _has_momentum(self) -> bool:
+        return self.accelerate
+
     def _arrays(self) -> int:
         return super()._arrays() + (self.accelerate and self.has_noise_term)

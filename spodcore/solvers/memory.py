@@ -21,8 +21,15 @@ def estimate_memory(data: Snapshots, frames: Frames, method: Method) -> int:
 
 
 def demand_of(geometry: Geometry, method: Method) -> Demand:
-    arrays, full_svd = method._arrays(), method.svd == "full"
-    return Demand(geometry, method.dtype, arrays, full_svd, False, method._is_frugal)
+    return Demand(
+        geometry,
+        method.dtype,
+        method._arrays(),
+        full_svd=method.svd == "full",
+        is_lean=False,
+        is_frugal=method._is_frugal,
+        has_momentum=method._has_momentum,
+    )
 
 
 def needed_bytes(geometry: Geometry, method: Method) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 
 from spodcore.linalg.entrywise import extrapolate
 from spodcore.solvers.split import Split
-from spodcore.tiles import NOISE, Tile
+from spodcore.tiles import NOISE, Point, Tile
 
 _BEFORE = "noise before"
 
@@ -21,12 +21,14 @@ class Momentum:
         """Remember the current point and move beyond it. Says whether it moved at all."""
         split, t = self._split, (1 + math.sqrt(1 + 4 * self._t**2)) / 2
         beta, self._t = (self._t - 1) / t, t
-        earlier = self._fields
+        earlier, earlier_point = self._fields, self._point
         self._remember()
         if split.has_noise:
             split.store.each(partial(_push_noise, beta))
         for frame, before in zip(split.frames, earlier, strict=True) if beta else ():
             frame.replace(frame.field, frame.field.scaled(1 + beta), before.scaled(-beta))
+        if split.store.writes_out:
+            split.store.each(partial(_push_frames, earlier_point, self._point, split.point, beta))
         return beta > 0
 
     def restart(self) -> None:
@@ -44,7 +46,13 @@ class Momentum:
     def _remember(self) -> None:
         split = self._split
         self._fields, self._sums = split.fields, (split.known_misfit, split.noise_size)
+        self._point = split.point
         self._thresholders = [frame.thresholder.copy() for frame in split.frames]
+
+
+def _push_frames(before: Point, now: Point, beyond: Point, beta: float, tile: Tile) -> None:
+    for k, terms in enumerate(now.frames):
+        tile.extrapolate(k, before.frames[k], terms, beyond.frames[k], beta)
 
 
 def _push_noise(beta: float, tile: Tile) -> None:

@@ -69,7 +69,7 @@ def _begin(factor: float, tile: Tile) -> None:
 
 def _ascend(point: Point, growth: float, tile: Tile) -> tuple[Array, float]:
     """Gives ‖R‖², and if the first frame is a shift, its `unexplained` after the step."""
-    data, aim, left = tile[DATA], tile[AIM], tile.buffer("ahead")
+    data, aim, left = tile[DATA], tile[AIM], tile.output("ahead")
     others, own = tile.explained(point, without=0), tile.moved(point, 0)
     flat = (array.ravel() for array in (data, others, own, aim, left))
     misfit = entrywise.multiplier_step(*flat, growth)

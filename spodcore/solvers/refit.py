@@ -103,6 +103,10 @@ class Refit(FixedRanks):
     def has_noise_term(self) -> bool:
         return self.robust
 
+    @property
+    def _has_momentum(self) -> bool:
+        return True
+
     def _arrays(self) -> int:
         return super()._arrays() + 4 * self.robust
 

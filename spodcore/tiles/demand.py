@@ -8,7 +8,7 @@ import numpy as np
 from spodcore.errors import TooLargeError
 from spodcore.support import available_cores, describe_bytes
 from spodcore.tiles.cutting import Cutting
-from spodcore.tiles.tile import COMOVING, MOVED, RESIDUAL, Cached
+from spodcore.tiles.tile import COMOVING, MOVED, MOVED_BEFORE, RESIDUAL, Cached
 from spodcore.transforms import Geometry
 
 # Up to this many entries, each frame and the matrix that is thresholded are always written out.
@@ -40,6 +40,7 @@ class Demand:
     full_svd: bool = False
     is_lean: bool = True
     is_frugal: bool = False
+    has_momentum: bool = False
 
     @property
     def is_small(self) -> bool:
@@ -66,6 +67,7 @@ class Demand:
         keys = [(MOVED, k) for k, operator in operators if self.writes_out or not operator.is_shift]
         if self.writes_out and not (self.is_lean or self.is_frugal):
             keys += [(RESIDUAL, 0), *((COMOVING, k) for k, _ in operators if self.is_small)]
+            keys += [(MOVED_BEFORE, k) for k, _ in operators if self.has_momentum]
         return keys
 
     @property

@@ -63,7 +63,14 @@ class TiledMatrix:
         whole = self.store.spare_matrix
 
         def write(tile: Tile) -> float:
-            whole[tile.rows, tile.columns], tally = _tallied(self.entries(tile))
+            own = whole[tile.rows, tile.columns]
+            tile.destination = None if self.in_slabs else own
+            try:
+                entries, tally = _tallied(self.entries(tile))
+            finally:
+                tile.destination = None
+            if entries is not own:
+                own[...] = entries
             return tally
 
         return whole, sum(self.store.each(write))

@@ -17,9 +17,9 @@ from spodcore.tiles.shelf import Buffers, DiskShelf, MemoryShelf, aligned
 from spodcore.transforms.operator import Operator
 
 DATA, NOISE = "data", "noise"
-RESIDUAL, COMOVING, MOVED = "residual", "co-moving", "moved"
+RESIDUAL, COMOVING, MOVED, MOVED_BEFORE = "residual", "co-moving", "moved", "moved before"
 
-# What a tile may cache: R, or for the frame of that number Qᵏ or TᵏQᵏ.
+# What a tile may cache: R, or for the frame of that number Qᵏ, TᵏQᵏ or the TᵏQᵏ before.
 Cached = tuple[str, int]
 
 # Qᵏ as a sum: of one field, or with momentum of two.
@@ -58,6 +58,7 @@ class Tile:
         columns: its part of the modes that a pass is given.
         source: the data itself, where that can serve as it is.
         cache: has a key for each thing that is worth the room, which it takes on first use.
+        destination: during a pass that forms a dense matrix, its rows of that, to spare a copy.
         changed: whether any array was set.
     """
 
@@ -71,6 +72,7 @@ class Tile:
     has_gaps: bool
     source: Array | None = None
     cache: dict[Cached, _Entry | None] = field(default_factory=dict)
+    destination: Array | None = None
     changed: bool = False
 
     def __getitem__(self, name: str) -> Array:
@@ -95,18 +97,35 @@ class Tile:
     def buffer(self, name: str) -> Array:
         return self.buffers.get(name, self.shape, self.dtype)
 
+    def output(self, name: str) -> Array:
+        """Where the entries of a matrix go: the buffer of this name, for lack of a destination."""
+        return self.buffer(name) if self.destination is None else self.destination
+
     def explained(self, point: Point, without: int | None = None) -> Array:
         """Σₖ Tᵏ Qᵏ + E, to be read only."""
-        total = self._sum(point, without, noise=True)
+        total = self._sum(point, without, self[NOISE] if NOISE in self else None)
         return self.expanded((), self.buffer("sum")) if total is None else total
 
     def moved(self, point: Point, k: int) -> Array:
         """TᵏQᵏ, to be read only."""
         return self._moved(k, point.frames[k], "field")
 
+    def extrapolate(self, k: int, before: Terms, now: Terms, beyond: Terms, beta: float) -> None:
+        """Given that beyond = now + β(now − before), have its TᵏQᵏ ready without a transform."""
+        moved, earlier = self._entry((MOVED, k)), self._entry((MOVED_BEFORE, k))
+        if moved is None or earlier is None:
+            return
+        current = self._moved(k, now, "field")
+        if beta and earlier.of == before:
+            entrywise.extrapolate(current.ravel(), earlier.array.ravel(), beta)
+            moved.of = beyond
+        else:
+            np.copyto(earlier.array, current)
+        earlier.of = now
+
     def residual(self, point: Point) -> tuple[Array, float]:
         """R, to be read only, and ‖R‖²."""
-        entry = self._entry((RESIDUAL, 0), "residual")
+        entry = self._entry((RESIDUAL, 0)) or _Entry(self.buffer("residual"))
         if entry.of != point:
             entry.of, entry.squares = point, self.write_residual(point, entry.array)
         return entry.array, entry.squares
@@ -114,26 +133,26 @@ class Tile:
     def write_residual(self, point: Point, out: Array, noise: bool = True) -> float:
         """R, or without `noise` R + E. Gives its squared norm."""
         last = max((k for k, terms in enumerate(point.frames) if terms), default=0)
-        others = self._sum(point, last, noise)
-        own = self._moved(last, point.frames[last], "field")
-        return entrywise.difference(
-            self[point.aim].ravel(),
-            None if others is None else others.ravel(),
-            own.ravel(),
-            out.ravel(),
-        )
+        parts = [
+            self[NOISE] if noise and NOISE in self else None,
+            self._sum(point, last, None),
+            self.moved(point, last),
+        ]
+        flat = tuple(part.ravel() for part in parts if part is not None)
+        return entrywise.difference(self[point.aim].ravel(), flat, out.ravel())
 
     def back_projection(self, point: Point, k: int) -> Array:
         """(Tᵏ)ᵀR."""
-        self.operators[k].adjoint(self.residual(point)[0], out := self.buffer("field"), self.rows)
+        self.operators[k].adjoint(self.residual(point)[0], out := self.output("field"), self.rows)
         return out
 
     def gradient_step(self, point: Point, k: int, alpha: float) -> Array:
         """Qᵏ + α (Tᵏ)ᵀR."""
         if alpha == 1 and self.operators[k].is_permutation:
             return self.unexplained(point, k)
-        residual, step = self.residual(point)[0], self._entry((COMOVING, k), "field")
-        if step.of is not point.frames[k]:
+        residual = self.residual(point)[0]
+        step = self._entry((COMOVING, k)) or _Entry(self.output("field"))
+        if step.of != point.frames[k]:
             self.expanded(point.frames[k], step.array)
         step.of = None
         self.operators[k].adjoint(residual, step.array, self.rows, alpha, keep=True)
@@ -143,8 +162,8 @@ class Tile:
         """(Tᵏ)ᵀ(R + Tᵏ Qᵏ): what the other blocks leave of the aim, seen from this frame."""
         aim, others = self[point.aim], self.explained(point, without=k)
         if not self.has_gaps:
-            return self.seen_from(k, np.subtract(aim, others, out=self.buffer("sum")))
-        own, out = self.moved(point, k), self.buffer("residual")
+            return self.seen_from(k, np.subtract(aim, others, out=self.output("sum")))
+        own, out = self.moved(point, k), self.output("residual")
         entrywise.unexplained(aim.ravel(), others.ravel(), own.ravel(), out.ravel())
         return self.seen_from(k, out)
 
@@ -180,20 +199,19 @@ class Tile:
             strips.combined(joined, np.concatenate([own[:, run] for own in modes]), out[:, run])
         return out
 
-    def _sum(self, point: Point, without: int | None, noise: bool) -> Array | None:
-        total, out = self[NOISE] if noise and NOISE in self else None, self.buffer("sum")
+    def _sum(self, point: Point, without: int | None, total: Array | None) -> Array | None:
         for k, terms in enumerate(point.frames):
             if k == without or not terms:
                 continue
             if total is None:
                 total = self._moved(k, terms, "sum")
             else:
-                total = np.add(total, self._moved(k, terms, "field"), out=out)
+                total = np.add(total, self._moved(k, terms, "field"), out=self.buffer("sum"))
         return total
 
     def _moved(self, k: int, terms: Terms, buffer: str) -> Array:
-        moved = self._entry((MOVED, k), buffer)
-        if moved.of is not terms:
+        moved = self._entry((MOVED, k)) or _Entry(self.buffer(buffer))
+        if moved.of != terms:
             # Only a frame that has taken a gradient step has a use for Qᵏ itself.
             comoving = self.cache.get((COMOVING, k)) or moved
             self.expanded(terms, comoving.array)
@@ -202,10 +220,9 @@ class Tile:
             comoving.of = moved.of = terms
         return moved.array
 
-    def _entry(self, key: Cached, buffer: str) -> _Entry:
-        """The cache's, or else one that lasts as long as the buffer of this name."""
+    def _entry(self, key: Cached) -> _Entry | None:
         if key not in self.cache:
-            return _Entry(self.buffer(buffer))
+            return None
         if (entry := self.cache[key]) is None:
             array = aligned(math.prod(self.shape), self.dtype).reshape(self.shape)
             entry = self.cache[key] = _Entry(array)
