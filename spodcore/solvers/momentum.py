@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from spodcore.linalg.entrywise import extrapolate
+from spodcore.linalg import entrywise
 from spodcore.solvers.split import Split
 from spodcore.tiles import NOISE, Point, Tile
 
@@ -60,7 +60,7 @@ def _push_noise(beta: float, tile: Tile) -> None:
         tile[_BEFORE] = tile[NOISE]
         return
     noise, before = tile[NOISE], tile[_BEFORE]
-    extrapolate(noise.ravel(), before.ravel(), beta)
+    entrywise.extrapolate(noise.ravel(), before.ravel(), beta)
     tile[NOISE], tile[_BEFORE] = noise, before
 
 
