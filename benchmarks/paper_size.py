@@ -1,10 +1,14 @@
 """An ALM iteration at the paper's largest size, 512² × 500: part of `benchmarks.speed`.
 
+    python -m benchmarks.paper_size [float64] [float32]
+
+By itself it leaves out the textbook version, and sets the iteration against the machine's limit.
 Each side runs in a process of its own, on all cores, so that its peak memory can be read off.
 """
 
 import multiprocessing
 import resource
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -96,29 +100,39 @@ def _hardest() -> tuple[float, float, tuple[int, ...], int, float]:
     return result.seconds, result.error, result.ranks, result.iterations, pod_error
 
 
+def against_the_limit(dtype: str) -> float:
+    """Gives the seconds of an iteration."""
+    run, (rate, bandwidth) = alone(_library, dtype), alone(_limits, dtype)
+    history, entries = run["history"], run["entries"]
+    mean = history.seconds[-1] / len(history)
+    print(
+        f"512² × 500, {dtype}: {mean:.2f} s an iteration, peak memory {run['memory']:.2f}× the data"
+    )
+    print(f"  {len(history)} iterations, error {run['error']:.4e}, ranks {history.ranks[-1]}")
+    # The least that an iteration needs: for each frame two expansions and one subspace sweep.
+    widths = 4 * history.ranks + 2 * SPARE
+    computing = 2 * entries * widths.sum(axis=1).mean() / rate
+    moving = _PASSES * entries * np.dtype(dtype).itemsize / bandwidth
+    print(
+        f"  at {rate / 1e9:.0f} GFLOP/s the products need {computing:.2f} s, and at "
+        f"{bandwidth / 1e9:.0f} GB/s the passes {moving:.2f} s: "
+        f"an iteration takes {mean / max(computing, moving):.1f}× the larger"
+    )
+    return mean
+
+
 def report() -> None:
     slow = alone(_textbook)
     print(f"512² × 500, textbook: {slow:.1f} s an iteration")
     for dtype in ("float64", "float32"):
-        run, (rate, bandwidth) = alone(_library, dtype), alone(_limits, dtype)
-        history, entries = run["history"], run["entries"]
-        mean = history.seconds[-1] / len(history)
-        print(
-            f"512² × 500, {dtype}: {mean:.2f} s an iteration, {slow / mean:.1f}×, "
-            f"peak memory {run['memory']:.2f}× the data"
-        )
-        print(f"  {len(history)} iterations, error {run['error']:.4e}, ranks {history.ranks[-1]}")
-        # The least that an iteration needs: for each frame two expansions and one subspace sweep.
-        widths = 4 * history.ranks + 2 * SPARE
-        computing = 2 * entries * widths.sum(axis=1).mean() / rate
-        moving = _PASSES * entries * np.dtype(dtype).itemsize / bandwidth
-        print(
-            f"  at {rate / 1e9:.0f} GFLOP/s the products need {computing:.2f} s, and at "
-            f"{bandwidth / 1e9:.0f} GB/s the passes {moving:.2f} s: "
-            f"an iteration takes {mean / max(computing, moving):.1f}× the larger"
-        )
+        print(f"  {slow / against_the_limit(dtype):.1f}× as fast as the textbook")
     seconds, error, ranks, iterations, pod_error = alone(_hardest)
     print(
         f"u2: error {error:.3e} at {ranks} in {iterations} iterations, {seconds:.0f} s or "
         f"{seconds / slow:.1f} textbook iterations; POD with as many modes {pod_error:.3e}"
     )
+
+
+if __name__ == "__main__":
+    for precision in sys.argv[1:] or ["float64", "float32"]:
+        against_the_limit(precision)

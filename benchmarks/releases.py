@@ -95,7 +95,7 @@ def main() -> None:
             compare((ours, theirs), 7, on_noise, name)
         for side, count in _SIZES if "two-axes" in given.parts else ():
             for name in ("alm", "bfb", "jfb", "j2"):
-                compare((ours, theirs), 512 // side, on_blobs, name, side, count)
+                compare((ours, theirs), max(2, 384 // side), on_blobs, name, side, count)
 
 
 if __name__ == "__main__":

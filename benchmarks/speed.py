@@ -19,7 +19,7 @@ import spodcore as spod
 from benchmarks import paper_size
 from tests import textbook
 
-_ROUNDS = 7
+_ROUNDS = 5
 
 
 def seconds_of(work: Callable[[], object]) -> float:

@@ -103,7 +103,7 @@ class Tile:
 
     def explained(self, point: Point, without: int | None = None) -> Array:
         """Σₖ Tᵏ Qᵏ + E, to be read only."""
-        total = self._sum(point, without, self[NOISE] if NOISE in self else None)
+        total = self._sum(point, without, self._noise())
         return self.expanded((), self.buffer("sum")) if total is None else total
 
     def moved(self, point: Point, k: int) -> Array:
@@ -134,7 +134,7 @@ class Tile:
         """R, or without `noise` R + E. Gives its squared norm."""
         last = max((k for k, terms in enumerate(point.frames) if terms), default=0)
         parts = [
-            self[NOISE] if noise and NOISE in self else None,
+            self._noise() if noise else None,
             self._sum(point, last, None),
             self.moved(point, last),
         ]
@@ -198,6 +198,9 @@ class Tile:
         for run in products.tiles(out):
             strips.combined(joined, np.concatenate([own[:, run] for own in modes]), out[:, run])
         return out
+
+    def _noise(self) -> Array | None:
+        return self.shelf.read(NOISE) if NOISE in self else None
 
     def _sum(self, point: Point, without: int | None, total: Array | None) -> Array | None:
         for k, terms in enumerate(point.frames):
