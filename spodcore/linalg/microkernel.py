@@ -4,17 +4,20 @@ Numba vectorises only innermost loops, so it cannot keep a block of sums in regi
 down the depth. LLVM maps these vectors to whatever the processor has.
 """
 
+from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 # Twelve sums, three weights and one load fill the sixteen registers of AVX2.
 ROWS, _VECTORS, _VECTOR_BYTES = 3, 4, 32
 BLOCK_BYTES = _VECTORS * _VECTOR_BYTES
+
+# Callers leave out the first argument, which is Numba's typing context.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 def _addresses(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -45,7 +48,7 @@ def multiply_block(
         weight_at, panel_at, out_at = (
             _addresses(context, builder, signature.args[n], values[n]) for n in range(3)
         )
-        rows, column, offset = cgutils.unpack_tuple(builder, values[3]), *values[4:]
+        rows, column, offset = cgutils.unpack_tuple(builder, values[3]), values[4], values[5]
         shape = context.make_array(weights)(context, builder, values[0]).shape
         size = out.dtype.bitwidth // 8
         vector = ir.VectorType(context.get_value_type(out.dtype), _VECTOR_BYTES // size)
