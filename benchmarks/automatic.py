@@ -1,7 +1,6 @@
 """The figures of docs/automatic.md.
 
     python -m benchmarks.automatic known            paths, ranks and errors of the named cases
-    python -m benchmarks.automatic cost             the whole run, in textbook ALM iterations
     python -m benchmarks.automatic growth           the whole run on ten times the data
     python -m benchmarks.automatic random [--first 1000] [--seeds 12] [--style plane]
     python -m benchmarks.automatic affine           the same, with frames that stretch or tumble
@@ -33,7 +32,6 @@ from benchmarks.measured_problems import MEASURED_STYLES, still
 from spodcore.shifts import find_frames_steps, find_shifts_steps
 from spodcore.support import finish
 from spodcore.tuning import auto_steps
-from tests import textbook
 
 Value = TypeVar("Value")
 
@@ -59,22 +57,6 @@ def known(_: argparse.Namespace) -> None:
         result = spod.refit(spod.decompose(problem.data, problem.frames, method))
         clean = result.error_against(problem.clean)
         print(f"sine-noise, seed {seed}: {result.ranks}, {clean:.1e}; suggest {seconds:.2f} s")
-
-
-def cost(_: argparse.Namespace) -> None:
-    for name in CASES:
-        problem = spod.datasets.load(name)
-        data = problem.data
-        shifts = [textbook.SparseShift(400, f.x / data.axes[0].step) for f in problem.frames]
-        states = textbook.alm(np.array(data.values), shifts, 1.0, problem.presets["alm"].lam_noise)
-        iteration = timed(textbook.after, states, 40)[1] / 40
-        stamps = [time.process_time()]
-        stamps += [time.process_time() for _ in auto_steps(data)]
-        seconds = time.process_time() - stamps[0]
-        print(
-            f"{name}: {seconds:.1f} s = {seconds / iteration:.0f} textbook iterations of "
-            f"{1e3 * iteration:.0f} ms; longest step {np.diff(stamps).max():.2f} s"
-        )
 
 
 def growth(_: argparse.Namespace) -> None:
@@ -167,7 +149,7 @@ def files(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (known, cost, growth, random, affine, large, files)}
+    parts = {part.__name__: part for part in (known, growth, random, affine, large, files)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("files", nargs="*")
