@@ -75,10 +75,11 @@ def main() -> None:
     parser.add_argument("--checkout", type=Path)
     given = parser.parse_args()
     if given.part == "beside":
-        return beside(given.sources, given.checkout or parser.error("beside needs --checkout"))
-    with threadpool_limits(1):
-        for source in given.sources:
-            in_textbook_iterations(source)
+        beside(given.sources, given.checkout or parser.error("beside needs --checkout"))
+    else:
+        with threadpool_limits(1):
+            for source in given.sources:
+                in_textbook_iterations(source)
 
 
 if __name__ == "__main__":

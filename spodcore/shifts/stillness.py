@@ -38,7 +38,7 @@ def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
     plain = np.interp(frames, judgement.counts, judgement.pod_errors)
     gain = 1 - judgement.error_at(frames) / (plain or 1.0)
     is_slight = gain < _SLIGHT / 3 and -judgement.score < _SLIGHT and not judgement.free
-    return bool(is_slight and (-judgement.score < (frames - 1) * _SLIGHT / 4 or not _drifts(data)))
+    return bool(is_slight and (-judgement.score < (frames - 1) * _SLIGHT / 3 or not _drifts(data)))
 
 
 def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -> tuple[str, ...]:

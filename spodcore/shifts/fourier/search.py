@@ -122,12 +122,12 @@ class Search:
         return replace(model, tracks=tuple(self._without_idle_axis(model, t) for t in tracks))
 
     def _without_idle_axis(self, model: Model, track: Track) -> Track:
-        """A plane wave slides along itself unseen. Leave out motion that makes no difference."""
+        """Leave out motion that makes no difference, as of a plane wave along its crest."""
         part = model.residual + self.fitter.term(track)
         whole = self._moves.track_on(track.spline, part, track.rank)
         axes = sorted(itertools.product((1, 0), repeat=track.spline.shape[1]), key=sum)
-        for keep in axes[1:-1]:
+        for keep in axes[:-1]:
             simpler = self._moves.track_on(track.spline * keep, part, track.rank, track.moves)
-            if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-9 * whole.energy:
+            if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-6 * whole.energy:
                 return replace(simpler, prior=track.prior)
         return track
