@@ -33,4 +33,5 @@ def relative_gap(split: Split, lams: tuple[float, ...], lam_noise: float) -> flo
 
 def _overlap_and_peak(point: Point, tile: Tile) -> tuple[float, float]:
     residual = tile.residual(point)[0].astype(np.float64, copy=False)
-    return float(np.nansum(residual * tile[DATA])), float(np.abs(residual).max())
+    data = np.nan_to_num(tile[DATA]) if tile.has_gaps else tile[DATA]
+    return float(np.vdot(residual, data)), float(max(residual.max(), -residual.min()))

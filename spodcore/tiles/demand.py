@@ -66,8 +66,10 @@ class Demand:
         operators = list(enumerate(self.geometry.operators))
         keys = [(MOVED, k) for k, operator in operators if self.writes_out or not operator.is_shift]
         if self.writes_out and not (self.is_lean or self.is_frugal):
-            keys += [(RESIDUAL, 0), *((COMOVING, k) for k, _ in operators if self.is_small)]
-            keys += [(MOVED_BEFORE, k) for k, _ in operators if self.has_momentum]
+            keys.append((RESIDUAL, 0))
+            # With momentum, no step starts from a Qᵏ that has been expanded before.
+            if self.has_momentum or self.is_small:
+                keys += [(MOVED_BEFORE if self.has_momentum else COMOVING, k) for k, _ in operators]
         return keys
 
     @property
