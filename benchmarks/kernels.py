@@ -121,14 +121,14 @@ def main() -> None:
     padded = partial(spod.decompose, gappy, clean.frames, bfb)
     single = partial(spod.decompose, clean.data, clean.frames, spod.ALM(dtype="float32"))
     joint = partial(spod.decompose, clean.data, clean.frames, spod.JFB(3.0, 0.1, max_iter=60))
-    between_cells = partial(spod.decompose, *pulses(400, 200), replace(bfb, lam=3.0))
+    between_cells = partial(spod.decompose, *pulses(2000, 200), replace(bfb, lam=6.0, max_iter=30))
     early = partial(spod.decompose, noisy.data, noisy.frames, spod.JFB(0.3, 0.0135, max_iter=12))
     cache = "tiles.Demand.cached"
     search = partial(spod.find_shifts, spod.datasets.load("crossing-waves").data)
     for name, target, stand_in, run in (
         ("cross", "linalg.thin.can_cross", lambda *arrays: False, robust),
         ("combine", "linalg.thin.can_combine", lambda *arrays: False, robust),
-        ("twisted factorisations", "linalg.svt.GramSpectrum", WholeSpectrum, early),
+        ("eigenvectors", "linalg.svt.GramSpectrum", WholeSpectrum, early),
         ("error estimate", "linalg.svt._squared_error", squared_error, alm),
         ("sum of squares", "linalg.products.sum_of_squares", sum_of_squares, single),
         ("soft step", "linalg.entrywise.soft_step", soft_step, robust),

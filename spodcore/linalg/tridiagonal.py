@@ -36,19 +36,27 @@ class GramSpectrum:
 
     def vectors(self, count: int) -> Array:
         """The leading short factors, as columns."""
-        size, squares = len(self._squares), self._squares[:count].copy()
+        squares = self._squares[:count].copy()
         vectors = _twisted(*self._bands, squares)
         # Freivalds's test: VᵀV is the identity if it leaves an unrelated vector as it is.
         probe = 1.5 + np.sin(np.arange(len(squares)) ** 2)
         if not np.abs(vectors @ probe @ vectors - probe).max() <= _OVERLAP:
-            wanted = size - len(squares), size - 1
-            found = eigh_tridiagonal(*self._bands, select="i", select_range=wanted)[1]
-            vectors = found[:, ::-1].copy()
+            vectors = self._parted(len(squares))[:, ::-1].copy()
         room = _BLOCK * len(squares) + _TRIANGLE_ROOM
         vectors[1:] = lapack.dormqr(
             "R", "T", self._reflectors, self._scales, vectors[1:].T, room, overwrite_c=True
         )[0].T
         return vectors
+
+    def _parted(self, count: int) -> Array:
+        """The leading vectors, the largest value's last, by LAPACK's slower ways."""
+        size = len(self._squares)
+        try:
+            wanted = size - count, size - 1
+            return eigh_tridiagonal(*self._bands, select="i", select_range=wanted)[1]
+        except np.linalg.LinAlgError:
+            # Inverse iteration may fail in a large cluster, where the QR algorithm does not.
+            return eigh_tridiagonal(*self._bands, lapack_driver="stev")[1][:, -count:]
 
 
 @compiled(error_model="numpy")

@@ -190,3 +190,14 @@ def test_a_gram_matrix_gives_orthonormal_vectors_however_its_values_lie(values, 
         vectors = spectrum.vectors(count)
         assert vectors.T @ vectors == pytest.approx(np.eye(min(count, 90)), abs=1e-10)
         assert gram @ vectors == pytest.approx(vectors * spectrum.values[:count] ** 2, abs=1e-11)
+
+
+def test_large_clusters_of_values_never_defeat_the_gram_matrix():
+    random = np.random.default_rng(0)
+    for _ in range(100):
+        size = random.integers(45, 100)
+        values = np.sort(random.choice([9, 2, 0.3, 0.3, 0.3, 0], size))[::-1]
+        factor = np.linalg.qr(random.standard_normal((size, size)))[0] * values
+        vectors = GramSpectrum(gram := factor @ factor.T).vectors(size)
+        assert np.abs(vectors.T @ vectors - np.eye(size)).max() < 1e-10
+        assert np.abs(gram @ vectors - vectors * values**2).max() < 1e-10
