@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from spodcore.linalg.tridiagonal import GramSpectrum
 from spodcore.support import Array
 
 SPARE, FEWEST_SPARE = 7, 3
@@ -14,8 +13,6 @@ SPARE, FEWEST_SPARE = 7, 3
 GRAM_RATIO = 1e-5
 # A direction may have been missed if the energy outside the subspace grows by this share of τ².
 SUSPECT_GROWTH = 0.25
-# Up to so many rows, one call of LAPACK is the quickest way to all eigenvectors.
-_FEW_ROWS = 44
 
 # Is told the bytes that long factors are about to take, and raises an error if there is no room.
 Reserve = Callable[[int], None]
@@ -48,9 +45,6 @@ class Cut(NamedTuple):
 
 def eigenpairs(gram: Array) -> tuple[Array, Array]:
     """The singular values and short factors that a Gram matrix holds, largest first."""
-    if len(gram) > _FEW_ROWS:
-        spectrum = GramSpectrum(gram)
-        return spectrum.values, spectrum.vectors(len(gram))
     squares, vectors, failed = lapack.dsyevd(gram)
     if failed:
         raise np.linalg.LinAlgError("The Gram matrix is not finite.")
