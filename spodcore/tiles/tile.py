@@ -143,7 +143,7 @@ class Tile:
 
     def back_projection(self, point: Point, k: int) -> Array:
         """(Tᵏ)ᵀR."""
-        self.operators[k].adjoint(self.residual(point)[0], out := self.output("field"), self.rows)
+        self.operators[k].adjoint(self.residual(point)[0], out := self.output("sum"), self.rows)
         return out
 
     def gradient_step(self, point: Point, k: int, alpha: float) -> Array:
