@@ -56,8 +56,12 @@ def _library(dtype: str) -> dict[str, Any]:
     data = wrap_stack(mapped.stack.astype(dtype), mapped.axes, mapped.t, mapped.name)
     # From here on, memory holds the data once, in the working precision.
     del problem, mapped
+    began = time.process_time()
     result = spod.decompose(data, frames, method)
+    with own_threads() as threads:
+        busy = (time.process_time() - began) / threads
     return {
+        "busy": busy / result.iterations,
         "history": result.history,
         "error": result.error,
         "entries": data.stack.size,
@@ -118,6 +122,7 @@ def against_the_limit(dtype: str) -> float:
         f"{bandwidth / 1e9:.0f} GB/s the passes {moving:.2f} s: "
         f"an iteration takes {mean / max(computing, moving):.1f}× the larger"
     )
+    print(f"  by each thread's CPU time, {run['busy'] / max(computing, moving):.1f}×")
     return mean
 
 
