@@ -12,6 +12,8 @@ _ORDER = 4
 # Holds the inside of a wide gap at the nearest value, where a polynomial would swing far out.
 _PULL = 1e-3
 _MOST_STEPS = 200
+# A straight line bridges gaps of up to this many points well enough.
+_SHORT_GAP = 4
 
 
 def bridged(stack: Array, dimensions: int) -> Array:
@@ -21,6 +23,19 @@ def bridged(stack: Array, dimensions: int) -> Array:
     """
     fields = stack.reshape(-1, *stack.shape[-dimensions:])
     return np.array([_bridged(field) for field in fields], stack.dtype).reshape(stack.shape)
+
+
+def lined(stack: Array) -> tuple[Array, Array]:
+    """A quick and rough fill: NaN replaced by lines along the last axis; and where to trust it."""
+    known, places = ~np.isnan(stack), np.arange(size := stack.shape[-1])
+    if known.all():
+        return stack, known
+    before = np.maximum.accumulate(np.where(known, places, -1), axis=-1)
+    after = np.minimum.accumulate(np.where(known, places, size)[..., ::-1], axis=-1)[..., ::-1]
+    left, right = (np.take_along_axis(stack, at.clip(0, size - 1), -1) for at in (before, after))
+    left, right = np.where(before < 0, right, left), np.where(after == size, left, right)
+    lines = left + (right - left) * (places - before) / np.maximum(after - before, 1)
+    return np.nan_to_num(lines).astype(stack.dtype), after - before - 1 <= _SHORT_GAP
 
 
 def _bridged(snapshot: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from spodcore.data import Snapshots
-from spodcore.data.gaps import bridged
+from spodcore.data.gaps import lined
 from spodcore.shifts.alignment import aligned
 from spodcore.support import Array
 from spodcore.transforms import Affine
@@ -26,7 +26,7 @@ def moments(data: Snapshots, stack: Array) -> tuple[Array, Array]:
     """The mean and the spread of |∇q| along each axis: both (axes, nt)."""
     space = tuple(range(-len(data.axes), 0))
     ends = ["wrap" if axis.periodic else "nearest" for axis in data.axes]
-    filled = np.nan_to_num(bridged(stack, len(space)))
+    filled = lined(stack)[0]
     noise = white_noise(stack) ** 0.5
     width = float(np.clip(noise / (_FAINT * filled.std() or 1.0), 1, 3))
     slopes = ndimage.gaussian_gradient_magnitude(filled, width, mode=ends, axes=space)

@@ -11,7 +11,7 @@ from spodcore.shifts.choice import Choice, Motion, Motions, frames_of, loss
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
 from spodcore.transforms import Geometry, Transform, simplified, stands_still
-from spodcore.validation import EXACT, Sample, levelled
+from spodcore.validation import EXACT, Sample
 
 Work = Generator[None, None, None]
 
@@ -29,7 +29,7 @@ class Trials:
     """`fine` is the data without its background and outliers, and `data` a sample of that."""
 
     def __init__(self, data: Snapshots, choice: Choice) -> None:
-        self.choice, self.splines, self.fine = choice, Splines(data.t), levelled(data)
+        self.choice, self.splines, self.fine = choice, Splines(data.t), choice.judge.levelled
         self.data = Sample(self.fine, blurred=True, all_times=True).data
         self._fits: dict[tuple[int | Transform, ...], Result] = {}
 

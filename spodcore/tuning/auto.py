@@ -191,7 +191,8 @@ def _refitted(
     resources: Resources,
 ) -> Steps[tuple[Result, Method]]:
     """Suggest, solve and refit, and again at a lower λ while the target is missed."""
-    method, shrunk = yield from within(suggestion(data, frames, "bfb", target, budget), 0.0, 0.4)
+    steps = suggestion(data, frames, "bfb", target, budget, goes_on=True)
+    method, shrunk = yield from within(steps, 0.0, 0.4)
     assert isinstance(method, BFB)
     method, share, geometry = replace(method, dtype=dtype), 0.4, Geometry.of(data, frames)
     for attempt in range(_RETRIES + 1):

@@ -98,12 +98,14 @@ def suggestion(
     name: str,
     target: float | None,
     budget: int | None,
+    goes_on: bool = False,
 ) -> Steps[Suggestion]:
+    """A caller that `goes_on` from the start needs no proof that a run from 0 would get there."""
     yield Update(0.0, _MESSAGE)
     done = itertools.count(1)
     return (
         yield from relayed(
-            _choose(data, frames, name, target, budget),
+            _choose(data, frames, name, target, budget, goes_on),
             lambda _: Update(1 - math.exp(-next(done) / _USUAL_ITERATIONS), _MESSAGE),
         )
     )
@@ -123,6 +125,7 @@ def _choose(
     name: str,
     target: float | None,
     budget: int | None,
+    goes_on: bool = False,
 ) -> Generator[None, None, Suggestion]:
     if name == "pod" and target is not None:
         squares = pod_spectrum(data) ** 2
@@ -142,7 +145,8 @@ def _choose(
     trials = Trials(sample, sample_frames, outliers)
     yield
     if target is None:
-        trial = yield from trials.best(budget, is_sample=sample.stack.size < data.stack.size)
+        is_sample = sample.stack.size < data.stack.size
+        trial = yield from trials.best(budget, is_sample, afresh=is_sample or not goes_on)
     else:
         trial = yield from trials.reaching(_MARGIN * target, budget)
 

@@ -66,8 +66,11 @@ class Trials:
             views = (frame.truncated(frame.back_projection(), 1) for frame in split.frames)
             self.top = max(view.nuclear_norm for view in views)
 
-    def best(self, most_modes: int | None, is_sample: bool) -> Trying:
-        """The trial whose ranks, once refitted, foretell hidden blocks best within the budget."""
+    def best(self, most_modes: int | None, is_sample: bool, afresh: bool) -> Trying:
+        """The trial whose ranks, once refitted, predict held-out blocks best within the budget.
+
+        With `afresh`, a run from 0 must reach those ranks too, which takes far longer.
+        """
         costs = yield from self._costs(budget := most_modes or math.inf)
         allowed = [trial for trial in self._trials if 0 < trial.modes <= budget]
         if not allowed:
@@ -78,7 +81,8 @@ class Trials:
         # A sample cannot vouch for the very end of the range.
         for trial in same[is_sample:-1]:
             method = BFB(trial.lam, self._ratio * trial.lam, max_iter=60, accelerate=True)
-            if (run := (yield from solved(solver_steps(self._geometry, method)))).ranks == ranks:
+            steps = solver_steps(self._geometry, method, None if afresh else trial.result)
+            if (run := (yield from solved(steps))).ranks == ranks:
                 return replace(trial, result=run)
         return same[-1]
 

@@ -63,7 +63,8 @@ class Judge:
     """Tries any frames on the same held-out snapshots of one data set."""
 
     def __init__(self, data: Snapshots, max_modes: int | None = None) -> None:
-        self._data, self._sample = data, Sample(levelled(data), blurred=True)
+        self.levelled = levelled(data)
+        self._data, self._sample = data, Sample(self.levelled, blurred=True)
         self.sample, count = self._sample.data, len(self._sample.data.t)
         self._counts = np.minimum(COUNTS, max_modes or COUNTS[-1])
         # The first and the last snapshot stay, or a motion would have to be extrapolated.

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import spodcore as spod
+from spodcore.data.gaps import lined
 from spodcore.fitting import Splines
 from spodcore.shifts import find_frames_steps
 from spodcore.shifts.fourier.fitting import Fitter
 from spodcore.shifts.fourier.peaks import find_peaks
-from spodcore.shifts.fourier.periodic_field import _bridged, prepare
+from spodcore.shifts.fourier.periodic_field import prepare
 from spodcore.shifts.fourier.search import Search
 from spodcore.shifts.fourier.spectrum import Spectrum
 from spodcore.support import finish
@@ -73,7 +74,7 @@ def test_peaks_are_found_between_cells_and_across_the_seam():
 @given(st.lists(st.booleans(), min_size=2, max_size=20).filter(any))
 def test_gaps_are_bridged_by_straight_lines(known):
     places, values = np.arange(len(known)), np.cos(np.arange(len(known)) ** 2)
-    (line,), (trusted,) = _bridged(np.where(known, values, np.nan)[None])
+    (line,), (trusted,) = lined(np.where(known, values, np.nan)[None])
     assert line == pytest.approx(np.interp(places, places[known], values[known]))
     gaps = np.diff([-1, *places[known], len(known)]) - 1
     assert np.sum(~trusted) == gaps[gaps > 4].sum()

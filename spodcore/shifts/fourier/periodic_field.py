@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, signal
 
 from spodcore.data import Snapshots
+from spodcore.data.gaps import lined
 from spodcore.data.spikes import SpikeFinder, spike_share
 from spodcore.support import Array, time_blocks
 from spodcore.validation import usual_value
@@ -21,8 +22,6 @@ _PADDING = {1: 0.6, 2: 0.4, 3: 0.3}
 _FRONT_PADDING = 1.25
 # Edges that vary by less than this share of the field, beyond the noise, are quiet.
 _QUIET = 0.02
-# Interpolation bridges gaps of up to this many points well enough.
-_SHORT_GAP = 4
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class PeriodicField:
         misfit = self.raw - fitted
         if self.spiky:
             misfit = SpikeFinder.suited_to(misfit, height=0.1).removed(misfit)
-        values = (fitted + _bridged(misfit)[0]).astype(np.float32)
+        values = (fitted + lined(misfit)[0]).astype(np.float32)
         return PeriodicField(values, self.seen, self.lengths, self.raw, self.spiky)
 
 
@@ -66,10 +65,10 @@ def prepare(data: Snapshots) -> Generator[None, None, PeriodicField]:
     values, seen = np.empty_like(raw), np.ones(raw.shape, bool)
     for rows in time_blocks(count, data.snapshot_size):
         if data.missing:
-            seen[rows] = _bridged(raw[rows])[1]
+            seen[rows] = lined(raw[rows])[1]
         if finder:
             raw[rows] = finder.removed(raw[rows])
-        values[rows] = _bridged(raw[rows])[0]
+        values[rows] = lined(raw[rows])[0]
         yield
     height = np.abs(values).max() or 1.0
     values /= height
@@ -127,16 +126,3 @@ def _closed(values: Array, axis: int, length: int) -> Array:
     first, last = values.take(0, axis), values.take(-1, axis)
     line = np.linspace(last, first, extra + 2, axis=axis, dtype=values.dtype)
     return np.concatenate([values, line.take(range(1, extra + 1), axis)], axis)
-
-
-def _bridged(stack: Array) -> tuple[Array, Array]:
-    """NaN replaced by straight lines along the last axis, and where that can be trusted."""
-    known, places = ~np.isnan(stack), np.arange(size := stack.shape[-1])
-    if known.all():
-        return stack, known
-    before = np.maximum.accumulate(np.where(known, places, -1), axis=-1)
-    after = np.minimum.accumulate(np.where(known, places, size)[..., ::-1], axis=-1)[..., ::-1]
-    left, right = (np.take_along_axis(stack, at.clip(0, size - 1), -1) for at in (before, after))
-    left, right = np.where(before < 0, right, left), np.where(after == size, left, right)
-    lines = left + (right - left) * (places - before) / np.maximum(after - before, 1)
-    return np.nan_to_num(lines).astype(stack.dtype), after - before - 1 <= _SHORT_GAP
