@@ -57,8 +57,12 @@ class Server:
         return self.process.wait(20)
 
     def workers(self):
-        children = psutil.Process(self.process.pid).children()
-        return [child for child in children if "jobs.process" in " ".join(child.cmdline())]
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            # The child that compiles may end at any moment.
+            with suppress(psutil.NoSuchProcess):
+                found += [child] * ("jobs.process" in " ".join(child.cmdline()))
+        return found
 
     def __enter__(self):
         return self.start()
