@@ -16,7 +16,7 @@ Shifts = Annotated[
         "--shift", metavar="FORMULA", help="One frame, such as 0.5*t or 'x=t; y=2t'. Repeat it."
     ),
 ]
-Lam = Annotated[str | None, Option(metavar="X", help="λ: one value, or one for each frame: 1,0.5.")]
+Lam = Annotated[str | None, Option(metavar="X", help="The weight λ, or one per frame: 1,0.5.")]
 LamNoise = Annotated[float | None, Option(metavar="X", help="λ_{K+1}; 0 means no noise term.")]
 MuFactor = Annotated[float | None, Option(metavar="X", help="ALM's μ as a multiple of μ₀.")]
 StepSize = Annotated[float | None, Option("--step", metavar="X", help="The step of JFB and BFB.")]
@@ -26,7 +26,7 @@ Tol = Annotated[float | None, Option(metavar="X", help="The stopping tolerance; 
 TargetError = Annotated[float | None, Option(metavar="X", help="Stop at this relative error.")]
 TargetGap = Annotated[float | None, Option(metavar="X", help="Stop JFB and BFB at this gap.")]
 Accelerate = Annotated[
-    bool | None, Option("--accelerate/--no-accelerate", help="Momentum, or for ALM a growing μ.")
+    bool | None, Option("--accelerate/--no-accelerate", help="FISTA, or for ALM a growing μ.")
 ]
 Float32 = Annotated[bool | None, Option("--float32/--float64", help="The working precision.")]
 FullSvd = Annotated[bool, Option("--full-svd", help="A plain SVD in every step: slow, for checks.")]

@@ -22,7 +22,7 @@ _LABELS = {
     "frames_error": "error of the frames alone",
     "pod_error": "error of POD with as many modes",
     "clean_error": "error against the clean field",
-    "hidden_error": "error on hidden blocks",
+    "hidden_error": "prediction error on held-out blocks",
     "hidden_pod_error": "that of POD",
     "gap": "duality gap",
 }

@@ -31,6 +31,11 @@ def test_the_manuals_example_is_read_as_editors_save_it(add, encoding, ending):
     assert str(step.until) == "BFB and ranks (1, 1)"
 
 
+def test_a_name_from_an_earlier_release_points_at_the_same_figure(add):
+    (step,) = add(EXAMPLE.replace('"ranks"]', '"hidden data: frames / POD"]')).steps
+    assert step.point_at == ("λ", "held-out data: frames / POD")
+
+
 def test_spaces_that_do_not_break_count_as_spaces(add):
     assert add(EXAMPLE.replace(" ", "\N{NO-BREAK SPACE}")).steps == add(EXAMPLE).steps
 

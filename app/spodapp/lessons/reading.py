@@ -20,6 +20,8 @@ from spodcore.io import read_text
 from spodcore.support import one_of
 
 ENDING = ".lesson.md"
+# Teachers' lessons may point at what the page was called in an earlier release.
+_RENAMED = {"hidden data: frames / POD": "held-out data: frames / POD"}
 
 # Markup in the text is escaped, and pictures, which would be fetched from elsewhere, are not shown.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
@@ -129,9 +131,10 @@ def _query(value: Any, key: str) -> dict[str, list[str]]:
 
 
 def _names(value: Any, key: str) -> tuple[str, ...]:
-    if unknown := [name for name in _texts(value, key) if not is_explained(name)]:
+    names = tuple(_RENAMED.get(name, name) for name in _texts(value, key))
+    if unknown := [name for name in names if not is_explained(name)]:
         raise InputError(f"Nothing on the page is called {unknown[0]!r}.")
-    return _texts(value, key)
+    return names
 
 
 _READERS: dict[str, Callable[[Any, str], Any]] = {

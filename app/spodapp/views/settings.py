@@ -20,9 +20,9 @@ from spodcore.result import Method
 
 _STEPS_PER_DECADE = 20
 _CAPTIONS = {
-    "lam": "The price of a mode. Higher: fewer modes, more error.",
-    "alm lam": "The price of a mode. ALM thresholds at λ/μ.",
-    "lam_noise": "The price of sparse noise. 0: no noise term.",
+    "lam": "Regularisation weight. Higher: fewer modes.",
+    "alm lam": "Regularisation weight. ALM thresholds at λ/μ.",
+    "lam_noise": "Weight of the sparse noise. 0: no noise term.",
     "mu_factor": "Higher: the error falls first. Lower: the ranks do.",
     "rank": "How many modes POD keeps.",
     "ranks": "Modes in each frame. Type 4, 2 to set them apart.",

@@ -65,8 +65,8 @@ def figures_of(run: Run) -> dict[str, str]:
     if (clean := final.get("clean_error")) is not None and number(clean) != figures["error"]:
         figures["against clean"] = number(clean)
     if final.get("hidden_error") is not None:
-        hidden = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
-        figures["hidden data: frames / POD"] = " / ".join(hidden)
+        held_out = (number(final[name]) for name in ("hidden_error", "hidden_pod_error"))
+        figures["held-out data: frames / POD"] = " / ".join(held_out)
     return figures
 
 
