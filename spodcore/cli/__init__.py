@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from spodcore import __version__
 from spodcore.cli.inspect import inspect
 from spodcore.cli.predicting import fit, forecast, predict
 from spodcore.cli.prepare import prepare
@@ -28,6 +30,21 @@ app.command()(predict)
 app.command()(forecast)
 app.command()(serve)
 app.command()(prepare)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"sPOD Explorer {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Options that come before any subcommand."""
 
 
 def main() -> None:

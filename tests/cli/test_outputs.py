@@ -126,3 +126,7 @@ def test_on_windows_wildcards_stand_for_sources_and_for_nothing_else(command, mo
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
     code, out, _ = command("inspect snap_*.npz --variable snap_* --json")
     assert (code, json.loads(out)["shape"]) == (0, [40, 16])
+
+
+def test_the_version_is_printed(command):
+    assert command("--version") == (0, f"sPOD Explorer {spod.__version__}\n", "")
