@@ -9,9 +9,14 @@ import venv
 import zipfile
 
 import pytest
+import typer
+from playwright.sync_api import expect
 
+import spodcore
+from spodcore.cli import app
 from tests.browser.dashboard import Dashboard
 from tests.browser.server import ROOT, Server
+from tests.dashboard.runs import SPEEDS, write_runs
 
 pytestmark = pytest.mark.browser
 SOURCES = ("pyproject.toml", "README.md", "LICENSE", "spodcore", "app", "datasets")
@@ -49,8 +54,37 @@ def test_the_installed_commands_work(tmp_path, context):
     assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(home))
 
     spod = home / "bin" / "spod"
-    printed = subprocess.check_output([spod, "run", "multilinear", "--json"], cwd=tmp_path)
-    assert json.loads(printed)["ranks"] == [4, 2]
+    assert commands_that_work(spod, tmp_path) | {"serve"} == {
+        "--version",
+        *typer.main.get_command(app).commands,
+    }
     with Server(tmp_path, command=[spod], workers=1) as server:
         dashboard = Dashboard(context, server).open("data=multilinear").finished("(4, 2)")
+        dashboard.tab("Learn")
+        expect(dashboard.page.get_by_text("Noise and its price")).to_be_visible()
         assert dashboard.faults == []
+
+
+def commands_that_work(spod, folder):
+    called = set()
+
+    def call(line, *files):
+        called.add(line.split()[0])
+        return subprocess.check_output([spod, *line.split(), *files], cwd=folder, encoding="utf-8")
+
+    def found(line, *files):
+        return json.loads(call(f"{line} --json", *files))
+
+    runs, speeds = write_runs(folder), ",".join(map(str, SPEEDS))
+    assert call("--version").split()[-1] == spodcore.__version__
+    call("prepare --case wildland-fire --size preview --no-kernels")
+    assert found("run multilinear --out run.nc")["ranks"] == [4, 2]
+    assert found("inspect run.nc")["shape"] == [400, 200]
+    assert found("forecast run.nc --until 0.55 --out later.nc")["shape"] == [400, 21]
+    call("sweep one-pulse --vary lam=0.1:1:3 --out sweep.csv")
+    assert len((folder / "sweep.csv").read_text("utf-8").splitlines()) == 4
+    model = found(f"fit --parameter speed={speeds} --shift speed*t --out model.nc", *runs)
+    assert model["left_out_error"] < 0.1 * model["left_out_pod_error"]
+    found("predict model.nc --at speed=0.9 --out field.nc")
+    assert spodcore.read(folder / "field.nc").shape == spodcore.read(runs[0]).shape
+    return called
