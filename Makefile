@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+# An install records the version, which the last of these holds.
+PINS := pyproject.toml constraints.txt spodcore/__init__.py
 
 # Many tests start a Python of their own, which should not have to compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow test-all kernels test-lowest lint benchmark
+.PHONY: run test test-slow test-all kernels test-lowest lint benchmark docs clean-docs
 
 run: .venv/installed
 	$(BIN)/panel serve app --address localhost --show
@@ -33,16 +35,26 @@ lint: .venv/installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+docs: .venv/installed-for-docs
+	$(BIN)/sphinx-build --fail-on-warning --quiet --doctree-dir build/doctrees docs build/site
+
+clean-docs:
+	rm -rf build/site build/doctrees docs/gallery docs/generated
+
 benchmark: .venv/installed-for-tests
 	$(BIN)/python -m benchmarks.speed
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+.venv/installed: $(PINS) | $(BIN)/python
 	$(INSTALL) .
 	touch $@
 
-.venv/installed-for-tests: pyproject.toml constraints.txt | $(BIN)/python
+.venv/installed-for-tests: $(PINS) | $(BIN)/python
 	$(INSTALL) ".[test,dask]"
+	touch .venv/installed $@
+
+.venv/installed-for-docs: $(PINS) | $(BIN)/python
+	$(INSTALL) ".[docs]"
 	touch .venv/installed $@

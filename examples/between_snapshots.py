@@ -1,8 +1,10 @@
-# %% [markdown]
-# # Filling in time between sparse snapshots
-#
-# Between two snapshots, these pulses move about as far as they are wide. Interpolating each point
-# in time makes one fade while another appears. In their own frames, they hardly change.
+"""
+Filling in time between sparse snapshots
+========================================
+
+Between two snapshots, these pulses move about as far as they are wide. Interpolating each point
+in time makes one fade while another appears. In their own frames, they hardly change.
+"""
 
 # %%
 import matplotlib.pyplot as plt

@@ -1,8 +1,10 @@
-# %% [markdown]
-# # A first decomposition
-#
-# Two pulses cross while their heights swing. POD needs dozens of modes for that, and the shifted
-# POD needs one for each pulse.
+"""
+A first decomposition
+=====================
+
+Two pulses cross while their heights swing. POD needs dozens of modes for that, and the shifted
+POD needs one for each pulse.
+"""
 
 # %%
 import numpy as np
@@ -23,7 +25,7 @@ frames = [spod.Shift(x=t), spod.Shift(x=-2 * t**2)]
 spod.plot.paths(data, frames)
 
 # %% [markdown]
-# BFB finds the ranks, at the price of shrinking the modes. `refit` undoes that.
+# BFB finds the ranks, but shrinks the modes that it keeps. `refit` undoes that.
 
 # %%
 shrunk = spod.decompose(data, frames, spod.BFB(lam=0.3, accelerate=True), progress=True)

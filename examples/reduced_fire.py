@@ -1,8 +1,10 @@
-# %% [markdown]
-# # A reduced model of the fire
-#
-# Five fires, in winds from 0 to 0.2, predict a wind that the model has never seen. It finds their
-# fronts itself, which takes some minutes.
+"""
+A reduced model of the fire
+===========================
+
+Five fires, in winds from 0 to 0.2, predict a wind that the model has never seen. It finds their
+fronts itself, which takes some minutes.
+"""
 
 # %%
 import os

@@ -12,6 +12,8 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
     ("name", "at_most", "others_at_least", "file"),
     [
         ("first_decomposition", 1e-4, 0.5, "fields.pdf"),
+        ("outliers", 1e-4, 0.5, "outliers.nc"),
+        ("shock_tube", 1e-3, 0.05, "shock_tube.png"),
         ("between_snapshots", 1e-3, 0.1, "between_snapshots.png"),
         pytest.param(
             "reduced_fire",
