@@ -1,5 +1,6 @@
 """Sphinx's settings for `make docs`. Nothing here may need a network."""
 
+import logging
 import os
 import sys
 from pathlib import Path
@@ -28,7 +29,7 @@ templates_path = ["site/templates"]
 myst_heading_anchors = 3
 # Docstrings and examples mark code with single backticks, as Markdown does.
 default_role = "literal"
-highlight_language = "python"
+smartquotes = False  # Readers copy "float32" and --shift from running text.
 
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"
@@ -43,6 +44,8 @@ html_show_sourcelink = html_copy_source = False
 html_static_path = ["site/static"]
 html_css_files = ["manual.css"]
 
+# The theme sets all logging to INFO, which would list each glyph of a saved PDF.
+logging.getLogger("fontTools").setLevel(logging.WARNING)
 os.environ |= {"SPOD_EXAMPLE_SIZE": "preview", "TQDM_DISABLE": "1"}
 sphinx_gallery_conf = {
     "examples_dirs": "../build/examples",

@@ -14,8 +14,8 @@ frames = [spod.Affine(scale=data.t + 1e-4, centre=0.5)]
 spod.plot.paths(data, frames)
 
 # %% [markdown]
-# J2 is told the rank. `refit` with `motions=True` then fits the frame's scale together with the
-# modes, since the simulated waves do not start from exactly one point.
+# J2 is told the rank. `refit` with `motions=True` then fits the frame's motion and its modes
+# together.
 
 # %%
 result = spod.refit(spod.decompose(data, frames, spod.J2(3, max_iter=20)), motions=True)

@@ -1,10 +1,12 @@
 """What Sphinx-Gallery needs to run examples/: a copy to run in, an order, and HoloViews figures."""
 
+import ast
 import re
 import shutil
 from pathlib import Path
 from typing import Any
 
+import holoviews as hv
 from sphinx.application import Sphinx
 from sphinx_gallery.scrapers import figure_rst
 
@@ -31,8 +33,10 @@ class ReadmeOrder:
 
 def last_figure(block: Any, state: dict[str, Any], settings: dict[str, Any]) -> str:
     """Draws the figure that a cell ends with, as a notebook would."""
-    value = state["example_globals"].pop("___", None)
-    if not type(value).__module__.startswith("holoviews"):
+    cell = ast.parse(block.content).body
+    # Sphinx-Gallery keeps the last expression's value under this name, until the next one.
+    value = state["example_globals"].get("___")
+    if not (cell and isinstance(cell[-1], ast.Expr) and isinstance(value, hv.core.Dimensioned)):
         return ""
     spod.plot.save(value, path := next(state["image_path_iterator"]))
     return figure_rst([path], settings["src_dir"])

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.dashboard import ENDED, Dashboard, launch
@@ -69,7 +70,8 @@ def take_tutorial(folder: Path) -> None:
     with chdir(folder):
         exec("".join(code for kind, code in blocks("docs/tutorial.md") if kind == "python"), {})
     for picture in folder.glob("*.png"):
-        shutil.copy(picture, IMAGES / f"tutorial-{picture.name}")
+        # A figure for print has twice the resolution that a page needs.
+        Image.open(picture).reduce(2).save(IMAGES / f"tutorial-{picture.name}")
 
 
 def take_scenes(names: list[str], folder: Path) -> None:

@@ -37,7 +37,7 @@ def fields(
         when: the index of a snapshot. By default 1-D data is shown over all times, and other data
             at the middle one.
         field: of joined data, one of its names or "vorticity"; of complex data, "Re q", "Im q" or
-            "|q|". Without it, the figure has a chooser.
+            `"|q|"`. Without it, the figure has a chooser.
         plane: of a volume, such as ("z", 0.5). With only an axis, the figure has a slider.
         comoving: show each frame as it sees itself.
         at: place co-moving frames where they are in this snapshot, as `Frame.comoving` does.

@@ -1,6 +1,7 @@
-"""The tutorial's code runs as typed, and prints what the page shows."""
+"""The tutorial's code runs as typed at Python's prompt, and prints what the page shows."""
 
 import re
+from code import InteractiveConsole
 
 import pytest
 from pytest import approx
@@ -23,11 +24,14 @@ def assert_alike(printed, shown):
 
 
 def test_each_block_of_python_prints_the_text_below_it(checkout, capsys):
-    names = {}
+    prompt = InteractiveConsole()
     for (language, code), (following, text) in zip(BLOCKS, [*BLOCKS[1:], ("", "")], strict=True):
         if language == "python":
-            exec(code, names)
-            assert_alike(capsys.readouterr().out, text if following == "text" else "")
+            for line in (*code.splitlines(), ""):
+                prompt.push(line)
+            printed, complaints = capsys.readouterr()
+            assert not complaints
+            assert_alike(printed, text if following == "text" else "")
     assert all((checkout / name).stat().st_size > 5000 for name in ("paths.png", "fields.png"))
     assert spod.load_result("result.nc").ranks == (1, 1)
 
