@@ -76,3 +76,12 @@ def test_one_term_fills_every_column(dashboard):
     expect(pictures.canvas).to_have_attribute("aria-label", labels)
     assert pictures.read(WIDTH) >= 190
     expect(page).to_have_url(re.compile(r"term=Frame\+2"))
+
+
+def test_beside_the_sidebar_on_a_tablet_plots_stand_below_each_other(dashboard):
+    page = dashboard.open("data=one-pulse").finished().page
+    page.set_viewport_size({"width": 820, "height": 1050})
+    dashboard.tab("Modes")
+    assert dashboard.bokeh("mode").wait_for().read("view.bbox.width") > 400
+    dashboard.tab("Predict")
+    assert dashboard.plot("predicted profile").settled().canvas.bounding_box()["width"] > 400
