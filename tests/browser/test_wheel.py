@@ -23,7 +23,8 @@ SOURCES = ("pyproject.toml", "README.md", "LICENSE", "spodcore", "app", "dataset
 
 
 @pytest.mark.slow
-def test_the_installed_commands_work(tmp_path, context):
+def test_the_installed_commands_work(tmp_path, context, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     source, home = tmp_path / "source", tmp_path / "environment"
     source.mkdir()
     for name in SOURCES:
