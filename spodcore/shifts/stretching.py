@@ -3,32 +3,29 @@
 import numpy as np
 
 from spodcore.data import wrap_stack
-from spodcore.result import pod_error
 from spodcore.shifts.centred import pivot, spreading
 from spodcore.shifts.choice import STILL, Motion
 from spodcore.shifts.moments import angles_about, from_moments, moments
 from spodcore.shifts.trials import PROMISING, Trials, Work, left_of
 from spodcore.transforms import Affine, Numbers, Shift
 from spodcore.transforms.polar_grid import farthest
-from spodcore.validation import EXACT
 
 
-def offer_from_moments(trials: Trials) -> Work:
-    """One frame that stretches or turns all of the data."""
-    if whole := (yield from from_moments(trials.data, trials.data.stack[:])):
-        # Its fits are slow, so a front is given a mode ahead.
-        best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
-        yield from trials.offer([Motion(whole)], (1 - PROMISING) * best.error)
+def offer_whole(trials: Trials, whole: Affine, share: float = 1 - PROMISING) -> Work:
+    """One frame that stretches or turns all of the data, if it leaves this share of the error."""
+    # Its fits are slow, so what else has been found is given a mode ahead.
+    best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
+    yield from trials.offer([Motion(whole)], share * best.error)
 
 
 def offer_inside(trials: Trials) -> Work:
     """A stretch or a turn inside each shift that has been found."""
     data, shifts = trials.data, trials.choice.best
     for k, (frame, chance) in enumerate(shifts):
-        fit = yield from trials.first_fit(best := trials.choice.best)
-        if not isinstance(frame, Shift) or fit.error < EXACT:
+        best = trials.choice.best
+        if not isinstance(frame, Shift) or (yield from trials.choice.is_settled(len(best))):
             continue
-        part = left_of(fit, k)
+        part = left_of(fit := (yield from trials.first_fit(best)), k)
         starts = [(yield from from_moments(data, part))] if len(shifts) > 1 else []
         if not frame.stands_still:
             path, ones = Numbers.of(frame, data).values.T, np.ones(len(data.t))
@@ -54,7 +51,7 @@ def offer_rotation(trials: Trials) -> Work:
         if (angle := (yield from angles_about(data, part, centre, reach))) is None:
             break
         turning = [Motion(Affine(angle=angle, centre=centre)), STILL]
-    yield from trials.offer(turning, pod_error(data, 2), searched=True)
+    yield from trials.offer(turning, (yield from trials.to_beat(2)), searched=True)
 
 
 def offer_front(trials: Trials) -> Work:
@@ -62,5 +59,6 @@ def offer_front(trials: Trials) -> Work:
     fine = trials.fine
     sizes = np.linalg.norm(fine.stack[:], axis=1) if fine.layers.shape else fine.stack[:]
     if len(fine.axes) == 2 and (front := spreading(wrap_stack(sizes, fine.axes, fine.t, ""))):
-        for motions in [Motion(front)], [Motion(front), STILL]:
-            yield from trials.choice.offer(motions)
+        yield from trials.choice.offer([Motion(front)])
+        if not (yield from trials.choice.leaves_under(0.1)):
+            yield from trials.choice.offer([Motion(front), STILL])

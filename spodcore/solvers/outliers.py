@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import uniform_filter
+import scipy
 
 from spodcore.data.spikes import SpikeFinder
-from spodcore.linalg.entrywise import difference, sum_of_squares
+from spodcore.linalg.entrywise import sum_of_squares
 from spodcore.solvers.split import Split
 from spodcore.support import Array, glimpse
 from spodcore.tiles import DATA, NOISE, Point, Tile
@@ -75,8 +75,7 @@ class OutlierMask:
 
 def _misfit(point: Point, tile: Tile) -> Array:
     """D."""
-    explained, out = tile.explained(point, noise=False), tile.buffer("residual")
-    difference(tile[DATA].ravel(), explained.ravel(), out.ravel())
+    tile.write_residual(point._replace(aim=DATA), out := tile.buffer("residual"), noise=False)
     return out
 
 
@@ -97,7 +96,10 @@ def _rescale(point: Point, tile: Tile) -> tuple[float, float]:
     size = np.abs(_misfit(point, tile))
     change = float(np.abs(size - tile[_SIZE]).max())
     counted = np.where(tile[OUTLYING], tile[_SCALE], np.sqrt(size))
-    tile[_SIZE], tile[_SCALE] = size, uniform_filter(counted, _NEIGHBOURHOOD, mode="reflect")
+    tile[_SIZE], tile[_SCALE] = (
+        size,
+        scipy.ndimage.uniform_filter(counted, _NEIGHBOURHOOD, mode="reflect"),
+    )
     return change, float(counted.sum())
 
 
