@@ -35,8 +35,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
+# Sphinx would not repeat a warning about a page that it has cached. The gallery stays cached.
 docs: .venv/installed-for-docs
-	$(BIN)/sphinx-build --fail-on-warning --quiet --doctree-dir build/doctrees docs build/site
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --doctree-dir build/doctrees docs build/site
 
 clean-docs:
 	rm -rf build/site build/doctrees docs/gallery docs/generated

@@ -29,7 +29,7 @@ templates_path = ["site/templates"]
 myst_heading_anchors = 3
 # Docstrings and examples mark code with single backticks, as Markdown does.
 default_role = "literal"
-smartquotes = False  # Readers copy "float32" and --shift from running text.
+smartquotes_action = "D"  # Only dashes, since readers copy "float32" from running text.
 
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"

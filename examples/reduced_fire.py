@@ -3,7 +3,7 @@ A reduced model of the fire
 ===========================
 
 Five fires, in winds from 0 to 0.2, predict a wind that the model has never seen. It finds their
-fronts itself, which takes some minutes.
+fronts itself, which takes some minutes. The gallery shows the size `preview`.
 """
 
 # %%
