@@ -8,7 +8,7 @@ import numpy as np
 from spodcore.errors import TooLargeError
 from spodcore.support import available_cores, describe_bytes
 from spodcore.tiles.cutting import Cutting
-from spodcore.tiles.tile import COMOVING, MOVED, RESIDUAL, Cached
+from spodcore.tiles.tile import COMOVING, MOVED, MOVED_BEFORE, RESIDUAL, Cached
 from spodcore.transforms import Geometry
 
 # Up to this many entries, each frame and the matrix that is thresholded are always written out.
@@ -40,6 +40,7 @@ class Demand:
     full_svd: bool = False
     is_lean: bool = True
     is_frugal: bool = False
+    has_momentum: bool = False
 
     @property
     def is_small(self) -> bool:
@@ -65,7 +66,10 @@ class Demand:
         operators = list(enumerate(self.geometry.operators))
         keys = [(MOVED, k) for k, operator in operators if self.writes_out or not operator.is_shift]
         if self.writes_out and not (self.is_lean or self.is_frugal):
-            keys += [(RESIDUAL, 0), *((COMOVING, k) for k, _ in operators if self.is_small)]
+            keys.append((RESIDUAL, 0))
+            # With momentum, no step starts from a Qᵏ that has been expanded before.
+            if self.has_momentum or self.is_small:
+                keys += [(MOVED_BEFORE if self.has_momentum else COMOVING, k) for k, _ in operators]
         return keys
 
     @property

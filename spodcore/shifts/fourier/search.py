@@ -17,6 +17,8 @@ from spodcore.support import Array
 _MOST_FRAMES = 5
 # The descents take turns in how many modes a new frame starts with: see `Descent.descend`.
 _STRONG = (0.35, 0.35, 1.0, 1.0, 0.6)
+# These descents flatten the spectrum, so that broad structures overlap less.
+_SHARP = (1, 4, 5, 12)
 
 
 class Search:
@@ -68,8 +70,7 @@ class Search:
             if attempt and self.fitter.work > budget:
                 break
             descent.model = yield from descent.refitted(self._start(attempt), 8)
-            sharp = attempt % 4 == 1 or attempt % 8 == 4
-            if sharp:
+            if sharp := attempt in _SHARP:
                 yield from self._reweigh(sharp=True)
             yield from descent.descend(_STRONG[attempt % len(_STRONG)])
             if sharp:
@@ -79,7 +80,7 @@ class Search:
                 break
             yield from descent.simplify(thorough=True)
             if not criterion.alike(descent.model, self._best):
-                yield from descent.untangle()
+                yield from descent.try_on_frames(self._moves.exchanged)
             rival = descent.model
             best = (yield from descent.refitted(self._best.tracks, 2)) if attempt else rival
             if attempt and criterion.alike(rival, best):
@@ -105,7 +106,7 @@ class Search:
         if attempt % 2:
             return []
         if attempt % 4 or len(tracks) == 1:
-            return [track.leading(1 + (attempt % 8 == 6 and track.rank > 2)) for track in tracks]
+            return [track.leading(1) for track in tracks]
         return [track.leading(2) for track in tracks[: len(tracks) // 2]]
 
     def _reweigh(self, sharp: bool) -> Work:
@@ -121,12 +122,12 @@ class Search:
         return replace(model, tracks=tuple(self._without_idle_axis(model, t) for t in tracks))
 
     def _without_idle_axis(self, model: Model, track: Track) -> Track:
-        """A plane wave slides along itself unseen. Leave out motion that makes no difference."""
+        """Leave out motion that makes no difference, as of a plane wave along its crest."""
         part = model.residual + self.fitter.term(track)
         whole = self._moves.track_on(track.spline, part, track.rank)
         axes = sorted(itertools.product((1, 0), repeat=track.spline.shape[1]), key=sum)
-        for keep in axes[1:-1]:
+        for keep in axes[:-1]:
             simpler = self._moves.track_on(track.spline * keep, part, track.rank, track.moves)
-            if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-9 * whole.energy:
+            if whole.energy - simpler.energy < 1e-3 * model.misfit + 1e-6 * whole.energy:
                 return replace(simpler, prior=track.prior)
         return track
