@@ -75,7 +75,7 @@ def fit_model_steps(
         titles: what messages call the runs. By default "run 1", "run 2" and so on.
 
     Returns:
-        A generator that yields `Update`s, and ends with the model.
+        A generator that yields updates, and ends with the model.
     """
     checked_goals(target_error, max_modes)
     runs, titles = checked_runs(runs, titles)

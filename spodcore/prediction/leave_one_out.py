@@ -53,7 +53,7 @@ class Validation:
                 else "Even the fit is poor: the runs are noisy, or need other frames or more modes."
             )
             share = f"{min(missed, 1):.0%} of what changes"
-            remarks.append(f"With a run left out, the model misses {share}. {cause}")
+            remarks.append(f"With a run left out, the prediction error is {share}. {cause}")
         return remarks
 
 

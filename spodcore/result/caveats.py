@@ -47,7 +47,7 @@ def padding_remark(geometry: Geometry) -> str:
 def remarks_on_projection(data: Snapshots, before: float, now: float) -> tuple[str, ...]:
     """Given the shares of their variation that the frames miss in the old and the new snapshots."""
     remark = (
-        f"The modes miss {min(now, 1):.0%} of what changes in these snapshots, and only "
+        f"The modes leave {min(now, 1):.0%} of what changes in these snapshots, and only "
         f"{before:.0%} of those that they came from. Check that the motions have the same origin "
         "as then. If they do, these snapshots hold something new."
     )

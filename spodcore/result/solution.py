@@ -9,7 +9,7 @@ from spodcore.support import LazyArray, Rows
 
 @dataclass(frozen=True)
 class CrossValidation:
-    """Relative errors on data that was hidden from the fit: of the frames, and of POD."""
+    """Relative prediction errors on held-out data: of the frames, and of POD."""
 
     error: float
     pod_error: float

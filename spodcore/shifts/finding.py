@@ -84,7 +84,7 @@ def find_shifts_steps(
         data, count, start: as for `find_shifts`.
 
     Returns:
-        A generator that yields `Update`s, and ends with the `shifts` and `notes` on them.
+        A generator that yields updates, and ends with the `shifts` and `notes` on them.
     """
     return find_frames_steps(data, count, start, only_shifts=True)
 

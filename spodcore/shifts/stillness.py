@@ -46,7 +46,7 @@ def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -
     if is_still and judgement.error_at(_MODES) > _COMPACT and _drifts(data):
         return (NOT_FOUND,)
     poor = (
-        f"Even the best frames miss {error:.0%} of held-out snapshots, so the data is noisy, or "
+        f"The prediction error on held-out snapshots is {error:.0%}, so the data is noisy, or "
         "has paths that were not found. Try drawing one."
     )
     return (NO_TRANSPORT,) * is_still + (poor,) * bool(error > 0.5)

@@ -22,16 +22,18 @@ _MOST_GROWTH = 10.0
 
 @dataclass(frozen=True)
 class ALM(Proximal):
-    """Minimise Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁ subject to R = 0.
+    """The augmented Lagrangian method, a multi-block ADMM: Algorithm 3 of Krah et al. (2025).
+
+    It minimises Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁ subject to R = 0::
 
         Qᵏ ← SVT((Tᵏ)ᵀ(Q − Σ_{l≠k} Tˡ Qˡ − E + Y/μ), λₖ/μ)   for each k in turn
         E  ← Soft(Q − Σₖ Tᵏ Qᵏ + Y/μ, λ_{K+1}/μ)
         Y  ← Y + μR
 
     Args:
-        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
-        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
-        mu_factor: μ as a multiple of μ₀ = MN / (4‖Q‖₁).
+        lam: λ, the regularisation weight of the nuclear norm: one for all frames, or one for each.
+        lam_noise: λ_{K+1}, the regularisation weight of the noise. 0 means no noise term.
+        mu_factor: the penalty parameter μ, as a multiple of μ₀ = MN / (4‖Q‖₁).
         tol: stop when three iterations change the error by less than this share, and what is
             left of R would take more than 1/tol iterations to become a mode. 0 never stops.
         accelerate: start from μ₀/10, or from μ if that is lower, and grow by 2 % an iteration to

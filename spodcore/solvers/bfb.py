@@ -9,17 +9,21 @@ from spodcore.solvers.split import Split
 
 @dataclass(frozen=True)
 class BFB(ForwardBackward):
-    """Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ) and E ← Soft(E + αR, αλ_{K+1}), with R refreshed after each.
+    """Block forward–backward, a proximal gradient method: Algorithm 2 of Krah et al. (2025).
 
-    It minimises F = ½‖R‖²_F + Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁.
+    It minimises F = ½‖R‖²_F + Σₖ λₖ‖Qᵏ‖_* + λ_{K+1}‖E‖₁, and refreshes R after each block::
+
+        Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ)   for each k in turn
+        E  ← Soft(E + αR, αλ_{K+1})
 
     Args:
-        lam: λ, the price of a frame's singular values: one for all frames, or one for each.
-        lam_noise: λ_{K+1}, the price of noise. 0 means no noise term.
+        lam: λ, the regularisation weight of the nuclear norm: one for all frames, or one for each.
+        lam_noise: λ_{K+1}, the regularisation weight of the noise. 0 means no noise term.
         step: α. By default 1/K, or with `accelerate` the largest that is safe.
         tol: stop when F falls by no more than this share of itself, and the gap is at most 0.25.
             0 never stops.
-        accelerate: add momentum, restarted whenever F would rise.
+        accelerate: use FISTA (Beck and Teboulle, 2009) with adaptive restart (O'Donoghue and
+            Candès, 2015) whenever F would rise.
         target_gap: stop when F is proved to be within this share of the optimum, and ignore `tol`.
         max_iter: the most iterations.
         target_error: stop once the relative error is this low.

@@ -1,6 +1,6 @@
 """The threshold of a refit: σ ← σ − τ²/σ, which drops weak modes and all but spares strong ones.
 
-It does two things that plain truncation cannot.
+This is the nonnegative garrote (Breiman, 1995). It does two things that plain truncation cannot.
 
 - Where frames overlap, the nuclear norm is least with too many modes, and these hide a wrong split
   behind an exact sum. A high τ drives them out, so τ starts high, and is halved in stages.

@@ -29,7 +29,9 @@ class FixedRanks(Algorithm):
 
 @dataclass(frozen=True)
 class J2(FixedRanks):
-    """The JFB step with truncation in place of SVT: Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / K] cut to rank Rₖ.
+    """Projected gradient steps at given ranks, after Reiss (2021).
+
+    This is the JFB step with truncation in place of SVT: Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / K] cut to rank Rₖ.
 
     Args:
         ranks: Rₖ, one for all frames or one for each.

@@ -20,7 +20,9 @@ _RIDGE = 1e-10
 
 @dataclass(frozen=True)
 class J3(FixedRanks):
-    """Join each frame's modes with the leading Rₖ modes of (Tᵏ)ᵀR, fit the amplitudes of all
+    """Multi-shift and reduce at given ranks, after Reiss et al. (2018).
+
+    Join each frame's modes with the leading Rₖ modes of (Tᵏ)ᵀR, fit the amplitudes of all
     shifted modes by least squares, snapshot by snapshot, and cut each frame back to rank Rₖ.
 
     Args:

@@ -9,7 +9,12 @@ from spodcore.solvers.split import Split
 
 @dataclass(frozen=True)
 class JFB(ForwardBackward):
-    """Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ) and E ← Soft(E + αR, αλ_{K+1}), all with one R.
+    """Joint forward–backward, a proximal gradient method: Algorithm 1 of Krah et al. (2025).
+
+    It minimises the same F as `BFB`, but steps all blocks from one R::
+
+        Qᵏ ← SVT(Qᵏ + α (Tᵏ)ᵀR, αλₖ)   for all k at once
+        E  ← Soft(E + αR, αλ_{K+1})
 
     Args:
         lam, lam_noise, step, tol, max_iter, accelerate, target_gap: as for `BFB`.

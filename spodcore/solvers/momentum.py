@@ -1,4 +1,4 @@
-"""Nesterov's momentum on a split, with a way back for steps that overshoot."""
+"""FISTA (Beck and Teboulle, 2009) with adaptive restart (O'Donoghue and Candès, 2015)."""
 
 import math
 from functools import partial

@@ -29,8 +29,9 @@ _ROUNDING = 2000
 
 @dataclass(frozen=True)
 class Refit(FixedRanks):
-    """Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / ‖Tᵏ‖²] cut to rank Rₖ, for each k in turn, with momentum.
+    """Least squares at given ranks, by projected gradient steps with FISTA's extrapolation.
 
+    Qᵏ ← [Qᵏ + (Tᵏ)ᵀR / ‖Tᵏ‖²] cut to rank Rₖ, for each k in turn.
     A falling threshold and a last smoothing of the amplitudes settle which frame holds what.
     The problem is not convex, so this is meant to start from an earlier result: see `spod.refit`.
 

@@ -5,7 +5,7 @@ modes are kept, and all amplitudes are solved together, as one banded system:
 
     minimise ‖R‖² + Σₖ ωₖ ‖Dₖ Aₖ‖²
 
-Dₖ takes differences in time, of the order that foretells frame k's amplitudes best. ωₖ is such that
+Dₖ takes differences in time, of the order that predicts frame k's amplitudes best. ωₖ is such that
 the roughness weighs a small share of ‖R‖², so an amplitude that the data does fix stays as it is.
 """
 
@@ -67,7 +67,7 @@ def _penalty(
     """ω DᵀD for one frame."""
 
     def surprise(differences: "scipy.sparse.csr_array") -> float:
-        """How far, as a rule, an amplitude lies from what its neighbours foretell."""
+        """How far, as a rule, an amplitude lies from what its neighbours predict."""
         form = differences.T @ differences
         return float(np.median(np.linalg.norm(form @ amplitudes, axis=1) / form.diagonal()))
 

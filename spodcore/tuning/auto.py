@@ -117,7 +117,7 @@ def auto_steps(
         resources: what the runs on the whole data may use.
 
     Returns:
-        A generator that yields `Update`s, and ends with an `AutoRun`.
+        A generator that yields updates, and ends with an `AutoRun`.
     """
     goals = checked_goals(target_error, max_modes)
     resources = resources or Resources()

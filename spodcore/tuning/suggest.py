@@ -45,12 +45,12 @@ def suggest(
     """A method with parameters that suit the data. Scaling the data does not change its ranks.
 
     Short trial runs, on a sample if the data is large, look for the λ at which further modes stop
-    foretelling hidden data any better. There is a noise term only if the data has outliers.
+    predicting held-out data any better. There is a noise term only if the data has outliers.
 
     Args:
         data: the snapshots.
         frames: one transform for each co-moving field.
-        method: "alm", "bfb", "jfb", "j2", "j3" or "pod". By default BFB with momentum.
+        method: "alm", "bfb", "jfb", "j2", "j3" or "pod". By default accelerated BFB.
         target_error: choose the fewest modes that reach this relative error instead.
         max_modes: a limit on the sum of the ranks. It comes before the target.
 
@@ -82,7 +82,7 @@ def suggest_steps(
         data, frames, method, target_error, max_modes: as for `suggest`.
 
     Returns:
-        A generator that yields `Update`s, and ends with the method.
+        A generator that yields updates, and ends with the method.
     """
     name = "bfb" if method is None else one_of(method, "The method", _NAMES)
     goals = checked_goals(target_error, max_modes)

@@ -67,7 +67,7 @@ class Trials:
             self.top = max(view.nuclear_norm for view in views)
 
     def best(self, most_modes: int | None, is_sample: bool) -> Trying:
-        """The trial whose ranks, once refitted, foretell hidden blocks best within the budget."""
+        """The trial whose ranks, once refitted, predict held-out blocks best within the budget."""
         costs = yield from self._costs(budget := most_modes or math.inf)
         allowed = [trial for trial in self._trials if 0 < trial.modes <= budget]
         if not allowed:

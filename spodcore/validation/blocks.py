@@ -1,4 +1,4 @@
-"""Blocks of values that are hidden from a fit, and how well the fit foretells them."""
+"""Blocks of values that are held out of a fit, and how well the fit predicts them."""
 
 import math
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Miss(NamedTuple):
     Attributes:
         squares: of the values.
         blocks: of each block's norm. A few blocks that hide a whole pulse, which nothing can
-            foretell, do not drown the others in this.
+            predict, do not drown the others in this.
     """
 
     squares: float
@@ -37,7 +37,7 @@ class Fold:
     """
 
     def __init__(self, data: Snapshots, number: int = 0, truth: Array | None = None) -> None:
-        """`truth` is the data's stack with NaN for outliers, which no fit should foretell."""
+        """`truth` is the data's stack with NaN for outliers, which no fit should predict."""
         truth = data.stack[:] if truth is None else truth
         random, count = np.random.default_rng(0), len(data.t)
         labels = np.arange(count).reshape(-1, *[1] * (truth.ndim - 1))
