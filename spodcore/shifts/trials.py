@@ -10,7 +10,7 @@ from spodcore.result import Result, pod_error, solved
 from spodcore.shifts.choice import Choice, Motion, Motions, frames_of, loss
 from spodcore.solvers import QuickRefit, solver_steps
 from spodcore.support import Array
-from spodcore.transforms import Geometry, Transform, simplified, stands_still
+from spodcore.transforms import Geometry, simplified, stands_still
 from spodcore.validation import EXACT, Sample
 
 Work = Generator[None, None, None]
@@ -31,7 +31,7 @@ class Trials:
     def __init__(self, data: Snapshots, choice: Choice) -> None:
         self.choice, self.splines, self.fine = choice, Splines(data.t), choice.judge.levelled
         self.data = Sample(self.fine, blurred=True, all_times=True).data
-        self._fits: dict[tuple[int | Transform, ...], Result] = {}
+        self._fits: dict[tuple[object, ...], Result] = {}
 
     def with_modes(self, motions: Motions, total: int) -> Generator[None, None, Result]:
         if (key := (total, *(frames := frames_of(motions)))) not in self._fits:
