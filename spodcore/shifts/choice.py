@@ -103,7 +103,7 @@ class Choice:
         if margin and all(isinstance(motion.frame, Shift) for motion in motions + self.best):
             credit = max(0.0, -sum(motion.chance for motion in motions))
             for modes in (6, 12) if self.affordable(self.best) else ():
-                if (yield from self._loss(motions, self.best, modes)) > (margin + credit) / 2:
+                if (yield from self._loss(motions, self.best, modes)) > 2 * margin + credit / 2:
                     return
         self.best = motions
 

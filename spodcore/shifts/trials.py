@@ -20,7 +20,7 @@ PROMISING = 0.05
 # A number that is the best of many flatters this much more than one that was only adjusted.
 SEARCHED = 2.0
 # What is best already may be more exact than a fit on the sample, which must gain this much.
-_MARGIN = 0.02
+_MARGIN = 0.01
 # A jitter is credited with this share of what it gains with one mode in each frame.
 _JITTER_CREDIT = 0.3
 
