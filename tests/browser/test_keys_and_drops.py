@@ -63,7 +63,7 @@ def test_keys_read_zoom_and_load_in_a_sweep_and_in_modes(dashboard):
     span, keys = "view.frame.x_range.span", page.get_by_role("img", name="Mode 1 of frame 1")
     whole = mode.read(span)
     keys.press("ArrowRight")
-    expect(tooltip).to_contain_text(re.compile(r"x: 2.250e-2 mode: \d"))
+    expect(tooltip).to_contain_text(re.compile(r"x: 2.250e-2 mode: -?\d"))
     keys.press("+")
     mode.wait_for(f"{span} < {0.6 * whole}")
     keys.press("-")
