@@ -126,7 +126,7 @@ class Finder:
         is_served = (yield from choice.is_settled(3)) or (yield from choice.leaves_under(0.1))
         effort = 0.1 if is_served else 1.0
         tracked = yield from self._searched(spectrum, [], effort)
-        if not (self._sure and (yield from choice.is_settled(12, motions=tracked))):
+        if not (self._sure and (yield from choice.is_settled(12, 10 * EXACT, tracked))):
             self._sure, tracked = [], (yield from choice.pruned(tracked))
         yield from choice.offer(tracked)
         if self._sure:
@@ -146,7 +146,7 @@ class Finder:
     ) -> Generator[None, None, Motions]:
         """The smooth paths of the search in Fourier space."""
         splines, share = self._trials.splines, min(1.0, _USUAL_ENTRIES / spectrum.values.size)
-        budget = effort * _BUDGET * share**0.5 * min(1, len(self._data.t) / _USUAL_SNAPSHOTS)
+        budget = effort * _BUDGET * (share * min(1, len(self._data.t) / _USUAL_SNAPSHOTS)) ** 0.5
         search = self._search = Search(Fitter(spectrum, splines), self._count, budget)
         yield from search.run([splines.nearest(hint) for hint in hints])
         self._search, tracked = None, self._tracked(search)
