@@ -7,14 +7,15 @@ from spodcore.shifts.centred import pivot, spreading
 from spodcore.shifts.choice import STILL, Motion
 from spodcore.shifts.moments import angles_about, from_moments, moments
 from spodcore.shifts.trials import PROMISING, Trials, Work, left_of
-from spodcore.transforms import Affine, Numbers, Shift
+from spodcore.transforms import Affine, Numbers, RadialShift, Shift
 from spodcore.transforms.polar_grid import farthest
 
 
 def offer_whole(trials: Trials, whole: Affine, share: float = 1 - PROMISING) -> Work:
     """One frame that stretches or turns all of the data, if it leaves this share of the error."""
-    # Its fits are slow, so what else has been found is given a mode ahead.
-    best = yield from trials.with_modes(known := trials.choice.best, 2 - (known[0] is STILL))
+    # Its fits are slow, so a front is given a mode ahead.
+    has_front = isinstance((known := trials.choice.best)[0].frame, RadialShift)
+    best = yield from trials.with_modes(known, 1 + has_front)
     yield from trials.offer([Motion(whole)], share * best.error)
 
 
