@@ -9,7 +9,7 @@ from spodapp.jobs.process import ProcessWorker
 from spodapp.jobs.scheduler import Scheduler
 from spodapp.store.visitors import Store
 from spodcore.support import available_cores
-from spodcore.support.compiling import is_cache_cold
+from spodcore.warm_up import is_cache_cold
 
 
 class Services:

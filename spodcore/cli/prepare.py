@@ -37,7 +37,7 @@ def prepare(
                     datasets.load(name, variable=variable, size=size, progress=report)
             print(f"{name} ({size}) is ready in {cache_folder()}.")
     if kernels:
-        from spodcore.cli.warm_up import compile_kernels
+        from spodcore.warm_up import compile_kernels
 
         with progress_bar("Compiling") as report:
             compile_kernels(report)

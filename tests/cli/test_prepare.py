@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import spodcore
 from spodcore.cli import app
-from spodcore.cli.warm_up import compile_kernels
+from spodcore.warm_up import compile_kernels
 
 
 def prepare(*arguments):

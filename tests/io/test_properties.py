@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import spodcore as spod
@@ -121,5 +121,7 @@ def test_any_edit_of_a_problem_file(start, length, insert):
         array_shapes(min_dims=2, max_dims=3, min_side=2, max_side=8),
     )
 )
+@example(values=np.full((2, 2), 1.3e308j))
+@example(values=np.full((2, 2), 9e307j))
 def test_any_array(folder, values):
     check(lambda: spod.Snapshots(values, periodic=None), folder)

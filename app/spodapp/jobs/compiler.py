@@ -25,7 +25,7 @@ def serve() -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
-    from spodcore.cli.warm_up import compile_kernels
+    from spodcore.warm_up import compile_kernels
 
     compile_kernels(lambda share: None)
     os._exit(0)

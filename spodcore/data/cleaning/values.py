@@ -119,7 +119,9 @@ def part_norms(snapshots: Array) -> Array:
     rows = np.ma.filled(snapshots, np.nan).astype(np.complex128).reshape(len(snapshots), -1)
     rows[~np.isfinite(rows)] = 0.0
     scale = max(float(np.abs(rows).max()), 1e-300)  # keeps the squares in range
-    return scale * np.column_stack([np.linalg.norm(p / scale, axis=1) for p in (rows.imag, rows)])
+    norms = np.column_stack([np.linalg.norm(p / scale, axis=1) for p in (rows.imag, rows)])
+    # Values beyond this are refused later; their norms must not overflow before.
+    return min(scale, 1e290) * norms
 
 
 def require_real(norms: Array) -> float:

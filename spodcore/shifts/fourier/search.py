@@ -50,7 +50,9 @@ class Search:
         descent.most = self._count or max(_MOST_FRAMES, len(hints))
         rough = descent.model = yield from descent.refitted(self._best.tracks, 20)
         yield from descent.descend()
-        self.is_certain = not criterion.doubts(descent.model)
+        # Where the fit fills the data in, it can be exact with a frame that nobody sees.
+        is_whole = self.fitter.spectrum.periodic.seen is None
+        self.is_certain = is_whole and not criterion.doubts(descent.model)
         while not (self.is_certain or descent.spent) and (yield from descent.repair()):
             yield from descent.descend()
         self._best = descent.model
