@@ -37,8 +37,11 @@ def is_apparent(data: Snapshots, judgement: Judgement, frames: int) -> bool:
     """Any motion fits smooth noise a little better, so it must show. Several fit anything so."""
     plain = np.interp(frames, judgement.counts, judgement.pod_errors)
     gain = 1 - judgement.error_at(frames) / (plain or 1.0)
-    is_slight = gain < _SLIGHT / 3 and -judgement.score < _SLIGHT and not judgement.free
-    return bool(is_slight and (-judgement.score < (frames - 1) * _SLIGHT / 3 or not _drifts(data)))
+    if judgement.free or -judgement.score >= _SLIGHT:
+        return False
+    each = _SLIGHT / 3
+    are_too_many = gain < frames * each and -judgement.score < (frames - 1) * each
+    return bool(are_too_many or (gain < each and not _drifts(data)))
 
 
 def remarks_on(frames: list[Transform], data: Snapshots, judgement: Judgement) -> tuple[str, ...]:
